@@ -1,0 +1,1 @@
+"""Plane geometry with exact derivatives. Points are complex numbers and angles are radians."""

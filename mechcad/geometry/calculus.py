@@ -1,0 +1,109 @@
+"""New functions from old: joined end to end, integrated and inverted, all with exact derivatives."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.search import SURVEY, grid, solve
+
+_NODES = (np.polynomial.legendre.leggauss(10)[0] + 1) / 2
+_POWERS = np.vander(_NODES, increasing=True)
+_LEGENDRE = np.linalg.inv(np.polynomial.legendre.legvander(2 * _NODES - 1, 9))
+
+
+def dispatch(functions: Sequence[Function], choice: Array, t: Array, order: int) -> Jet:
+    """Evaluates `functions[choice]` at each parameter, with one call for each function in use."""
+    used = np.flatnonzero(np.bincount(choice.ravel())).tolist()
+    if len(used) <= 1:
+        return functions[used[0] if len(used) else 0](t, order)
+    masks = [choice == k for k in used]
+    jets = [functions[k](t[mask], order) for k, mask in zip(used, masks, strict=True)]
+    terms = np.empty((order + 1, *t.shape), np.result_type(float, *(jet.value for jet in jets)))
+    for mask, jet in zip(masks, jets, strict=True):
+        for whole, term in zip(terms, jet.terms, strict=False):
+            whole[mask] = term
+    return Jet(list(terms))
+
+
+def piecewise(breaks: ArrayLike, functions: Sequence[Function]) -> Function:
+    """One function for each span between breaks. At a break the later one applies."""
+    inner = np.asarray(breaks, float)[1:-1]
+    return lambda t, order: dispatch(functions, np.asarray(np.searchsorted(inner, t, "right")), t, order)
+
+
+def polynomial(coefficients: ArrayLike) -> Function:
+    """The polynomial with these coefficients, constant term first."""
+    rising = np.asarray(coefficients)
+
+    def evaluate(t: Array, order: int) -> Jet:
+        terms = [np.zeros(np.shape(t), np.result_type(rising, float))] * (order + 1)
+        for coefficient in rising[::-1]:
+            terms = [term * t + lower for term, lower in zip(terms, [coefficient, *terms], strict=False)]
+        return Jet(terms)
+
+    return evaluate
+
+
+def antiderivative(function: Function, breaks: ArrayLike) -> Function:
+    """The integral of a real or complex function from its first break, to about 12 digits."""
+    edges = np.asarray(breaks, float)
+    parts = np.linspace(0, 1, max(2, 64 // (len(edges) - 1)) + 1)[:-1]
+    starts = (edges[:-1, None] + np.diff(edges)[:, None] * parts).ravel()
+    widths = np.diff(starts, append=edges[-1])
+    panels, enough = [], None
+    for depth in range(40):
+        values = function(starts[:, None] + widths[:, None] * _NODES, 0).value
+        if enough is None:
+            enough = 1e-13 * (abs(values).mean(axis=1) @ widths)
+        rough = abs(values @ _LEGENDRE[-2:].T).sum(axis=1) * widths > enough
+        rough &= depth < 39 and rough.sum() < 20_000
+        panels.append((starts[~rough], widths[~rough], values[~rough]))
+        if not rough.any():
+            break
+        widths = np.tile(widths[rough] / 2, 2)
+        starts = np.tile(starts[rough], 2) + widths * np.repeat([0, 1], rough.sum())
+    starts, widths, values = (np.concatenate(column) for column in zip(*panels, strict=True))
+    rank = np.argsort(starts)
+    starts, widths = starts[rank], widths[rank]
+    coefficients = np.linalg.solve(_POWERS, values[rank].T) * widths / np.arange(1, len(_NODES) + 1)[:, None]
+    totals = coefficients.sum(axis=0)
+    before = np.cumsum(totals) - totals
+
+    def evaluate(t: Array, order: int) -> Jet:
+        panel = np.searchsorted(starts[1:], t, "right")
+        x, value = (t - starts[panel]) / widths[panel], 0.0
+        for row in coefficients[::-1]:
+            value = (value + row[panel]) * x
+        value += before[panel]
+        return function(t, order - 1).integral(value) if order else Jet([value])
+
+    return evaluate
+
+
+def inverse(function: Function, breaks: ArrayLike, count: int = SURVEY) -> Function:
+    """The inverse of a real function that only rises or only falls. Values beyond its range give its ends."""
+    edges = np.asarray(breaks, float)
+    t = grid(edges, count)
+    t[[0, -1]] = edges[[0, -1]]
+    values = function(t, 0).value
+    if values[-1] < values[0]:
+        t, values = t[::-1], values[::-1]
+    values = np.maximum.accumulate(values)
+
+    def evaluate(wanted: Array, order: int) -> Jet:
+        wanted = np.clip(wanted, values[0], values[-1])
+        k = np.searchsorted(values[1:-1], wanted, "right")
+        found = solve(lambda at, n: function(at, n) - wanted, t[k], t[k + 1], np.interp(wanted, values, t))
+        return function(found, order).inverse(found) if order else Jet([found])
+
+    return evaluate
+
+
+def composed(outer: Function, inner: Function) -> Function:
+    def evaluate(t: Array, order: int) -> Jet:
+        argument = inner(t, order)
+        return outer(argument.value, order).compose(argument)
+
+    return evaluate

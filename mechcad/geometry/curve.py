@@ -1,0 +1,160 @@
+"""A plane curve: a complex function of one parameter, smooth between its breaks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mechcad.geometry.calculus import antiderivative, composed, inverse
+from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.search import grid, minimum, solve
+
+
+@dataclass(frozen=True)
+class _Backward:
+    """Compares equal for equal functions, so that pieces of one curve are still evaluated together."""
+
+    function: Function
+
+    def __call__(self, t: Array, order: int) -> Jet:
+        return Jet([-term if k % 2 else term for k, term in enumerate(self.function(-t, order).terms)])
+
+
+@dataclass(frozen=True)
+class _Placed:
+    function: Function
+    factor: complex
+    shift: complex
+
+    def __call__(self, t: Array, order: int) -> Jet:
+        return self.function(t, order) * self.factor + self.shift
+
+
+def curvature(points: Jet) -> Array:
+    """The curvature of a path, from a jet of order 2: positive where it turns left."""
+    velocity = points.d(1)
+    return np.asarray((points.d(2) * velocity.conj()).imag / abs(velocity) ** 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """`breaks` rise, and hold both ends and every parameter at which a derivative may jump.
+
+    A `closed` curve takes any parameter and wraps it. A curve that is not `bounded` (a line) goes on past
+    its ends, which then only say how much of it to draw.
+    """
+
+    function: Function
+    breaks: Array
+    closed: bool = False
+    bounded: bool = True
+
+    @classmethod
+    def over(cls, function: Function, breaks: ArrayLike) -> Curve:
+        """A curve that is closed if its ends meet."""
+        curve = cls(function, np.asarray(breaks, float))
+        points = curve(np.linspace(curve.start, curve.end, 17))
+        size = abs(points - points[0]).max()
+        return replace(curve, closed=bool(abs(points[-1] - points[0]) < 1e-7 * size))
+
+    @property
+    def start(self) -> float:
+        return float(self.breaks[0])
+
+    @property
+    def end(self) -> float:
+        return float(self.breaks[-1])
+
+    def jet(self, t: ArrayLike, order: int) -> Jet:
+        at = np.asarray(t, float)
+        if self.closed:
+            outside = (at < self.start) | (at > self.end)
+            at = np.where(outside, self.start + (at - self.start) % (self.end - self.start), at)
+        return self.function(at, order)
+
+    def __call__(self, t: ArrayLike) -> Array:
+        return self.jet(t, 0).value
+
+    def at(self, t: Jet) -> Jet:
+        """The points at parameters that themselves vary."""
+        return self.jet(t.value, t.order).compose(t)
+
+    def tangent(self, t: ArrayLike, order: int = 0) -> Jet:
+        return self.jet(t, order + 1).derivative().unit()
+
+    def curvature(self, t: ArrayLike) -> Array:
+        """Positive where the curve turns left."""
+        return curvature(self.jet(t, 2))
+
+    def between(self, start: float, end: float) -> Curve:
+        """The stretch from one parameter to another. It runs backwards if `end` is the smaller."""
+        if end < start:
+            return self.between(end, start).reversed()
+        breaks, function = self.breaks, self.function
+        if self.closed and (start < self.start or end > self.end):
+            period, function = self.end - self.start, self.jet
+            laps = np.arange((start - self.start) // period, (end - self.start) // period + 1)
+            breaks = (breaks[:-1] + period * laps[:, None]).ravel()
+        margin = 1e-9 * (end - start)
+        inner = breaks[(breaks > start + margin) & (breaks < end - margin)]
+        return Curve(function, np.array([start, *inner, end]))
+
+    def pieces(self) -> list[Curve]:
+        """The smooth stretches between breaks."""
+        return [Curve(self.function, np.array(span)) for span in pairwise(self.breaks)]
+
+    def reversed(self) -> Curve:
+        """The same points in the other direction, at the negated parameters."""
+        return replace(self, function=_Backward(self.function), breaks=-self.breaks[::-1])
+
+    def placed(self, factor: complex = 1, shift: complex = 0) -> Curve:
+        """Turned and scaled about the origin by a complex `factor`, then shifted."""
+        return replace(self, function=_Placed(self.function, factor, shift))
+
+    def offset(self, distance: float) -> Curve:
+        """The parallel curve on the right, which is the outside of an anticlockwise loop. Nothing is trimmed."""
+
+        def parallel(t: Array, order: int) -> Jet:
+            points = self.function(t, order + 1)
+            return points - points.derivative().unit() * (1j * distance)
+
+        return replace(self, function=parallel) if distance else self
+
+    @cached_property
+    def arc_length(self) -> Function:
+        """The distance along the curve from its start."""
+        return antiderivative(lambda t, order: abs(self.function(t, order + 1).derivative()), self.breaks)
+
+    @property
+    def length(self) -> float:
+        return float(self.arc_length(np.array(self.end), 0).value)
+
+    def by_arc_length(self) -> Curve:
+        """The same curve, with the distance from its start as the parameter."""
+        function = composed(self.function, inverse(self.arc_length, self.breaks))
+        return Curve(function, self.arc_length(self.breaks, 0).value, self.closed)
+
+    @property
+    def area(self) -> float:
+        """The area that a closed curve surrounds, from a survey: positive if it runs anticlockwise."""
+        points = self(grid(self.breaks))
+        return float((points.conj() * np.roll(points, -1)).imag.sum() / 2)
+
+    def anticlockwise(self) -> Curve:
+        return self if self.area >= 0 else self.reversed()
+
+    def nearest(self, point: complex) -> float:
+        """The parameter of the curve's closest point."""
+        rough = minimum(lambda t: abs(self(t) - point), self.breaks).at
+
+        def receding(t: Array, order: int) -> Jet:
+            reach = self.jet(t, order + 1) - point
+            return (reach.derivative() * reach.conj()).real
+
+        step = 1e-6 * (self.end - self.start)
+        low, high = np.clip([[rough - step], [rough + step]], self.start, self.end)
+        return float(solve(receding, low, high)[0])

@@ -1,0 +1,93 @@
+"""Stand-ins for true curves, within a tolerance: tangent arcs for cutters, cubic splines for CAD."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mechcad.geometry.arcs import Arcs
+from mechcad.geometry.contour import Contour
+from mechcad.geometry.curve import Curve
+from mechcad.geometry.jet import Array
+from mechcad.geometry.search import runs
+from mechcad.geometry.spans import Pieces, Spans
+
+_PROBED = 0.85
+"""The share of a tolerance allowed at the probed points, which leaves room for the peaks between them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cubic:
+    """A smooth cubic B-spline. Its end knots count four times and its inner knots twice."""
+
+    poles: Array
+    knots: Array
+
+
+def fit_arcs(pieces: Pieces, tolerance: float, *, closed: bool) -> Contour:
+    """Lines and arcs that follow the pieces, tangent to them at every joint. True arcs stay exact."""
+    spans = pieces.followed(_biarc_deviation, 3, _PROBED * tolerance)
+    exact = np.flatnonzero(np.isfinite(pieces.circles.length))
+    counts = np.where(abs(pieces.circles.sweep[exact]) > np.pi + 1e-6, 2, 1)
+    run, step = runs(counts)
+    whole = pieces.circles[exact[run]]
+    share = whole.length / counts[run]
+    arcs = Arcs.concatenate(whole.between(share * step, share * (step + 1)), *_biarcs(spans))
+    order = np.concatenate([step, 2 * np.arange(len(spans)), 2 * np.arange(len(spans)) + 1])
+    return Contour.of(arcs[np.lexsort((order, np.concatenate([exact[run], spans.piece, spans.piece])))], closed=closed)
+
+
+def fit_curve(curve: Curve, tolerance: float) -> Contour:
+    """One curve, open or closed, as lines and arcs."""
+    return fit_arcs(Pieces(curve.pieces()), tolerance, closed=curve.closed)
+
+
+def fit_cubics(pieces: Pieces, tolerance: float) -> dict[int, Cubic]:
+    """A spline for each piece that is not a line or an arc, by the piece's position."""
+    spans = pieces.followed(_cubic_deviation, 4, _PROBED * tolerance)
+    handles = _handles(spans)
+    inner = np.column_stack([spans.start + handles * spans.leaving, spans.end - handles * spans.arriving])
+    numbers, first = np.unique(spans.piece, return_index=True)
+    return {
+        int(number): Cubic(
+            np.concatenate([spans.start[[low]], inner[low:high].ravel(), spans.end[[high - 1]]]),
+            np.append(0, np.cumsum(3 * handles[low:high])),
+        )
+        for number, low, high in zip(numbers, first, [*first[1:], len(spans)], strict=False)
+    }
+
+
+def _biarcs(spans: Spans) -> tuple[Arcs, Arcs]:
+    """Two arcs with equal chords that share a tangent and match both ends of each span."""
+    chord = spans.end - spans.start
+    before, after = (np.clip(np.angle(way * chord.conj()), -1, 1) for way in (spans.leaving, spans.arriving))
+    lean = (before - after) / 4
+    joint = spans.start + chord / 2 * (1 + 1j * np.tan(lean))
+    return (
+        Arcs.bulged(spans.start, joint, np.tan((lean - before) / 2)),
+        Arcs.bulged(joint, spans.end, np.tan((after + lean) / 2)),
+    )
+
+
+def _biarc_deviation(spans: Spans, points: Array) -> Array:
+    first, second = (arcs[:, None] for arcs in _biarcs(spans))
+    along = ((points - spans.start[:, None]) / (spans.end - spans.start)[:, None]).real
+    beyond = np.maximum(abs(along - 0.5) - 0.5, 0) * abs(spans.end - spans.start)[:, None]
+    early = ((points - second.start) * second.tangent.conj()).real < 0
+    return np.asarray(np.hypot(np.where(early, first.side(points), second.side(points)), beyond))
+
+
+def _handles(spans: Spans) -> Array:
+    """The length of Bézier handle that would follow a circle through the span's turn."""
+    turn = np.angle(spans.arriving * spans.leaving.conj())
+    return np.asarray(np.maximum(abs(spans.end - spans.start), 1e-9) / (3 * np.cos(turn / 4) ** 2))
+
+
+def _cubic_deviation(spans: Spans, points: Array) -> Array:
+    chord, handles = (spans.end - spans.start)[:, None], 3 * _handles(spans)
+    a, b = (handles * spans.leaving)[:, None], (handles * spans.arriving)[:, None]
+    square, cube, target = 3 * chord - 2 * a - b, a + b - 2 * chord, points - spans.start[:, None]
+    t = np.clip((target / chord).real, 0, 1)
+    for _ in range(3):
+        miss = ((cube * t + square) * t + a) * t - target
+        t = np.clip(t - (miss / ((3 * cube * t + 2 * square) * t + a)).real, 0, 1)
+    return np.asarray(abs(((cube * t + square) * t + a) * t - target))

@@ -1,0 +1,80 @@
+"""Exact offsets of a closed contour, as a cutter's kerf needs them."""
+
+import numpy as np
+import shapely
+
+from mechcad.geometry.arcs import Arcs
+from mechcad.geometry.contour import SHORTEST, Contour, boxes, xy
+
+_SMOOTH = 1e-6  # radians of turn that do not make a corner
+
+
+def parallel_arcs(contour: Contour, distance: float) -> Arcs:
+    """Every arc's parallel on the right, with a round join at each corner that opens. Nothing is trimmed."""
+    moved, turns = contour.arcs.offset(distance), contour.turns
+    if not distance:
+        return moved
+    ends = moved.heading(moved.length)
+    joins = Arcs(
+        moved.end, ends, np.full(len(moved), 1 / distance), np.where(abs(turns) > _SMOOTH, turns * distance, 0)
+    )
+    in_order = Arcs.concatenate(moved, joins)[np.arange(2 * len(moved)).reshape(2, -1).T.ravel()]
+    return in_order[in_order.length > 0]
+
+
+def offset(contour: Contour, distance: float) -> list[Contour]:
+    """The loops that lie `distance` to the right of a contour, largest first.
+
+    Right is outside an anticlockwise contour. A neck or a slot narrower than twice the distance closes, so
+    there may be several loops, or none.
+    """
+    if not distance:
+        return [contour]
+    arcs = parallel_arcs(contour, distance)
+    if not len(arcs):
+        return []
+    arcs = _split_at_crossings(arcs)
+    arcs = arcs[arcs.length > SHORTEST / 10]
+    clear = contour.distance(arcs.point(np.array([[0.0], [0.5], [1.0]]) * arcs.length)) - abs(distance)
+    arcs = arcs[(clear[1] > -1e-9) & (clear.min(axis=0) > -1e-7)]
+    loops = [Contour.of(arcs[loop]) for loop in _loops(arcs)]
+    return sorted((loop for loop in loops if abs(loop.area) > SHORTEST**2), key=lambda loop: -abs(loop.area))
+
+
+def _split_at_crossings(arcs: Arcs) -> Arcs:
+    bounds = boxes(arcs)
+    this, other = shapely.STRtree(bounds).query(bounds)
+    this, other = this[this != other], other[this != other]
+    along = arcs[this].crossings(arcs[other])
+    with np.errstate(invalid="ignore"):
+        real = arcs[other].distance(arcs[this].point(along)) < 1e-8
+    # Arcs that join smoothly touch there, and rounding would turn the touch into two crossings.
+    real &= (
+        abs((arcs[this].heading(along) * arcs[other].heading(arcs[other].foot(arcs[this].point(along))).conj()).imag)
+        > _SMOOTH
+    )
+    every = np.arange(len(arcs))
+    owner = np.concatenate([every, every, np.broadcast_to(this, along.shape)[real]])
+    cuts = np.concatenate([np.zeros(len(arcs)), arcs.length, along[real]])
+    rank = np.lexsort((cuts, owner))
+    owner, cuts = owner[rank], cuts[rank]
+    k = np.flatnonzero(owner[1:] == owner[:-1])
+    return arcs[owner[k]].between(cuts[k], cuts[k + 1])
+
+
+def _loops(arcs: Arcs) -> list[list[int]]:
+    """Follows each arc to the one that starts nearest its end, and keeps the cycles."""
+    if not len(arcs):
+        return []
+    following = shapely.STRtree(shapely.points(xy(arcs.start))).nearest(shapely.points(xy(arcs.end))).tolist()
+    seen: set[int] = set()
+    loops = []
+    for first in range(len(arcs)):
+        walk, arc = [], first
+        while arc not in seen:
+            seen.add(arc)
+            walk.append(arc)
+            arc = following[arc]
+        if arc in walk:
+            loops.append(walk[walk.index(arc) :])
+    return loops

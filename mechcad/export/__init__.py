@@ -1,0 +1,1 @@
+"""Writers of files. They know a Result, and no mechanism."""

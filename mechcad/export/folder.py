@@ -1,0 +1,107 @@
+"""Replaces one whole build in an output folder by another, and touches nothing else there.
+
+New files are first written in full to a staging folder inside the output folder. The old build is then moved
+aside and the new one moved in, with report.json last. If that is cut short, it is undone: at once, or after a
+kill by the next build.
+"""
+
+import json
+import shutil
+import signal
+import threading
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from mechcad.errors import ExportError
+from mechcad.export.names import file_name
+from mechcad.export.record import RECORD
+
+_STAGING = ".mechcad-staging"
+
+
+def replace_build(
+    folder: Path, files: Mapping[str, bytes], sources: Collection[Path] = (), record: str = RECORD
+) -> None:
+    """`files[record]` is JSON that lists the build under "files". `sources` are inputs, which are never lost."""
+    staging, created = folder / _STAGING, [each for each in (folder, *folder.parents) if not each.exists()]
+    try:
+        _undo(folder)
+        previous = [name for name in _listed(folder / record) if (folder / name).resolve() not in sources]
+        for name, content in files.items():
+            path = folder / name
+            if name not in previous and path.exists() and not (path.is_file() and path.read_bytes() == content):
+                whose = (
+                    "is an input of this design"
+                    if path.resolve() in sources
+                    else "was not written by the last build there"
+                )
+                raise ExportError(f"{path} {whose}, and would be overwritten; move it, or choose another folder")
+        try:
+            (staging / "old").mkdir(parents=True)
+            (staging / "new").mkdir()
+            for name, content in files.items():
+                (staging / "new" / name).write_bytes(content)
+            with _uninterrupted():
+                _swap(folder, sorted(files, key=lambda name: name == record), previous)
+        finally:
+            _undo(folder)
+    except OSError as error:
+        for each in created:
+            with suppress(OSError):
+                each.rmdir()
+        raise ExportError(f"cannot write to {folder}: {error.strerror or error}; nothing there was changed") from None
+
+
+def _listed(record: Path) -> list[str]:
+    """The files of the last build that are still there."""
+    try:
+        names = json.loads(record.read_bytes())["files"]
+        return [name for name in names if name == file_name(name) and (record.parent / name).is_file()]
+    except (OSError, ValueError, LookupError, TypeError):
+        return []
+
+
+def _swap(folder: Path, names: list[str], previous: list[str]) -> None:
+    staging = folder / _STAGING
+    (staging / "plan").write_text(json.dumps(names), encoding="ascii")
+    (staging / "plan").replace(staging / "swapping")
+    for name in dict.fromkeys([*names[::-1], *previous]):
+        if (folder / name).exists():
+            (folder / name).replace(staging / "old" / name)
+    for name in names:
+        (staging / "new" / name).replace(folder / name)
+    (staging / "swapping").unlink()
+
+
+def _undo(folder: Path) -> None:
+    """Puts back the last whole build if a swap is unfinished, and clears the staging folder."""
+    staging = folder / _STAGING
+    if (staging / "swapping").exists():
+        for name in json.loads((staging / "swapping").read_bytes()):
+            if name == file_name(name) and not (staging / "new" / name).exists() and (folder / name).exists():
+                (folder / name).replace(staging / "new" / name)
+        for old in (staging / "old").iterdir():
+            old.replace(folder / old.name)
+        (staging / "swapping").unlink()
+    if staging.is_dir():
+        shutil.rmtree(staging)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Holds back Ctrl-C and a polite kill until the block has finished."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []
+    handlers = {
+        kind: signal.signal(kind, lambda number, _: held.append(number)) for kind in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for kind, handler in handlers.items():
+            signal.signal(kind, signal.SIG_DFL if handler is None else handler)
+        for number in held:
+            signal.raise_signal(number)

@@ -1,0 +1,40 @@
+"""report.json."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mechcad import __version__
+from mechcad.model.result import Result
+
+RECORD = "report.json"
+
+
+def record(
+    result: Result, part_files: Mapping[str, Sequence[str]] | None = None, files: Sequence[str] = ()
+) -> dict[str, Any]:
+    return {
+        "format": 1,
+        "mechcad": __version__,
+        "kind": result.design.kind,
+        "name": result.design.name,
+        "ok": result.ok,
+        "design": result.design._in_full(),
+        "figures": dict(result.figures),
+        "checks": [
+            {key: getattr(check, key) for key in ("name", "status", "value", "limit", "unit", "message")}
+            for check in result.checks
+        ],
+        "parts": [
+            {"name": name, "quantity": part.quantity, "files": list((part_files or {}).get(name, []))}
+            for name, part in result.parts.items()
+        ],
+        "files": list(files),
+    }
+
+
+def record_text(
+    result: Result, part_files: Mapping[str, Sequence[str]] | None = None, files: Sequence[str] = ()
+) -> str:
+    """ASCII, so that it reads the same whatever encoding a program opens it in."""
+    return json.dumps(record(result, part_files, files), indent=2, allow_nan=False) + "\n"

@@ -1,0 +1,1 @@
+"""The words that every mechanism shares: Design, Result, Part, Check and Scene."""

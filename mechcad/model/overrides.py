@@ -1,0 +1,58 @@
+"""Sets values in a design's tables by dotted keys."""
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from mechcad.errors import DesignError
+from mechcad.model.spec import Spec, spelled
+
+
+def overridden(
+    data: dict[str, Any], changes: Mapping[str, Any], in_full: Callable[[], dict[str, Any]]
+) -> dict[str, Any]:
+    """Changes `data` in place. `in_full` gives the same with its defaults, for a key inside a default list."""
+    for key, value in changes.items():
+        *path, last = steps = str(key).strip().split(".")
+        if not all(steps):
+            raise DesignError(f"{key!r} is not a key; write one such as follower.radius or motion.1.lift")
+        holder: Any = data
+        for depth, step in enumerate(path):
+            place = _place(holder, step, key)
+            if isinstance(holder, dict) and place not in holder:
+                default = _default(in_full(), steps[: depth + 1]) if steps[depth + 1].isdecimal() else None
+                holder[place] = default if isinstance(default, list) else {}
+            holder = holder[place]
+        place = _place(holder, last, key)
+        if value is None and isinstance(holder, dict):
+            holder.pop(place, None)
+        elif isinstance(value, np.ndarray | np.generic):
+            holder[place] = value.tolist()
+        else:
+            holder[place] = value.given() if isinstance(value, Spec) else _listed(deepcopy(value))
+    return data
+
+
+def _listed(value: Any) -> Any:
+    return [_listed(each) for each in value] if isinstance(value, tuple | list) else value
+
+
+def _place(holder: Any, step: str, key: str) -> Any:
+    if isinstance(holder, dict):
+        return spelled(step, holder) if len(step) > 1 else step  # joints named a and A are two joints
+    if not isinstance(holder, list):
+        raise DesignError(f"there is nothing inside {holder!r} to call {step!r}", key)
+    if not step.isdecimal() or int(step) >= len(holder):
+        raise DesignError(f"{step!r} is not a position in this list, which has positions 0 to {len(holder) - 1}", key)
+    return int(step)
+
+
+def _default(data: Any, steps: list[str]) -> Any:
+    try:
+        for step in steps:
+            data = data[int(step)] if isinstance(data, list) else data[step]
+    except (LookupError, TypeError, ValueError):
+        return None
+    return data

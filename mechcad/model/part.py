@@ -1,0 +1,106 @@
+"""One thing to make: a flat plate with holes, perhaps with bosses and pockets, or any solid."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import shapely
+
+from mechcad.errors import GeometryError
+from mechcad.geometry.contour import Contour, xy
+from mechcad.geometry.offset import offset
+from mechcad.geometry.outline import Outline
+from mechcad.model.output import Output
+from mechcad.solids import prisms
+
+if TYPE_CHECKING:
+    import cadquery as cq
+
+
+@dataclass(frozen=True, eq=False)
+class Prism:
+    """An outline with holes, from one height to another."""
+
+    outline: Outline
+    bottom: float
+    top: float
+    holes: tuple[Outline, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A part in its own frame, in millimetres whatever the design's units, standing on z = 0.
+
+    A part with an `outline` is flat, and has a cutting file. `bosses` and `pockets` show only in its solid.
+    With `make_solid`, that function gives the solid instead.
+    """
+
+    name: str
+    output: Output
+    outline: Outline | None = None
+    holes: tuple[Outline, ...] = ()
+    thickness: float = 0.0
+    quantity: int = 1
+    marks: tuple[Contour, ...] = ()
+    bosses: tuple[Prism, ...] = ()
+    pockets: tuple[Prism, ...] = ()
+    make_solid: Callable[[], cq.Solid] | None = field(default=None, repr=False)
+
+    @cached_property
+    def contours(self) -> tuple[Contour, ...]:
+        """The outline and then the holes, as exported but without kerf. Each runs anticlockwise."""
+        return tuple(self._as_written(contour) for contour in self._arcs)
+
+    @cached_property
+    def cut_contours(self) -> tuple[Contour, ...]:
+        """The path of the beam, holes first: the contours moved half a kerf into the waste."""
+        if not self.output.kerf or not self.contours:
+            return (*self.contours[1:], *self.contours[:1])
+        outer, *holes = self._arcs
+        paths = []
+        for hole in holes:
+            if not (loops := offset(hole, -self.output.kerf / 2)):
+                raise GeometryError(f"a hole of {self.name} is narrower than the kerf")
+            paths += loops
+        paths += offset(outer, self.output.kerf / 2)[::-1]
+        return tuple(self._as_written(path) for path in paths)
+
+    @cached_property
+    def _arcs(self) -> list[Contour]:
+        tolerance = self.output.tolerance / (4 if self.output.segments == "straight" else 1)
+        return [] if self.outline is None else [edge.contour(tolerance) for edge in (self.outline, *self.holes)]
+
+    def _as_written(self, contour: Contour) -> Contour:
+        if self.output.segments == "arcs":
+            return contour
+        return Contour.polyline(contour.flattened(0.75 * self.output.tolerance), closed=True)
+
+    def polygon(self, sagitta: float) -> shapely.Polygon:
+        """The exported shape, without kerf, with its arcs flattened to within `sagitta`."""
+        outer, *holes = (xy(contour.flattened(sagitta)) for contour in self.contours)
+        return shapely.Polygon(outer, holes)
+
+    def sketch(self) -> cq.Sketch:
+        """A flat part's shape as a CadQuery sketch."""
+        if self.outline is None:
+            raise GeometryError(f"{self.name} is not flat, so it has no sketch; use its solid")
+        return prisms.sketch(self.outline, self.holes, self.output.tolerance)
+
+    def solid(self) -> cq.Solid:
+        """The part as a CadQuery solid of its own, with one face for each smooth piece of its outline."""
+        return self._solid.copy()
+
+    @cached_property
+    def _solid(self) -> cq.Solid:
+        if self.make_solid is not None:
+            return self.make_solid()
+        if self.outline is None:
+            raise GeometryError(f"{self.name} has neither an outline nor a solid")
+        plate, bosses, pockets = (
+            [prisms.prism(each.outline, each.holes, each.bottom, each.top, self.output.tolerance) for each in group]
+            for group in ([Prism(self.outline, 0, self.thickness, self.holes)], self.bosses, self.pockets)
+        )
+        return prisms.combined(self.name, plate[0], bosses, pockets)

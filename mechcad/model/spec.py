@@ -1,0 +1,164 @@
+"""The base of every table in a design file, and the types of its values."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, get_args, get_origin
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from mechcad.errors import DesignError
+from mechcad.model.problems import design_error
+
+T = TypeVar("T")
+
+LARGEST = 1e6
+"""No number in a design is larger: a kilometre, in millimetres."""
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {str(value).lower()}")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _scaled(value: float, info: ValidationInfo) -> float:
+    scale = (info.context or {}).get("scale", 1)
+    return value if scale == 1 else float(f"{value * scale:.14g}")
+
+
+Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0, le=LARGEST), BeforeValidator(_number)]
+NonNegative = Annotated[float, Field(ge=0, le=LARGEST), BeforeValidator(_number)]
+Count = Annotated[int, BeforeValidator(_number)]
+
+# Lengths are written in the design's units and reach the solver in millimetres. Defaults are millimetres.
+Distance = Annotated[Number, AfterValidator(_scaled)]
+Length = Annotated[Positive, AfterValidator(_scaled)]
+LengthOrZero = Annotated[NonNegative, AfterValidator(_scaled)]
+Point = tuple[Distance, Distance]
+Point3 = tuple[Distance, Distance, Distance]
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about a wrong word: the nearest right one, or else all of them."""
+    names = list(choices)
+    near = difflib.get_close_matches(word.lower(), names, n=1)
+    return f"did you mean {near[0]!r}?" if near else f"the choices are {', '.join(names)}"
+
+
+def spelled(word: Any, choices: Iterable[str]) -> Any:
+    """The choice that a word means, whatever its letter case and separators; else the word itself."""
+
+    def plain(text: str) -> str:
+        return text.strip().casefold().replace("_", "-").replace(" ", "-")
+
+    names = list(choices)
+    if not isinstance(word, str) or word in names:
+        return word
+    return next((name for name in names if plain(name) == plain(word)), word)
+
+
+def _words(annotation: Any) -> Iterator[str]:
+    """The fixed words that a field accepts."""
+    if get_origin(annotation) is Literal:
+        yield from (word for word in get_args(annotation) if isinstance(word, str))
+    else:
+        for argument in get_args(annotation):
+            yield from _words(argument)
+
+
+@cache
+def _choices(spec: type[BaseModel]) -> dict[str, tuple[str, ...]]:
+    return {name: tuple(_words(field.annotation)) for name, field in spec.model_fields.items()}
+
+
+def tagged(*specs: type[Spec], key: str = "type") -> BeforeValidator:
+    """For a union of tables told apart by one key: spells that key's value, or says what it may be."""
+    tags = [tag for spec in specs for tag in _choices(spec)[key]]
+
+    def check(data: Any) -> Any:
+        if isinstance(data, Spec):
+            return data
+        if not isinstance(data, dict):
+            raise ValueError(f'must be a table such as {{ {key} = "{tags[0]}", ... }}')
+        data = {spelled(name, [key]): value for name, value in data.items()}
+        if key not in data:
+            raise DesignError(f"is missing; the choices are {', '.join(tags)}", key)
+        tag = spelled(data[key], tags)
+        if not isinstance(tag, str) or tag not in tags:
+            raise DesignError(f"{tag!r} is not known; {suggestion(str(tag), tags)}", key)
+        return {**data, key: tag}
+
+    return BeforeValidator(check)
+
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass as _Worded
+else:
+
+    class _Worded(type(BaseModel)):
+        """Makes a constructor called from Python raise the same error as a design file does."""
+
+        def __call__(cls, **values: Any) -> Any:
+            try:
+                return super().__call__(**values)
+            except ValidationError as error:
+                raise design_error(error, values) from None
+
+
+class Spec(BaseModel, metaclass=_Worded):
+    """An immutable table of a design. A field's docstring is its entry in the schema and the key reference.
+
+    In a validator, raise `DesignError(problem, key)` with the key as seen from this table.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        choices, spelt = _choices(cls), {}
+        for written, value in data.items():
+            name = spelled(written, choices)
+            if name not in choices:
+                raise DesignError(f"is not a known key; {suggestion(str(name), choices)}", str(name))
+            if name in spelt:
+                raise DesignError("is given twice", name)
+            spelt[name] = spelled(value, choices[name])
+        return spelt
+
+    def given(self) -> dict[str, Any]:
+        """The keys that were stated, as plain tables and lists, with those that say what type each table is."""
+        fields = type(self).model_fields
+        tags = [
+            name
+            for name, field in fields.items()
+            if get_origin(field.annotation) is Literal and len(get_args(field.annotation)) == 1
+        ]
+        values = {name: getattr(self, name) for name in fields if name in self.model_fields_set or name in tags}
+        return {name: _plain(value) for name, value in values.items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Spec):
+        return value.given()
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    return [_plain(each) for each in value] if isinstance(value, list | tuple) else value

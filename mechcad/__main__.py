@@ -1,0 +1,5 @@
+"""`python -m mechcad`."""
+
+from mechcad.cli import main
+
+main()

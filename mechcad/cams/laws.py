@@ -1,0 +1,116 @@
+"""The standard motion laws, each for a unit lift as its parameter runs from 0 to 1."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from math import factorial, perm
+
+import numpy as np
+
+from mechcad.geometry.calculus import piecewise, polynomial
+from mechcad.geometry.jet import Array, Function, Jet
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """A lift as a function of one parameter, smooth between `breaks`, which include both ends."""
+
+    function: Function
+    breaks: Array
+
+    def __call__(self, at: Array | float, order: int = 0) -> Jet:
+        return self.function(np.asarray(at, float), order)
+
+    def stretched(self, start: float, width: float, factor: float, level: float) -> "Law":
+        """Moved on to a new range of its parameter, multiplied by `factor`, and starting at `level`."""
+        first, rate = self.breaks[0], (self.breaks[-1] - self.breaks[0]) / width
+        shift = level - factor * float(self(first).value)
+
+        def lift(t: Array, order: int) -> Jet:
+            terms = self.function(first + (t - start) * rate, order).terms
+            return Jet([term * (factor * rate**k) for k, term in enumerate(terms)]) + shift
+
+        return Law(lift, start + (self.breaks - first) / rate)
+
+
+@dataclass(frozen=True)
+class _Stage:
+    """A stretch whose acceleration is `size * sin(phase)`, as the phase runs from one value to another."""
+
+    width: float
+    size: float
+    phases: tuple[float, float] = (np.pi / 2, np.pi / 2)
+
+    def lift(self, start: float, level: float, speed: float) -> Function:
+        """The acceleration integrated twice, from this level and speed."""
+        first, rate = self.phases[0], (self.phases[1] - self.phases[0]) / self.width
+        if not rate:
+            parabola = polynomial([level, speed, self.size * np.sin(first) / 2])
+            return lambda u, order: parabola(u - start, order)
+        swing = self.size / rate**2
+
+        def wave(u: Array, order: int) -> Jet:
+            x = Jet.variable(u - start, order)
+            steady: Jet = x * (speed + swing * rate * np.cos(first)) + (level + swing * np.sin(first))
+            return steady - (x * rate + first).sin() * swing
+
+        return wave
+
+
+def _from_acceleration(*stages: _Stage) -> Law:
+    """The law that starts at rest and has an acceleration of this shape."""
+    breaks, functions, level, speed = [0.0], [], 0.0, 0.0
+    for stage in stages:
+        if stage.width > 1e-12:
+            functions.append(stage.lift(breaks[-1], level, speed))
+            breaks.append(breaks[-1] + stage.width)
+            level, speed = functions[-1](np.array(breaks[-1]), 1).terms
+    whole = piecewise(breaks, functions)
+    return Law(lambda u, order: whole(u, order) / level, np.array(breaks))
+
+
+def _from_coefficients(coefficients: Sequence[float] | Array) -> Law:
+    return Law(polynomial(np.asarray(coefficients, float)), np.array([0.0, 1.0]))
+
+
+_UP, _DOWN, _ARCH = (0.0, np.pi / 2), (np.pi / 2, np.pi), (0.0, np.pi)
+_STANDARD: dict[str, Callable[[], Law]] = {
+    "dwell": lambda: _from_coefficients([0]),
+    "constant-acceleration": lambda: _from_acceleration(_Stage(1 / 2, 1), _Stage(1 / 2, -1)),
+    "harmonic": lambda: _from_acceleration(_Stage(1, 1, (np.pi / 2, 3 * np.pi / 2))),
+    "cycloidal": lambda: _from_acceleration(_Stage(1, 1, (0, 2 * np.pi))),
+    "modified-sine": lambda: _from_acceleration(
+        _Stage(1 / 8, 1, _UP), _Stage(3 / 4, 1, (np.pi / 2, 3 * np.pi / 2)), _Stage(1 / 8, -1, _DOWN)
+    ),
+    "modified-trapezoid": lambda: _from_acceleration(
+        _Stage(1 / 8, 1, _UP),
+        _Stage(1 / 4, 1),
+        _Stage(1 / 4, 1, (np.pi / 2, 3 * np.pi / 2)),
+        _Stage(1 / 4, -1),
+        _Stage(1 / 8, -1, _DOWN),
+    ),
+    "3-4-5": lambda: _from_coefficients([0, 0, 0, 10, -15, 6]),
+    "4-5-6-7": lambda: _from_coefficients([0, 0, 0, 0, 35, -84, 70, -20]),
+}
+_BLENDS = {"cycloidal": (_ARCH, _ARCH), "harmonic": (_DOWN, _UP), "constant-acceleration": ((np.pi / 2,) * 2,) * 2}
+
+
+@cache
+def standard(name: str) -> Law:
+    return _STANDARD[name]()
+
+
+def constant_velocity(blend: float, shape: str) -> Law:
+    """Steady in the middle. The share `blend` at each end speeds up or slows down as half of the law `shape`."""
+    if blend < 1e-9:
+        return _from_coefficients([0, 1])
+    (a, b), (c, d) = _BLENDS[shape]
+    return _from_acceleration(_Stage(blend, 1, (a, b)), _Stage(1 - 2 * blend, 0), _Stage(blend, -1, (c, d)))
+
+
+def boundary_polynomial(start: Sequence[float], end: Sequence[float]) -> Law:
+    """The polynomial of least degree with these values and derivatives, in rising order, at 0 and at 1."""
+    low = [value / factorial(k) for k, value in enumerate(start)]
+    powers = np.array([[perm(n, k) for n in range(len(start) + len(end))] for k in range(len(end))], float)
+    high = np.linalg.solve(powers[:, len(start) :], np.array(end) - powers[:, : len(start)] @ low)
+    return _from_coefficients([*low, *high])

@@ -1,0 +1,44 @@
+"""The `mechcad` command. Each command imports what it needs when it runs, so that help is instant."""
+
+import io
+import sys
+
+import typer
+
+from mechcad import __version__
+from mechcad.commands import build, starting
+from mechcad.errors import MechcadError
+
+app = typer.Typer(
+    help="From a wanted motion to parts that are checked and ready to cut.",
+    epilog="Exit status: 0 built, 1 a check failed, 2 bad input.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for command in (starting.templates, starting.new, build.build, build.check, starting.schema):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"mechcad {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version."),
+) -> None: ...
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console's code page may lack a sign in a message
+    try:
+        app(prog_name="mechcad")
+    except MechcadError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The commands of `mechcad`, and how they show a result in the terminal."""

@@ -1,0 +1,52 @@
+"""From a file or a template's name to a design of the right kind."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from mechcad.catalogue import templates
+from mechcad.errors import DesignError
+from mechcad.inputs.design_file import read_design
+from mechcad.kinds import KINDS, design_class
+from mechcad.model.design import Design
+from mechcad.model.overrides import overridden
+from mechcad.model.spec import spelled, suggestion
+
+
+def load(source: str | PathLike[str]) -> Design:
+    """Reads a TOML design file or, if there is no such file, the template of that name."""
+    return load_with(source, {})
+
+
+def load_with(source: str | PathLike[str], changes: Mapping[str, Any]) -> Design:
+    """As `load`, with changes made first, so that they can mend a file that is not valid as it stands."""
+    path = locate(source)
+    data = overridden(read_design(path), changes, lambda: from_data(read_design(path), path)._in_full())
+    return from_data(data, path)
+
+
+def locate(source: str | PathLike[str]) -> Path:
+    path, shipped = Path(source), templates()
+    try:
+        if path.is_file():
+            return path.resolve()
+    except (OSError, ValueError):
+        pass
+    if (name := spelled(str(source), shipped)) in shipped:
+        return shipped[name]
+    raise DesignError(
+        f"{str(source)!r} is neither a design file nor a template; among templates, {suggestion(path.stem, shipped)}"
+    )
+
+
+def from_data(data: Mapping[str, Any], source: Path | None = None) -> Design:
+    stated = {spelled(key, ["kind", "format"]): value for key, value in data.items()}
+    if isinstance(version := stated.get("format"), int) and version > 1:
+        raise DesignError(f"the file has format {version}, and this mechcad reads format 1; upgrade mechcad", "format")
+    if "kind" not in stated:
+        raise DesignError(f"is missing; the choices are {', '.join(KINDS)}", "kind")
+    kind = spelled(stated["kind"], KINDS)
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise DesignError(f"{kind!r} is not known; {suggestion(str(kind), KINDS)}", "kind")
+    return design_class(kind)._from_data(data, source)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 KINDS = {
     "disc-cam": "mechcad.cams.design:DiscCam",
+    "frenet-chain": "mechcad.linkages.frenet.design:FrenetChain",
 }
 
 

@@ -1,9 +1,10 @@
 """Figures and the verdict in words, for the terminal and the report alike."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from mechcad.model.check import Status
+from mechcad.model.check import Check, Status
 from mechcad.model.result import Result
 from mechcad.model.solution import Figure
 
@@ -12,6 +13,7 @@ _UNIT = re.compile(r"_((?:per_)?(?:mm|in|deg|rad|rpm|percent|kg|N|MPa|W|Hz)[23]?
 
 @dataclass(frozen=True)
 class FigureRow:
+    name: str
     label: str
     value: str
     unit: str
@@ -40,13 +42,16 @@ def number_text(value: Figure) -> str:
 def figure_row(name: str, value: Figure) -> FigureRow:
     found = _UNIT.search(name)
     label = name[: found.start()] if found else name
-    return FigureRow(
-        label.replace("_", " "), number_text(value), unit_sign(found[1]) if found and value is not None else ""
-    )
+    unit = unit_sign(found[1]) if found and value is not None else ""
+    return FigureRow(name, label.replace("_", " "), number_text(value), unit)
 
 
 def figure_rows(result: Result) -> list[FigureRow]:
     return [figure_row(name, value) for name, value in result.figures.items()]
+
+
+def worst_first(checks: Iterable[Check]) -> list[Check]:
+    return sorted(checks, key=lambda check: ("fail", "warn", "pass").index(check.status))
 
 
 def verdict(result: Result) -> Verdict:

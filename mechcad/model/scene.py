@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array
+from mechcad.geometry.mesh import Mesh
 from mechcad.geometry.motion import Motion
 from mechcad.model.part import Part
 
@@ -49,6 +50,7 @@ class Body:
     """One piece of the assembly. Its part need not be one that is written: a cam's follower is only shown.
 
     `lines` are drawn on it in the report: a pitch curve, say, or all there is of a link with no part.
+    `mesh` gives its picture in space, in the part's frame. It is called only for a report.
     """
 
     name: str
@@ -56,6 +58,7 @@ class Body:
     placement: Placement
     colour: str = STEEL
     lines: tuple[Contour, ...] = ()
+    mesh: Callable[[], Mesh] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +72,25 @@ class Trace:
 
 
 @dataclass(frozen=True, eq=False)
+class Overlay:
+    """A see-through surface, or curves as rows of x, y and z, that a scene in space shows on request.
+
+    Both are called only for a report. Without a `placement` it stands still.
+    """
+
+    name: str
+    colour: str
+    surface: Callable[[], Mesh] | None = None
+    curves: Callable[[], Sequence[Array]] | None = None
+    placement: Placement | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Scene:
-    """The input runs from `start` to `end`, in `unit` ("deg" or "mm"). One that `repeats` ends where it began."""
+    """The input runs from `start` to `end`, in `unit` ("deg" or "mm"). One that `repeats` ends where it began.
+
+    It is drawn in space, with z up, if any body has a mesh; the flat parts of other bodies are then extruded.
+    """
 
     bodies: tuple[Body, ...]
     traces: tuple[Trace, ...] = ()
@@ -79,6 +99,11 @@ class Scene:
     unit: str = "deg"
     label: str = "Input"
     repeats: bool = True
+    overlays: tuple[Overlay, ...] = ()
+
+    @property
+    def in_space(self) -> bool:
+        return any(body.mesh for body in self.bodies)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,3 +124,13 @@ class Drawing:
 
     name: str
     layers: Mapping[str, tuple[Contour, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class SpaceCurve:
+    """A smooth curve to export. `points` takes parameters from `start` to `end`, and gives rows of x, y and z."""
+
+    name: str
+    points: Callable[[Array], Array]
+    start: float
+    end: float

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,17 +20,17 @@ if TYPE_CHECKING:
 
 def part_step(shape: cq.Shape, name: str, units: Units) -> bytes:
     """One named shape: a solid, or a compound of curves."""
-    writer = _writer(units)
+    cadquery()
     from OCP.STEPControl import STEPControl_AsIs
 
-    writer.ChangeWriter().Transfer(shape.wrapped, STEPControl_AsIs)
-    text = re.sub(r"'Open CASCADE STEP translator [^']*'", lambda _: _string(name), _text(writer, name))
+    text = _written(lambda to: to.ChangeWriter().Transfer(shape.wrapped, STEPControl_AsIs), name, units, assembly=False)
+    text = re.sub(r"'Open CASCADE STEP translator [^']*'", lambda _: _string(name), text)
     return text.replace("MANIFOLD_SOLID_BREP('',", f"MANIFOLD_SOLID_BREP({_string(name)},").encode("ascii")
 
 
 def assembly_step(assembly: cq.Assembly, units: Units) -> bytes:
     """Named, coloured and placed parts, one level deep. Members that share a solid share one product."""
-    writer = _writer(units)
+    cadquery()
     from OCP.STEPControl import STEPControl_AsIs
     from OCP.TCollection import TCollection_ExtendedString
     from OCP.TDataStd import TDataStd_Name
@@ -53,8 +55,8 @@ def assembly_step(assembly: cq.Assembly, units: Units) -> bytes:
             colours.append(member.color.toTuple()[:3] if member.color else (0.6, 0.6, 0.6))
         named(shapes.AddComponent(root, products[id(solid)], member.loc.wrapped), member.name)
     shapes.UpdateAssemblies()
-    writer.Transfer(document, STEPControl_AsIs)
-    text, numbers = _coloured(_text(writer, assembly.name), colours), count(1)
+    text = _written(lambda to: to.Transfer(document, STEPControl_AsIs), assembly.name, units, assembly=True)
+    text, numbers = _coloured(text, colours), count(1)
     text = re.sub(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\()'\d+'", lambda found: f"{found[1]}'{next(numbers)}'", text)
     return re.sub(r"'@(\d+)@'", lambda found: _string(names[int(found[1])]), text).encode("ascii")
 
@@ -69,43 +71,50 @@ def stl(solid: cq.Solid, tolerance: float, units: Units) -> bytes:
         return path.read_bytes()
 
 
-def _writer(units: Units) -> Any:
-    cadquery()
-    from OCP.Interface import Interface_Static
-    from OCP.Message import Message, Message_Gravity
+def _written(transfer: Callable[[Any], object], name: str, units: Units, *, assembly: bool) -> str:
+    """The file that a kernel writer makes after `transfer`, with one entity on each line and without the time."""
+    from OCP.IFSelect import IFSelect_RetDone
     from OCP.STEPCAFControl import STEPCAFControl_Writer
 
-    for printer in Message.DefaultMessenger_s().Printers():
-        printer.SetTraceLevel(Message_Gravity.Message_Fail)
-    writer = STEPCAFControl_Writer()
-    Interface_Static.SetCVal_s("xstep.cascade.unit", "MM")
-    Interface_Static.SetCVal_s("write.step.unit", "INCH" if units == INCHES else "MM")
-    Interface_Static.SetIVal_s("write.surfacecurve.mode", 0)
-    Interface_Static.SetIVal_s("write.step.assembly", 0)
-    return writer
-
-
-def _text(writer: Any, name: str) -> str:
-    """The file with one entity on each line, and a header without the time."""
-    from OCP.IFSelect import IFSelect_RetDone
-    from OCP.Interface import Interface_Static
-
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "shape.step")
-        status = writer.Write(str(path))
-        Interface_Static.SetCVal_s("write.step.unit", "MM")
-        if status != IFSelect_RetDone:
+    STEPCAFControl_Writer()  # the first writer defines the settings
+    settings = {
+        "xstep.cascade.unit": "MM",
+        "write.step.unit": "INCH" if units == INCHES else "MM",
+        "write.surfacecurve.mode": "Off",
+        "write.step.assembly": "Auto" if assembly else "Off",
+    }
+    with _kernel_set(settings), tempfile.TemporaryDirectory() as folder:
+        writer, path = STEPCAFControl_Writer(), Path(folder, "shape.step")
+        transfer(writer)
+        if writer.Write(str(path)) != IFSelect_RetDone:
             raise ExportError(f"the CAD kernel could not write {name} as STEP")
         text = re.sub(r"(?<!;)\n *", "", path.read_text(encoding="ascii"))
     header = "FILE_NAME('','2000-01-01T00:00:00',(''),(''),'Open CASCADE','mechcad','');"
     return re.sub(r"(?m)^FILE_NAME\(.*$", header, text, count=1).replace(" = ", "=")
 
 
+@contextmanager
+def _kernel_set(settings: Mapping[str, str]) -> Iterator[None]:
+    """The kernel's settings are global, and the user's own CadQuery exports depend on them too."""
+    from OCP.Interface import Interface_Static
+    from OCP.Message import Message, Message_Gravity
+
+    for printer in Message.DefaultMessenger_s().Printers():
+        printer.SetTraceLevel(Message_Gravity.Message_Fail)
+    before = {name: Interface_Static.CVal_s(name) for name in settings}
+    try:
+        for name, value in settings.items():
+            Interface_Static.SetCVal_s(name, value)
+        yield
+    finally:
+        for name, value in before.items():
+            Interface_Static.SetCVal_s(name, value)
+
+
 def _string(text: str) -> str:
-    """A STEP string: quotes and backslashes doubled, and all but printable ASCII as UTF-16 in hexadecimal."""
-    escaped = text.replace("\\", "\\\\").replace("'", "''")
+    """A STEP string. Quotes are in hexadecimal too, since the kernel's own reader trips on a doubled one."""
     escaped = re.sub(
-        r"[^ -~]+", lambda run: f"\\X2\\{run[0].encode('utf-16-be', 'replace').hex().upper()}\\X0\\", escaped
+        r"[^ -&(-\[\]-~]+", lambda run: f"\\X2\\{run[0].encode('utf-16-be', 'replace').hex().upper()}\\X0\\", text
     )
     return f"'{escaped}'"
 

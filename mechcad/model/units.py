@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 
 _LENGTH_UNIT = re.compile(r"(?<![a-zA-Z])(per_)?mm([23]?)((?:[_/](?:s|rad|deg|mm)[23²³]?)?)$")
+_PER_LENGTH = re.compile(r"(?:(?:^|_)deg_|rate_N_|^N_|[°N]/)mm([23²³]?)$")
+_POWERS = {"": 1, "2": 2, "²": 2, "3": 3, "³": 3}
 _COORDINATE = re.compile(r"_[va]?[xyz]$")
 
 
@@ -16,13 +18,15 @@ class Units:
     def named(self, name: str) -> tuple[str, float]:
         """A figure's or a column's name in these units, and the factor that takes its value there.
 
-        Lengths are known by how their names end: `_mm`, `_mm_s`, `_mm_rad2`, `_mm2`, `_per_mm`, and a point's
-        `_x`, `_vx` or `_ax`. A plot's unit, such as `mm/s²`, is treated the same.
+        Lengths are known by how their names end: `_mm`, `_mm_s`, `_mm_rad2`, `_mm2`, `_per_mm`, `_deg_mm`, and a
+        point's `_x`, `_vx` or `_ax`. A plot's unit, such as `mm/s²`, is treated the same.
         """
+        if found := _PER_LENGTH.search(name):
+            return name[: found.start()] + found[0].replace("mm", self.symbol), self.millimetres ** _POWERS[found[1]]
         if found := _LENGTH_UNIT.search(name):
             power = int(found[2] or 1) * (-1 if found[1] else 1)
             if found[3][1:3] == "mm":
-                power -= int(found[3][3:].replace("²", "2").replace("³", "3") or 1)
+                power -= _POWERS[found[3][3:]]
             return name[: found.start()] + found[0].replace("mm", self.symbol), self.millimetres**-power
         return name, 1 / self.millimetres if _COORDINATE.search(name) else 1.0
 

@@ -1,10 +1,24 @@
 """The commands that solve one design: `build` and `check`."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mechcad.commands.options import DesignArgument, Folder, Formats, Settings, changes, output_folder
+from mechcad.commands.options import (
+    DesignArgument,
+    Folder,
+    Force,
+    Formats,
+    Labels,
+    Settings,
+    SheetSize,
+    Spacing,
+    changes,
+    chosen_sheet,
+    output_folder,
+)
 
 
 def build(
@@ -12,20 +26,36 @@ def build(
     folder: Folder = None,
     settings: Settings = None,
     formats: Formats = None,
-    force: Annotated[bool, typer.Option("--force", help="Write part files even if a check fails.")] = False,
+    force: Force = False,
+    size: SheetSize = None,
+    spacing: Spacing = None,
+    labels: Labels = False,
 ) -> None:
     """Solve and check a design, and write its parts and report."""
     from mechcad.commands.terminal import show, show_files
     from mechcad.export.build import chosen_formats, wants_parts
     from mechcad.loading import load_with
 
-    wanted = chosen_formats(formats)
-    result = load_with(design, changes(settings)).build(parts=wants_parts(wanted))
+    wanted, loaded = chosen_formats(formats), load_with(design, changes(settings))
+    sheet = chosen_sheet(size, spacing, labels, loaded._units)
+    parts = wants_parts(wanted) or sheet is not None
+    result = loaded.build(parts=parts)
     folder = output_folder(folder, result.design.name)
-    files = result.export(folder, wanted, force=force)
+    files = result.export(folder, wanted, force=force, sheet=sheet)
     show(result)
-    show_files(folder, files, withheld=not result.ok and not force and wants_parts(wanted))
+    show_files(folder, files, withheld=not result.ok and not force and parts)
+    if sheet and (result.ok or force):
+        show_sheets([file for file in files if file.match("sheet-*.dxf")])
     raise typer.Exit(0 if result.ok else 1)
+
+
+def show_sheets(sheets: Sequence[Path]) -> None:
+    if sheets:
+        print(
+            f"The flat parts take {len(sheets)} sheet{'s' * (len(sheets) > 1)}: see {sheets[0].with_name('sheets.csv')}"
+        )
+    else:
+        print("No sheets, because there is no flat part to lay out.")
 
 
 def check(

@@ -1,0 +1,74 @@
+"""The smallest rectangle round a piece that the sheet can take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from mechcad.errors import DesignError
+from mechcad.geometry.contour import points_of, xy
+from mechcad.geometry.jet import Array
+from mechcad.sheets.piece import Piece
+from mechcad.sheets.stock import Stock
+
+STEP = 0.001
+"""Rectangles are whole multiples of this many millimetres, so that packing them involves no rounding."""
+
+_SAGITTA = 0.001
+_WORTH_TURNING = 1.02  # a piece is left as drawn unless that takes this many times the least area
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Turned by `turn`, the piece lies in a rectangle with its lower left at `corner`, and these sides."""
+
+    turn: complex
+    corner: complex
+    width: float
+    height: float
+
+
+def steps_taken(length: Array | float, stock: Stock) -> Array:
+    """The room that a piece of this length takes, with the gap on one side."""
+    return np.asarray(np.ceil((length + stock.spacing) / STEP - 1e-6), np.int64)
+
+
+def steps_offered(length: float, stock: Stock) -> int:
+    """The room on a side of the sheet, less the one gap that no piece brings."""
+    return int(np.floor((length - stock.spacing) / STEP + 1e-6))
+
+
+def footprint(piece: Piece, stock: Stock) -> Footprint:
+    """Of the turns at which the piece fits the sheet, the one that takes least of it. A long one may lie aslant."""
+    hull = points_of(shapely.convex_hull(shapely.linestrings(xy(piece.cuts[-1].flattened(_SAGITTA)))))
+    turns = _turns(hull)
+    turned = xy(turns[:, None] * hull)
+    low, high = turned.min(axis=1) - _SAGITTA, turned.max(axis=1) + _SAGITTA
+    sides = high - low
+    room = sorted(steps_offered(side, stock) for side in (stock.width, stock.height))
+    fits = (np.sort(steps_taken(sides, stock)) <= room).all(axis=1)
+    areas = (sides + stock.spacing).prod(axis=1)
+    areas[0] /= _WORTH_TURNING
+    if not fits.any():
+        raise _too_large(piece, sides[areas.argmin()], stock)
+    best = np.where(fits, areas, np.inf).argmin()
+    return Footprint(complex(turns[best]), complex(*low[best]), *sides[best].tolist())
+
+
+def _turns(hull: Array) -> Array:
+    """No turn first; then every half degree, and the turns that lay one of the hull's longest edges flat."""
+    edges = np.diff(hull)
+    longest = edges[np.argsort(-abs(edges), kind="stable")[:16]]
+    return np.concatenate([np.exp(1j * np.radians(np.arange(0, 90, 0.5))), longest.conj() / abs(longest)])
+
+
+def _too_large(piece: Piece, sides: Array, stock: Stock) -> DesignError:
+    units = stock.units
+    sides = np.sort(sides)[:: -1 if stock.width >= stock.height else 1]
+    needed = np.maximum(sides + 2 * stock.spacing + 2 * STEP, [stock.width, stock.height])
+    return DesignError(
+        f"{piece.name} is {' × '.join(map(units.length, sides))}, and does not fit a sheet of "
+        f"{units.length(stock.width)} × {units.length(stock.height)} with a spacing of {units.length(stock.spacing)}; "
+        f"{'x'.join(map(units.at_least, needed))} would hold it",
+        "sheet",
+    )

@@ -1,0 +1,82 @@
+"""Packs rectangles with rectpack. No one of its heuristics always wins, so several are tried."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import rectpack
+
+
+class Size(NamedTuple):
+    width: int
+    height: int
+
+
+@dataclass(frozen=True)
+class Slot:
+    """Where the rectangle at `position` in the list has its lower left corner, and whether it is a quarter turned."""
+
+    position: int
+    x: int
+    y: int
+    turned: bool
+
+
+@dataclass(frozen=True)
+class _Heuristic:
+    """`lying` says which way up each rectangle is offered. Unless the packer is `turning`, it stays so."""
+
+    algorithm: Any
+    order: Any
+    turning: bool = True
+    lying: Callable[[Size], Size] = lambda size: size
+
+
+def pack(sizes: Sequence[Size], sheet: Size) -> list[list[Slot]]:
+    """The slots on each sheet. Every rectangle must fit an empty sheet, one way up or the other."""
+    least = math.ceil(sum(width * height for width, height in sizes) / (sheet.width * sheet.height))
+    packings = []
+    for heuristic in _heuristics(len(sizes), len(sizes) / least):
+        packing = _packed(sizes, sheet, heuristic)
+        if sum(map(len, packing)) == len(sizes):  # one that may not turn them can leave some out
+            packings.append(packing)
+            if len(packing) == least:
+                break
+    return min(packings, key=len)
+
+
+def _heuristics(count: int, per_sheet: float) -> Iterator[_Heuristic]:
+    """Those that leave a tidy offcut come first. Slow ones are left out of large jobs.
+
+    MaxRects takes time that grows with the cube of the number on a sheet, and all with the square of the count.
+    """
+    roomy = count * per_sheet**2 < 3e6
+    tidy = rectpack.MaxRectsBl if roomy else rectpack.SkylineBl
+    yield _Heuristic(tidy, rectpack.SORT_AREA)
+    # Equal rectangles often do best in plain rows, which a packer that may turn them does not find.
+    yield _Heuristic(tidy, rectpack.SORT_SSIDE, False, lambda size: Size(max(size), min(size)))
+    yield _Heuristic(tidy, rectpack.SORT_LSIDE, False, lambda size: Size(min(size), max(size)))
+    algorithms = [rectpack.GuillotineBssfSas]
+    if roomy:
+        algorithms += [rectpack.MaxRectsBssf, rectpack.MaxRectsBaf, rectpack.MaxRectsBlsf]
+    orders = [rectpack.SORT_AREA]
+    if count <= 300:
+        orders += [rectpack.SORT_LSIDE, rectpack.SORT_SSIDE, rectpack.SORT_PERI]
+    for algorithm, order in product(algorithms, orders):
+        yield _Heuristic(algorithm, order)
+
+
+def _packed(sizes: Sequence[Size], sheet: Size, heuristic: _Heuristic) -> list[list[Slot]]:
+    packer = rectpack.newPacker(
+        bin_algo=rectpack.PackingBin.BFF,
+        pack_algo=heuristic.algorithm,
+        sort_algo=heuristic.order,
+        rotation=heuristic.turning,
+    )
+    packer.add_bin(*sheet, count=math.inf)
+    for position, size in enumerate(sizes):
+        packer.add_rect(*heuristic.lying(size), position)
+    packer.pack()
+    return [[Slot(each.rid, each.x, each.y, each.width != sizes[each.rid].width) for each in used] for used in packer]

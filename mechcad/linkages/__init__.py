@@ -1,0 +1,1 @@
+"""Plane mechanisms of links, pins and sliders."""

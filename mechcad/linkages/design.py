@@ -1,0 +1,49 @@
+"""The design of a planar linkage."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from mechcad.linkages.solution import solve_linkage
+from mechcad.linkages.tables import Drive, Limits, Load, Slider, Stock, Swept
+from mechcad.model.context import Context
+from mechcad.model.design import Design
+from mechcad.model.solution import Solution
+from mechcad.model.spec import Length, Point, Positive
+
+
+class Linkage(Design):
+    """Flat links, joined by pins and sliders, with one degree of freedom."""
+
+    kind: Literal["linkage"] = "linkage"
+    ground: Annotated[dict[str, Point], Field(max_length=200)] = Field(default_factory=dict)
+    """The exact place of each fixed joint, by name."""
+    joints: Annotated[dict[str, Point], Field(max_length=400)]
+    """The rough place of each moving joint and marked point, all in one pose. They choose the assembly."""
+    links: Annotated[dict[str, dict[str, Length | Point]], Field(min_length=1, max_length=100)]
+    """Each link's exact shape: lengths such as `A-B = 40`, and places in its own frame such as `P = [20, 5]`."""
+    sliders: Annotated[tuple[Slider, ...], Field(max_length=100)] = ()
+    """The joints that run along guides."""
+    drive: Drive
+    """What moves the linkage, and how far."""
+    rpm: Positive | None = None
+    """The speed of a driving link. Rates are per second with it, and per radian of the input without."""
+    speed: Length | None = None
+    """The speed of a driving slider, in length per second. The default is 1."""
+    loads: Annotated[tuple[Load, ...], Field(max_length=400)] = ()
+    """What the linkage works against. The input torque or force is found from them."""
+    trace: tuple[str, ...] | None = None
+    """The points whose paths are drawn. The default is the marked points: those that join nothing."""
+    centrodes: tuple[str, ...] = ()
+    """The links whose fixed and moving centrodes are wanted."""
+    envelopes: tuple[str, ...] = ()
+    """The lines whose envelopes are wanted: a link's name for its x axis, or two points of one link, as "A-B"."""
+    swept: Annotated[tuple[Swept, ...], Field(max_length=100)] = ()
+    """The swept outlines that are wanted."""
+    limits: Limits = Limits()
+    """What the linkage must meet."""
+    part: Stock = Stock()
+    """The material and the fits of the kit."""
+
+    def _solve(self, context: Context) -> Solution:
+        return solve_linkage(self, context)

@@ -1,5 +1,6 @@
 """A result on one short screen."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,29 +9,42 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from mechcad.export.labels import figure_rows, verdict
+from mechcad.export.labels import FigureRow, figure_rows, verdict, worst_first
 from mechcad.model.result import Result
+
+MOST_FIGURES = 24
 
 _STYLES = {"pass": "green", "warn": "yellow", "fail": "bold red"}
 
 
 def show(result: Result) -> None:
     console, outcome = Console(highlight=False), verdict(result)
-    console.print(
-        Text.assemble(
-            (result.design.name, "bold"), f" ({result.design.kind}): ", (outcome.text, _STYLES[outcome.status])
-        )
-    )
+    title = Text.assemble((_plain(result.design.name), "bold"), f" ({result.design.kind}): ")
+    console.print(title.append(outcome.text, _STYLES[outcome.status]), soft_wrap=True)
     if rows := figure_rows(result):
-        width = max(len(row.label) for row in rows)
-        cells = [
-            Text.assemble((f"{row.label:{width}} ", "dim"), f"{row.value} {row.unit}".replace(" °", "°").rstrip())
-            for row in rows
-        ]
-        console.print(Padding(Columns(cells, column_first=True, padding=(0, 3)), (1, 0, 1, 2), expand=False))
-    for check in sorted(result.checks, key=lambda check: list(_STYLES).index(check.status)):
+        console.print()
+        console.print(Padding(_columns(rows[:MOST_FIGURES]), (0, 0, 0, 2), expand=False))
+        if len(rows) > MOST_FIGURES:
+            console.print(f"  and {len(rows) - MOST_FIGURES} more, in the report or with check --json", style="dim")
+        console.print()
+    for check in worst_first(result.checks):
         # Left for the terminal to wrap, so that a message stays one line for whatever reads the output.
-        console.print(Text.assemble("  ", (check.status, _STYLES[check.status]), "  ", check.message), soft_wrap=True)
+        line = Text.assemble("  ", (check.status, _STYLES[check.status]), "  ", _plain(check.message))
+        console.print(line, soft_wrap=True)
+
+
+def _columns(rows: Sequence[FigureRow]) -> Columns:
+    width = max(len(row.label) for row in rows)
+    cells = [
+        Text.assemble((_plain(f"{row.label:{width}} "), "dim"), _plain(f"{row.value} {row.unit}").replace(" °", "°"))
+        for row in rows
+    ]
+    return Columns(cells, column_first=True, padding=(0, 3))
+
+
+def _plain(text: str) -> str:
+    """Without the control characters by which a name in a design could move the cursor or hide a line."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
 def show_files(folder: Path, files: Sequence[Path], *, withheld: bool) -> None:

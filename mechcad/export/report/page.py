@@ -9,9 +9,10 @@ import tomli_w
 from mechcad import __version__
 from mechcad.export.labels import figure_rows, verdict, worst_first
 from mechcad.export.report.pictures import drawing_picture, part_picture
-from mechcad.export.report.plots import GRID, charts
+from mechcad.export.report.plots import FRAME, charts
 from mechcad.export.report.stage import stage
 from mechcad.model.result import Result
+from mechcad.model.scene import Scene
 
 
 @cache
@@ -25,6 +26,7 @@ def environment() -> jinja2.Environment:
 
 def report_html(result: Result) -> str:
     solution, units, page = result.solution, result.units, environment().get_template("page.html")
+    moving = stage(solution.scene, units) if solution.scene else None
     return page.render(
         design=result.design,
         units=units,
@@ -32,9 +34,9 @@ def report_html(result: Result) -> str:
         verdict=verdict(result),
         figures=figure_rows(result),
         checks=worst_first(result.checks),
-        stage=stage(solution.scene, units) if solution.scene else None,
-        charts=charts(solution.plots, solution.scene, units),
-        grid=GRID,
+        stage=moving,
+        charts=charts(solution.plots, solution.scene or Scene(()), units, moving.data["inputs"] if moving else []),
+        frame=FRAME,
         parts=[part_picture(part, units) for part in result.parts.values()],
         drawings=[drawing_picture(drawing) for drawing in solution.drawings if any(drawing.layers.values())],
         source=tomli_w.dumps(result.design._in_full()),

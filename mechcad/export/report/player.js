@@ -19,7 +19,7 @@ window.player = (() => {
     readout.textContent = input.toFixed(Math.abs(span) < 20 ? 3 : 1);
     slider.setAttribute("aria-valuetext", readout.textContent);
     drawFrame(data, frame);
-    for (const move of cursors) move(input);
+    for (const move of cursors) move(input, frame);
   }
 
   function tick(now) {

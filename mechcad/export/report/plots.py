@@ -1,120 +1,147 @@
-"""The report's plots, laid out in shares of their frame, so that a page of any width draws them with the same text."""
+"""The report's plots: matplotlib's SVG, and the values that the page shows beside it as the slider moves."""
 
-from __future__ import annotations
-
-import math
+import io
+import re
+import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import cycle
+from typing import Any
 
+import matplotlib
 import numpy as np
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from mechcad.export.labels import unit_sign
+from mechcad.export.labels import number_text, unit_sign
 from mechcad.geometry.jet import Array
 from mechcad.model.scene import COLOURS, Plot, Scene
 from mechcad.model.units import Units
 
-GRID = 100_000
-"""Lines are written in whole steps of a grid that divides each side of the frame so often."""
+FRAME = {"left": 0.17, "bottom": 0.12, "width": 0.79, "height": 0.81}
+"""Where the axes lie, in shares of the picture. It is fixed, so that the page can put a cursor over them."""
 
-_ROUND_STEPS = (1, 2, 2.5, 5, 10)
-_ANGLE_STEPS = (1, 2, 5, 10, 15, 30, 45, 60, 90, 180, 360)
-
-
-@dataclass(frozen=True)
-class Tick:
-    """`place` is in percent of the frame, from the low end."""
-
-    place: float
-    text: str
-
-
-@dataclass(frozen=True)
-class Axis:
-    low: float
-    high: float
-    step: float
-
-    @classmethod
-    def spanning(cls, low: float, high: float, margin: float = 0.0, unit: str = "", most: int = 6) -> Axis:
-        """With a margin that is a share of the span, and at most so many round steps. A constant gets some room."""
-        if high - low <= 1e-9 * max(1.0, abs(high)):
-            room = abs(high) / 10 if abs(high) > 1e-9 else 1.0
-            low, high = low - room, high + room
-        low, high = low - margin * (high - low), high + margin * (high - low)
-        least = (high - low) / most * (1 - 1e-9)
-        decade = 10.0 ** math.floor(math.log10(least))
-        steps = _ANGLE_STEPS if unit == "°" and 1 < least < 360 else [decade * step for step in _ROUND_STEPS]
-        return cls(low, high, next(step for step in steps if step >= least))
-
-    def share(self, values: Array | float) -> Array:
-        return np.asarray((values - self.low) / (self.high - self.low))
-
-    def tick(self, value: float, digits: int = 12) -> Tick:
-        text = f"{value + 0:.{digits}g}" if abs(value) < 1e6 or self.step < 1e4 else f"{value:.5g}".replace("e+0", "e")
-        return Tick(round(100 * float(self.share(value)), 3), text.replace("-", "−"))
-
-    @property
-    def ticks(self) -> list[Tick]:
-        first, last = math.ceil(self.low / self.step - 1e-6), math.floor(self.high / self.step + 1e-6)
-        return [self.tick(count * self.step) for count in range(first, last + 1)]
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "mechcad",
+    "font.size": 9,
+    "font.family": "DejaVu Sans",
+    "axes.edgecolor": "#b9c0c8",
+    "axes.grid": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 6),
+    "grid.color": "#e9ecef",
+    **{f"{axis}tick.color": "#55606c" for axis in "xy"},
+    "xtick.bottom": False,
+    "ytick.left": False,
+}
+_DRAWING = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Line:
-    """Each stretch is the `points` of a polyline on the grid, with y downward. Gaps lie between them."""
+    """`readings` are its values at the frames of the moving picture, with spaces between them."""
 
     name: str
     colour: str
-    stretches: list[str]
+    readings: str
 
 
 @dataclass(frozen=True)
 class Chart:
+    """The axes run from the input `start` to `end`."""
+
     title: str
     unit: str
     input_label: str
-    x: Axis
-    y: Axis
+    svg: Markup
+    start: float
+    end: float
     lines: list[Line]
-    limits: list[Tick]
+    limits: list[str]
 
 
-def charts(plots: Sequence[Plot], scene: Scene | None, units: Units) -> list[Chart]:
-    """The plots that have something to show, in the design's units."""
-    return [
-        _chart(plot, scene or Scene(()), units)
-        for plot in plots
-        if any(np.isfinite(plot.inputs + values).any() for values in plot.series.values())
-    ]
+def charts(plots: Sequence[Plot], scene: Scene, units: Units, frames: Sequence[float]) -> list[Chart]:
+    """The plots that have something to show, in the design's units, as `frames` are."""
+    unit, factor = units.named(scene.unit)
+    label = f"{scene.label} ({unit_sign(unit)})"
+    shown = [plot for plot in plots if any(np.isfinite(plot.inputs + each).any() for each in plot.series.values())]
+    with _DRAWING, matplotlib.rc_context():
+        matplotlib.rcdefaults()  # whatever style a notebook has chosen
+        matplotlib.rcParams.update(_STYLE)
+        return [_chart(_converted(plot, units, factor), label, unit, frames) for plot in shown]
 
 
-def _chart(plot: Plot, scene: Scene, units: Units) -> Chart:
-    (input_unit, input_factor), (unit, factor) = units.named(scene.unit), units.named(plot.unit)
-    input_unit, unit = unit_sign(input_unit), unit_sign(unit)
-    inputs, limits = plot.inputs * input_factor, [limit * factor for limit in plot.limits if math.isfinite(limit)]
-    series = {name: values * factor for name, values in plot.series.items()}
-    x = Axis.spanning(*_extremes(inputs), unit=input_unit, most=8 if input_unit == "°" else 6)
-    if plot.view:
-        y = Axis.spanning(plot.view[0] * factor, plot.view[1] * factor, unit=unit)
-    else:
-        y = Axis.spanning(*_extremes(np.concatenate([*series.values(), limits])), margin=0.06, unit=unit)
-    lines = [
-        Line(name, colour, _stretches(x.share(inputs), y.share(values)))
-        for (name, values), colour in zip(series.items(), cycle(COLOURS))
-    ]
-    shown = [y.tick(limit, 4) for limit in limits if y.low <= limit <= y.high]
-    return Chart(plot.title, unit, f"{scene.label} ({input_unit})", x, y, lines, shown)
+def _converted(plot: Plot, units: Units, input_factor: float) -> Plot:
+    unit, factor = units.named(plot.unit)
+    return replace(
+        plot,
+        unit=unit_sign(unit),
+        inputs=plot.inputs * input_factor,
+        series={name: np.where(np.isfinite(each), each * factor, np.nan) for name, each in plot.series.items()},
+        limits=tuple(limit * factor for limit in plot.limits if np.isfinite(limit)),
+        view=plot.view and (plot.view[0] * factor, plot.view[1] * factor),
+    )
 
 
-def _extremes(values: Array) -> list[float]:
-    finite = values[np.isfinite(values)]
-    return [float(finite.min()), float(finite.max())]
+@cache
+def _axes() -> Axes:
+    """Every plot is drawn on these, because making axes and their ticks costs far more than drawing them."""
+    figure = Figure(figsize=(4, 2), frameon=False)
+    axes = figure.add_axes((FRAME["left"], FRAME["bottom"], FRAME["width"], FRAME["height"]))
+    # Left to themselves, the title and the labels would measure every tick to find their places.
+    axes.set_title("", y=1)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_label_coords(0, 0)
+    return axes
 
 
-def _stretches(across: Array, up: Array) -> list[str]:
-    """A value far outside the frame is drawn nearer, since browsers lose a line with huge coordinates."""
-    exists = np.isfinite(across + up)
-    points = np.column_stack([across, np.clip(1 - up, -20, 20)])[exists]
-    runs = np.split(np.rint(points * GRID).astype(int), np.flatnonzero(np.diff(np.flatnonzero(exists)) > 1) + 1)
-    return [" ".join(map(str, run.ravel().tolist())) for run in runs if len(run) > 1]
+def _chart(plot: Plot, input_label: str, input_unit: str, frames: Sequence[float]) -> Chart:
+    axes, lines = _axes(), []
+    for old in list(axes.lines):
+        old.remove()
+    low, high = plot.view or _span(np.concatenate([*plot.series.values(), plot.limits]), margin=0.06)
+    for (name, values), colour in zip(plot.series.items(), cycle(COLOURS)):
+        axes.plot(plot.inputs, values, color=colour, linewidth=1.4, scalex=False, scaley=False)
+        lines.append(Line(name, colour, _readings(plot.inputs, values, frames, high - low)))
+    for limit in plot.limits:
+        axes.axhline(limit, color="#b3261e", linewidth=0.9, linestyle="--")
+    start, end = axes.set_xlim(*_span(plot.inputs))
+    axes.set_ylim(low, high)
+    axes.xaxis.set_major_locator(_locator(input_unit == "deg" and end - start >= 90))
+    axes.yaxis.set_major_locator(_locator(plot.unit == "°" and high - low >= 120))
+    limits = [number_text(float(f"{limit:.4g}")) for limit in plot.limits]
+    return Chart(plot.title, plot.unit, input_label, inline_svg(axes.figure.figure), start, end, lines, limits)
+
+
+def _span(values: Array, margin: float = 0.0) -> tuple[float, float]:
+    """A constant gets room round it, so that its rounding errors are not magnified into a curve."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    if high - low <= 1e-7 * max(1.0, abs(high)):
+        room = abs(high) / 10 if abs(high) > 1e-7 else 1.0
+        return low - room, high + room
+    return low - margin * (high - low), high + margin * (high - low)
+
+
+def _locator(is_wide_angle: bool) -> MaxNLocator:
+    return MaxNLocator(8, steps=[1, 1.5, 3, 4.5, 6, 9]) if is_wide_angle else MaxNLocator(6, steps=[1, 2, 2.5, 5])
+
+
+def _readings(inputs: Array, values: Array, frames: Sequence[float], span: float) -> str:
+    """To a thousandth of the plot's span or finer, which is what interpolating between its points bears."""
+    order = np.argsort(inputs, kind="stable")
+    decimals = int(np.clip(3 - np.floor(np.log10(abs(span))), 0, 12))
+    found = np.interp(frames, inputs[order], values[order], left=np.nan, right=np.nan).round(decimals) + 0
+    return " ".join(map(f"{{:.{decimals}f}}".format, found.tolist())).replace("nan", "none")
+
+
+def inline_svg(figure: Figure) -> Markup:
+    """A figure to put in a page beside others: without its style sheet, which would leak, or its groups' ids."""
+    text, undated = io.StringIO(), dict.fromkeys(["Date", "Creator", "Format", "Type"])
+    FigureCanvasSVG(figure).print_svg(text, metadata=undated)  # type: ignore[no-untyped-call]
+    body = text.getvalue()[text.getvalue().index("<svg") :]
+    return Markup(re.sub(r'(?s)<style.*?</style>| xmlns(:xlink)?="[^"]*"|(?<=<g) id="[^"]*"|\n *(?=<)', "", body))

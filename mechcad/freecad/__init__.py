@@ -1,0 +1,1 @@
+"""The FreeCAD add-on, and its installer."""

@@ -1,0 +1,173 @@
+// Asks the server for the design's state, and shows it: fields, error, downloads, and the report in a frame.
+// Whatever comes from the design is set as text, never as markup.
+const POLL_MS = 300, TYPING_MS = 250, SLOW_MS = 200;
+const byId = (id) => document.getElementById(id);
+const inputs = new Map();
+const drawn = {};
+const typed = {};
+let state = null, typing = 0, queue = Promise.resolve(), notice = "";
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+// Runs one request at a time, so that answers arrive in order. `use` gets a good response.
+function request(route, { body, use = async (response) => { state = await response.json(); }, busy = "Building…" } = {}) {
+  const options = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  return (queue = queue.then(async () => {
+    const slow = setTimeout(() => { byId("status").textContent = busy; }, SLOW_MS);
+    try {
+      const response = await fetch(route, options);
+      if (route !== "state") notice = "";
+      if (response.ok) await use(response);
+      else notice = await response.text();
+      if (state) draw();
+    } catch (error) {
+      console.error(error);
+      byId("status").textContent = "Not connected: mechcad view has stopped";
+    }
+    clearTimeout(slow);
+  }));
+}
+
+function whenChanged(name, value, redraw) {
+  const text = JSON.stringify(value);
+  if (drawn[name] !== text) redraw();
+  drawn[name] = text;
+}
+
+function draw() {
+  const count = Object.keys(state.changes).length;
+  const problem = [state.error?.text, notice].filter(Boolean).join("\n");
+  document.title = `${state.file}: mechcad`;
+  whenChanged("file", state.file, () => { byId("file").textContent = state.file; });
+  whenChanged("problem", problem, () => Object.assign(byId("error"), { textContent: problem, hidden: !problem }));
+  byId("status").textContent = count ? `${count} number${count > 1 ? "s" : ""} changed here, not in the file`
+    : state.template ? "A template: download it to keep changes" : "Rebuilds when the file is saved";
+  Object.assign(byId("save"), { hidden: state.template, disabled: !count || Boolean(state.error) });
+  byId("reset").disabled = !count;
+  document.querySelector("main").classList.toggle("stale", Boolean(state.error && state.report));
+  whenChanged("fields", state.fields.map((field) => [field.key, field.table, field.stated]), drawFields);
+  whenChanged("downloads", [state.file, state.downloads], drawDownloads);
+  whenChanged("report", state.report, loadReport);
+  state.fields.forEach(fill);
+}
+
+function drawFields() {
+  inputs.clear();
+  for (const stated of [true, false]) {
+    const holder = byId(stated ? "stated" : "unstated");
+    holder.replaceChildren();
+    const fields = state.fields.filter((field) => field.stated === stated);
+    const tables = [...new Set(["", ...fields.map((field) => field.table)])];
+    for (const table of tables) {
+      if (table) holder.append(element("h2", {}, table));
+      let row = null;
+      for (const field of fields.filter((each) => each.table === table)) {
+        if (row?.firstChild.textContent !== field.label) {
+          row = holder.appendChild(element("label", { className: "row", title: field.help }, element("span", {}, field.label)));
+        }
+        row.append(numberInput(field));
+      }
+    }
+  }
+}
+
+function numberInput(field) {
+  const input = element("input", { type: "number", name: field.key, ariaLabel: field.key });
+  input.addEventListener("input", () => {
+    input.dataset.editing = "yes";
+    if (input.validity.badInput) return;
+    typed[field.key] = input.value === "" ? null : Number(input.value);
+    clearTimeout(typing);
+    typing = setTimeout(send, TYPING_MS);
+  });
+  input.addEventListener("blur", () => delete input.dataset.editing);
+  inputs.set(field.key, input);
+  return input;
+}
+
+// Afterwards forgets what the server now knows, but not what was typed while it was building.
+async function send() {
+  clearTimeout(typing);
+  const body = { ...typed };
+  if (!Object.keys(body).length) return;
+  await request("changes", { body });
+  for (const [key, value] of Object.entries(body)) if (typed[key] === value) delete typed[key];
+}
+
+function fill(field) {
+  const input = inputs.get(field.key), value = state.changes[field.key] ?? field.value;
+  const blamed = Boolean(state.error?.key) && `${field.key}.`.startsWith(`${state.error.key}.`);
+  input.classList.toggle("changed", field.key in state.changes);
+  input.ariaInvalid = String(blamed);
+  input.placeholder = field.value ?? "";
+  const beingTyped = input.dataset.editing && input.dataset.filed === String(field.value);
+  input.dataset.filed = field.value;
+  if (beingTyped || field.key in typed) return;
+  const text = typeof value === "number" ? String(value) : "";
+  if (input.value !== text || input.validity.badInput) input.value = text;
+  // The arrows step from the value itself, by its second digit.
+  input.defaultValue = text;
+  input.step = field.whole || !Number(text) ? 1 : Math.min(1, Number(`1e${Math.floor(Math.log10(Math.abs(value))) - 1}`));
+}
+
+function drawDownloads() {
+  const row = (label, ...links) => element("div", { className: "row" }, element("span", {}, label), ...links);
+  const rows = state.downloads.map((names) => row(
+    names[0].endsWith(".zip") ? "the whole build" : names[0].replace(/\.\w+$/, ""),
+    ...names.map((name) => link(`files/${encodeURIComponent(name)}`, name)),
+  ));
+  if (rows.length) rows.push(row("the design, as shown", link("design.toml", state.file)));
+  byId("downloads").replaceChildren(...(rows.length ? rows : ["None while the design has an error."]));
+}
+
+// Fetched by script, so that the page can say when a file is slow to make, or cannot be made.
+function link(route, name) {
+  const use = async (response) => {
+    const href = URL.createObjectURL(await response.blob());
+    element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  };
+  const onclick = (event) => {
+    event.preventDefault();
+    send();
+    request(route, { use, busy: `Making ${name}…` });
+  };
+  return element("a", { href: route, download: name, title: name, onclick }, name.split(".").pop().toUpperCase());
+}
+
+// The new report loads out of sight, and takes over the old one's slider and scroll.
+function loadReport() {
+  const main = document.querySelector("main");
+  main.querySelector("iframe.loading")?.remove();
+  if (!state.report) return main.replaceChildren();
+  const frame = element("iframe", { className: "loading", title: "Report", src: `report.html?${state.report}` });
+  frame.addEventListener("load", () => {
+    const old = main.querySelector("iframe:not(.loading)");
+    if (old) {
+      const [from, to] = [old.contentWindow, frame.contentWindow];
+      if (from.player && to.player) to.player.state = from.player.state;
+      to.scrollTo(0, from.scrollY);
+      old.remove();
+    }
+    frame.className = "";
+  });
+  main.append(frame);
+}
+
+byId("reset").addEventListener("click", () => {
+  for (const key of Object.keys({ ...state.changes, ...typed })) typed[key] = null;
+  send();
+});
+byId("save").addEventListener("click", () => {
+  send();
+  request("save", { body: {} });
+});
+
+(async function poll() {
+  await request("state");
+  setTimeout(poll, POLL_MS);
+})();

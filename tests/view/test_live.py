@@ -1,0 +1,110 @@
+import tomllib
+
+import pytest
+
+import mechcad
+from mechcad.catalogue import templates
+from mechcad.view.fields import fields
+from mechcad.view.live import LiveDesign
+from mechcad.view.saving import edited
+
+
+@pytest.fixture
+def live(design):
+    following = LiveDesign(design)
+    following.refresh()
+    return following
+
+
+def figures(live):
+    live.refresh()
+    assert live.error is None
+    return live.downloads.result.figures
+
+
+def test_fields_are_the_stated_numbers_the_defaults_and_the_optional_ones():
+    found = {field.key: field for field in fields(mechcad.load("roller-cam").replace({"units": "inch"}))}
+    assert (found["motion.3.lift"].value, found["motion.3.lift"].stated) == (-20, True)
+    assert (found["base_radius"].value, found["follower.width"].value) == ("auto", None)
+    assert found["output.tolerance"].value == pytest.approx(0.001 / 25.4)
+    assert not found["output.tolerance"].stated
+    assert found["output.samples"].whole
+    assert not {"format", "name", "part.timing_mark", "follower.type"} & set(found)
+
+
+@pytest.mark.parametrize("path", templates().values(), ids=templates())
+def test_each_field_of_each_template_can_be_saved(path):
+    numbers = {field.key: field.value for field in fields(mechcad.load(path)) if field.stated}
+    assert numbers
+    changes = {key: value for key, value in numbers.items() if not isinstance(value, str | None)}
+    assert edited(path, changes) == path.read_bytes()
+
+
+def test_an_unchanged_file_is_not_built_again(live):
+    result = live.downloads.result
+    live.refresh()
+    assert live.downloads.result is result
+
+
+def test_a_change_outlasts_edits_to_other_keys_but_not_to_its_own(live, edit):
+    live.change({"part.bore": 12, "base_radius": 40})
+    edit('"auto"', "35")
+    assert (figures(live)["bore_mm"], figures(live)["base_radius_mm"]) == pytest.approx((12, 35))
+    assert live.changes == {"part.bore": 12}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [("[follower]", "[follower", "TOML"), ("radius = 10", "radus = 10", "radus"), ("lift = -20", "lift = -5", "15")],
+)
+def test_an_error_keeps_the_last_picture_until_it_is_mended(live, edit, old, new, words):
+    report = live.report
+    edit(old, new)
+    live.refresh()
+    assert words in str(live.error)
+    assert (live.report, live.downloads) == (report, None)
+    edit(new, old)
+    assert figures(live)["stroke_mm"] == pytest.approx(20)
+
+
+def test_it_follows_a_file_that_the_design_names_even_before_it_exists(live, edit, design):
+    edit('{ law = "cycloidal", angle = 90, lift = 20 }', '{ law = "table", angle = 90, file = "rise.csv" }')
+    live.refresh()
+    assert "rise.csv" in str(live.error)
+    for middle in (10, 11.5):
+        design.with_name("rise.csv").write_text(f"0,0\n15,1\n45,{middle}\n75,19\n90,20\n", encoding="utf-8")
+        live.refresh()
+        assert live.downloads.result.motion["lift_mm"][135] == pytest.approx(middle, abs=0.5)
+
+
+def test_only_saving_writes_and_it_keeps_comments_and_line_ends(live, design):
+    before = design.read_bytes().replace(b"\n", b"\r\n")
+    design.write_bytes(before)
+    live.change({"motion.1.lift": 25, "motion.3.lift": -25, "base_radius": 40.5})
+    assert design.read_bytes() == before
+    live.save()
+    wanted = before.replace(b"lift = 20", b"lift = 25").replace(b"lift = -20", b"lift = -25")
+    assert design.read_bytes() == wanted.replace(b'"auto"', b"40.5")
+    assert (live.changes, figures(live)["stroke_mm"]) == ({}, pytest.approx(25))
+    assert [path.name for path in design.parent.iterdir()] == ["cam.toml"]
+
+
+def test_saving_adds_keys_that_were_defaults(design, edit):
+    edit("rpm = 120", "")
+    edit("[part]", "[Part]")
+    changes = {"rpm": 50, "output.kerf": 0.2, "part.bore_angle": 45, "motion.1.blend": 0.2}
+    data = tomllib.loads(edited(design, changes).decode())
+    assert (data["rpm"], data["output"], data["Part"]["bore_angle"]) == (50, {"kerf": 0.2}, 45)
+    assert data["motion"][1] == {"law": "cycloidal", "angle": 90, "lift": 20, "blend": 0.2}
+
+
+def test_neither_an_error_nor_a_template_is_saved(live, design, monkeypatch):
+    before = design.read_bytes()
+    live.change({"follower.radius": -1})
+    with pytest.raises(mechcad.ExportError, match="has an error"):
+        live.save()
+    monkeypatch.setattr("mechcad.view.live.templates", lambda: {"cam": design})
+    live.change({"follower.radius": 9})
+    with pytest.raises(mechcad.ExportError, match="template"):
+        live.save()
+    assert design.read_bytes() == before

@@ -1,0 +1,171 @@
+"""The commands that solve many versions of a design: `sweep` and `optimize`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mechcad.commands.build import show_sheets
+from mechcad.commands.options import (
+    DesignArgument,
+    Folder,
+    Force,
+    Formats,
+    Labels,
+    Settings,
+    SheetSize,
+    Spacing,
+    changes,
+    chosen_sheet,
+)
+from mechcad.errors import DesignError
+
+if TYPE_CHECKING:
+    from mechcad.variants.sweeping import Sweep
+
+Jobs = Annotated[int | None, typer.Option("--jobs", "-j", metavar="N", help="How many processes. Default: one a core.")]
+
+_INTERRUPTED = 130
+_PROBLEMS_SHOWN = 10
+
+
+def sweep(
+    design: DesignArgument,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option("--vary", metavar="KEY=VALUES", help="A,B,C or FROM:TO:STEP, ends included. Repeat for a grid."),
+    ] = None,
+    table: Annotated[
+        Path | None, typer.Option("--table", metavar="FILE", help="CSV or xlsx: keys as headings, a variant a row.")
+    ] = None,
+    folder: Folder = None,
+    settings: Settings = None,
+    formats: Formats = None,
+    force: Force = False,
+    size: SheetSize = None,
+    spacing: Spacing = None,
+    labels: Labels = False,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Build on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Build many variants of a design, and sum them up."""
+    from mechcad.variants import sweeping
+    from mechcad.variants.base import Base
+
+    sheet = chosen_sheet(size, spacing, labels, Base.of(design).changed(changes(settings)).units)
+    try:
+        done = sweeping.sweep(
+            design,
+            _varied(vary, "follower.radius=6,8,10"),
+            table=table,
+            changes=changes(settings),
+            folder=folder,
+            formats=formats,
+            force=force,
+            sheet=sheet,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=True,
+        )
+    except KeyboardInterrupt:
+        print("Stopped. The finished variants are kept; run the same command again to go on.", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
+    _show_sweep(done)
+    if sheet:
+        show_sheets(done.sheets)
+    raise typer.Exit(0 if done.ok else 1)
+
+
+def optimize(
+    design: DesignArgument,
+    minimize: Annotated[
+        str | None, typer.Option("--minimize", "--minimise", metavar="FIGURE", help="The figure to make least.")
+    ] = None,
+    maximize: Annotated[
+        str | None, typer.Option("--maximize", "--maximise", metavar="FIGURE", help="The figure to make greatest.")
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option("--vary", metavar="KEY=FROM:TO", help="Bounds; or choices, as A,B,C or FROM:TO:STEP. Repeatable."),
+    ] = None,
+    file: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The winning design. Default: outputs/<name>-best.toml."),
+    ] = None,
+    settings: Settings = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Allow no warning either.")] = False,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same answer.")] = 0,
+    budget: Annotated[
+        int | None, typer.Option(metavar="N", help="The most designs to try. Default: 100, and 100 a key.")
+    ] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Find the design with the best value of a figure that passes its checks."""
+    from mechcad.commands.terminal import show
+    from mechcad.export.names import file_name
+    from mechcad.variants import optimizing
+    from mechcad.variants.base import Base
+    from mechcad.variants.grid import read_range
+    from mechcad.variants.keys import find_key
+    from mechcad.variants.names import value_text
+    from mechcad.variants.saving import check_target
+
+    base, varied = Base.of(design).changed(changes(settings)), _varied(vary, "follower.offset=-10:10")
+    file = file or Path("outputs", f"{file_name(base.name)}-best.toml")
+    check_target(base, file)
+    ranges = {key: read_range(find_key(base.kind, key), text) for key, text in varied.items()}
+    bounds = {key: [float(end) for end in ends] for key, ends in ranges.items() if ends and len(ends) == 2}
+    best = optimizing.optimize(
+        design,
+        bounds,
+        minimize=minimize,
+        maximize=maximize,
+        choices={key: text for key, text in varied.items() if key not in bounds},
+        changes=changes(settings),
+        strict=strict,
+        seed=seed,
+        budget=budget,
+        jobs=jobs,
+        progress=True,
+    )
+    show(best.result)
+    if best.ok:
+        print(f"\nThe best of {best.builds} designs has {best.figure} = {best.value:.6g}, with")
+    else:
+        print(f"\nNone of {best.builds} designs passed; widen the bounds or ease a limit. The nearest, above, has")
+    for key, value in best.values.items():
+        print(f"  {key} = {value_text(value)}")
+    if not best.ok:
+        raise typer.Exit(1)
+    best.save(file)
+    print(f"Wrote {file}. To make its parts, run: mechcad build {file}")
+
+
+def _varied(options: list[str] | None, example: str) -> dict[str, str]:
+    varied = {}
+    for option in options or []:
+        key, sign, values = (piece.strip() for piece in option.partition("="))
+        if not sign or not key:
+            raise DesignError(f"--vary takes a key and its values, such as {example}, not {option!r}")
+        if key in varied:
+            raise DesignError("is varied twice; give its values in one place", key)
+        varied[key] = values
+    return varied
+
+
+def _show_sweep(done: Sweep) -> None:
+    count, failed = len(done.variants), [variant for variant in done.variants if not variant.ok]
+    skipped = f"; {done.skipped} unchanged, and not built again" if done.skipped else ""
+    print(f"{count} variant{'s' * (count > 1)}: {count - len(failed)} passed, {len(failed)} failed{skipped}")
+    for variant in failed[:_PROBLEMS_SHOWN]:
+        print(f"  fail  {variant.name}: {variant.problem}")
+    if len(failed) > _PROBLEMS_SHOWN:
+        print(f"  and {len(failed) - _PROBLEMS_SHOWN} more, in summary.csv")
+    for note in done.notes:
+        print(f"  note  {note}")
+    print(f"\nWrote to {done.folder}: summary.csv, summary.html and a folder for each variant")

@@ -1,0 +1,130 @@
+"""Finds the best trial within a budget: scipy's differential evolution over all the bounds, then COBYLA nearby.
+
+The designs of one generation are built together, so the search is the same for any number of workers.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+from scipy.optimize import NonlinearConstraint, differential_evolution, minimize
+from scipy.stats import qmc
+
+from mechcad.geometry.jet import Array
+from mechcad.variants.base import Values
+from mechcad.variants.space import Choice, Dimension, Span
+from mechcad.variants.trial import Trial
+
+Build = Callable[[Sequence[Values]], list[Trial]]
+"""Tries several designs, and gives their trials in the same order."""
+
+_GLOBAL_SHARE = 0.65
+
+
+class _SpentError(Exception):
+    """The budget is used up."""
+
+
+class Search:
+    """Remembers every trial, so that no design is built twice and the best is the best of all."""
+
+    def __init__(self, dimensions: Sequence[Dimension], build: Build, budget: int) -> None:
+        self.trials: dict[str, Trial] = {}
+        self._dimensions, self._build, self._budget = dimensions, build, budget
+        self._spans = np.array([isinstance(each, Span) for each in dimensions])
+
+    @property
+    def best(self) -> Trial:
+        return min(self.trials.values(), key=lambda trial: trial.rank)
+
+    def run(self, start: Array, seed: int) -> None:
+        """Tries every design if the budget allows that."""
+        counts = [len(each.options) if isinstance(each, Choice) else math.inf for each in self._dimensions]
+        with suppress(_SpentError), warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")  # scipy remarks on infinite costs and on running out of steps
+            if math.prod(counts) <= self._budget:
+                self._at(np.array(list(product(*(range(int(count)) for count in counts)))))
+                return
+            self._evolve(start, np.random.default_rng(seed))
+            if self._spans.any() and math.isfinite(self.best.cost):
+                self._refine()
+
+    def _at(self, points: Iterable[Array]) -> list[Trial]:
+        designs = [
+            {each.key: each.value(float(at)) for each, at in zip(self._dimensions, point, strict=True)}
+            for point in points
+        ]
+        new = {repr(values): values for values in designs if repr(values) not in self.trials}
+        afforded = list(new)[: self._budget - len(self.trials)]
+        self.trials.update(zip(afforded, self._build([new[each] for each in afforded]), strict=True))
+        if len(afforded) < len(new):
+            raise _SpentError
+        return [self.trials[repr(values)] for values in designs]
+
+    def _evolve(self, start: Array, random: np.random.Generator) -> None:
+        """The design as it stands is in the first generation, so the search cannot end worse than it began."""
+        count, ends = len(self._dimensions), np.array([each.end for each in self._dimensions], float)
+        size = max(5, min(6 + 4 * count, self._budget // 8))
+        spread = qmc.LatinHypercube(count, rng=random).random(size - 1)
+        first = np.vstack([start, np.where(self._spans, spread, np.floor(spread * (ends + 1)))])
+        self._at(first)
+
+        def column(points: Array, of: Callable[[Trial], float]) -> Array:
+            return np.array([of(trial) for trial in self._at(points.reshape(count, -1).T)])
+
+        def enough(intermediate_result: object) -> bool:
+            """Part of the budget is kept for refining, unless nothing has passed yet."""
+            share = 1 if not self._spans.any() else 0.9 if self.best.problem else _GLOBAL_SHARE
+            return len(self.trials) >= share * self._budget
+
+        differential_evolution(
+            lambda points: column(points, lambda trial: trial.cost),
+            [(0, end) for end in ends],
+            constraints=NonlinearConstraint(
+                lambda points: column(points, lambda each: each.shortfall)[None], -np.inf, 0
+            ),
+            integrality=~self._spans,
+            init=first,
+            rng=random,
+            maxiter=self._budget,
+            tol=1e-6,
+            callback=enough,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
+        )
+
+    def _refine(self) -> None:
+        """Moves the best design's numbers, up against each check that has been seen to fail."""
+        best = self.best
+        point = np.array([each.coordinate(best.values[each.key]) for each in self._dimensions], float)
+        binding = sorted({name for each in self.trials.values() for name, margin in each.margins.items() if margin < 0})
+        scale = abs(best.cost) or 1.0
+        # It aims just inside each limit, except one that the design meets exactly by sizing itself.
+        inside = {name: 2e-6 if best.margins.get(name, 1) > 1e-8 else 0.0 for name in binding}
+
+        def trial(numbers: Array) -> Trial:
+            point[self._spans] = np.clip(numbers, 0, 1)
+            return self._at([point])[0]
+
+        def cost(numbers: Array) -> float:
+            return min((trial(numbers).cost - best.cost) / scale, 10.0)
+
+        def margins(numbers: Array) -> list[float]:
+            found = trial(numbers)
+            built = 1.0 if math.isfinite(found.cost) else -1.0
+            return [built, *(found.margins.get(name, built) - inside[name] for name in binding)]
+
+        for radius in (0.05, 0.002):  # a fresh start frees it from a corner that it has shrunk into
+            start = np.array([each.coordinate(self.best.values[each.key]) for each in self._dimensions])[self._spans]
+            minimize(
+                cost,
+                start,
+                method="COBYLA",
+                bounds=[(0, 1)] * len(start),
+                constraints=NonlinearConstraint(margins, 0, np.inf),
+                options={"rhobeg": radius, "tol": 1e-6, "maxiter": self._budget},
+            )

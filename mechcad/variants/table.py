@@ -1,0 +1,79 @@
+"""A table of variants: a column for each key, and a row for each variant."""
+
+import difflib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mechcad.errors import DesignError
+from mechcad.inputs.tables import Record, read_records
+from mechcad.model.spec import spelled
+from mechcad.variants.base import Base, Values, plain
+from mechcad.variants.keys import Key, find_key, keys_ending
+
+NAME = "variant"
+"""The heading of the column that names the variants."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """`name` is empty if the row states none."""
+
+    name: str
+    values: Values
+
+
+@dataclass(frozen=True)
+class Table:
+    keys: tuple[str, ...]
+    rows: tuple[Row, ...]
+    notes: tuple[str, ...] = ()
+
+
+def read_table(path: Path, base: Base) -> Table:
+    """Columns that are nothing like a key, such as remarks, are left out with a note."""
+    records = read_records(path, [*base.kind.model_fields, NAME], base.units, "table")
+    headings = list(records[0].cells)
+    naming = next((each for word in (NAME, "name") for each in headings if spelled(each, [word]) == word), None)
+    others = [each for each in headings if spelled(each, [NAME]) != NAME]
+    columns = {heading: key for heading in others if (key := _key(heading, base, path))}
+    if not columns:
+        raise DesignError(f"no column of {path.name} is headed by a key of the design, such as part.thickness", "table")
+    rows = [
+        Row(record.cells[naming] if naming else "", _values(record, columns, base))
+        for record in records
+        if any(record.cells[heading] for heading in (*columns, naming) if heading)
+    ]
+    if not rows:
+        raise DesignError(f"{path.name} has no values below its headings", "table")
+    notes = [f"left out the column {each!r} of {path.name}, which is no key" for each in others if each not in columns]
+    return Table(tuple(key.name for key in columns.values()), tuple(rows), tuple(notes))
+
+
+def _key(heading: str, base: Base, path: Path) -> Key | None:
+    """A heading that is nearly a key is refused, since leaving it out would build the wrong parts."""
+    try:
+        key = find_key(base.kind, heading)
+    except DesignError as error:
+        word = "_".join(heading.casefold().split())
+        known = [*base.kind.model_fields, NAME]
+        near = difflib.get_close_matches(word.split(".")[0], known, cutoff=0.75) or keys_ending(base.kind, word)
+        if heading.startswith("#") or not (near or word.startswith(tuple(f"{each}_" for each in known))):
+            return None
+        raise DesignError(
+            f"the heading {heading!r} in {path.name} {error.problem} (head it '#{heading}' to leave it out)", "table"
+        ) from None
+    return key
+
+
+def _values(record: Record, columns: dict[str, Key], base: Base) -> dict[str, Any]:
+    """An empty cell keeps the design's own value."""
+    values = {}
+    for heading, key in columns.items():
+        value = record.values.get(heading)
+        if value is None:
+            if (stated := base.stated(key.name)) is not None:
+                values[key.name] = plain(stated)
+        else:
+            values[key.name] = plain(value if key.numeric else key.read(record.cells[heading]))
+    return values

@@ -1,0 +1,115 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import mechcad
+from mechcad.variants.search import Search
+from mechcad.variants.space import Choice, Span
+from mechcad.variants.trial import Trial
+
+
+def searched(dimensions, cost, margin, budget, seed=0):
+    """A search of formulas in place of designs."""
+
+    def build(designs):
+        return [
+            Trial(each, cost(**each), "fails" * (margin(**each) < 0), {"check": margin(**each)}) for each in designs
+        ]
+
+    search = Search(dimensions, build, budget)
+    search.run(np.zeros(len(dimensions)), seed)
+    return search
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_optimum_on_a_curved_limit(seed):
+    search = searched(
+        [Span("x", -3, 3), Span("y", -3, 3)], lambda x, y: x + y, lambda x, y: 1 - x * x - y * y, 300, seed
+    )
+    assert search.best.cost == approx(-math.sqrt(2), abs=1e-4)
+    assert not search.best.problem
+    assert len(search.trials) <= 300
+
+
+def test_the_search_leaves_a_local_dip_and_mixes_whole_numbers_with_real_ones():
+    def cost(n, x):
+        return (n - 17) ** 2 / 100 + min((x + 4) ** 2 + 1, (x - 3) ** 2)
+
+    best = searched([Choice("n", range(10, 40)), Span("x", -4, 5)], cost, lambda n, x: 1, 300).best
+    assert best.values == {"n": 17, "x": approx(3, abs=1e-3)}
+
+
+def test_failing_designs_lead_the_search_to_a_small_region_that_passes():
+    spans = [Span("x", 0, 10), Span("y", 0, 10)]
+    assert not searched(spans, lambda x, y: x, lambda x, y: 0.05 - math.hypot(x - 7, y - 2), 300).best.problem
+
+
+def test_the_seed_decides_the_search():
+    first, same, other = (
+        searched([Span("x", 0, 9)], lambda x: math.sin(x), lambda x: 1, 40, seed) for seed in (1, 1, 2)
+    )
+    assert list(first.trials) == list(same.trials) != list(other.trials)
+
+
+def test_the_longest_stroke_within_a_pressure_angle(run, disc):
+    """A knife on a circle of radius r, off its axis by e, has a stroke of 2 e and a pressure angle of asin(e / r)."""
+    search = ("--maximize", "stroke_mm", "--vary", "profile.center.1=1:20", "--budget", 50, "-j", 1)
+    assert run("optimize", disc, "--set", "limits.pressure_angle=20", *search).status == 0
+    result = mechcad.load("outputs/disc-best.toml").build()
+    assert result.ok
+    assert result.figures["stroke_mm"] == approx(60 * math.sin(math.radians(20)), rel=1e-4)
+    assert result.design.name == "disc-best"
+    assert "# off its axis" in Path("outputs/disc-best.toml").read_text(encoding="utf-8")
+
+
+def test_strict_heeds_the_rules_of_thumb(disc):
+    choices = {"profile.center.1": [5, 14, 16]}  # 30°, the rule of thumb, is reached at 15
+    easy, strict = (
+        mechcad.optimize(disc, choices=choices, maximize="stroke_mm", strict=each, jobs=1) for each in (False, True)
+    )
+    assert (easy.value, strict.value, strict.builds) == approx((32, 28, 3))
+
+
+def test_the_saved_design_still_finds_its_files(drawn, tmp_path):
+    best = mechcad.optimize(mechcad.load(drawn(3)), choices={"follower.offset": [4, 0]}, minimize="stroke_mm", jobs=1)
+    best.save(tmp_path / "far/away/best.toml")
+    assert mechcad.load(tmp_path / "far/away/best.toml").build().figures["stroke_mm"] == approx(6)
+
+
+def test_when_nothing_passes_nothing_is_written(run, disc):
+    done = run(
+        "optimize",
+        disc,
+        "--set",
+        "limits.pressure_angle=1",
+        "--minimize",
+        "stroke_mm",
+        "--vary",
+        "profile.radius=30,60,40",
+        "-j",
+        1,
+    )
+    assert done.status == 1
+    assert "profile.radius = 60" in done.text
+    assert not Path("outputs").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--vary rpm=1:2", "name one figure"),
+        ("--minimize stroke_mm", "keys with their bounds"),
+        ("--minimize stroke --vary rpm=1:2 --budget 10", "did you mean 'stroke_mm'"),
+        ("--minimize stroke_mm --vary rpm=-2:-1 --budget 10", "rpm: must be more than 0"),
+        ("--minimize stroke_mm --vary output.samples=1.2:1.8", "is a whole number"),
+        ("--minimize stroke_mm --vary rpm=1:2 --budget 0", "budget: must be from 10"),
+        ("--minimize stroke_mm --vary rpm=1:2 -o disc.toml", "would be overwritten"),
+    ],
+)
+def test_bad_input(run, disc, options, words):
+    done = run("optimize", disc, "-j", 1, *options.split())
+    assert done.status == 2
+    assert words in done.text

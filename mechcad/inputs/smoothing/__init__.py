@@ -1,0 +1,1 @@
+"""Smooth functions and curves from rows that are exact, rounded or noisy."""

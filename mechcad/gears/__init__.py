@@ -1,0 +1,1 @@
+"""Wheels that roll on each other, and their teeth."""

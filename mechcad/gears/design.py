@@ -1,0 +1,93 @@
+"""The design of a pair of gears."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from mechcad.errors import DesignError
+from mechcad.gears.form import MOST_TEETH, ToothKeys
+from mechcad.gears.limits import PairLimits
+from mechcad.gears.pair.solver import solve_pair
+from mechcad.inputs.curves import CurveSpec
+from mechcad.inputs.formula import formula_in
+from mechcad.inputs.tabulated import Tabulated
+from mechcad.linkages.source import LinkageSource
+from mechcad.model.context import Context
+from mechcad.model.design import Design
+from mechcad.model.solution import Solution
+from mechcad.model.spec import Count, Length, Number, Positive
+from mechcad.model.wheel import Wheel
+
+_SOURCES = ("law", "ratio", "pitch", "linkage")
+
+
+def _shape(value: Any) -> str:
+    return "table" if isinstance(value, dict | list | tuple | Tabulated) else "single"
+
+
+Teeth = Annotated[Count, Field(ge=1, le=MOST_TEETH)]
+ToothCounts = Annotated[
+    Annotated[tuple[Teeth, Teeth], Tag("table")] | Annotated[Teeth, Tag("single")], Discriminator(_shape)
+]
+SpeedRatio = Annotated[
+    Annotated[str, formula_in("phi"), Tag("single")] | Annotated[Tabulated, Tag("table")], Discriminator(_shape)
+]
+
+
+class GearPair(ToothKeys, Design):
+    """Two gears in mesh. Give a `law`, a `ratio`, the driver's `pitch` curve or a `linkage`; or none, for round gears."""
+
+    kind: Literal["gear-pair"] = "gear-pair"
+    teeth: ToothCounts
+    """The teeth of the whole driver and the whole driven gear. One number serves for both, or for a rack's pinion.
+    For sectors that never close, one number is the count of pitches over the range."""
+    module: Length | Literal["auto"] = "auto"
+    """The pitch of the teeth over π. "auto" takes it from `center_distance`, or from the pitch curve's own size."""
+    center_distance: Length | Literal["auto"] = "auto"
+    """Between the axes, or from the pinion's axis to a rack's mean pitch line. "auto" takes it from the module."""
+    arrangement: Literal["external", "internal", "rack"] = "external"
+    """Side by side; one inside the other, the slower being the ring; or a pinion that drives a straight-moving rack."""
+    law: Annotated[str, formula_in("phi")] | None = None
+    """The driven gear's angle in radians, or the rack's travel, as a formula in the driver's angle `phi`."""
+    ratio: SpeedRatio | None = None
+    """The driven gear's speed over the driver's, or the rack's travel per radian: a formula in `phi`, or a table."""
+    pitch: CurveSpec | None = None
+    """The driver's pitch curve at input 0, about its axis at the origin. It is scaled to fit the teeth."""
+    linkage: LinkageSource | None = None
+    """A linkage whose output the gears are to copy: a design file, a template's name, or a table."""
+    range: tuple[Number, Number] | None = None
+    """The driver's first and last angle. It makes sectors, or sets the length of a rack."""
+    swing: Positive | None = None
+    """For an open pitch curve, the driven gear's whole angle. The default is the driver's."""
+    rim: Length | None = None
+    """The material behind the teeth of a ring or a rack. The default is three modules."""
+    rpm: Positive | None = None
+    """The driver's speed, with which the output's velocity and acceleration are reported."""
+    limits: PairLimits = PairLimits()
+    """What the pair must meet."""
+    part: Wheel = Wheel()
+    """The material of both gears, and the holes in them. A ring or a rack takes only the thickness."""
+    driver: Wheel = Wheel()
+    """Keys of `[part]` that differ for the driver."""
+    driven: Wheel = Wheel()
+    """Keys of `[part]` that differ for the driven gear."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        given = [key for key in _SOURCES if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise DesignError(f"and {given[0]} each fix the motion; give only one of them", given[1])
+        if self.range and self.range[1] - self.range[0] < 0.1:
+            raise DesignError("must run from a smaller angle to a larger one", "range")
+        if self.arrangement == "rack" and not isinstance(self.teeth, int):
+            raise DesignError(f"a rack gets the teeth that its range needs; write teeth = {self.teeth[0]}", "teeth")
+        if self.swing and (self.pitch is None or self.arrangement == "rack"):
+            raise DesignError("is only for two gears from an open pitch curve; leave it out", "swing")
+        return self
+
+    @property
+    def _counts(self) -> tuple[int, int]:
+        return (self.teeth, self.teeth) if isinstance(self.teeth, int) else self.teeth
+
+    def _solve(self, context: Context) -> Solution:
+        return solve_pair(self, context)

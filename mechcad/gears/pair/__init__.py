@@ -1,0 +1,1 @@
+"""Two gears on fixed axes, or a pinion and a rack."""

@@ -1,0 +1,110 @@
+"""What a speed ratio must do for gears to give it: go forward, close, and repeat as often as the teeth ask."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from mechcad.errors import DesignError
+from mechcad.gears.pair.rate import Rate
+from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.search import grid, merged
+from mechcad.geometry.shapes import TURN
+from mechcad.geometry.tabulation import tabulated
+from mechcad.model.check import Check
+from mechcad.model.context import Context
+from mechcad.model.units import degrees
+
+_SECTORS = "for sectors, give a range and one number of teeth"
+_EXACT = 1e-9
+_UNNOTICED = 1e-5
+_MOST_LOBES = 64
+
+
+def require_forward(ratio: Rate, key: str) -> None:
+    least, most = ratio.extremes
+    if least.value > 1e-4 * most.value:
+        return
+    if most.value <= 0:
+        raise DesignError("must rise as the driver turns; the output is counted in the sense in which it moves", key)
+    angles = np.linspace(ratio.breaks[0], ratio.breaks[-1], 3601)
+    if ratio.repeats:  # from one standstill round to the same, so that no stretch is cut in two
+        angles = angles - ratio.breaks[0] + least.at - TURN * (least.at > np.pi)
+    moving = ratio(angles).value > 0.2 * most.value
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], moving, [0]]))).reshape(-1, 2)
+    first, last = np.degrees(angles[edges[np.diff(edges).argmax()] - [0, 1]])
+    problem = "goes backwards" if least.value < -1e-4 * most.value else "stops"
+    gentler = ""
+    if ratio.mean > 1e-3 * most.value:
+        gentler = f"vary its speed less than {math.floor(100 * ratio.mean / (ratio.mean - least.value)) / 100:g} times "
+        gentler += "as much, or "
+    raise DesignError(
+        f"the output {problem} at {degrees(least.at)}, and gears can only turn it one way; {gentler}make sectors "
+        f"with range = [{math.ceil(first)}, {math.floor(last)}] and one number of teeth",
+        key,
+    )
+
+
+def closed(ratio: Rate, teeth: tuple[int, int], slack: float, key: str, context: Context) -> Rate:
+    """The ratio with the mean that the teeth give, if it is within the share `slack` of that already."""
+    wanted = teeth[0] / teeth[1]
+    factor = wanted / ratio.mean
+    if abs(factor - 1) > slack:
+        cure = f"multiply it by {factor:.8g}"
+        fraction = Fraction(ratio.mean).limit_denominator(24)
+        if fraction and abs(fraction / ratio.mean - 1) <= slack:
+            times = max(round(teeth[0] / fraction.numerator), 1)
+            cure = f"teeth = [{times * fraction.numerator}, {times * fraction.denominator}] would fit, or {cure}"
+        raise DesignError(
+            f"does not close: in one turn of the driver the output turns {np.degrees(ratio.total):.6g}°, and "
+            f"{teeth[0]} teeth on {teeth[1]} need {360 * wanted:.6g}°; {cure}; {_SECTORS}",
+            key,
+        )
+    if abs(factor - 1) > _UNNOTICED:
+        status = "pass" if abs(factor - 1) < 1e-3 else "warn"
+        context.notes.append(Check("closure", status, f"the {key} was multiplied by {factor:.6g}, so that it closes"))
+    return ratio.mapped(lambda value: value * factor)
+
+
+def fitted_to_lobes(rate: Rate, teeth: tuple[int, int], slack: float, key: str, context: Context) -> Rate:
+    """The driven gear closes only if the driver is alike wherever it stands after each turn of that gear.
+
+    Lobes that differ by less than the share `slack` are replaced by their mean.
+    """
+    needed = teeth[0] // math.gcd(*teeth)
+    if (difference := _unlikeness(rate, needed)) < _EXACT:
+        return rate
+    if difference > slack:
+        lobes = max(count for count in range(1, _MOST_LOBES + 1) if _unlikeness(rate, count) <= slack)
+        raise DesignError(
+            f"the {key} repeats {'once' if lobes == 1 else f'{lobes} times'} in a turn, so the driven gear needs a "
+            f"multiple of {Fraction(teeth[0], lobes)} teeth to close, and has {teeth[1]}; "
+            f"teeth = {_nearest_teeth(teeth, lobes)} would fit",
+            "teeth",
+        )
+    if difference > _UNNOTICED:
+        message = f"the {needed} lobes of the {key} differ by {difference:.3%}, and their mean was used"
+        context.notes.append(Check("lobes", "pass" if difference < 1e-3 else "warn", message))
+    shifts = TURN * np.arange(needed) / needed
+
+    def mean(angles: Array, order: int) -> Jet:
+        lobes = rate(angles[..., None] + shifts, order)
+        return Jet.from_derivatives([lobes.d(k).mean(axis=-1) for k in range(order + 1)])
+
+    breaks = merged([0, TURN], (rate.breaks[:, None] + shifts) % TURN)
+    return Rate(tabulated(mean, breaks), breaks, repeats=True)
+
+
+def _unlikeness(rate: Rate, lobes: int) -> float:
+    angles = grid(rate.breaks[[0, -1]], 512)
+    values = rate(angles).value
+    shifts = TURN * np.array([[1], [lobes // 2]]) / lobes
+    return float(abs(rate(angles + shifts).value - values).max() / values.mean())
+
+
+def _nearest_teeth(teeth: tuple[int, int], lobes: int) -> list[int]:
+    """The counts nearest to those asked for that have the same number of teeth to each lobe."""
+    driven_lobes = max(round(teeth[1] * lobes / teeth[0]), 1)
+    common = math.gcd(lobes, driven_lobes)
+    each = max(round(teeth[0] * common / lobes), 1)
+    return [each * lobes // common, each * driven_lobes // common]

@@ -6,6 +6,7 @@ from pathlib import Path
 from mechcad.errors import DesignError, ExportError, GeometryError
 from mechcad.export.folder import replace_build
 from mechcad.export.names import file_name
+from mechcad.export.paths import paths_step, polyline
 from mechcad.export.record import RECORD, record_text
 from mechcad.export.step import assembly_step, part_step, stl
 from mechcad.export.svg import svg
@@ -14,6 +15,8 @@ from mechcad.geometry.contour import Contour
 from mechcad.model.part import Part
 from mechcad.model.result import Result, in_units
 from mechcad.model.spec import suggestion
+from mechcad.sheets.piece import flat_pieces
+from mechcad.sheets.stock import Sheet
 
 FORMATS = ("dxf", "step", "svg", "stl", "csv", "html")
 DEFAULT_FORMATS = ("dxf", "step", "csv", "html")
@@ -36,15 +39,19 @@ def wants_parts(formats: Collection[str]) -> bool:
     return any(name in formats for name in ("dxf", "step", "svg", "stl"))
 
 
-def write_build(result: Result, folder: Path, formats: Iterable[str] | None, *, force: bool) -> list[Path]:
-    files = build_files(result, chosen_formats(formats), force=force)
+def write_build(
+    result: Result, folder: Path, formats: Iterable[str] | None, *, force: bool, sheet: Sheet | None = None
+) -> list[Path]:
+    files = build_files(result, chosen_formats(formats), force=force, sheet=sheet)
     replace_build(folder, files, result.context.sources)
     return [folder / name for name in files]
 
 
-def build_files(result: Result, formats: Collection[str], *, force: bool = False) -> dict[str, bytes]:
+def build_files(
+    result: Result, formats: Collection[str], *, force: bool = False, sheet: Sheet | None = None
+) -> dict[str, bytes]:
     """Every file of a build, by name, with report.json last."""
-    if wants_parts(formats) and not result.context.parts:
+    if (wants_parts(formats) or sheet) and not result.context.parts:
         raise ExportError("this result was built with parts=False; build it again to write part files")
     by_part = {}
     if result.ok or force:
@@ -52,6 +59,8 @@ def build_files(result: Result, formats: Collection[str], *, force: bool = False
     files = [file for each in by_part.values() for file in each]
     if by_part and "step" in formats and result.solution.scene:
         files += _assembly_files(result)
+    if by_part and sheet:
+        files += _sheet_files(result, sheet)
     files += _other_files(result, formats)
     names = [*(name for name, _ in files), RECORD]
     folded = [name.casefold() for name in names]
@@ -99,6 +108,24 @@ def _assembly_files(result: Result) -> Iterator[File]:
             raise
 
 
+def _sheet_files(result: Result, sheet: Sheet) -> Iterator[File]:
+    from mechcad.export.sheets import sheet_files
+
+    pieces, stock = flat_pieces(result.parts.values()), sheet._stock(result.units)
+    yield from sheet_files(pieces, stock, result.units, result.design.output.dxf_version).items()
+
+
+def _path_files(result: Result, formats: Collection[str]) -> Iterator[File]:
+    paths, output = result.solution.paths, result.design._in_millimetres().output
+    if "dxf" in formats:
+        from mechcad.export.dxf import dxf
+
+        layers = {path.name: [polyline(path, output.tolerance)] for path in paths}
+        yield "paths.dxf", dxf(layers, result.units, output.dxf_version)
+    if "step" in formats:
+        yield "paths.step", paths_step(paths, output.tolerance, result.units)
+
+
 def _other_files(result: Result, formats: Collection[str]) -> Iterator[File]:
     """What is written even when a check fails."""
     solution = result.solution
@@ -107,6 +134,8 @@ def _other_files(result: Result, formats: Collection[str]) -> Iterator[File]:
             yield from _flat_files(
                 drawing.name, dict(drawing.layers), result, {*formats, "svg"} if "dxf" in formats else formats
             )
+    if solution.paths:
+        yield from _path_files(result, formats)
     for name, text in solution.documents.items():
         yield file_name(name), text.encode()
     if "csv" in formats:

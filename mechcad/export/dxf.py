@@ -11,16 +11,17 @@ from ezdxf.filemanagement import new
 from ezdxf.layouts import Modelspace
 
 from mechcad.geometry.contour import Contour, xy
+from mechcad.geometry.jet import Array
 from mechcad.model.units import INCHES, Units
 
-Layers = Mapping[str, Sequence[Contour]]
+Layers = Mapping[str, Sequence[Contour | Array]]
 
 _COLOURS = {"CUT": 7, "ENGRAVE": 5}
 _OTHER_COLOURS = (8, 1, 3, 5, 6, 4, 30)
 
 
 def dxf(layers: Layers, units: Units, version: str = "R2000") -> bytes:
-    """Contours, given in millimetres, on named layers."""
+    """Contours, or curves in space as rows of x, y and z, given in millimetres, on named layers."""
     fixed = ezdxf.options.write_fixed_meta_data_for_testing
     ezdxf.options.write_fixed_meta_data_for_testing = True  # no dates or GUIDs
     try:
@@ -40,8 +41,12 @@ def _drawing(layers: Layers, units: Units, version: str) -> Drawing:
         if contours and layer not in drawing.layers:
             drawing.layers.add(layer, color=_COLOURS.get(layer, _OTHER_COLOURS[number % len(_OTHER_COLOURS)]))
         for contour in contours:
-            _add(space, contour.placed(1 / units.millimetres), layer, version)
-            points.append(xy(contour.flattened(0.01)) / units.millimetres)
+            if isinstance(contour, Contour):
+                _add(space, contour.placed(1 / units.millimetres), layer, version)
+                points.append(xy(contour.flattened(0.01)) / units.millimetres)
+            else:
+                _add_in_space(space, contour / units.millimetres, layer)
+                points.append(contour[:, :2] / units.millimetres)
     if points:
         low, high = np.concatenate(points).min(axis=0).round(6), np.concatenate(points).max(axis=0).round(6)
         space.reset_extents((*low.tolist(), 0), (*high.tolist(), 0))
@@ -50,6 +55,12 @@ def _drawing(layers: Layers, units: Units, version: str) -> Drawing:
     for name in sorted(drawing.entitydb.dxf_types_in_use()):
         drawing.classes.add_class(name)
     return drawing
+
+
+def _add_in_space(space: Modelspace, points: Array, layer: str) -> None:
+    closed = bool(abs(points[-1] - points[0]).max() < 1e-8)
+    rows = points[: len(points) - closed].round(9) + 0
+    space.add_polyline3d(rows.tolist(), close=closed, dxfattribs={"layer": layer})
 
 
 def _add(space: Modelspace, contour: Contour, layer: str, version: str) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Callable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -26,6 +26,14 @@ def part_step(shape: cq.Shape, name: str, units: Units) -> bytes:
     text = _written(lambda to: to.ChangeWriter().Transfer(shape.wrapped, STEPControl_AsIs), name, units, assembly=False)
     text = re.sub(r"'Open CASCADE STEP translator [^']*'", lambda _: _string(name), text)
     return text.replace("MANIFOLD_SOLID_BREP('',", f"MANIFOLD_SOLID_BREP({_string(name)},").encode("ascii")
+
+
+def curves_step(edges: cq.Shape, name: str, names: Iterable[str], units: Units) -> bytes:
+    """A compound of edges, each with a name of its own."""
+    text = part_step(edges, name, units).decode("ascii")
+    for each in names:
+        text = text.replace("TRIMMED_CURVE('',", f"TRIMMED_CURVE({_string(each)},", 1)
+    return text.encode("ascii")
 
 
 def assembly_step(assembly: cq.Assembly, units: Units) -> bytes:

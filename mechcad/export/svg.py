@@ -53,12 +53,15 @@ def layer_colour(name: str, number: int) -> str:
     return _COLOURS.get(name, _OTHER_COLOURS[number % len(_OTHER_COLOURS)])
 
 
-def svg(layers: Mapping[str, Sequence[Contour]], units: Units) -> bytes:
-    """Contours, given in millimetres, in a group for each layer. The drawing's origin is the part's."""
+def svg(layers: Mapping[str, Sequence[Contour]], units: Units, page: complex | None = None) -> bytes:
+    """Contours, given in millimetres, in a group for each layer. The drawing's origin is the part's.
+
+    The page fits round them, or runs from the origin to the corner `page`.
+    """
     scale = 1 / units.millimetres
-    left, top, width, height = (
-        round(side * scale, 6) for side in view_box((c for each in layers.values() for c in each), 1.0)
-    )
+    every = (contour for each in layers.values() for contour in each)
+    box = view_box(every, 1.0) if page is None else (0, -page.imag, page.real, page.imag)
+    left, top, width, height = (round(side * scale, 6) for side in box)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}{units.symbol}" height="{height}{units.symbol}" '

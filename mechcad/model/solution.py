@@ -8,7 +8,7 @@ import numpy as np
 from mechcad.geometry.jet import Array
 from mechcad.model.check import Check
 from mechcad.model.part import Part
-from mechcad.model.scene import Drawing, Plot, Scene
+from mechcad.model.scene import Drawing, Plot, Scene, SpaceCurve
 
 Figure = float | int | str | bool | None
 
@@ -18,7 +18,7 @@ class Solution:
     """Everything in millimetres and degrees, with the unit at the end of each figure's and column's name.
 
     `tables` are written as `<name>.csv`, beside motion.csv. `documents` are text files by their whole name,
-    such as a design that was synthesised, and are written whatever the formats.
+    such as a design that was synthesised, and are written whatever the formats. `paths` become paths.dxf and paths.step.
     """
 
     checks: Sequence[Check]
@@ -30,6 +30,7 @@ class Solution:
     drawings: Sequence[Drawing] = ()
     tables: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
     documents: Mapping[str, str] = field(default_factory=dict)
+    paths: Sequence[SpaceCurve] = ()
 
 
 def point_columns(name: str, points: Array, rate: str = "") -> dict[str, Array]:

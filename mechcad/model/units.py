@@ -32,8 +32,13 @@ class Units:
 
     def length(self, millimetres: float) -> str:
         """A length for a message, with its unit: four significant digits, more for a long one."""
-        value = millimetres / self.millimetres
+        value = round(millimetres / self.millimetres, 9) + 0
         return f"{value:.4g} {self.symbol}" if abs(value) < 100 else f"{round(value, 2):.10g} {self.symbol}"
+
+    def point(self, place: complex) -> str:
+        """A place for a message."""
+        x, y = (round(each / self.millimetres, 2 if self.millimetres == 1 else 3) + 0 for each in (place.real, place.imag))
+        return f"({x:g}, {y:g}) {self.symbol}"
 
     def at_least(self, millimetres: float) -> str:
         """A number to type into the design, rounded up so that it does work."""

@@ -1,0 +1,90 @@
+"""Where a motion's pole goes: to infinity, back on itself, or round and round."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mechcad.gears.centrodes.glide import Glide
+from mechcad.geometry.clipping import stretches
+from mechcad.geometry.curve import Curve, curvature
+from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.search import grid, merged, roots
+
+FARTHEST = 100.0
+"""A pole this many sizes of the mechanism away is as good as at infinity."""
+
+
+@dataclass(frozen=True, eq=False)
+class Poles:
+    """The centrodes of a glide, with its input as their parameter."""
+
+    glide: Glide
+
+    @cached_property
+    def fixed(self) -> Curve:
+        return replace(self.glide.motion.fixed_centrode(), closed=self.glide.repeats)
+
+    @cached_property
+    def moving(self) -> Curve:
+        return replace(self.glide.motion.moving_centrode(), closed=self.glide.repeats)
+
+    def within(self, t: Array, sizes: float) -> Array:
+        """Whether the pole is this many sizes of the mechanism from the middle of the rod, or nearer."""
+        return np.asarray(abs(self.moving(t) - self.glide.rod / 2) < sizes * self.glide.size)
+
+    @cached_property
+    def translates(self) -> bool:
+        return not self.within(grid(self.fixed.breaks, 256), 1e6).any()
+
+    @cached_property
+    def pivots(self) -> bool:
+        """True if the pole never moves."""
+        points = self.fixed(grid(self.fixed.breaks, 256))
+        return bool(np.nanmax(abs(points - np.nanmedian(points.real) - 1j * np.nanmedian(points.imag))) < 1e-5)
+
+    @cached_property
+    def breaks(self) -> Array:
+        """With those where the rod turns back or turns slowest, and where the pole is slowest."""
+        motion = self.glide.motion
+
+        def turning(t: Array, order: int) -> Jet:
+            rate = motion.pose(t, order + 2).angle.derivative()
+            return rate * rate.derivative()
+
+        def speeding_up(t: Array, order: int) -> Jet:
+            velocity = self.fixed.jet(t, order + 2).derivative()
+            return (velocity.derivative() * velocity.conj()).real
+
+        slowest = np.concatenate([roots(turning, motion.breaks, 512), roots(speeding_up, motion.breaks, 512)])
+        speed, rate = abs(self.fixed.jet(slowest, 1).d(1)), abs(motion.pose(slowest, 1).angle.d(1))
+        usual = np.ptp(motion.breaks)
+        return merged(motion.breaks, slowest[~(speed * usual > 0.05 * self.glide.size) | (rate * usual < 0.05)])
+
+    @cached_property
+    def finite(self) -> Array:
+        """Rows of the first and last input of each stretch on which the pole is not at infinity."""
+        return self.where(lambda t: self.within(t, FARTHEST))
+
+    @property
+    def is_finite(self) -> bool:
+        return len(self.finite) == 1 and bool((self.finite[0] == self.breaks[[0, -1]]).all())
+
+    def rounded(self, radius: float, sizes: float) -> Array:
+        """The stretches on which the pole is near, and neither centrode has a cusp or bends tighter than `radius`."""
+
+        def holds(t: Array) -> Array:
+            bends = [abs(curvature(centrode.jet(t, 2))) * radius < 1 for centrode in (self.fixed, self.moving)]
+            return np.asarray(self.within(t, sizes) & bends[0] & bends[1])
+
+        return self.where(holds)
+
+    def where(self, holds: Callable[[Array], Array]) -> Array:
+        """The stretches on which a condition holds. One may run on past the end of a motion that repeats."""
+        found, ends = stretches(holds, self.breaks, 1024), self.breaks[[0, -1]]
+        if not (self.glide.repeats and len(found) > 1 and (found.ravel()[[0, -1]] == ends).all()):
+            return found
+        return np.array([*found[1:-1], [found[-1, 0], found[0, 1] + np.ptp(ends)]])

@@ -1,0 +1,115 @@
+"""The longest stretch of two centrodes on which solid wheels can roll."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from mechcad.errors import GeometryError
+from mechcad.gears.centrodes.blanks import Blank
+from mechcad.gears.centrodes.poles import FARTHEST, Poles
+from mechcad.geometry.contour import xy
+from mechcad.geometry.curve import Curve
+from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.search import roots
+from mechcad.geometry.tabulation import tabulated
+
+_NEAR = 2.5  # sizes of the mechanism within which the wheels of an endless centrode are kept
+_SHRINK = 0.85
+SLACK = 0.02  # mm by which rough wheels may overlap and still be taken to touch
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The least radius and length of an edge that can roll, and the depth of material behind it."""
+
+    radius: float
+    length: float
+    rim: float
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """Both centrodes by the distance rolled, which runs from 0 to `length` as the input runs over `inputs`."""
+
+    fixed: Blank
+    moving: Blank
+    length: float
+    inputs: Array
+    rolled: Function
+
+    def carry(self, s: Array, points: Array | complex) -> Array:
+        """Where points of the moving wheel are, when a distance has been rolled."""
+        return carried(self.fixed.pitch.jet(s, 1), self.moving.pitch.jet(s, 1), points)
+
+    def clear(self) -> bool:
+        """Whether both bodies exist, and touch only at the pole."""
+        try:
+            fixed, moving = (blank.smooth().polygon(SLACK / 4) for blank in (self.fixed, self.moving))
+        except GeometryError:
+            return False
+        return bool(fixed.is_valid and moving.is_valid and self.clash(fixed, moving) is None)
+
+    def clash(self, fixed: shapely.Polygon, moving: shapely.Polygon) -> float | None:
+        """The first distance rolled at which two shapes overlap, if they do."""
+        shapely.prepare(fixed)
+        core = moving.buffer(-SLACK)
+        for s in np.linspace(0, self.length, 73):
+            if fixed.intersects(shapely.transform(core, lambda rows, s=s: xy(self.carry(s, rows @ [1, 1j])))):
+                return float(s)
+        return None
+
+
+def carried(fixed: Jet, moving: Jet, points: Array | complex) -> Array:
+    """Points of the moving curve's frame, when it touches the fixed curve at these places."""
+    turn = fixed.d(1) / moving.d(1)
+    return np.asarray(fixed.value + turn / abs(turn) * (points - moving.value))
+
+
+def longest_tracks(poles: Poles, least: Sizes) -> Tracks | None:
+    """Of the stretches whose wheels clear each other, the one in which the rod turns most."""
+    stretches = poles.rounded(least.radius, FARTHEST if poles.is_finite else _NEAR)
+    endless = poles.glide.repeats and bool((np.diff(stretches) >= np.ptp(poles.breaks)).any())
+    windows = np.array([window for stretch in stretches for window in _windows(*stretch, endless)]).reshape(-1, 2)
+    turned = abs(np.diff(poles.glide.pose(windows, 0).angle.value)).ravel()
+    for start, end in windows[np.argsort(-turned.round(6), kind="stable")][:240]:
+        tracks = tracks_between(poles, start, end, least.rim)
+        if tracks.length >= least.length and tracks.clear():
+            return tracks
+    return None
+
+
+def _windows(start: float, end: float, endless: bool) -> Iterator[tuple[float, float]]:
+    """A stretch, and ever shorter parts of it. Those of an `endless` one may start anywhere."""
+    yield start, end
+    for width in (end - start) * _SHRINK ** np.arange(1, 20):
+        for low in np.linspace(start, end, 13)[:-1] if endless else np.linspace(start, end - width, 3)[[1, 0, 2]]:
+            yield low, low + width
+
+
+def tracks_between(poles: Poles, start: float, end: float, rim: float) -> Tracks:
+    fixed, moving = (centrode.between(start, end) for centrode in (poles.fixed, poles.moving))
+    fixed, moving = (Curve(tabulated(each.function, each.breaks), each.breaks) for each in (fixed, moving))
+    turning = poles.glide.pose(np.array((start + end) / 2), 1).angle.d(1)
+    side = 1 if turning > 0 else -1  # the fixed curve bends away from the moving one, toward its own material
+    first, second = (_once_round(curve.by_arc_length()) for curve in (fixed, moving))
+    blanks = Blank(first, side, rim), Blank(second, -side, rim)
+    return Tracks(*blanks, fixed.length, np.array([start, end]), fixed.arc_length)
+
+
+def _once_round(curve: Curve) -> Curve:
+    """One lap of a curve by arc length that comes back to its start and goes round again; otherwise the curve."""
+    start = curve.jet(0.0, 1)
+
+    def ahead(s: Array, order: int) -> Jet:
+        return ((curve.jet(s, order) - start.value) / start.d(1)).real
+
+    for lap in (*roots(ahead, curve.breaks), curve.end):
+        again = np.linspace(0, curve.end - lap, 33)
+        here, there = curve.jet(again, 1), curve.jet(again + lap, 1)
+        if lap > 1e-3 and abs(here.value - there.value).max() < 2e-5 and abs(here.d(1) - there.d(1)).max() < 1e-4:
+            return Curve(curve.function, curve.between(0, lap).breaks, closed=True)
+    return curve

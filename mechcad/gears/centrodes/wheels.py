@@ -1,0 +1,94 @@
+"""The parts: both wheels with their holes, and a plate that carries M and N where the moving wheel cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from mechcad.gears.centrodes.blanks import Shape
+from mechcad.geometry.contour import Contour, points_of, xy
+from mechcad.geometry.jet import Array
+from mechcad.geometry.offset import offset
+from mechcad.geometry.outline import Outline
+from mechcad.model.check import Check
+from mechcad.model.output import Output
+from mechcad.model.part import Part
+from mechcad.model.spec import Length, Spec
+
+_STEP = 0.5  # mm: fixing holes lie on a grid, so that they can be marked out
+
+
+class Plates(Spec):
+    """The material of the wheels."""
+
+    thickness: Length = 6.0
+    """Of every plate."""
+    width: Length = 12.0
+    """The least depth of a ring or a sector behind its edge, and the width of the plate that carries M and N."""
+    pin: Length = 4.0
+    """The diameter of the holes at M and N, and of the fixing holes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Wheels:
+    """`rod` lies on the moving wheel, in the same frame."""
+
+    fixed: Part
+    moving: Part
+    rod: Part | None
+    check: Check
+
+    @property
+    def parts(self) -> list[Part]:
+        return [self.fixed, self.moving, *([self.rod] if self.rod else [])]
+
+
+def drilled(shapes: Sequence[Shape], rod: float, centers: Array, plates: Plates, output: Output) -> Wheels:
+    """`centers` are places in the fixed wheel that are worth a hole, such as those of circular guides."""
+    fixed_room, moving_room = (shape.polygon(0.01).buffer(-0.75 * plates.pin) for shape in shapes)
+    ends, pin = np.array([0, rod], complex), plates.pin
+
+    def part(name: str, shape: Shape, holes: Array) -> Part:
+        drills = (Outline.circle(pin / 2, hole) for hole in holes)
+        return Part(name, output, shape.outline, (*shape.holes, *drills), plates.thickness)
+
+    fixed = part("fixed", shapes[0], centers if _fit(centers, fixed_room, pin) else _fixing(fixed_room, pin))
+    if _fit(ends, moving_room, pin):
+        check = Check("holes", "pass", "M and N are holes in the moving wheel")
+        return Wheels(fixed, part("moving", shapes[1], ends), None, check)
+    joints = shapely.multipoints(xy(ends))
+    near = joints.buffer(joints.distance(moving_room) + max(rod, 8 * pin)) if not moving_room.is_empty else joints
+    dowels = _fixing((moving_room & near) - joints.buffer(1.5 * pin), pin)
+    if not len(dowels) or rod < 1.25 * pin:
+        check = Check("holes", "warn", "there is no room for holes that carry M and N; use a smaller part.pin")
+        return Wheels(fixed, part("moving", shapes[1], np.zeros(0)), None, check)
+    holes = np.concatenate([ends, dowels])
+    plate = part("rod", Shape(_round(holes, max(plates.width / 2, pin))), holes)
+    message = "M and N are not both inside the moving wheel, so they are holes in a rod plate that is pinned on to it"
+    return Wheels(fixed, part("moving", shapes[1], dowels), plate, Check("holes", "pass", message))
+
+
+def _fit(pair: Array, room: shapely.Geometry, pin: float) -> bool:
+    return len(pair) == 2 and abs(pair[1] - pair[0]) > 1.25 * pin and shapely.contains_xy(room, xy(pair)).all()
+
+
+def _fixing(room: shapely.Geometry, pin: float) -> Array:
+    """Two places far apart and well inside the room, or none."""
+    for margin in (3 * pin, pin, pin / 2, _STEP):
+        points = points_of(room.buffer(-max(margin, _STEP)).convex_hull)
+        points = _STEP * np.round(points / _STEP)
+        apart = abs(points[:, None] - points)
+        if apart.max(initial=0) > (1.25 * pin if margin == _STEP else 4 * pin):
+            return points[list(np.unravel_index(apart.argmax(), apart.shape))]
+    return np.zeros(0)
+
+
+def _round(points: Array, radius: float) -> Outline:
+    """All that lies within a radius of the points' convex hull."""
+    corners = points_of(shapely.multipoints(xy(points)).convex_hull)
+    if len(corners) == 2:
+        return Outline.slot(corners[0], corners[1], radius)
+    return Outline([offset(Contour.polyline(corners[:-1], closed=True).anticlockwise(), radius)[0].curve()])

@@ -1,0 +1,170 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from pytest import approx
+
+import mechcad
+from mechcad.gears.centrodes import wheels
+from tests.exported import check, columns, contours, placed, shape, shared_volume, solids
+
+SLIDER_CRANK = {"guides.0": {"type": "circle", "radius": 20}, "start": [[20, 0], [0, 56]]}
+NO_GUIDES = {"guides": None, "start": None}
+WHEEL_ON_A_LINE = NO_GUIDES | {"rod": 20, "pose": {"x": "20*t", "y": 20, "angle": "-t", "range": [0, 9]}}
+
+
+def built(template, changes=None):
+    return mechcad.load(template).replace(changes or {}).build()
+
+
+def point(table, name):
+    return table[f"{name}_x"] + 1j * table[f"{name}_y"]
+
+
+def gaps(result, folder):
+    """Between the exported wheels, placed by motion.csv, wherever they roll. An overlap counts as minus its area."""
+    result.export(folder, ["dxf", "csv"])
+    table, fixed, moving = (
+        columns(folder / "motion.csv"),
+        *(shape(folder / f"{n}.dxf", 5e-4) for n in ("fixed", "moving")),
+    )
+    low, high = result.figures["rolls_from_deg"], result.figures["rolls_to_deg"]
+    rows = np.flatnonzero((low <= table["input_deg"]) & (table["input_deg"] <= high))[::17]
+    poses = [placed(moving, np.radians(table["rod_deg"][k]), point(table, "M")[k]) for k in rows]
+    shapely.prepare(fixed)
+    return np.array(
+        [
+            -(fixed & each).area if fixed.intersects(each) else shapely.shortest_line(fixed, each).length
+            for each in poses
+        ]
+    )
+
+
+def test_skew_slots_roll_a_circle_in_one_twice_its_size(tmp_path):
+    result = built("cardan-centrodes", {"guides.1.angle": 40, "start": None})
+    radius = 60 / np.sin(np.radians(40))
+    assert abs(point(result.motion, "fixed")) == approx(radius)
+    result.export(tmp_path, ["dxf"])
+    assert abs(contours(tmp_path / "fixed.dxf")[0]) == approx(radius, abs=1e-5)
+    assert np.ptp(contours(tmp_path / "moving.dxf")[-1].real) == approx(radius, abs=1e-3)
+    m, n, *dowels = (hole.mean() for hole in contours(tmp_path / "rod.dxf")[:-1])
+    assert (m, n) == approx((0, 60), abs=1e-6)
+    assert dowels == approx([hole.mean() for hole in contours(tmp_path / "moving.dxf")[:-1]])
+
+
+def test_a_crossed_four_bar_goes_through_both_change_points_and_gives_two_ellipses(tmp_path):
+    result = built("crossed-centrodes")
+    assert result.figures["rod_swing_deg"] == 720
+    assert abs(gaps(result, tmp_path)).max() < 0.01
+    for name in ("fixed", "moving"):
+        *holes, edge = contours(tmp_path / f"{name}.dxf")
+        assert abs(edge) + abs(edge - 40) == approx(100, abs=0.002)
+        assert [hole.mean() for hole in holes] == approx([0, 40], abs=1e-6)
+        pole = point(result.motion, name)
+        assert abs(pole) + abs(pole - 40) == approx(100, abs=1e-5)
+
+
+def test_centrodes_that_run_to_infinity_give_sectors(tmp_path):
+    result = built("cardan-centrodes", SLIDER_CRANK)
+    assert check(result, "rolling").status == "warn"
+    assert "infinity" in check(result, "rolling").message
+    m, n, pole = (point(result.motion, name) for name in ("M", "N", "fixed"))
+    assert pole == approx(m / m.imag * n.imag, rel=1e-6)
+    assert np.ptp(n.imag) == approx(40, abs=0.01)
+    assert abs(gaps(result, tmp_path)).max() < 0.02
+
+
+def test_a_chosen_stretch_is_used_or_refused_with_those_that_roll():
+    chosen = built("cardan-centrodes", SLIDER_CRANK | {"stretch": [240, 300]})
+    assert (chosen.figures["rolls_from_deg"], chosen.figures["rolls_to_deg"]) == approx((240, 300))
+    with pytest.raises(mechcad.DesignError, match=r"stretch: .* must lie within \["):
+        built("cardan-centrodes", SLIDER_CRANK | {"stretch": [100, 300]})
+
+
+def test_cusps_are_left_out_of_the_wheels(tmp_path):
+    result = built("polar-centrodes")
+    assert "cusp" in check(result, "rolling").message
+    assert abs(gaps(result, tmp_path)).max() < 0.01
+
+
+def test_a_pose_by_formulas_rolls_a_wheel_on_a_line():
+    result = built("cardan-centrodes", WHEEL_ON_A_LINE)
+    assert point(result.motion, "fixed") == approx(20 * np.radians(result.motion["input_deg"]), abs=1e-9)
+    assert result.parts["moving"].contours[0].as_circle() == approx((0, 20), abs=1e-5)
+
+
+def test_the_pole_of_a_coupler_is_where_its_cranks_cross():
+    table = built("cardan-centrodes", NO_GUIDES | {"rod": None, "linkage": "four-bar", "link": "coupler"}).motion
+    m, n, pole = (point(table, name) for name in ("M", "N", "fixed"))
+    ground = complex(*mechcad.load("four-bar").ground["Q"])
+    assert np.sin(np.angle(pole / m)) == approx(0, abs=1e-8)
+    assert ((pole - ground) / (n - ground)).imag == approx(0, abs=1e-8)
+
+
+def test_a_rod_stops_at_the_corner_of_a_guide():
+    square = {"type": "polar", "r": "50/max(abs(cos(theta)), abs(sin(theta)))"}
+    result = built("cardan-centrodes", {"guides": [square, square], "start": [[50, 10], [10, 50]]})
+    assert check(result, "guides").status == "warn"
+    assert abs(point(result.motion, "fixed") - (50 + 50j)) == approx(60)
+    assert result.figures["rod_swing_deg"] == approx(90, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"start": [[0, 100], [40, 100]]}, "translates"),
+        ({"guides.1": {"type": "circle", "radius": 80}, "start": None}, "one fixed point"),
+    ],
+)
+def test_a_motion_without_centrodes_says_so(changes, words):
+    result = built("crossed-centrodes", changes)
+    assert words in check(result, "rolling").message
+    assert not result.parts
+
+
+@pytest.mark.parametrize(
+    ("template", "changes", "teeth", "lean"),
+    [("cardan-gears", {}, (60, 30), 1), ("crossed-centrodes", {"module": 2}, (48, 48), 0.4)],
+)
+def test_toothed_wheels_keep_their_backlash_all_the_way_round(tmp_path, template, changes, teeth, lean):
+    result = built(template, changes)
+    assert (result.figures["fixed_teeth"], result.figures["moving_teeth"]) == teeth
+    assert gaps(result, tmp_path) == approx(0.025 * np.cos(np.radians(20)), abs=0.003)
+    # Half the backlash along the pitch curves, which lean from the guides by at most the ellipses' eccentricity.
+    assert result.figures["redraw_error_mm"] == approx(0.025 * lean, abs=0.002)
+
+
+@pytest.mark.parametrize("changes", [SLIDER_CRANK, WHEEL_ON_A_LINE], ids=["sectors", "rack"])
+def test_open_toothed_wheels_mesh_from_end_to_end(tmp_path, changes):
+    found = gaps(built("cardan-centrodes", changes | {"module": 2}), tmp_path)
+    assert found == approx(0.025 * np.cos(np.radians(20)), abs=0.003)
+
+
+def test_the_assembly_has_no_overlap(tmp_path):
+    built("cardan-centrodes").export(tmp_path, ["step"])
+    assert shared_volume(solids(tmp_path / "assembly.step")) < 1e-3
+
+
+@pytest.mark.parametrize(("scale", "name"), [(0.995, "redraw_error"), (1.005, "clash")])
+def test_the_checks_catch_a_wheel_of_the_wrong_size(monkeypatch, scale, name):
+    def wrong(shapes, *rest):
+        return wheels.drilled([shapes[0], replace(shapes[1], outline=shapes[1].outline.placed(scale))], *rest)
+
+    monkeypatch.setattr("mechcad.gears.centrodes.making.drilled", wrong)
+    assert check(built("crossed-centrodes", {"limits.redraw_error": 0.01}), name).status == "fail"
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"guides.1": {"type": "circle", "radius": 10, "center": [0, 100]}}, r"rod: .*\(0, 90\) mm.* more than 90"),
+        ({"guides": [{"type": "circle", "radius": 20}] * 2}, "rod: .* less than (40|39.99)"),
+        ({"rod": None}, "rod: is missing"),
+        ({"pose": WHEEL_ON_A_LINE["pose"]}, "exactly one"),
+        (NO_GUIDES | {"linkage": "four-bar", "link": "couplr"}, "link: .*did you mean 'coupler'"),
+    ],
+)
+def test_bad_input_says_what_would_work(changes, message):
+    with pytest.raises(mechcad.DesignError, match=message):
+        built("cardan-centrodes", changes)

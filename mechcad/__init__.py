@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Any
 from mechcad.errors import DesignError, ExportError, MechcadError
 
 if TYPE_CHECKING:
-    from mechcad.cams.design import DiscCam
+    from mechcad.cams.design import BarrelCam, ConjugateCam, DiscCam, GrooveCam, LinearCam
+    from mechcad.gears.centrodes.design import Centrodes
+    from mechcad.gears.design import GearPair
+    from mechcad.linkages.design import Linkage
     from mechcad.linkages.frenet.design import FrenetChain
     from mechcad.loading import load
     from mechcad.model.check import Check
@@ -17,32 +20,62 @@ if TYPE_CHECKING:
     from mechcad.model.part import Part
     from mechcad.model.result import Result
     from mechcad.sheets.stock import Sheet
+    from mechcad.spatial.design import SpatialLinkage
+    from mechcad.variants.optimizing import Optimum, optimize
+    from mechcad.variants.outcome import Variant
+    from mechcad.variants.sweeping import Sweep, sweep
 
 __version__ = "0.1.0"
 __all__ = [
+    "BarrelCam",
+    "Centrodes",
     "Check",
+    "ConjugateCam",
     "Design",
     "DesignError",
     "DiscCam",
     "ExportError",
     "FrenetChain",
+    "GearPair",
+    "GrooveCam",
+    "LinearCam",
+    "Linkage",
     "MechcadError",
+    "Optimum",
     "Part",
     "Result",
     "Sheet",
+    "SpatialLinkage",
+    "Sweep",
+    "Variant",
     "load",
+    "optimize",
+    "sweep",
 ]
 
 # Imported when first used, so that `mechcad --help` does not wait for numpy.
 _HOMES = {
+    "BarrelCam": "cams.design",
+    "Centrodes": "gears.centrodes.design",
     "Check": "model.check",
+    "ConjugateCam": "cams.design",
     "Design": "model.design",
     "DiscCam": "cams.design",
     "FrenetChain": "linkages.frenet.design",
+    "GearPair": "gears.design",
+    "GrooveCam": "cams.design",
+    "LinearCam": "cams.design",
+    "Linkage": "linkages.design",
+    "Optimum": "variants.optimizing",
     "Part": "model.part",
     "Result": "model.result",
     "Sheet": "sheets.stock",
+    "SpatialLinkage": "spatial.design",
+    "Sweep": "variants.sweeping",
+    "Variant": "variants.outcome",
     "load": "loading",
+    "optimize": "variants.optimizing",
+    "sweep": "variants.sweeping",
 }
 
 if not TYPE_CHECKING:

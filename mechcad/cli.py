@@ -6,7 +6,7 @@ import sys
 import typer
 
 from mechcad import __version__
-from mechcad.commands import build, starting
+from mechcad.commands import build, freecad, starting, variants, view
 from mechcad.errors import MechcadError
 
 app = typer.Typer(
@@ -17,7 +17,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for command in (starting.templates, starting.new, build.build, build.check, starting.schema):
+for command in (
+    starting.templates,
+    starting.new,
+    build.build,
+    build.check,
+    variants.sweep,
+    variants.optimize,
+    view.view,
+    starting.schema,
+    freecad.install_freecad,
+):
     app.command()(command)
 
 

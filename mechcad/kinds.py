@@ -11,6 +11,14 @@ if TYPE_CHECKING:
 KINDS = {
     "disc-cam": "mechcad.cams.design:DiscCam",
     "frenet-chain": "mechcad.linkages.frenet.design:FrenetChain",
+    "linkage": "mechcad.linkages.design:Linkage",
+    "centrodes": "mechcad.gears.centrodes.design:Centrodes",
+    "groove-cam": "mechcad.cams.design:GrooveCam",
+    "conjugate-cam": "mechcad.cams.design:ConjugateCam",
+    "linear-cam": "mechcad.cams.design:LinearCam",
+    "barrel-cam": "mechcad.cams.design:BarrelCam",
+    "gear-pair": "mechcad.gears.design:GearPair",
+    "spatial-linkage": "mechcad.spatial.design:SpatialLinkage",
 }
 
 

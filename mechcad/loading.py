@@ -41,6 +41,11 @@ def locate(source: str | PathLike[str]) -> Path:
 
 
 def from_data(data: Mapping[str, Any], source: Path | None = None) -> Design:
+    return class_for(data)._from_data(data, source)
+
+
+def class_for(data: Mapping[str, Any]) -> type[Design]:
+    """The class of the kind that the tables state."""
     stated = {spelled(key, ["kind", "format"]): value for key, value in data.items()}
     if isinstance(version := stated.get("format"), int) and version > 1:
         raise DesignError(f"the file has format {version}, and this mechcad reads format 1; upgrade mechcad", "format")
@@ -49,4 +54,4 @@ def from_data(data: Mapping[str, Any], source: Path | None = None) -> Design:
     kind = spelled(stated["kind"], KINDS)
     if not isinstance(kind, str) or kind not in KINDS:
         raise DesignError(f"{kind!r} is not known; {suggestion(str(kind), KINDS)}", "kind")
-    return design_class(kind)._from_data(data, source)
+    return design_class(kind)

@@ -33,15 +33,15 @@ def offset(contour: Contour, distance: float) -> list[Contour]:
     arcs = parallel_arcs(contour, distance)
     if not len(arcs):
         return []
-    arcs = _split_at_crossings(arcs)
+    arcs = split_at_crossings(arcs)
     arcs = arcs[arcs.length > SHORTEST / 10]
     clear = contour.distance(arcs.point(np.array([[0.0], [0.5], [1.0]]) * arcs.length)) - abs(distance)
     arcs = arcs[(clear[1] > -1e-9) & (clear.min(axis=0) > -1e-7)]
-    loops = [Contour.of(arcs[loop]) for loop in _loops(arcs)]
+    loops = [Contour.of(arcs[loop]) for loop in loops_of(arcs)]
     return sorted((loop for loop in loops if abs(loop.area) > SHORTEST**2), key=lambda loop: -abs(loop.area))
 
 
-def _split_at_crossings(arcs: Arcs) -> Arcs:
+def split_at_crossings(arcs: Arcs) -> Arcs:
     bounds = boxes(arcs)
     this, other = shapely.STRtree(bounds).query(bounds)
     this, other = this[this != other], other[this != other]
@@ -62,7 +62,7 @@ def _split_at_crossings(arcs: Arcs) -> Arcs:
     return arcs[owner[k]].between(cuts[k], cuts[k + 1])
 
 
-def _loops(arcs: Arcs) -> list[list[int]]:
+def loops_of(arcs: Arcs) -> list[list[int]]:
     """Follows each arc to the one that starts nearest its end, and keeps the cycles."""
     if not len(arcs):
         return []

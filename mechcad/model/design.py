@@ -53,7 +53,9 @@ class Design(Spec):
 
     def build(self, *, parts: bool = True) -> Result:
         """Solves and checks the design. Without `parts`, a kind may skip parts that its motion does not need."""
-        context = self._context(parts)
+        return self._build_in(self._context(parts))
+
+    def _build_in(self, context: Context) -> Result:
         design = self._in_millimetres()
         if design.output.tolerance < FINEST * (1 - 1e-9):
             raise DesignError(f"must be at least {context.units.length(FINEST)}", "output.tolerance")

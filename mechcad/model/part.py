@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -47,7 +47,16 @@ class Part:
     marks: tuple[Contour, ...] = ()
     bosses: tuple[Prism, ...] = ()
     pockets: tuple[Prism, ...] = ()
-    make_solid: Callable[[], cq.Solid] | None = field(default=None, repr=False)
+    make_solid: Callable[[], cq.Solid] | None = None
+
+    def __repr__(self) -> str:
+        return f"<Part {self.name!r}, {self.quantity} off>"
+
+    def _repr_html_(self) -> str:
+        """How Jupyter shows a part: its outline and its size."""
+        from mechcad.export.notebook import part_html
+
+        return part_html(self)
 
     @cached_property
     def contours(self) -> tuple[Contour, ...]:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     import cadquery as cq
 
     from mechcad.model.design import Design
+    from mechcad.sheets.stock import Sheet
 
 
 class Result:
@@ -45,6 +46,12 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.design.kind} {self.design.name!r}: {'ok' if self.ok else 'failed'}>"
+
+    def _repr_html_(self) -> str:
+        """How Jupyter shows a result: its report, with the moving picture."""
+        from mechcad.export.notebook import result_html
+
+        return result_html(self)
 
     @property
     def ok(self) -> bool:
@@ -81,24 +88,34 @@ class Result:
         return assemble(self.design.name, members)
 
     def export(
-        self, folder: str | PathLike[str], formats: Iterable[str] | None = None, *, force: bool = False
+        self,
+        folder: str | PathLike[str],
+        formats: Iterable[str] | None = None,
+        *,
+        force: bool = False,
+        sheet: Sheet | None = None,
     ) -> list[Path]:
         """Writes one whole build into a folder, in place of the last, and returns its files.
 
         If a check failed, the reports and the motion are written, and part files only with `force`.
+        With a `sheet`, the flat parts are also laid out on sheets of that size.
         """
         from mechcad.export.build import write_build
 
-        return write_build(self, Path(folder), formats, force=force)
+        return write_build(self, Path(folder), formats, force=force, sheet=sheet)
 
 
 def in_units(columns: Mapping[str, Array], units: Units) -> dict[str, Array]:
     """A table's columns, renamed and rescaled from millimetres."""
     named = ((*units.named(name), np.asarray(column)) for name, column in columns.items())
-    return {
-        name: np.where(np.isfinite(column), column * factor, np.nan) if column.dtype.kind == "f" else column
-        for name, factor, column in named
-    }
+    return {name: _rescaled(column, factor) for name, factor, column in named}
+
+
+def _rescaled(column: Array, factor: float) -> Array:
+    """With NaN for infinity. A column that needs no change is not copied, since it may be very long."""
+    if column.dtype.kind != "f" or (factor == 1 and not np.isinf(column).any()):
+        return column
+    return np.where(np.isfinite(column), column * factor, np.nan)
 
 
 def _scaled(value: Any, factor: float) -> Any:

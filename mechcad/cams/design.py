@@ -1,42 +1,97 @@
-"""The design of a disc cam."""
+"""The designs of cams."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mechcad.cams.disc import solve_disc
-from mechcad.cams.follower import Follower
-from mechcad.cams.limits import Limits
-from mechcad.cams.segment import Segment
+from mechcad.cams.analysis.scale import Scale
+from mechcad.cams.kinds.barrel.solver import solve_barrel
+from mechcad.cams.kinds.conjugate import solve_conjugate
+from mechcad.cams.kinds.disc import solve_disc
+from mechcad.cams.kinds.groove import solve_groove
+from mechcad.cams.kinds.linear import solve_linear
+from mechcad.cams.kinematics.drive import Feed
+from mechcad.cams.tables.follower import Follower, ReturnRoller
+from mechcad.cams.tables.limits import Limits
+from mechcad.cams.tables.loads import Loads, Mill
+from mechcad.cams.tables.plate import Plate
+from mechcad.cams.tables.segment import LinearSegment, Segment
 from mechcad.errors import DesignError
 from mechcad.inputs.curves import CurveSpec
 from mechcad.model.context import Context
 from mechcad.model.design import Design
 from mechcad.model.solution import Solution
-from mechcad.model.spec import Length, Positive
+from mechcad.model.spec import Length, LengthOrZero, Positive
+from mechcad.model.units import Units
 from mechcad.model.wheel import Wheel
 
+Programme = Annotated[tuple[Segment, ...], Field(min_length=1, max_length=1000)]
 
-class DiscCam(Design):
+
+class Cam(Design):
+    """What every kind of cam has."""
+
+    follower: Follower
+    """What rides on the cam."""
+    limits: Limits = Limits()
+    """What the cam must meet."""
+    loads: Loads | None = None
+    """Asks for the forces, the stress, and the speed at which the follower jumps."""
+    mill: Mill | None = None
+    """Asks for the path of a milling cutter."""
+
+    @property
+    def _swings(self) -> bool:
+        return self.follower.pivot is not None
+
+    def _require_loads_complete(self, speed: float | None, key: str) -> None:
+        if self.loads is None and self.limits.contact_stress:
+            raise DesignError("is missing; limits.contact_stress needs the loads on the follower", "loads")
+        if self.loads and self.loads.mass and speed is None:
+            raise DesignError("is missing; the force on loads.mass depends on it", key)
+        if self.loads and self._swings and self.follower.arm is None:
+            raise DesignError("is missing; the loads act at its end", "follower.arm")
+
+    def _require_roller(self, where: str) -> None:
+        if self.follower.type != "roller":
+            raise DesignError(f'must be "roller" {where}; a plain pin counts as a roller', "follower.type")
+
+
+class TurningCam(Cam):
+    """A cam on a shaft."""
+
+    rotation: Literal["ccw", "cw"] = "ccw"
+    """Anticlockwise or clockwise."""
+    rpm: Positive | None = None
+    """The cam's speed. Rates are per second with it, and per radian of the cam without."""
+    part: Wheel = Wheel()
+    """The material, and the holes in it."""
+
+    @model_validator(mode="after")
+    def _can_turn(self) -> Self:
+        if self.follower.pivot == (0, 0):
+            raise DesignError("must not be the cam's own axis", "follower.pivot")
+        self._require_loads_complete(self.rpm, "rpm")
+        return self
+
+    @property
+    def _feed(self) -> Feed:
+        return Feed(spin=1 if self.rotation == "ccw" else -1)
+
+    def _scale(self, units: Units) -> Scale:
+        return Scale(True, self._swings, self.rpm, units)
+
+
+class DiscCam(TurningCam):
     """A plate that turns about the origin and lifts a follower. Give its `motion`, or its `profile`."""
 
     kind: Literal["disc-cam"] = "disc-cam"
-    motion: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=1000)] | None = None
+    motion: Programme | None = None
     """The follower's motion over one turn, a segment at a time."""
     profile: CurveSpec | None = None
     """The cam's surface at input 0, from which the motion is found."""
     base_radius: Length | Literal["auto"] = "auto"
     """The surface's least radius. "auto" is the smallest that meets the limits and the rules of thumb."""
-    rotation: Literal["ccw", "cw"] = "ccw"
-    """Anticlockwise or clockwise."""
-    rpm: Positive | None = None
-    """The cam's speed. Rates are per second with it, and per radian of the cam without."""
-    follower: Follower
-    """What rides on the cam."""
-    limits: Limits = Limits()
-    """What the cam must meet."""
-    part: Wheel = Wheel()
-    """The material, and the holes in it."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -46,9 +101,125 @@ class DiscCam(Design):
             raise DesignError("comes from the profile; leave it out", "base_radius")
         return self
 
-    @property
-    def _sense(self) -> int:
-        return 1 if self.rotation == "ccw" else -1
-
     def _solve(self, context: Context) -> Solution:
         return solve_disc(self, context)
+
+
+class GrooveCam(TurningCam):
+    """A disc with a closed groove in its face, which drives a roller both ways."""
+
+    kind: Literal["groove-cam"] = "groove-cam"
+    motion: Programme
+    """The follower's motion over one turn, a segment at a time."""
+    base_radius: Length | Literal["auto"] = "auto"
+    """The inner wall's least radius. "auto" is the smallest that meets the limits and the rules of thumb."""
+    outer_radius: Length | Literal["auto"] = "auto"
+    """The disc's radius. "auto" leaves a rim that holds the dowels."""
+    clearance: LengthOrZero = 0.1
+    """How much wider the groove is than the roller."""
+    depth: Length | None = None
+    """The groove's depth. The default is half of `part.thickness`, so that all three plates come from one sheet."""
+    dowel: LengthOrZero = 3.0
+    """The diameter of the dowels that locate the plates, or 0 for none."""
+
+    @model_validator(mode="after")
+    def _holds_a_groove(self) -> Self:
+        self._require_roller("in a groove")
+        return self
+
+    def _solve(self, context: Context) -> Solution:
+        return solve_groove(self, context)
+
+
+class ConjugateCam(TurningCam):
+    """Two disc cams on one shaft, which hold a follower with two rollers and no spring."""
+
+    kind: Literal["conjugate-cam"] = "conjugate-cam"
+    motion: Programme
+    """The follower's motion over one turn, a segment at a time."""
+    base_radius: Length | Literal["auto"] = "auto"
+    """The least radius of both cams, unless `return_roller` places that roller. "auto" sizes each by the limits."""
+    return_roller: ReturnRoller = ReturnRoller()
+    """The second roller."""
+    clearance: LengthOrZero = 0.05
+    """The gap between the return cam and its roller, while the first roller touches its cam."""
+
+    @model_validator(mode="after")
+    def _has_two_rollers(self) -> Self:
+        self._require_roller("on a conjugate pair")
+        for key in ("spacing",) if self._swings else ("arm", "angle"):
+            if getattr(self.return_roller, key):
+                other = "slides; give angle" if self._swings else "swings; give spacing"
+                raise DesignError(f"is for a follower that {other} instead", f"return_roller.{key}")
+        return self
+
+    def _solve(self, context: Context) -> Solution:
+        return solve_conjugate(self, context)
+
+
+class BarrelCam(TurningCam):
+    """A cylinder that turns about z, with a groove or a shaped end for a roller that slides along z."""
+
+    kind: Literal["barrel-cam"] = "barrel-cam"
+    motion: Programme
+    """The follower's motion over one turn, a segment at a time."""
+    form: Literal["groove", "end"] = "groove"
+    """A groove round the barrel, or a track on its upper end, which needs a spring."""
+    radius: Length | Literal["auto"] = "auto"
+    """The barrel's radius. "auto" is the smallest that meets the limits and the rules of thumb."""
+    length: Length | Literal["auto"] = "auto"
+    """The barrel's whole length, with a groove in its middle. "auto" leaves `part.thickness` beyond the track."""
+    depth: Length | None = None
+    """How far the track reaches in toward the axis. The default is the roller's radius."""
+    clearance: LengthOrZero = 0.1
+    """How much wider a groove is than the roller."""
+
+    @model_validator(mode="after")
+    def _roller_slides(self) -> Self:
+        self._require_roller("on a barrel")
+        for key in ("pivot", "offset"):
+            if getattr(self.follower, key):
+                raise DesignError(
+                    "must be left out; the roller points at the axis and slides along it", f"follower.{key}"
+                )
+        return self
+
+    def _solve(self, context: Context) -> Solution:
+        return solve_barrel(self, context)
+
+
+class LinearCam(Cam):
+    """A plate that slides along x, and lifts a follower by its upper edge or by a slot."""
+
+    kind: Literal["linear-cam"] = "linear-cam"
+    motion: Annotated[tuple[LinearSegment, ...], Field(min_length=1, max_length=1000)]
+    """The follower's motion over the cam's travel, a segment at a time. It need not end where it began."""
+    form: Literal["edge", "slot"] = "edge"
+    """The plate's upper edge, which needs a spring, or a slot, which drives a roller both ways."""
+    direction: Literal["left", "right"] = "left"
+    """The way that the cam slides as the input grows."""
+    speed: Length | None = None
+    """The cam's travel in a second. Rates are per second with it, and per length of travel without."""
+    base_height: Length = 20.0
+    """From the plate's lower edge up to the follower at its lowest. A slot has this margin all round."""
+    overrun: LengthOrZero = 5.0
+    """How far the track runs on, straight, past each end of the motion."""
+    clearance: LengthOrZero = 0.1
+    """How much wider a slot is than the roller."""
+    part: Plate = Plate()
+    """The material, and the holes in it."""
+
+    @model_validator(mode="after")
+    def _can_slide(self) -> Self:
+        if self.form == "slot":
+            self._require_roller("in a slot")
+        if self._swings and self.follower.arm is None:
+            raise DesignError("is missing; base_height is measured to its end", "follower.arm")
+        self._require_loads_complete(self.speed, "speed")
+        return self
+
+    def _scale(self, units: Units) -> Scale:
+        return Scale(False, self._swings, self.speed, units)
+
+    def _solve(self, context: Context) -> Solution:
+        return solve_linear(self, context)

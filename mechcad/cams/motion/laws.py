@@ -7,30 +7,8 @@ from math import factorial, perm
 
 import numpy as np
 
-from mechcad.geometry.calculus import piecewise, polynomial
-from mechcad.geometry.jet import Array, Function, Jet
-
-
-@dataclass(frozen=True, eq=False)
-class Law:
-    """A lift as a function of one parameter, smooth between `breaks`, which include both ends."""
-
-    function: Function
-    breaks: Array
-
-    def __call__(self, at: Array | float, order: int = 0) -> Jet:
-        return self.function(np.asarray(at, float), order)
-
-    def stretched(self, start: float, width: float, factor: float, level: float) -> "Law":
-        """Moved on to a new range of its parameter, multiplied by `factor`, and starting at `level`."""
-        first, rate = self.breaks[0], (self.breaks[-1] - self.breaks[0]) / width
-        shift = level - factor * float(self(first).value)
-
-        def lift(t: Array, order: int) -> Jet:
-            terms = self.function(first + (t - start) * rate, order).terms
-            return Jet([term * (factor * rate**k) for k, term in enumerate(terms)]) + shift
-
-        return Law(lift, start + (self.breaks - first) / rate)
+from mechcad.cams.motion.lift import Law, Waves
+from mechcad.geometry.jet import Array
 
 
 @dataclass(frozen=True)
@@ -41,36 +19,29 @@ class _Stage:
     size: float
     phases: tuple[float, float] = (np.pi / 2, np.pi / 2)
 
-    def lift(self, start: float, level: float, speed: float) -> Function:
+    def lift(self, start: float, level: float, speed: float) -> Waves:
         """The acceleration integrated twice, from this level and speed."""
         first, rate = self.phases[0], (self.phases[1] - self.phases[0]) / self.width
         if not rate:
-            parabola = polynomial([level, speed, self.size * np.sin(first) / 2])
-            return lambda u, order: parabola(u - start, order)
+            return Waves.single(start, [level, speed, self.size * np.sin(first) / 2])
         swing = self.size / rate**2
-
-        def wave(u: Array, order: int) -> Jet:
-            x = Jet.variable(u - start, order)
-            steady: Jet = x * (speed + swing * rate * np.cos(first)) + (level + swing * np.sin(first))
-            return steady - (x * rate + first).sin() * swing
-
-        return wave
+        steady = [level + swing * np.sin(first), speed + swing * rate * np.cos(first)]
+        return Waves.single(start, steady, -swing * np.exp(1j * first), rate)
 
 
 def _from_acceleration(*stages: _Stage) -> Law:
     """The law that starts at rest and has an acceleration of this shape."""
-    breaks, functions, level, speed = [0.0], [], 0.0, 0.0
+    breaks, pieces, level, speed = [0.0], [], 0.0, 0.0
     for stage in stages:
         if stage.width > 1e-12:
-            functions.append(stage.lift(breaks[-1], level, speed))
+            pieces.append(stage.lift(breaks[-1], level, speed))
             breaks.append(breaks[-1] + stage.width)
-            level, speed = functions[-1](np.array(breaks[-1]), 1).terms
-    whole = piecewise(breaks, functions)
-    return Law(lambda u, order: whole(u, order) / level, np.array(breaks))
+            level, speed = pieces[-1](np.array(breaks[-1]), 1).terms
+    return Law(Waves.joined(pieces), np.array(breaks)).stretched(0, 1, 1 / level, 0)
 
 
 def _from_coefficients(coefficients: Sequence[float] | Array) -> Law:
-    return Law(polynomial(np.asarray(coefficients, float)), np.array([0.0, 1.0]))
+    return Law(Waves.single(0, coefficients), np.array([0.0, 1.0]))
 
 
 _UP, _DOWN, _ARCH = (0.0, np.pi / 2), (np.pi / 2, np.pi), (0.0, np.pi)

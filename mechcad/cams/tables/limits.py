@@ -4,12 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from mechcad.model.spec import Length, LengthOrZero, Number, Spec
+from mechcad.cams.tables.follower import Follower
+from mechcad.model.spec import Length, LengthOrZero, Number, Positive, Spec
 
-SLIDING_PRESSURE_ANGLE = 30.0
-SWINGING_PRESSURE_ANGLE = 35.0
+_SLIDING_PRESSURE_ANGLE = 30.0
+_SWINGING_PRESSURE_ANGLE = 35.0
 JAMMING_PRESSURE_ANGLE = 85.0
-CURVATURE_RADIUS = 1.0
+_CURVATURE_RADIUS = 1.0
 
 
 class Limits(Spec):
@@ -23,3 +24,15 @@ class Limits(Spec):
     """The least radius of the surface where it is concave, such as that of the cutter."""
     wall: Length | None = None
     """The least material between a hole and the outline. The rule of thumb is a quarter of the bore, and 1.5 mm."""
+    contact_stress: Positive | None = None
+    """The largest Hertz stress, in MPa. It needs `[loads]`, and has no rule of thumb."""
+
+    def steepest(self, follower: Follower) -> float:
+        """The largest pressure angle, as stated or by rule of thumb."""
+        return self.pressure_angle or (_SWINGING_PRESSURE_ANGLE if follower.pivot else _SLIDING_PRESSURE_ANGLE)
+
+    def sharpest(self, follower: Follower) -> float:
+        """The least convex radius, as stated or by rule of thumb."""
+        if self.curvature_radius is not None:
+            return self.curvature_radius
+        return 0.0 if follower.type == "knife" else _CURVATURE_RADIUS

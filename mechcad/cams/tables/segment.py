@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from mechcad.errors import DesignError
 from mechcad.inputs.formula import formula_in
 from mechcad.inputs.tabulated import Tabulated
-from mechcad.model.spec import Number, Spec
+from mechcad.model.spec import Length, Number, Spec
 
 LawName = Literal[
     "dwell",
@@ -32,7 +32,7 @@ _OWN_KEYS = {
 
 
 class Rates(Spec):
-    """What a polynomial must match at one end, in lift per degree of the cam."""
+    """What a polynomial must match at one end, in lift per degree of the cam, or per length of a linear one."""
 
     velocity: Number | None = None
     """The default is that of the neighbouring segment."""
@@ -42,13 +42,11 @@ class Rates(Spec):
     """Left free unless it is given."""
 
 
-class Segment(Tabulated):
-    """One stretch of the follower's motion."""
+class Stretch(Tabulated):
+    """What the segments of turning and of sliding cams have in common."""
 
     law: LawName
     """How the follower moves."""
-    angle: Annotated[Number, Field(ge=0.001)] | None = None
-    """How far the cam turns meanwhile. A table knows its own, and a lone segment takes the whole turn."""
     lift: Number | None = None
     """How far the follower rises, or falls if negative: a length, or degrees for a swinging follower."""
     blend: Annotated[Number, Field(ge=0, le=0.5)] = 0.1
@@ -59,14 +57,13 @@ class Segment(Tabulated):
     """For polynomial: the rates at its start."""
     end: Rates | None = None
     """For polynomial: the rates at its end."""
-    formula: Annotated[str, formula_in("u", "theta")] | None = None
-    """For formula: the lift in `u` (0 to 1) or in `theta` (radians into the segment), times `lift` if that is given."""
+    formula: str | None = None
 
     @model_validator(mode="after")
     def _keys_fit_the_law(self) -> Self:
         for law, keys in _OWN_KEYS.items():
             for key in keys:
-                if law != self.law and getattr(self, key) != Segment.model_fields[key].default:
+                if law != self.law and getattr(self, key) != Stretch.model_fields[key].default:
                     raise DesignError(f'belongs to law = "{law}", not to "{self.law}"', key)
         if self.law == "dwell" and self.lift:
             raise DesignError("a dwell has no lift; leave it out, or choose a law such as cycloidal", "lift")
@@ -75,3 +72,21 @@ class Segment(Tabulated):
         if self.lift is None and self.law not in ("dwell", "formula", "table"):
             raise DesignError("is missing; say how far the follower rises, or falls if negative", "lift")
         return self
+
+
+class Segment(Stretch):
+    """One stretch of the follower's motion."""
+
+    angle: Annotated[Number, Field(ge=0.001)] | None = None
+    """How far the cam turns meanwhile. A table knows its own, and a lone segment takes the whole turn."""
+    formula: Annotated[str, formula_in("u", "theta")] | None = None
+    """For formula: the lift in `u` (0 to 1) or in `theta` (radians into the segment), times `lift` if that is given."""
+
+
+class LinearSegment(Stretch):
+    """One stretch of the follower's motion on a linear cam."""
+
+    length: Annotated[Length, Field(ge=0.001)] | None = None
+    """How far the cam slides meanwhile. A table, whose rows are a length and a lift, knows its own."""
+    formula: Annotated[str, formula_in("u", "x")] | None = None
+    """For formula: the lift in `u` (0 to 1) or in `x` (the length into the segment), times `lift` if that is given."""

@@ -11,32 +11,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.cams.follower import Guide
-from mechcad.cams.laws import Law
+from mechcad.cams.kinematics.guides import Guide
+from mechcad.cams.kinematics.profile import Profile
+from mechcad.cams.motion.lift import Law
 from mechcad.errors import GeometryError
-from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import INSIDE, merged, runs, solve
+from mechcad.geometry.search import merged, runs, solve
 from mechcad.geometry.shapes import TURN
 from mechcad.model.units import degrees
 
 _SURVEY = 4096
 _OVERLAP = 1e-7  # radians by which stretches are taken to overlap, so that rounding leaves no gap between them
-
-
-def _margins(profile: Curve) -> Array:
-    """How far inside each span, as a share of it, its ends are taken."""
-    return np.asarray(INSIDE + 16 * np.spacing(abs(profile.breaks).max()) / np.diff(profile.breaks))
-
-
-def corner_turns(profile: Curve) -> Array:
-    """The angle that a closed curve turns through at the end of each of its smooth spans."""
-    widths = np.diff(profile.breaks) * _margins(profile)
-    leaving, arriving = (
-        profile.tangent(profile.breaks[:-1] + widths).value,
-        profile.tangent(profile.breaks[1:] - widths).value,
-    )
-    return np.asarray(np.angle(np.roll(leaving, -1) / arriving))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +35,9 @@ class Following:
 class _Touches:
     """The ways to touch an anticlockwise profile. Piece 2k is span k, and piece 2k + 1 the corner at its end."""
 
-    def __init__(self, profile: Curve, guide: Guide, sense: int) -> None:
+    def __init__(self, profile: Profile, guide: Guide, sense: int) -> None:
         self.profile, self.guide, self.sense = profile, guide, sense
-        self.widths, self.margins, self.turns = np.diff(profile.breaks), _margins(profile), corner_turns(profile)
+        self.widths, self.turns = profile.ends - profile.starts, profile.turns
         steps = np.ceil(_SURVEY * self.widths / self.widths.sum()) + 3
         fans = np.where(abs(self.turns) > _OVERLAP / 2, np.ceil(abs(self.turns) * 100), 0)
         counts = np.column_stack([steps, fans]).ravel().astype(int)
@@ -75,9 +60,8 @@ class _Touches:
         """How far the cam has turned anticlockwise, and the follower's position, when they touch there."""
         span, corner = piece // 2, piece % 2 == 1
         u, width = Jet.variable(share, order), self.widths[span]
-        inside = np.clip(np.where(corner, 1, share), self.margins[span], 1 - self.margins[span])
-        t = Jet([self.profile.breaks[span] + width * inside, *(u * np.where(corner, 0, width)).terms[1:]])
-        points = self.profile.jet(t.value, order + 1)
+        t = u * np.where(corner, 0, width) + np.where(corner, self.profile.ends[span], self.profile.starts[span])
+        points = self.profile.curve.jet(t.value, order + 1)
         normal = -1j * points.derivative().unit().compose(t) * (u * np.where(corner, self.turns[span], 0)).cis()
         point = points.compose(t)
         if self.guide.flat:
@@ -119,8 +103,8 @@ class _Touches:
         return position.compose((turn * self.sense).inverse(share))
 
 
-def follow(profile: Curve, guide: Guide, sense: int) -> Following:
-    """`profile` is closed, runs anticlockwise and surrounds the axis."""
+def follow(profile: Profile, guide: Guide, sense: int) -> Following:
+    """The profile surrounds the axis."""
     touches = _Touches(profile, guide, sense)
     angles = merged([0, TURN], (sense * (touches.first + touches.span / 2)) % TURN)
     steps = touches.highest(angles)[0]

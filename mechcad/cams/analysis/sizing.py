@@ -1,0 +1,159 @@
+"""The smallest size at which a cam meets several demands together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from mechcad.cams.kinematics.drive import Drive
+from mechcad.cams.motion.lift import Lift
+from mechcad.cams.tables.limits import JAMMING_PRESSURE_ANGLE
+from mechcad.geometry.contour import Contour, xy
+from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.search import grid, minimum
+
+if TYPE_CHECKING:
+    from mechcad.cams.design import Cam
+
+SMALLEST = 0.5
+_LARGEST = 1e5
+
+
+@dataclass(frozen=True, eq=False)
+class Holes:
+    """The `rims` of the holes that a cam must hold, and the `wall` to leave round them."""
+
+    rims: Sequence[Contour] = ()
+    wall: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Demands:
+    """The pressure angle is in radians."""
+
+    pressure_angle: float
+    radius: float
+    hollow: float
+    holes: Holes
+    reach: float  # a surface that stays beyond this radius leaves the wall round every hole
+
+    def margins(self, drive: Drive, inputs: Array, lift: Jet) -> Array:
+        """For each input, the least margin of any demand, as a number of order 1; negative where one is not met."""
+        touch = drive.contact(inputs, lift)
+        sharpness = np.minimum(np.arctan((touch.radius - self.radius) / 50), (touch.hollow - self.hollow) / 50)
+        margins = np.minimum(self.pressure_angle - abs(touch.pressure_angle), sharpness)
+        if (near := abs(touch.point) < self.reach).any():
+            surface = drive.feed.on_cam(touch.point[near], inputs[near])
+            walls = np.min([rim.distance(surface) for rim in self.holes.rims], axis=0)
+            margins[near] = np.minimum(margins[near], (walls - self.holes.wall) / 50)
+        return np.where(np.isnan(margins), -np.pi, margins)
+
+    def holes_inside(self, drive: Drive, inputs: Array, lift: Jet) -> bool:
+        """The inputs go right round the cam."""
+        points = drive.contact(inputs, lift).point
+        if abs(points).min() >= self.reach:
+            return True
+        corners = xy(np.array([rim.points[0] for rim in self.holes.rims]))
+        return bool(shapely.contains_xy(shapely.Polygon(xy(drive.feed.on_cam(points, inputs))), corners).all())
+
+
+@dataclass(frozen=True)
+class _Size:
+    """If no size `meets` the demands, this is the one that comes nearest."""
+
+    value: float
+    meets: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    """`family` gives a cam's surfaces for any size between `low` and `high`.
+
+    `remedy` words a size as a change to the design, and `otherwise` is the advice when no size will do.
+    """
+
+    design: Cam
+    lift: Lift
+    family: Callable[[float], Sequence[Drive]]
+    low: float
+    high: float
+    holes: Holes
+    remedy: Callable[[float], str]
+    otherwise: str = "no size meets every limit, so spread the steepest lift over a longer angle"
+
+    def automatic(self) -> float:
+        """The smallest that meets the rules of thumb too; failing that the nearest, unless it breaks a stated limit."""
+        wished = self._smallest(self._demands("pressure_angle", "curvature_radius", "wall"))
+        if wished.meets:
+            return wished.value
+        needs = self._demands()
+        needed, nearest = self._smallest(needs), minimum(self._margins(needs, wished.value), self.lift.breaks)
+        return needed.value if needed.meets and nearest.value < 0 else wished.value
+
+    def advice(self, limit: str) -> str:
+        size = self._smallest(self._demands(limit))
+        return f"{self.remedy(size.value)} would pass" if size.meets else self.otherwise
+
+    def _demands(self, *thumbs: str) -> _Demands:
+        """What the design states and what any cam needs, with the rules of thumb that are named."""
+        limits, follower, mill = self.design.limits, self.design.follower, self.design.mill
+        angle = limits.steepest(follower) if "pressure_angle" in thumbs else limits.pressure_angle
+        radius = limits.sharpest(follower) if "curvature_radius" in thumbs else limits.curvature_radius
+        wall = self.holes.wall if "wall" in thumbs else limits.wall or 0.01
+        hollow = max(limits.hollow_radius or 0.0, mill.cutter_radius if mill else 0.0)
+        reach = max((abs(rim.flattened(0.01)).max() + wall + 1 for rim in self.holes.rims), default=0.0)
+        angle = np.radians(angle or JAMMING_PRESSURE_ANGLE - 1)
+        return _Demands(angle, radius or 0.0, hollow, Holes(self.holes.rims, wall), reach)
+
+    def _margins(self, demands: _Demands, size: float, known: Jet | None = None) -> Callable[[Array], Array]:
+        def margins(inputs: Array) -> Array:
+            lift = self.lift(inputs, 2) if known is None else known
+            return np.asarray(np.minimum.reduce([demands.margins(each, inputs, lift) for each in drives]))
+
+        drives = self.family(size)
+        return margins
+
+    def _surveyed(self, demands: _Demands, inputs: Array) -> Callable[[float], float]:
+        def margin(size: float) -> float:
+            least = float(self._margins(demands, size, lift)(inputs).min())
+            return least if least < 0 or demands.holes_inside(self.family(size)[0], inputs, lift) else -1.0
+
+        lift = self.lift(inputs, 2)
+        return margin
+
+    def _smallest(self, demands: _Demands) -> _Size:
+        """Solves on a survey of inputs, adds the input at which the answer is truly worst, and solves again."""
+        from scipy.optimize import brentq
+
+        low, inputs = self.low * (1 + 1e-9), grid(self.lift.breaks, 360)
+        doubling = low * 2.0 ** np.arange(np.log2(max(_LARGEST / low, 2)) + 1)
+        trials = np.linspace(low, self.high, 49)[:-1] if np.isfinite(self.high) else doubling
+        below, above = _bracket(self._surveyed(demands, inputs), trials)
+        for _ in range(8):
+            margin = self._surveyed(demands, inputs)
+            passing = next((size for size in above * np.array([1, 1.001, 1.01, 1.1, 2]) if margin(size) >= 0), None)
+            if passing is None:
+                return _Size(above, meets=False)
+            size = below if margin(below) >= 0 else float(brentq(margin, below, passing, xtol=1e-10))
+            worst = minimum(self._margins(demands, size), self.lift.breaks)
+            if worst.value > -1e-10:
+                break
+            below, above, inputs = size, min(size * 1.001, passing), np.sort(np.append(inputs, worst.at))
+        return _Size(float(np.ceil(size * 1e7 - 0.01) / 1e7), meets=True)
+
+
+def _bracket(margin: Callable[[float], float], trials: Array) -> tuple[float, float]:
+    """A size that fails and a larger one that passes. If none passes, the one that comes nearest, twice."""
+    for _ in range(4):
+        found = []
+        for k, size in enumerate(trials):
+            found.append(margin(size))
+            if found[-1] >= 0:
+                return float(trials[max(k - 1, 0)]), float(size)
+        k = int(np.argmax(found))
+        best, trials = float(trials[k]), np.linspace(trials[max(k - 1, 0)], trials[min(k + 1, len(trials) - 1)], 17)
+    return best, best

@@ -1,0 +1,84 @@
+"""One working surface of a cam."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mechcad.cams.kinematics.drive import Drive
+from mechcad.cams.kinematics.measures import Measures, measure
+from mechcad.cams.kinematics.riding import ride
+from mechcad.geometry.contour import Contour
+from mechcad.geometry.curve import Curve
+from mechcad.geometry.jet import Array
+from mechcad.geometry.outline import Outline
+
+Advice = Callable[[str], str]
+"""Takes the name of a limit that is not met; says what would meet it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Wall:
+    """The drive's roller is a gauge that just touches the wall: the real one is smaller in radius by `gap`.
+
+    `name` tells the walls of one design apart, and goes before the names of their checks. `bridges`, the inputs
+    at which the follower spans a hollow, exist only for a surface that was given.
+    """
+
+    drive: Drive
+    measures: Measures
+    advice: Advice
+    name: str = ""
+    gap: float = 0.0
+    bridges: Array | None = None
+
+    @classmethod
+    def of(cls, drive: Drive, advice: Advice, name: str = "", gap: float = 0.0) -> Wall:
+        return cls(drive, measure(drive), advice, name, gap)
+
+    @property
+    def roller(self) -> float:
+        return self.drive.guide.radius - self.gap
+
+    @property
+    def given(self) -> bool:
+        return self.bridges is not None
+
+    @property
+    def undercut(self) -> bool:
+        return self.measures.radius.value < -1e-7
+
+    def named(self, word: str) -> str:
+        return f"{self.name}_{word}" if self.name else word
+
+    def roller_named(self, word: str) -> str:
+        """For what belongs to the roller, which the two walls of a groove share."""
+        return self.named(word) if self.drive.rest < 0 else word
+
+    def more_wall(self) -> str:
+        """What would leave more material round the holes."""
+        return self.advice("wall")
+
+    def outline(self) -> Outline:
+        """Of a wall that closes on itself."""
+        return trimmed(self.drive.surface(), [self])
+
+    def ridden(self, contour: Contour, inputs: Array, gap: float = 0.0) -> Array:
+        """The lift at which the gauge, made smaller by `gap`, meets a contour with the material on its left."""
+        drive, feed = self.drive, self.drive.feed
+        guide, beyond = replace(drive.guide, radius=drive.guide.radius - gap), int(np.sign(drive.rest))
+        return ride(contour, guide, feed.spin * inputs, feed.drift * inputs, drive.push, beyond) - drive.rest
+
+
+def trimmed(curves: list[Curve], walls: Sequence[Wall]) -> Outline:
+    """An outline that holds these walls, without the loops that undercut makes."""
+    outline = Outline(curves)
+    return outline.without_loops() if any(wall.undercut for wall in walls) else outline
+
+
+def two_walls(drive: Drive, clearance: float) -> list[Drive]:
+    """Both sides of a groove that is wider than the drive's roller by the clearance."""
+    gauge = replace(drive.guide, radius=drive.guide.radius + clearance / 2)
+    return [replace(drive, guide=gauge, side=side) for side in (1, -1)]

@@ -1,0 +1,1 @@
+"""Barrel cams: a track round a cylinder, for a roller that slides along its axis."""

@@ -1,0 +1,116 @@
+"""The plate of a linear cam, round its shaped edge or its slot."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from mechcad.cams.analysis.checks import pivot_check
+from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
+from mechcad.cams.analysis.study import Study, combined
+from mechcad.cams.analysis.wall import Wall, trimmed
+from mechcad.cams.kinematics.measures import Range
+from mechcad.geometry import shapes
+from mechcad.geometry.contour import xy
+from mechcad.geometry.curve import Curve
+from mechcad.geometry.outline import Outline
+from mechcad.model.check import Check, at_most, judged
+from mechcad.model.part import Part
+from mechcad.model.scene import Scene
+from mechcad.model.solution import Solution
+
+if TYPE_CHECKING:
+    from mechcad.cams.design import LinearCam
+
+_WALL = 1.5  # the rule of thumb round a hole
+
+
+@dataclass(frozen=True, eq=False)
+class _Track:
+    """A wall, with a straight overrun before the motion and after it."""
+
+    curves: list[Curve]
+    start: complex
+    end: complex
+
+    @classmethod
+    def of(cls, wall: Wall, overrun: float) -> _Track:
+        curves, drive = wall.drive.surface(), wall.drive
+        start, end = complex(curves[0](curves[0].start)), complex(curves[-1](curves[-1].end))
+        if not overrun:
+            return cls(curves, start, end)
+        along = curves[0].function if drive.guide.flat else drive.pitch_curve().function
+        before, after = overrun * along(drive.lift.breaks[[0, -1]], 1).derivative().unit().value
+        curves = [shapes.segment(start - before, start), *curves, shapes.segment(end, end + after)]
+        return cls(curves, start - before, end + after)
+
+
+def made(design: LinearCam, study: Study) -> Solution:
+    walls, plate, units = study.walls, design.part, study.scale.units
+    tracks = [_Track.of(wall, design.overrun) for wall in walls]
+    if (lowest := min(walls[0].measures.reach.low, tracks[0].start.imag, tracks[0].end.imag)) < 0.01:
+        needed = units.at_least(design.base_height - lowest + _WALL)
+        message = f"the track runs off the cam's lower edge; base_height ≥ {needed} would pass"
+        return Solution([Check("edge", "fail", message, lowest, 0.0, "mm")])
+    if design.form == "slot":
+        slots = [_slot(tracks[0], tracks[1], walls)]
+        outline = _frame(slots[0], design.base_height)
+    else:
+        start, end, slots = tracks[0].start, tracks[0].end, []
+        outline = trimmed([*tracks[0].curves, *Outline.polygon([end, end.real, start.real, start]).pieces[:3]], walls)
+    holes = [Outline.circle(plate.hole_diameter / 2, complex(*center)) for center in plate.holes]
+    part = Part("cam", design.output, outline, (*slots, *holes), plate.thickness)
+    length, height = np.ptp(xy(part.contours[0].flattened(design.output.tolerance)), axis=0)
+    checks = [*_hole_check(design, study, part), *([] if slots else pivot_check(design.follower, height, study.scale))]
+    scene = _scene(study, part, max(height / 8, length / 40))
+    found = Solution(checks, {"length_mm": length, "height_mm": height}, parts=[part], scene=scene)
+    edge = part.contours[1].reversed() if slots else part.contours[0]
+    return combined(found, study.tried(dict.fromkeys(walls, edge)))
+
+
+def _slot(lower: _Track, upper: _Track, walls: Sequence[Wall]) -> Outline:
+    def cap(start: complex, end: complex) -> Curve:
+        return shapes.arc((start + end) / 2, start, np.pi * walls[0].drive.feed.sense)
+
+    back = [curve.reversed() for curve in reversed(upper.curves)]
+    return trimmed([*lower.curves, cap(lower.end, upper.end), *back, cap(upper.start, lower.start)], walls)
+
+
+def _frame(slot: Outline, margin: float) -> Outline:
+    """The rectangle on the x axis that leaves this margin beside the slot and above it."""
+    points = slot.contour(0.001).flattened(0.001)
+    left, right, top = np.round([points.real.min() - margin, points.real.max() + margin, points.imag.max() + margin], 2)
+    return Outline.polygon([left, right, right + 1j * top, left + 1j * top])
+
+
+def _hole_check(design: LinearCam, study: Study, part: Part) -> list[Check]:
+    """The least material between a fixing hole and an edge, the slot or another hole."""
+    if not design.part.holes:
+        return []
+    centers, radius, stated = np.array(design.part.holes) @ [1, 1j], design.part.hole_diameter / 2, design.limits.wall
+    edges = part.contours[: -len(centers)]
+    solid = shapely.Polygon(edges[0].polygon(0.01).exterior, [edge.polygon(0.01).exterior for edge in edges[1:]])
+    rooms = np.min([edge.distance(centers) for edge in edges], axis=0) * (
+        2 * shapely.contains_xy(solid, xy(centers)) - 1
+    )
+    apart = abs(centers - centers[:, None]) + np.diag(np.full(len(centers), np.inf))
+    walls = np.minimum(rooms, apart.min(axis=1) - radius) - radius
+    least, limit, length = float(walls.min()), stated or _WALL, study.scale.units.length
+    message = f"the wall round part.holes.{walls.argmin()} is {length(least)}"
+    if least <= 0:
+        message = f"part.holes.{walls.argmin()} does not lie whole in the plate's material"
+    if not (within := at_most(limit, least)):
+        message += f"; move it by {length(limit - least)}"
+    return [Check("wall", judged(within, binding=stated is not None or least <= 0), message, least, limit, "mm")]
+
+
+def _scene(study: Study, part: Part, size: float) -> Scene:
+    drive, thickness = study.walls[0].drive, part.thickness
+    slope = 0.0 if study.scale.swings else float(np.arctan(drive.feed.sense * drive.lift.rise / drive.lift.width))
+    follower = StandIn(study, study.walls[0], Range(0, thickness), size, tilt=slope)
+    carrier = Range(thickness + GAP, 1.5 * thickness + GAP)
+    return cam_scene(study, [cam_body(study, part), *follower.bodies(carrier)])

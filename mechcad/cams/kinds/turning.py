@@ -1,0 +1,51 @@
+"""What the flat cams that turn have in common: their lift, and their base radius."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mechcad.cams.analysis.sizing import SMALLEST, Holes, Sizing
+from mechcad.cams.kinematics.drive import Drive
+from mechcad.cams.kinematics.guides import Guide
+from mechcad.cams.motion.lift import Lift
+from mechcad.errors import DesignError
+from mechcad.model.units import Units
+from mechcad.model.wheel import Mounting
+
+if TYPE_CHECKING:
+    from mechcad.cams.design import TurningCam
+
+_AUTO_ROOM = 3.0  # an automatic size leaves room for a 3 mm automatic bore at least
+
+
+def shaft_holes(design: TurningCam, units: Units, least_wall: float = 0.0) -> Holes:
+    mounting = Mounting.of(design.part, design.limits.wall, units, _AUTO_ROOM + (design.limits.wall or 0))
+    return Holes(mounting.rims(), max(mounting.wall, least_wall))
+
+
+def base_sizing(
+    design: TurningCam, lift: Lift, guide: Guide, family: Callable[[float], Sequence[Drive]], holes: Holes, units: Units
+) -> Sizing:
+    """Among the base radii on which the follower can rest, and from which it can rise by its stroke."""
+    low, high = max(guide.reaches[0] - guide.radius, SMALLEST), guide.farthest_start(lift.stroke) - guide.radius
+    if high <= low:
+        swing = f"{np.degrees(lift.stroke):.4g}°"
+        raise DesignError(f"the arm cannot swing {swing} on any cam; move the pivot, or lift it less", "follower")
+    sign, moved = ("=", ", or move the pivot") if design.follower.pivot else ("≥", "")
+    otherwise = f"no base_radius meets every limit, so spread the steepest lift over a longer angle{moved}"
+    return Sizing(
+        design, lift, family, low, high, holes, lambda base: f"base_radius {sign} {units.at_least(base)}", otherwise
+    )
+
+
+def base_radius(stated: float | str, sizing: Sizing, units: Units, key: str = "base_radius") -> float:
+    if isinstance(stated, str):
+        return sizing.automatic()
+    if not sizing.low < stated < sizing.high:
+        upper = f" and less than {units.length(sizing.high)}" if np.isfinite(sizing.high) else ""
+        needs = f"it needs a base radius of more than {units.length(sizing.low)}{upper}"
+        raise DesignError(f"the follower cannot reach this cam; {needs}", key)
+    return stated

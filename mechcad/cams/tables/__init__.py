@@ -1,0 +1,1 @@
+"""The tables that the designs of cams share."""

@@ -1,4 +1,5 @@
 import re
+import tomllib
 from dataclasses import replace
 
 import matplotlib
@@ -7,11 +8,14 @@ import pytest
 
 import mechcad
 from mechcad.export.labels import figure_row
+from mechcad.export.notebook import part_html
 from mechcad.export.report.page import report_html
+from mechcad.geometry.outline import Outline
 from mechcad.model.check import Check
 from mechcad.model.result import Result
 from mechcad.model.scene import Plot
 from mechcad.model.solution import Solution
+from tests.exported import report
 
 MARKUP = """</title></script></pre><img src=x onerror="throw 1">$\\x$ {{ 7*7 }} 凸轮 '"""
 
@@ -50,6 +54,7 @@ def test_the_page_states_the_result_and_asks_for_nothing_else(page, cam, tmp_pat
     assert asked == [(tmp_path / "report.html").as_uri()]
     assert not re.search(r"https?://", (tmp_path / "report.html").read_text(encoding="utf-8"))
     assert page.text_content("#verdict") == "all checks passed"
+    assert tomllib.loads(page.text_content("#design pre")) == report(tmp_path)["design"]
     assert page.text_content("#figures [title=stroke_mm] dd") == "20 mm"
     assert page.locator("#checks .message").all_text_contents() == [check.message for check in cam.checks]
     titles = " ".join(page.locator(".chart figcaption").all_text_contents())
@@ -153,7 +158,7 @@ def test_plots_take_gaps_constants_and_falling_inputs(page, cam):
     plots = [
         Plot("Empty", "mm", inputs, {"a": np.full(361, np.nan)}),
         Plot("Gap", "mm", inputs, {"a": np.where(inputs < 100, np.inf, inputs)}),
-        Plot("Constant", "", inputs, {"a": 2 + 1e-12 * np.sin(inputs)}),
+        Plot("Constant", "", inputs + 1e-7, {"a": 2 + 1e-12 * np.sin(inputs)}),
     ]
     page.set_content(report_html(with_solution(cam, plots=plots)))
     assert page.locator(".chart output").all_text_contents() == ["none", "2.0000"]
@@ -174,6 +179,7 @@ def test_a_notebook_shows_results_that_play_apart_and_parts(page, cam):
     first, second = (page.frame_locator("iframe").nth(k) for k in (0, 1))
     second.locator("#slider").fill("360")
     assert [frame.locator("#input").text_content() for frame in (first, second)] == ["0.0", "180.0"]
+    assert "1 off, 80 × 80 mm" in part_html(replace(cam.parts["cam"], outline=Outline.circle(40, 3j)))
     width = page.evaluate("document.querySelector('.still path').getBBox().width")
     assert width == pytest.approx(np.ptp(cam.parts["cam"].contours[0].flattened(1e-3).real), abs=0.01)
 

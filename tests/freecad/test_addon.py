@@ -24,8 +24,9 @@ found, design = {}, Path("my cam.toml")
 def note(step):
     built = cam.Document.recompute()
     found[step] = {
-        "built": built, "valid": cam.isValid(), "status": cam.getStatusString(), "volume": cam.Shape.Volume,
-        "solids": len(cam.Shape.Solids), "bottom": cam.Shape.BoundBox.ZMin, "stroke": cam.stroke_mm, "label": cam.Label,
+        "built": built, "valid": cam.isValid(), "status": cam.getStatusString(), "volume": cam.Shape.Solids[0].Volume,
+        "solids": len(cam.Shape.Solids),
+        "bottom": cam.Shape.BoundBox.ZMin, "stroke": cam.stroke_mm, "label": cam.Label,
         "numbers": [cam.profile_radius, cam.profile_center_0, cam.part_thickness, cam.part_bore, cam.base_radius],
     }
 
@@ -54,18 +55,15 @@ note("reopened")
 
 edit("bore = 10", "bore = 12")
 edit("[5, 0]", "[4, 0]")
+cam.Show = "assembly"
 note("file edited")
 
-cam.part_bore = -1
+cam.Settings = ["part.bore=-1"]
 note("bad input")
 
-cam.part_bore = 12
-cam.Settings = ["limits.pressure_angle=2"]
-note("failed check")
-
-cam.Show = "assembly"
+edit("part =", "limits = { pressure_angle = 2 }\\npart =")
 mechcad.reset(cam)
-note("reset")
+note("failed check")
 """
 
 
@@ -111,9 +109,12 @@ def test_a_problem_marks_the_object_and_keeps_its_last_shape(after, step, words)
     assert words in after[step]["status"]
 
 
-def test_reset_goes_back_to_the_file_and_the_assembly_has_the_follower(after):
-    reset = after["reset"]
-    assert (reset["valid"], reset["numbers"], reset["solids"]) == (True, [30, 4, 6, 12, "auto"], 3)
+def test_the_assembly_has_the_roller_and_its_stem(after):
+    assert after["file edited"]["solids"] == 3
+
+
+def test_reset_goes_back_to_the_file(after):
+    assert after["failed check"]["numbers"] == [30, 4, 6, 12, "auto"]
 
 
 def test_installing_again_replaces_only_the_addon(run, tmp_path):

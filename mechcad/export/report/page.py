@@ -1,5 +1,6 @@
 """Fills in the report's page."""
 
+import re
 from functools import cache
 from pathlib import Path
 
@@ -38,6 +39,12 @@ def report_html(result: Result) -> str:
         charts=charts(solution.plots, solution.scene or Scene(()), units, moving.data["inputs"] if moving else []),
         frame=FRAME,
         parts=[part_picture(part, units) for part in result.parts.values()],
-        drawings=[drawing_picture(drawing) for drawing in solution.drawings if any(drawing.layers.values())],
-        source=tomli_w.dumps(result.design._in_full()),
+        drawings=[drawing_picture(drawing, units) for drawing in solution.drawings if any(drawing.layers.values())],
+        source=_source(result),
     )
+
+
+def _source(result: Result) -> str:
+    """The design as TOML, with each list of numbers on one line."""
+    text = tomli_w.dumps(result.design._in_full())
+    return re.sub(r"\[\n((?: +[-+.e\d]+,\n)+) *\]", lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from mechcad.errors import GeometryError
 from mechcad.export.svg import layer_colour, path_data, view_box
 from mechcad.geometry.contour import Contour
@@ -17,6 +19,7 @@ class Stroke:
     colour: str
     path: str
     fill: str = "none"
+    dashed: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,22 +39,31 @@ def part_picture(part: Part, units: Units) -> Picture:
     except GeometryError:
         contours = ()
     if not contours:
-        return Picture(part.name, count)
-    width, height, thickness = (units.length(side) for side in (*view_box(contours, 0)[2:], part.thickness))
+        return Picture(part.name, count if part.outline else f"{count}, a solid with no cutting file")
+    caption = f"{count}, {_size(contours[:1], units)}, {units.length(part.thickness)} thick"
     strokes = (
         Stroke("cut", "#1d2733", path_data(contours, 4), fill="#e8edf3"),
         Stroke("marks", "#2b6cb0", path_data(part.marks, 4)),
     )
-    return Picture(part.name, f"{count}, {width.split()[0]} × {height}, {thickness} thick", _view(contours), strokes)
+    return Picture(part.name, caption, _view(contours), strokes)
 
 
-def drawing_picture(drawing: Drawing) -> Picture:
+def drawing_picture(drawing: Drawing, units: Units) -> Picture:
+    """Where the colours run out and repeat, the later layer is dashed."""
+    colours = [layer_colour(name, number) for number, name in enumerate(drawing.layers)]
     strokes = tuple(
-        Stroke(name, layer_colour(name, number), path_data(layer, 3))
+        Stroke(name, colours[number], path_data(layer, 3), dashed=colours[number] in colours[:number])
         for number, (name, layer) in enumerate(drawing.layers.items())
         if layer
     )
-    return Picture(drawing.name, "", _view([each for layer in drawing.layers.values() for each in layer]), strokes)
+    contours = [each for layer in drawing.layers.values() for each in layer]
+    return Picture(drawing.name, _size(contours, units), _view(contours), strokes)
+
+
+def _size(contours: Sequence[Contour], units: Units) -> str:
+    points = np.concatenate([contour.flattened(0.001) for contour in contours])
+    width, height = (units.length(round(float(np.ptp(side)), 2)) for side in (points.real, points.imag))
+    return f"{width.removesuffix(units.symbol)}× {height}"
 
 
 def _view(contours: Sequence[Contour]) -> str:

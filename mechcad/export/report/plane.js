@@ -24,6 +24,7 @@ function drawFrame(data, frame) {
     if (!Number.isFinite(across)) return;
     const decade = 10 ** Math.floor(Math.log10(across / 4));
     const length = [5, 2, 1].find((step) => step * decade <= across / 4) * decade;
+    picture.style.setProperty("--pixel", 1 / picture.getScreenCTM().a);
     scale.style.width = `${(100 * length) / across}%`;
     scale.textContent = `${Number(length.toPrecision(1))} ${scale.dataset.unit}`;
   }

@@ -73,16 +73,18 @@ def charts(plots: Sequence[Plot], scene: Scene, units: Units, frames: Sequence[f
     with _DRAWING, matplotlib.rc_context():
         matplotlib.rcdefaults()  # whatever style a notebook has chosen
         matplotlib.rcParams.update(_STYLE)
-        return [_chart(_converted(plot, units, factor), label, unit, frames) for plot in shown]
+        return [_chart(_converted(plot, units, factor), label, unit, np.array(frames)) for plot in shown]
 
 
 def _converted(plot: Plot, units: Units, input_factor: float) -> Plot:
+    """In the design's units, with its inputs rising."""
     unit, factor = units.named(plot.unit)
+    order = np.argsort(plot.inputs, kind="stable")
     return replace(
         plot,
         unit=unit_sign(unit),
-        inputs=plot.inputs * input_factor,
-        series={name: np.where(np.isfinite(each), each * factor, np.nan) for name, each in plot.series.items()},
+        inputs=plot.inputs[order] * input_factor,
+        series={name: np.where(np.isfinite(each), each * factor, np.nan)[order] for name, each in plot.series.items()},
         limits=tuple(limit * factor for limit in plot.limits if np.isfinite(limit)),
         view=plot.view and (plot.view[0] * factor, plot.view[1] * factor),
     )
@@ -100,17 +102,19 @@ def _axes() -> Axes:
     return axes
 
 
-def _chart(plot: Plot, input_label: str, input_unit: str, frames: Sequence[float]) -> Chart:
+def _chart(plot: Plot, input_label: str, input_unit: str, frames: Array) -> Chart:
     axes, lines = _axes(), []
     for old in list(axes.lines):
         old.remove()
+    start, end = _span(plot.inputs, margin=1e-5)  # a plot may stop just short of the motion's ends
     low, high = plot.view or _span(np.concatenate([*plot.series.values(), plot.limits]), margin=0.06)
     for (name, values), colour in zip(plot.series.items(), cycle(COLOURS)):
         axes.plot(plot.inputs, values, color=colour, linewidth=1.4, scalex=False, scaley=False)
-        lines.append(Line(name, colour, _readings(plot.inputs, values, frames, high - low)))
+        readings = np.where((frames >= start) & (frames <= end), np.interp(frames, plot.inputs, values), np.nan)
+        lines.append(Line(name, colour, _listed(readings, high - low)))
     for limit in plot.limits:
         axes.axhline(limit, color="#b3261e", linewidth=0.9, linestyle="--")
-    start, end = axes.set_xlim(*_span(plot.inputs))
+    axes.set_xlim(start, end)
     axes.set_ylim(low, high)
     axes.xaxis.set_major_locator(_locator(input_unit == "deg" and end - start >= 90))
     axes.yaxis.set_major_locator(_locator(plot.unit == "°" and high - low >= 120))
@@ -118,7 +122,7 @@ def _chart(plot: Plot, input_label: str, input_unit: str, frames: Sequence[float
     return Chart(plot.title, plot.unit, input_label, inline_svg(axes.figure.figure), start, end, lines, limits)
 
 
-def _span(values: Array, margin: float = 0.0) -> tuple[float, float]:
+def _span(values: Array, margin: float) -> tuple[float, float]:
     """A constant gets room round it, so that its rounding errors are not magnified into a curve."""
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if high - low <= 1e-7 * max(1.0, abs(high)):
@@ -128,15 +132,13 @@ def _span(values: Array, margin: float = 0.0) -> tuple[float, float]:
 
 
 def _locator(is_wide_angle: bool) -> MaxNLocator:
-    return MaxNLocator(8, steps=[1, 1.5, 3, 4.5, 6, 9]) if is_wide_angle else MaxNLocator(6, steps=[1, 2, 2.5, 5])
+    return MaxNLocator(9, steps=[1.5, 3, 4.5, 6, 9]) if is_wide_angle else MaxNLocator(6, steps=[1, 2, 2.5, 5])
 
 
-def _readings(inputs: Array, values: Array, frames: Sequence[float], span: float) -> str:
+def _listed(readings: Array, span: float) -> str:
     """To a thousandth of the plot's span or finer, which is what interpolating between its points bears."""
-    order = np.argsort(inputs, kind="stable")
     decimals = int(np.clip(3 - np.floor(np.log10(abs(span))), 0, 12))
-    found = np.interp(frames, inputs[order], values[order], left=np.nan, right=np.nan).round(decimals) + 0
-    return " ".join(map(f"{{:.{decimals}f}}".format, found.tolist())).replace("nan", "none")
+    return " ".join(f"{each:z.{decimals}f}" for each in readings.tolist()).replace("nan", "none")
 
 
 def inline_svg(figure: Figure) -> Markup:

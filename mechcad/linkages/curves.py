@@ -14,7 +14,7 @@ from mechcad.linkages.chain import GROUND
 from mechcad.linkages.study import Edge, Study
 
 _STILL = 1e-9  # a link that turns more slowly than this has its pole at infinity
-_REACH = 4.0  # curves are drawn out to this many times the radius of the linkage
+_REACH = 2.5  # curves are drawn out to this many times the radius of the linkage
 
 
 @dataclass(frozen=True, eq=False)

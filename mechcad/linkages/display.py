@@ -3,7 +3,7 @@
 import numpy as np
 
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.tabulating import tabulated
+from mechcad.geometry.long_tables import tabulated
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.curves import loci
 from mechcad.linkages.posture import Posture

@@ -2,32 +2,41 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.errors import GeometryError
+from mechcad.geometry.contour import xy
 from mechcad.linkages.chain import read_chain
 from mechcad.linkages.checks import motion_checks
 from mechcad.linkages.curves import Sketch, sketches
 from mechcad.linkages.display import linkage_columns, linkage_plots
+from mechcad.linkages.kit.checks import clash_check, slot_checks, wall_check
+from mechcad.linkages.kit.hardware import Kit
+from mechcad.linkages.kit.layout import Layout, lay_out, with_cover
+from mechcad.linkages.kit.lists import parts_list, stack_list
+from mechcad.linkages.kit.sizes import Sizes
+from mechcad.linkages.kit.slots import lay_slots
 from mechcad.linkages.measures import least_transmission, linkage_figures
 from mechcad.linkages.movement import Movement
 from mechcad.linkages.scene import Rig, linkage_scene, stick_bodies
 from mechcad.linkages.solver import move
 from mechcad.linkages.study import Study, check_requests
+from mechcad.linkages.swept import swept_outline
 from mechcad.linkages.tables import TRANSMISSION_ANGLE
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.scene import Drawing
-from mechcad.model.solution import Solution
+from mechcad.model.solution import Figure, Solution
 
 if TYPE_CHECKING:
     from mechcad.linkages.design import Linkage
 
 
 def solve_linkage(design: Linkage, context: Context) -> Solution:
-    chain = read_chain(design, context)
+    chain, sizes = read_chain(design, context), Sizes.of(design.part, context.units)
     check_requests(design, chain)
     try:
         movement = move(chain, design.drive, context.units)
@@ -35,15 +44,52 @@ def solve_linkage(design: Linkage, context: Context) -> Solution:
         return Solution([Check("assembly", "fail", str(error))])
     study, rig = Study(design, movement, context.units), Rig(movement)
     squeeze, curves = least_transmission(study), sketches(study)
-    return Solution(
+    layout = _layout(study, sizes) if context.parts or design.swept else None
+    kit = Kit(layout, rig, design.output) if layout and context.parts else None
+    solution = Solution(
         motion_checks(study, squeeze),
         linkage_figures(study, squeeze),
         linkage_columns(study),
-        [],
-        linkage_scene(rig, stick_bodies(rig), study.traced, curves),
-        linkage_plots(study, design.limits.transmission_angle or TRANSMISSION_ANGLE),
-        [_drawing(curves, movement)],
+        scene=linkage_scene(rig, kit.bodies() if kit else stick_bodies(rig), study.traced, curves),
+        plots=linkage_plots(study, design.limits.transmission_angle or TRANSMISSION_ANGLE),
+        drawings=[_drawing(curves, movement)],
     )
+    solution = _with_kit(solution, kit, study) if kit else solution
+    return _with_swept(solution, layout, study) if layout else solution
+
+
+def _layout(study: Study, sizes: Sizes) -> Layout:
+    design, movement = study.design, study.movement
+    layout = lay_out(movement, lay_slots(movement, design.sliders, sizes, design.output.tolerance), sizes)
+    return (design.part.cover and not layout.stacking.sound and with_cover(layout)) or layout
+
+
+def _with_kit(solution: Solution, kit: Kit, study: Study) -> Solution:
+    units, plates = study.units, [piece for piece in kit.pieces if piece.role == "plate"]
+    checks = [
+        *slot_checks(kit.layout, units),
+        wall_check(kit, study.design.limits.wall, units),
+        clash_check(kit, units),
+    ]
+    figures = {"layers": len(kit.layout.stacking.layers), "stack_height_mm": max(piece.top for piece in plates)}
+    return replace(
+        solution,
+        checks=[*solution.checks, *checks],
+        figures={**solution.figures, **figures},
+        parts=kit.parts,
+        tables={"parts": parts_list(kit), "stack": stack_list(kit)},
+    )
+
+
+def _with_swept(solution: Solution, layout: Layout, study: Study) -> Solution:
+    drawings, figures = [], dict[str, Figure]()
+    for swept in study.design.swept:
+        plates = [layout.links[link] for link in dict.fromkeys(swept.links or layout.links)]
+        contours = swept_outline(study.movement, plates, swept.clearance, study.design.output.tolerance)
+        drawings.append(Drawing(swept.name, {"CUT": tuple(contours)}))
+        width, height = np.ptp(xy(np.concatenate([contour.flattened(1e-4) for contour in contours])), axis=0).round(3)
+        figures |= {f"{swept.name}_width_mm": width, f"{swept.name}_height_mm": height}
+    return replace(solution, figures={**solution.figures, **figures}, drawings=[*solution.drawings, *drawings])
 
 
 def _drawing(curves: list[Sketch], movement: Movement) -> Drawing:

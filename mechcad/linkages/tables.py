@@ -104,11 +104,3 @@ class Stock(Spec):
     """The least room between parts that pass each other."""
     cover: bool = False
     """Allow a second frame plate on top, from which pivots can hang where a link sweeps under them."""
-
-    @property
-    def pin_size(self) -> float:
-        return self.pin or (self.width or 12.0) / 3
-
-    @property
-    def link_width(self) -> float:
-        return self.width or 3 * self.pin_size

@@ -1,0 +1,115 @@
+"""The checks of a kit."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import shapely
+
+from mechcad.geometry.contour import points_of
+from mechcad.linkages.kit.clash import SLACK, Encounter, encounters
+from mechcad.linkages.kit.hardware import RODS, Kit
+from mechcad.linkages.kit.layout import Layout, with_cover
+from mechcad.linkages.kit.plies import WALL
+from mechcad.linkages.kit.slots import SHALLOWEST, Junction, Slot, junctions
+from mechcad.model.check import Check, at_most, judged
+from mechcad.model.units import Units, degrees
+
+
+def clash_check(kit: Kit, units: Units) -> Check:
+    layout, clearance = kit.layout, kit.layout.sizes.clearance
+    worst = min(encounters(kit, layout.film), key=_gravity, default=None)
+    layers = f"{len(layout.stacking.layers)} layer{'s' * (len(layout.stacking.layers) > 1)}"
+    if worst is None:
+        return Check("clash", "pass", f"on {layers}, no part passes another", None, clearance, "mm")
+    where, gap = f"at {layout.movement.span.words(worst.at, units)}", round(worst.gap, 2) + 0
+    if worst.gap < 0:
+        cause = "" if layout.stacking.sound else "no order of layers works: "
+        message = f"{cause}{worst.first.label} hits {worst.second.label} {where}; {_cure(worst, layout)}"
+        return Check("clash", "fail", message, 0.0, clearance, "mm")
+    message = (
+        f"on {layers} nothing hits; {worst.first.label} passes {units.length(gap)} from {worst.second.label} {where}"
+    )
+    if not (within := clearance - SLACK <= worst.gap):
+        message += f", under part.clearance of {units.length(clearance)}; {_cure(worst, layout)}"
+    return Check("clash", judged(within, binding=False), message, gap, clearance, "mm")
+
+
+def _gravity(encounter: Encounter) -> tuple[int, float]:
+    """Of several overlaps, that of a plate with a pin says most about the cause."""
+    if encounter.gap >= 0:
+        return 0, encounter.gap
+    return -1 - (encounter.first.role == "plate") - (encounter.second.role in RODS), encounter.gap
+
+
+def _cure(encounter: Encounter, layout: Layout) -> str:
+    if not layout.stacking.sound and (covered := with_cover(layout)):
+        return f"part.cover = true would pass, with {' and '.join(covered.hung)} hung from a plate on top"
+    shoes = "shoe" in (encounter.first.role, encounter.second.role)
+    return f"use {'shorter shoes, ' * shoes}a smaller part.width and part.pin, or a shorter drive.range, or scale the linkage up"
+
+
+def wall_check(kit: Kit, stated: float | None, units: Units) -> Check:
+    """The least material between any two exported contours of a plate."""
+    walls = []
+    for part in (part for plies in kit.plies.values() for part in plies.parts):
+        rims = [contour.polygon(SLACK / 20) for contour in part.contours]
+        for a, b in combinations(range(len(rims)), 2):
+            line = shapely.shortest_line(*((rims[a].exterior, rims[b].exterior) if a == 0 else (rims[a], rims[b])))
+            walls.append((round(line.length, 2), part.name, complex(points_of(line).mean())))
+    wall, name, place = min(walls, key=lambda each: each[0])
+    limit = stated or WALL
+    where = f"in {name}, at ({units.length(round(place.real, 1) + 0)}, {units.length(round(place.imag, 1) + 0)})"
+    cure = "use a smaller part.pin or a larger part.width, or move those joints and slots apart"
+    if not wall:
+        return Check("wall", "fail", f"two holes or slots run into each other {where}; {cure}", 0.0, limit, "mm")
+    message, within = f"the thinnest wall is {units.length(wall)}, {where}", at_most(limit, wall)
+    if not within:
+        message += f", under the {'limit' if stated else 'rule of thumb'} of {units.length(limit)}; {cure}"
+    return Check("wall", judged(within, binding=stated is not None), message, wall, limit, "mm")
+
+
+def slot_checks(layout: Layout, units: Units) -> list[Check]:
+    if not layout.slots:
+        return []
+    faults = [fault for slot in layout.slots for fault in _slot_faults(slot, units)]
+    faults += [fault for junction in junctions(layout.slots) for fault in _junction_faults(junction, units)]
+    shod = sum(bool(slot.shoe) for slot in layout.slots)
+    message = "every slot guides its pin over the whole travel" + f", {shod} of them by a shoe" * bool(shod)
+    return [min(faults, key=lambda fault: fault.status != "fail", default=Check("slots", "pass", message))]
+
+
+def _slot_faults(slot: Slot, units: Units) -> Iterator[Check]:
+    key, joint, (first, last) = f"sliders.{slot.track.number}", slot.track.joint, slot.distances
+    if (stated := slot.slider.range) and not (at_most(min(stated), first) and at_most(last, max(stated))):
+        needed = f"[{units.at_most(first)}, {units.at_least(last)}]"
+        yield Check("slots", "fail", f"{joint} runs past the end of its slot; {key}.range = {needed} would pass")
+    if slot.bend * slot.stroke.radius > 1:
+        yield Check(
+            "slots",
+            "warn",
+            f"the guide of {joint} bends to a radius of {units.length(1 / slot.bend)}, so the slot's inner wall has a "
+            f"corner and the pin is loose there; a pin of {units.at_most(2 / slot.bend - slot.sizes.fit)} or less follows it",
+        )
+    if slot.shoe > slot.longest_shoe:
+        message = (
+            f"the guide of {joint} bends too much for its shoe, which is cut down to {units.length(slot.longest_shoe)}"
+        )
+        yield Check("slots", "warn", f"{message}; use a smaller part.pin, or a gentler guide")
+
+
+def _junction_faults(junction: Junction, units: Units) -> Iterator[Check]:
+    first, second = junction.first, junction.second
+    slots = f"the slots of {first.track.joint} and {second.track.joint} on {first.track.on}"
+    if junction.angle is None:
+        if first.width != second.width:
+            yield Check(
+                "slots", "fail", f"{slots} are one slot, too wide for a bare pin; give both pins a shoe, or neither"
+            )
+    elif junction.angle < SHALLOWEST:
+        message = f"{slots} run together at {degrees(junction.angle)}, which leaves no wall to guide either pin"
+        yield Check("slots", "fail", f"{message}; move them apart, or make them cross at {degrees(SHALLOWEST)} or more")
+    else:
+        for slot in dict.fromkeys((first, second)):
+            if slot.shoe < junction.shoe - 1e-6:
+                cure = f"sliders.{slot.track.number}.shoe ≥ {units.at_least(junction.shoe)} would carry it across"
+                yield Check("slots", "warn", f"{slots} cross, and {slot.track.joint} can go astray there; {cure}")

@@ -1,0 +1,125 @@
+"""The outline of all that some plates pass over, grown by a clearance.
+
+A plate is its skeleton grown by a radius, so its sweep is the sweep of that skeleton grown by the same radius.
+Both steps are unions of polygons, finer than the tolerance; lines and arcs are then fitted to the result.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from mechcad.geometry.contour import Contour, points_of, xy
+from mechcad.geometry.curve import Curve
+from mechcad.geometry.fitting import fit_arcs
+from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.search import runs
+from mechcad.geometry.spans import Pieces
+from mechcad.linkages.kit.film import Poses
+from mechcad.linkages.kit.plates import Plate
+from mechcad.linkages.movement import Movement
+
+_FINE = 0.1  # the share of the tolerance that each approximation by polygons may use
+_MOST_POSES = 30_000
+
+
+def swept_outline(movement: Movement, plates: Sequence[Plate], clearance: float, tolerance: float) -> list[Contour]:
+    """Closed contours, smallest first, so that a cutter meets any hole before the outline round it."""
+    fine, regions = _FINE * tolerance, []
+    for plate in plates:
+        poses = _poses(movement, plate, fine)
+        regions.append(_grown(_sweep(plate.skeleton, poses, fine), plate.radius + clearance, fine))
+    rings = shapely.get_rings(shapely.get_parts(shapely.union_all(regions)))
+    rings = [ring for ring in rings if shapely.Polygon(ring).area > 10 * tolerance * ring.length]
+    radius = min(plate.radius for plate in plates) + clearance
+    contours = [_fitted(ring, radius, tolerance) for ring in rings]
+    return sorted((contour.anticlockwise() for contour in contours), key=lambda contour: contour.area)
+
+
+def _poses(movement: Movement, plate: Plate, sagitta: float) -> Poses:
+    """So many that no corner of the skeleton strays further than `sagitta` from its chord between two."""
+    inputs, corners = movement.inputs[::4], points_of(plate.skeleton.convex_hull)
+
+    def at(inputs: Array) -> Poses:
+        posture = movement.posture(inputs, 0)
+        return Poses(movement.origin(plate.name, posture).value, posture.turns[plate.name].value)
+
+    for _ in range(8):
+        paths, middles = at(inputs).carry(corners), at((inputs[1:] + inputs[:-1]) / 2).carry(corners)
+        strays = abs(middles - (paths[1:] + paths[:-1]) / 2).max(axis=1)
+        counts = np.ceil(np.sqrt(np.maximum(strays / sagitta, 1))).astype(int)
+        if counts.max() == 1 or counts.sum() > _MOST_POSES:
+            break
+        span, step = runs(counts)
+        inputs = np.append(inputs[span] + np.diff(inputs)[span] * step / counts[span], inputs[-1])
+    return at(inputs)
+
+
+def _sweep(skeleton: shapely.Geometry, poses: Poses, fine: float) -> shapely.Geometry:
+    """The skeleton in its first pose, and what each of its sides passes over. A side that only slides leaves a line."""
+    solid = isinstance(skeleton, shapely.Polygon)
+    pieces, hair = [poses[np.zeros(1, int)].placed(skeleton)[0].buffer(fine, 1)], fine / 4
+    for line in shapely.get_parts(skeleton.exterior if solid else skeleton):
+        for ends in pairwise(points_of(line)):
+            pieces += _strips(*poses.carry(np.array(ends)).T, hair)
+    return shapely.union_all(pieces)
+
+
+def _strips(a: Array, b: Array, hair: float) -> Iterator[shapely.Geometry]:
+    """What a segment from `a` to `b` passes over. Where its ends go opposite ways, it sweeps two triangles."""
+    way = (b - a)[:-1] + (b - a)[1:]
+    way /= abs(way)
+    a_side, b_side = ((np.diff(end) * way.conj()).imag for end in (a, b))
+    with np.errstate(all="ignore"):
+        pivot = np.where(a_side * b_side < 0, a_side / (a_side - b_side), 0.5)
+    middle = [a[k] + (b[k] - a[k]) * pivot for k in (slice(-1), slice(1, None))]
+    for end in (a, b):
+        corners = np.column_stack([end[:-1], end[1:], *middle])
+        thick = corners[..., None] + hair * way[:, None, None] * np.array([1j, -1j])
+        yield from shapely.convex_hull(shapely.linestrings(xy(thick.reshape(len(way), -1))))
+
+
+def _grown(region: shapely.Geometry, radius: float, fine: float) -> shapely.Geometry:
+    """A buffer would first smooth away shallow hollows, so each side and each corner is grown for itself."""
+    pieces, step = [], np.sqrt(8 * fine / radius)
+    for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(region))):
+        if shapely.Polygon(ring).area < 10 * fine * ring.length and region.area > 100 * fine * region.length:
+            pieces.append(shapely.Polygon(ring).buffer(0))
+            continue
+        points = points_of(ring.simplify(fine / 2))[:-1]
+        sides = np.roll(points, -1) - points
+        turns = np.angle(sides / np.roll(sides, 1))
+        steps = np.maximum(np.ceil(turns / step), 1).astype(int)
+        corner, k = runs(steps + 1)
+        share = k / steps[corner] - 1
+        inner = points[corner]
+        outer = inner - 1j * radius * np.exp(1j * (np.angle(sides[corner]) + turns[corner] * share))
+        quads = np.column_stack([inner, outer, np.roll(outer, -1), np.roll(inner, -1)])
+        pieces += list(shapely.convex_hull(shapely.linestrings(xy(quads))))
+    return shapely.union_all([region.buffer(2 * fine, 1), *(piece for piece in pieces if piece.area > 0)])
+
+
+def _fitted(ring: shapely.LinearRing, radius: float, tolerance: float) -> Contour:
+    """The polygon is smooth wherever it turns no more at a vertex than the tightest round corner does."""
+    points = points_of(ring.simplify(_FINE * tolerance / 2))[:-1]
+    sharpest = 3 * np.sqrt(8 * _FINE * tolerance / radius)
+    sides = np.roll(points, -1) - points
+    corners = np.flatnonzero(abs(np.angle(sides / np.roll(sides, 1))) > sharpest)
+    if not len(corners):
+        curves = [_smooth(np.concatenate([points[-1:], points, points[:2]]), trim=1)]
+    else:
+        ends = pairwise([*corners, corners[0] + len(points)])
+        curves = [_smooth(points[np.arange(first, last + 1) % len(points)], trim=0) for first, last in ends]
+    return fit_arcs(Pieces(curves), 0.6 * tolerance, closed=True)
+
+
+def _smooth(points: Array, trim: int) -> Curve:
+    """A polyline without its first and last `trim` points, with a direction that changes smoothly along it."""
+    distances = np.append(0, np.cumsum(abs(np.diff(points))))
+    directions = np.gradient(points, distances)
+
+    def function(s: Array, order: int) -> Jet:
+        return Jet([np.interp(s, distances, values) for values in (points, directions)[: order + 1]])
+
+    return Curve(function, distances[[trim, -1 - trim]])

@@ -50,7 +50,7 @@ def centrode_drawing(poles: Poles, lines: Lines) -> Drawing:
 
 def centrode_columns(poles: Poles, samples: int) -> dict[str, Array]:
     glide = poles.glide
-    t = np.linspace(*glide.motion.breaks[[0, -1]], samples + 1)
+    t = np.linspace(glide.motion.breaks[0], glide.motion.breaks[-1], samples + 1)
     pose = glide.motion.pose(t, 1)
     moving = pose.inverse().pole().value
     moving = np.where(abs(moving) < 1e7 * glide.size, moving, np.nan)

@@ -73,7 +73,7 @@ def longest_tracks(poles: Poles, least: Sizes) -> Tracks | None:
     """Of the stretches whose wheels clear each other, the one in which the rod turns most."""
     stretches = poles.rounded(least.radius, FARTHEST if poles.is_finite else _NEAR)
     endless = poles.glide.repeats and bool((np.diff(stretches) >= np.ptp(poles.breaks)).any())
-    windows = np.array([window for stretch in stretches for window in _windows(*stretch, endless)]).reshape(-1, 2)
+    windows = np.array([window for a, b in stretches for window in _windows(a, b, endless)]).reshape(-1, 2)
     turned = abs(np.diff(poles.glide.pose(windows, 0).angle.value)).ravel()
     for start, end in windows[np.argsort(-turned.round(6), kind="stable")][:240]:
         tracks = tracks_between(poles, start, end, least.rim)

@@ -38,7 +38,7 @@ def _ends(link: Link, inputs: Array) -> Array:
     """Rows of the link's two ends, extensions included, wherever it has a length."""
     (pose, length), (back, on) = link.state(inputs, 0), link.spec.extend
     ends = np.column_stack([pose.carry(-back).value, pose.carry(length + on).value])
-    return ends[abs(ends[:, 1] - ends[:, 0]) > 1e-4]
+    return np.asarray(ends[abs(ends[:, 1] - ends[:, 0]) > 1e-4])
 
 
 def _envelope_layers(link: Link, middle: complex, reach: float, tolerance: float) -> dict[str, tuple[Contour, ...]]:

@@ -1,4 +1,4 @@
-"""The moving picture of a plane mechanism: its exported outlines, and their places frame by frame."""
+"""The moving picture. That of a plane mechanism is its exported outlines, and their places frame by frame."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 from mechcad.errors import GeometryError
 from mechcad.export.labels import unit_sign
+from mechcad.export.report.space import space_data
 from mechcad.export.svg import path_data
 from mechcad.geometry.contour import Contour, xy
 from mechcad.geometry.jet import Array
@@ -39,7 +40,11 @@ def listed(values: Array, digits: int) -> list[Any]:
 
 def stage(scene: Scene, units: Units) -> Stage:
     inputs, (unit, factor) = frames(scene), units.named(scene.unit)
+    timing = {"inputs": listed(inputs * factor, 6), "repeats": bool(scene.repeats)}
     with np.errstate(all="ignore"):
+        if scene.in_space:
+            legend = {"bodies": scene.bodies, "traces": scene.traces, "overlays": scene.overlays}
+            return Stage("space.html", scene.label, unit_sign(unit), legend, timing | space_data(scene, inputs))
         placed = sorted(((body, body.placement(inputs)) for body in scene.bodies), key=lambda pair: pair[1][0, 2, 3])
         traced = [(trace, np.asarray(trace.points(inputs))) for trace in scene.traces]
     reached, poses, shapes = [], [], []
@@ -63,13 +68,11 @@ def stage(scene: Scene, units: Units) -> Stage:
         unit_sign(unit),
         {
             "view": " ".join(f"{side:.3f}" for side in view),
-            "dot": round(size / 160, 3),
             "bodies": shapes,
             "traces": [_trace_shape(trace, path) for trace, path in traced],
         },
         {
-            "inputs": listed(inputs * factor, 6),
-            "repeats": scene.repeats,
+            **timing,
             "poses": poses,
             "traces": [listed(xy(path.conj()), 3) for _, path in traced],
         },

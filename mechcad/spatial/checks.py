@@ -1,0 +1,126 @@
+"""The checks of a spatial linkage's motion."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from mechcad.model.check import Check, at_most, judged
+from mechcad.model.units import Units, degrees
+from mechcad.spatial.chain import Chain
+from mechcad.spatial.measures import Measures
+from mechcad.spatial.movement import Loop, Movement
+
+TRANSMISSION_ANGLE = 30.0
+BALL_TILT = 45.0
+CLOSURE = 1e-8
+
+
+def _limit_name(stated: float | None) -> str:
+    return "rule of thumb" if stated is None else "limit"
+
+
+def usable_range(loop: Loop) -> tuple[float, float]:
+    """For a crank that locks: inputs in degrees to type into the design, rounded to lie within its reach."""
+    low, high = np.degrees(loop.reach)
+    scale = 10 ** max(1, math.ceil(2 - math.log10(high - low)))
+    return math.ceil(low * scale + 0.05) / scale, math.floor(high * scale - 0.05) / scale
+
+
+def reach_check(loop: Loop, start: float, end: float) -> Check:
+    name = loop.chain.joints[0].name
+    if loop.turns:
+        return Check("reach", "pass", f"{name} turns fully")
+    low, high = (f"{math.degrees(each):.2f}°" for each in loop.reach)
+    if loop.reaches(np.array([start, end])).all():
+        return Check(
+            "reach", "pass", f"{name} does not turn fully, but the range is within its reach of {low} to {high}"
+        )
+    cause = "locks at its dead points" if loop.branch.closed else "locks, or brings the levers side by side"
+    first, last = usable_range(loop)
+    return Check(
+        "reach",
+        "fail",
+        f"{name} {cause}: it can reach only from {low} to {high}, not from {degrees(start)} to {degrees(end)}; "
+        f"drive.range = [{first:.10g}, {last:.10g}] would pass, or drive the other end by listing the joints in reverse",
+    )
+
+
+def centering_check(given: Chain, used: Chain, units: Units) -> list[Check]:
+    moved = float(np.linalg.norm(used.points - given.points, axis=1).max())
+    if moved < CLOSURE:
+        return []
+    message = f"the axes were moved by up to {moved / units.millimetres:.2g} {units.symbol} to meet in one point"
+    return [
+        Check("center", "warn", f"{message}; give that point for every joint to make them exact", moved, None, "mm")
+    ]
+
+
+def closure_check(measures: Measures, units: Units) -> Check:
+    error = measures.closure
+    size = f"{error.value / units.millimetres:.2g} {units.symbol}"
+    if error.value <= CLOSURE:
+        return Check("closure", "pass", f"every joint holds together within {size}", error.value, CLOSURE, "mm")
+    message = (
+        f"a joint is open by {size} at {degrees(error.at)}; keep the chain near the origin, and off its dead points"
+    )
+    return Check("closure", "fail", message, error.value, CLOSURE, "mm")
+
+
+def cycle_checks(movement: Movement, measures: Measures) -> list[Check]:
+    """What a user would not expect of the motion."""
+    loop, checks = movement.loop, []
+    changes = loop.branch.jets(loop.branch.change_points, 0)[0].value
+    if loop.turns:
+        low = min(movement.start, movement.end) - 1e-6
+        changes = low + (changes - low) % loop.gain[0]
+    else:
+        changes = changes[loop.passes(loop.branch.change_points)]
+    if len(
+        changes := np.sort(
+            changes[abs(2 * changes - movement.start - movement.end) <= abs(movement.end - movement.start) + 1e-5]
+        )
+    ):
+        message = (
+            f"at {', '.join(map(degrees, changes[:6]))} the chain can change over to another motion; "
+            "the smooth one is followed, but a real linkage needs a guide there, or slightly different lengths"
+        )
+        checks.append(Check("change_points", "warn", message))
+    if loop.turns > 1 and movement.cycles < 1 - 1e-9:
+        message = (
+            f"the motion repeats only after {loop.turns} turns; drive.range = [0, {360 * loop.turns}] gives it all"
+        )
+        checks.append(Check("cycle", "warn", message))
+    if measures.swing is not None and measures.swing < 1e-7:
+        names = loop.chain.joints[-1].name, loop.chain.joints[0].name
+        checks.append(
+            Check("swing", "warn", "{} stands still while {} turns; move the next joint off that axis".format(*names))
+        )
+    return checks
+
+
+def transmission_check(measures: Measures, stated: float | None) -> list[Check]:
+    if (worst := measures.transmission) is None:
+        unused = "this chain passes on more than a force, so it has no transmission angle, and the limit was not used"
+        return [] if stated is None else [Check("transmission_angle", "warn", unused)]
+    value, limit = math.degrees(worst.value), stated or TRANSMISSION_ANGLE
+    within = at_most(limit, value)
+    message = f"the least transmission angle is {degrees(worst.value)} at {degrees(worst.at)}"
+    message += f", {'no less than' if within else 'under'} the {_limit_name(stated)} of {limit:g}°"
+    if not within:
+        message += "; a shorter crank, a longer rocker or a narrower drive.range raises it"
+    return [Check("transmission_angle", judged(within, binding=stated is not None), message, value, limit, "deg")]
+
+
+def tilt_check(chain: Chain, measures: Measures, stated: float | None) -> list[Check]:
+    if not measures.tilts:
+        return []
+    joint = max(measures.tilts, key=lambda k: measures.tilts[k].worst.value)
+    worst, limit = measures.tilts[joint].worst, stated or BALL_TILT
+    within = at_most(value := math.degrees(worst.value), limit)
+    message = f"{chain.joints[joint].name} must tilt {degrees(worst.value)} in its seat at {degrees(worst.at)}"
+    message += f", {'within' if within else 'over'} the {_limit_name(stated)} of {limit:g}°"
+    if not within:
+        message += "; longer links beside it, a shorter crank or a narrower drive.range lessen it"
+    return [Check("ball_tilt", judged(within, binding=stated is not None), message, value, limit, "deg")]

@@ -1,0 +1,173 @@
+"""The capsules that enclose every part, for many trial layouts at once.
+
+Route k leads to joint k from the joint before it. The first and the last route are the stand's two posts, which
+drop from their joints to the floor.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mechcad.geometry.jet import Array
+from mechcad.spatial.chain import Chain
+from mechcad.spatial.kit.fittings import Capsule, Fitting
+from mechcad.spatial.kit.sizes import Sizes, Stock
+from mechcad.spatial.vectors import direction, frame
+
+MOST_BENDS = 2
+_PER_JOINT = 6  # two envelopes, two stubs, the pin and its access
+_PIN, _ACCESS = 4, 5
+
+
+@dataclass(frozen=True, eq=False)
+class Layouts:
+    """Trials along the first axis. Each joint has a choice of fitting, and a slide along its axis.
+
+    Each route passes through the first `counts` of its `bends`.
+    """
+
+    choices: Array
+    slides: Array
+    counts: Array
+    bends: Array
+
+    def taken(self, trials: Any) -> Layouts:
+        return Layouts(self.choices[trials], self.slides[trials], self.counts[trials], self.bends[trials])
+
+
+@dataclass(frozen=True, eq=False)
+class Bones:
+    """For each trial: the capsules' `ends` and `radii`, each route's corners, and each stub's direction."""
+
+    ends: Array
+    radii: Array
+    corners: Array
+    stems: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Skeleton:
+    chain: Chain
+    fittings: Sequence[Sequence[Fitting]]
+    sizes: Sizes
+
+    @cached_property
+    def stocks(self) -> list[Stock]:
+        return [self.sizes.post, *[self.sizes.link] * (len(self.fittings) - 1), self.sizes.post]
+
+    @cached_property
+    def joints(self) -> Array:
+        """Each capsule's joint; -1 for a rod."""
+        count = len(self.fittings)
+        return np.append(np.repeat(np.arange(count), _PER_JOINT), np.full((count + 1) * (MOST_BENDS + 1), -1))
+
+    @cached_property
+    def routes(self) -> Array:
+        """Each capsule's route. A pin is round, so it may move with either of its links."""
+        count = len(self.fittings)
+        return np.append(np.add.outer(range(count), [0, 1, 0, 1, 0, 0]), np.repeat(range(count + 1), MOST_BENDS + 1))
+
+    @cached_property
+    def bodies(self) -> Array:
+        """Each capsule's place among the placements."""
+        return self.routes % len(self.fittings)
+
+    @cached_property
+    def pins(self) -> Array:
+        return self._in_role(_PIN)
+
+    @cached_property
+    def drops(self) -> Array:
+        """True for the two rods that come down to the floor."""
+        last = np.append(self.routes[1:] != self.routes[:-1], True)
+        return np.asarray(last & (self.joints < 0) & (self.bodies == 0))
+
+    def _in_role(self, role: int) -> Array:
+        return np.asarray((self.joints >= 0) & (np.arange(len(self.joints)) % _PER_JOINT == role))
+
+    @cached_property
+    def _apart(self) -> Array:
+        """Pairs that are not in one fitting, whose pieces clear each other by their shapes."""
+        return np.asarray((self.joints[:, None] != self.joints) | (self.joints < 0))
+
+    @cached_property
+    def clashing(self) -> Array:
+        """Rows of two capsules that must never meet."""
+        real = ~self._in_role(_ACCESS)
+        separate = (self.bodies[:, None] != self.bodies) | self.pins[:, None] | self.pins
+        return np.argwhere(np.triu(separate & self._apart & real[:, None] & real))
+
+    @cached_property
+    def blocking(self) -> Array:
+        """Rows of a pin's access, and a piece of one of the two links that it joins."""
+        access, after = self._in_role(_ACCESS), (self.bodies + 1) % len(self.fittings)
+        joined = (self.bodies[:, None] == self.bodies) | (after[:, None] == self.bodies)
+        return np.argwhere(access[:, None] & joined & self._apart & ~access & ~self.pins)
+
+    @cached_property
+    def _tables(self) -> dict[str, Array]:
+        """The fittings' numbers, by joint and by choice."""
+
+        def table(read: Callable[[Fitting], Any]) -> Array:
+            return np.array([[read(fitting) for fitting in choices] for choices in self.fittings], float)
+
+        def capsules(fitting: Fitting) -> list[Capsule]:
+            stubs = (Capsule(end.center, end.center, end.stub) for end in fitting.ends)
+            return [*(end.envelope for end in fitting.ends), *stubs, fitting.pin, fitting.access]
+
+        return {
+            "ends": table(lambda f: [[each.start, each.end] for each in capsules(f)]),
+            "radii": table(lambda f: [each.radius for each in capsules(f)]),
+            "axes": table(lambda f: [frame(end.center, end.axis)[:3, ::2].T for end in f.ends]),
+            "cosines": table(lambda f: [end.cosines for end in f.ends]),
+            "stubs": table(lambda f: [[end.root, end.reach] for end in f.ends]),
+        }
+
+    def bones(self, layouts: Layouts) -> Bones:
+        trials, count = layouts.choices.shape
+        table = {name: each[np.arange(count), layouts.choices] for name, each in self._tables.items()}
+        ends = table["ends"] + (layouts.slides[..., None] * self.chain.axes)[:, :, None, None]
+        centers, axes, cosines = ends[:, :, 2:4, 0], table["axes"], table["cosines"]
+        straight_on = (np.maximum(cosines[..., 0], 0) * table["stubs"][..., 1])[..., None] * axes[..., 1, :]
+        stems = _stems(self._targets(layouts, centers + straight_on) - centers, axes, cosines)
+        ends[:, :, 2:4] += table["stubs"][..., None] * stems[..., None, :]
+        corners = self._corners(layouts, ends[:, :, 2:4, 1])
+        rods = np.stack([corners[:, :, :-1], corners[:, :, 1:]], axis=3)
+        knuckles = np.repeat([[stock.knuckle for stock in self.stocks]] * trials, MOST_BENDS + 1, axis=1)
+        return Bones(
+            np.concatenate([ends.reshape(trials, -1, 2, 3), rods.reshape(trials, -1, 2, 3)], axis=1),
+            np.concatenate([table["radii"].reshape(trials, -1), knuckles], axis=1),
+            corners,
+            stems,
+        )
+
+    def _corners(self, layouts: Layouts, tips: Array) -> Array:
+        """Each route's corners, from the tips of the stubs (trials, joints, 2, 3). An unused bend repeats a corner."""
+        corners = [np.concatenate([tips[:, :1, 0], tips[:, :, 1]], axis=1)]
+        for k in range(MOST_BENDS):
+            corners.append(np.where((layouts.counts > k)[..., None], layouts.bends[:, :, k], corners[-1]))
+        last = corners[-1].copy()
+        last[:, 1:-1] = tips[:, 1:, 0]
+        last[:, [0, -1], 2] = self.chain.points[:, 2].min() - 20 * self.chain.size - 100 * self.sizes.pin
+        return np.stack([*corners, last], axis=2)
+
+    def _targets(self, layouts: Layouts, tips: Array) -> Array:
+        """The corner that each stub leads towards, given rough places of their tips."""
+        corners = self._corners(layouts, tips)
+        leaving = np.where((layouts.counts > 0)[..., None], corners[:, :, 1], corners[:, :, -1])
+        return np.stack([np.concatenate([leaving[:, :1], corners[:, 1:-1, -2]], axis=1), leaving[:, 1:]], axis=2)
+
+
+def _stems(wanted: Array, axes: Array, cosines: Array) -> Array:
+    """The directions nearest to those wanted that keep within the cosines. `axes` has a sideways one, and the axis."""
+    wanted, axis = direction(wanted), axes[..., 1, :]
+    along = np.vecdot(wanted, axis)[..., None]
+    aside = wanted - along * axis
+    aside = np.where(np.vecdot(aside, aside)[..., None] > 1e-12, direction(aside), axes[..., 0, :])
+    cosine = np.clip(along, cosines[..., :1], cosines[..., 1:])
+    return np.asarray(cosine * axis + np.sqrt(1 - cosine**2) * aside)

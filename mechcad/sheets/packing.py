@@ -1,12 +1,14 @@
 """Packs rectangles with rectpack. No one of its heuristics always wins, so several are tried."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
 import rectpack
+
+_LOT = 400
 
 
 class Size(NamedTuple):
@@ -36,8 +38,29 @@ class _Heuristic:
 
 def pack(sizes: Sequence[Size], sheet: Size) -> list[list[Slot]]:
     """The slots on each sheet. Every rectangle must fit an empty sheet, one way up or the other."""
-    least = math.ceil(sum(width * height for width, height in sizes) / (sheet.width * sheet.height))
-    packings = []
+    return _in_lots(dict(enumerate(sizes)), sheet)
+
+
+def _in_lots(sizes: Mapping[int, Size], sheet: Size) -> list[list[Slot]]:
+    """Packing takes time that grows with the square of the count, so a large job is dealt into lots that are alike.
+
+    Each lot's last sheet is only partly full; what is on those is packed again, together.
+    """
+    lots = min(len(sizes) // _LOT, _least_sheets(sizes, sheet) // 4)
+    if lots < 2:
+        return _best(sizes, sheet)
+    dealt = sorted(sizes.items(), key=lambda entry: entry[1].width * entry[1].height)
+    packings = [_best(dict(dealt[lot::lots]), sheet) for lot in range(lots)]
+    rest = {slot.position: sizes[slot.position] for packing in packings for slot in packing[-1]}
+    return [slots for packing in packings for slots in packing[:-1]] + _in_lots(rest, sheet)
+
+
+def _least_sheets(sizes: Mapping[int, Size], sheet: Size) -> int:
+    return math.ceil(sum(width * height for width, height in sizes.values()) / (sheet.width * sheet.height))
+
+
+def _best(sizes: Mapping[int, Size], sheet: Size) -> list[list[Slot]]:
+    least, packings = _least_sheets(sizes, sheet), []
     for heuristic in _heuristics(len(sizes), len(sizes) / least):
         packing = _packed(sizes, sheet, heuristic)
         if sum(map(len, packing)) == len(sizes):  # one that may not turn them can leave some out
@@ -50,7 +73,7 @@ def pack(sizes: Sequence[Size], sheet: Size) -> list[list[Slot]]:
 def _heuristics(count: int, per_sheet: float) -> Iterator[_Heuristic]:
     """Those that leave a tidy offcut come first. Slow ones are left out of large jobs.
 
-    MaxRects takes time that grows with the cube of the number on a sheet, and all with the square of the count.
+    MaxRects takes time that grows with the cube of the number on a sheet.
     """
     roomy = count * per_sheet**2 < 3e6
     tidy = rectpack.MaxRectsBl if roomy else rectpack.SkylineBl
@@ -68,7 +91,7 @@ def _heuristics(count: int, per_sheet: float) -> Iterator[_Heuristic]:
         yield _Heuristic(algorithm, order)
 
 
-def _packed(sizes: Sequence[Size], sheet: Size, heuristic: _Heuristic) -> list[list[Slot]]:
+def _packed(sizes: Mapping[int, Size], sheet: Size, heuristic: _Heuristic) -> list[list[Slot]]:
     packer = rectpack.newPacker(
         bin_algo=rectpack.PackingBin.BFF,
         pack_algo=heuristic.algorithm,
@@ -76,7 +99,7 @@ def _packed(sizes: Sequence[Size], sheet: Size, heuristic: _Heuristic) -> list[l
         rotation=heuristic.turning,
     )
     packer.add_bin(*sheet, count=math.inf)
-    for position, size in enumerate(sizes):
+    for position, size in sizes.items():
         packer.add_rect(*heuristic.lying(size), position)
     packer.pack()
     return [[Slot(each.rid, each.x, each.y, each.width != sizes[each.rid].width) for each in used] for used in packer]

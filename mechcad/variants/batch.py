@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,8 +42,12 @@ class Batch:
             if stamp := store.finished(job.name, job.fingerprint):
                 note(job, stamp)
         skipped, failed = len(done), sum(not variant.ok for variant in done.values())
-        with progress_bar("Variants", len(self._jobs), skipped, shown=progress) as advance:
-            for outcome in run([job for job in self._jobs.values() if job.name not in done]):
+        pending = [job for job in self._jobs.values() if job.name not in done]
+        with (
+            progress_bar("Variants", len(self._jobs), skipped, shown=progress) as advance,
+            closing(run(pending)) as outcomes,
+        ):
+            for outcome in outcomes:
                 note(self._jobs[outcome.name], store.write(outcome))
                 failed += not done[outcome.name].ok
                 advance(f"{failed} failed" if failed else "")

@@ -1,6 +1,7 @@
 """Runs jobs on a Dask cluster. The design's files go out with each job, and its output comes back with it."""
 
-from collections.abc import Callable, Iterable, Iterator
+import logging
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import replace
@@ -32,9 +33,14 @@ def connected(address: str) -> Iterator[Any]:
             f"no Dask scheduler answers at {address!r} ({error}); give the address that `dask scheduler` prints",
             "scheduler",
         ) from None
-    with client:
-        _check_workers(client, address)
-        yield client
+    log = logging.getLogger("distributed.client")
+    disabled, log.disabled = log.disabled, True  # it would print tracebacks of a loss that is reported here in words
+    try:
+        with client:
+            _check_workers(client, address)
+            yield client
+    finally:
+        log.disabled = disabled
 
 
 def _check_workers(client: Any, address: str) -> None:
@@ -53,7 +59,7 @@ def _check_workers(client: Any, address: str) -> None:
             raise MechcadError(f"the Dask worker {worker} has {found}; install mechcad {__version__} there")
 
 
-def run_on(client: Any, jobs: Iterable[Job], parcel: Callable[[Job], Parcel]) -> Iterator[Outcome]:
+def run_on(client: Any, jobs: Iterable[Job], parcel: Callable[[Job], Parcel]) -> Generator[Outcome, None, None]:
     """Outcomes as they are finished. Only a few jobs for each worker are out at once, so memory stays level."""
     import distributed
 

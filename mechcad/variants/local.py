@@ -4,7 +4,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from typing import TypeVar
 
@@ -28,7 +29,7 @@ def worker_count(jobs: int | None) -> int:
 
 def run_each(
     run: Callable[[Work], Done], works: Sequence[Work], workers: int, crashed: Callable[[Work], Done]
-) -> Iterator[Done]:
+) -> Generator[Done, None, None]:
     """Results as they are finished. With one worker, all is done in this process.
 
     If a worker dies, each work that was under way is tried alone; one that kills its worker again is `crashed`.
@@ -36,32 +37,40 @@ def run_each(
     if workers == 1:
         yield from map(run, works)
         return
-    waiting, started = iter(range(len(works))), set[int]()
-    workers = max(2, min(workers, len(works)))
-
-    def attempt(positions: Iterable[int]) -> Iterator[Done]:
-        def calls() -> Iterator[object]:
-            for position in positions:
-                started.add(position)
-                yield joblib.delayed(_numbered)(run, works[position], position)
-
-        with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_enlist, initargs=(os.getpid(),)):
-            pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-        for position, done in pool(calls()):
-            started.discard(position)
-            yield done
-
+    waiting, started = iter(enumerate(works)), dict[int, Work]()
+    workers = max(2, min(workers, len(works)))  # joblib would do one worker's share in this process
     while works:
         try:
-            yield from attempt(waiting)
+            yield from _in_pool(run, waiting, workers, started)
             return
         except BrokenExecutor:
-            for suspect in sorted(started):
+            for position, suspect in sorted(started.items()):
                 try:
-                    yield from attempt([suspect])
+                    yield from _in_pool(run, [(position, suspect)], workers, {})
                 except BrokenExecutor:
-                    started.discard(suspect)
-                    yield crashed(works[suspect])
+                    yield crashed(suspect)
+            started.clear()
+
+
+def _in_pool(
+    run: Callable[[Work], Done], works: Iterable[tuple[int, Work]], workers: int, started: dict[int, Work]
+) -> Iterator[Done]:
+    """Keeps in `started` the works that have been handed out and have not come back."""
+
+    def calls() -> Iterator[object]:
+        for position, work in works:
+            started[position] = work
+            yield joblib.delayed(_numbered)(run, work, position)
+
+    with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_enlist, initargs=(os.getpid(),)):
+        results = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)(calls())
+    try:
+        for position, done in results:
+            del started[position]
+            yield done
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib remarks on the work that Ctrl-C wastes
+            results.close()
 
 
 def _numbered(run: Callable[[Work], Done], work: Work, position: int) -> tuple[int, Done]:

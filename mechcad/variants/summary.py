@@ -89,7 +89,7 @@ def summary_html(base: Base, keys: Sequence[str], variants: Sequence[Variant], s
         cards=cards,
         largest=max((card.thumbnail.size for card in cards if card.thumbnail), default=0),
         side=UNITS,
-        colours=COLOURS,
+        colours=COLOURS[:3] + COLOURS[4:],  # red is kept for what failed
         plots=plots,
         length=base.units.length,
         value_text=value_text,

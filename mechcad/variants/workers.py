@@ -1,6 +1,6 @@
 """Who builds the variants: this machine's cores, or a Dask cluster."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 
 from mechcad.errors import DesignError
@@ -10,8 +10,8 @@ from mechcad.variants.local import CRASHED, run_each, worker_count
 from mechcad.variants.outcome import Outcome
 from mechcad.variants.sources import Parcel
 
-Run = Callable[[Sequence[Job]], Iterator[Outcome]]
-"""Gives the jobs' outcomes in the order in which they are finished."""
+Run = Callable[[Sequence[Job]], Generator[Outcome, None, None]]
+"""Gives the jobs' outcomes in the order in which they are finished. Closing it stops the work."""
 
 
 @contextmanager

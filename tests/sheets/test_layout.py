@@ -19,6 +19,7 @@ from mechcad.geometry.contour import Contour
 from mechcad.model.units import MILLIMETRES
 from mechcad.sheets.layout import lay_out
 from mechcad.sheets.lettering import engraved
+from mechcad.sheets.packing import Size, pack
 from mechcad.sheets.piece import Piece
 from tests.exported import contours, placed, polygon, report, shape
 
@@ -80,6 +81,12 @@ def test_every_copy_is_on_a_sheet_and_clear_of_the_rest(sizes, spacing):
 )
 def test_the_fewest_sheets(piece, sheets):
     assert len(lay_out([piece], stock(200, 100))) == sheets
+
+
+def test_a_large_job_loses_no_part_and_no_sheet():
+    sheets = pack([Size(50, 50)] * 1203, Size(200, 100))
+    assert sorted(slot.position for slots in sheets for slot in slots) == list(range(1203))
+    assert len(sheets) == 151
 
 
 def test_a_bar_longer_than_the_sheet_lies_aslant():

@@ -107,11 +107,13 @@ CLEAN = [
     [
         ("variant,base_radius,motion.1.law,follower.radius\n007,25.4,3-4-5,\ngrößer,50.8,,12.7\n", "utf-8"),
         (
-            "Cams\r\n\r\nVariant;Base Radius;motion.1.law;follower.radius\r\n007;25,4;3-4-5;\r\n;;;\r\ngrößer;50,8;;12,7",
+            "Cams\r\n\r\nVariant;Base Radius;motion.1.law;follower.radius\r\n"
+            "007;25,4;3-4-5;\r\n;;;\r\ngrößer;50,8;;12,7",
             "cp1252",
         ),
         (
-            "variant\tbase_radius (in)\tmotion.1.law\tfollower.radius\tNotes\n007\t1\t3-4-5\t\tx\ngrößer\t2\t\t0.5 in\n",
+            "variant\tbase_radius (in)\tmotion.1.law\tfollower.radius\tNotes\n"
+            "007\t1\t3-4-5\t\tx\ngrößer\t2\t\t0.5 in\n",
             "utf-16",
         ),
     ],

@@ -1,0 +1,1 @@
+"""Equations as exact polynomials, and the curves that they describe."""

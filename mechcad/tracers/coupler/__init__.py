@@ -1,0 +1,1 @@
+"""The four-bar whose coupler curve comes nearest to a given curve."""

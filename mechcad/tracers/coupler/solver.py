@@ -1,0 +1,91 @@
+"""Builds the four-bar that was fitted to a curve, and measures its pen against that curve."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mechcad.errors import GeometryError
+from mechcad.geometry.curve import Curve
+from mechcad.linkages.chain import GROUND
+from mechcad.linkages.tables import TRANSMISSION_ANGLE, Stock
+from mechcad.model.context import Context
+from mechcad.model.scene import Body, Drawing, standing
+from mechcad.model.solution import Figure, Solution
+from mechcad.tracers.accuracy import error_check, widest_gap
+from mechcad.tracers.coupler.fitting import Demands, Fit, Target, fit_four_bar
+from mechcad.tracers.layout import Layout, stock_for
+from mechcad.tracers.linking import linked
+from mechcad.tracers.window import traced
+
+if TYPE_CHECKING:
+    from mechcad.tracers.design import CurveTracer
+
+_USUAL_ERROR = 0.02  # of the curve's size
+_RECOVERED = 1e-3  # of the curve's size: a fit this close has found the four-bar that drew the curve
+
+
+def solve_four_bar(curve: Curve, design: CurveTracer, context: Context) -> Solution:
+    target, tolerance = Target(curve), design.output.tolerance
+    fit = _best_fit(target, design.limits.transmission_angle, design.seed)
+    linkage = linked(_layout(fit, target.closed, design.part), "four-bar", design, context)
+    solution, wanted, drawn = (
+        linkage.solution,
+        traced(curve, tolerance),
+        traced(linkage.movement.path("pen"), tolerance),
+    )
+    error, where = widest_gap(wanted, drawn)
+    check = error_check(
+        "the pen's path",
+        error,
+        where,
+        stated=design.limits.error,
+        usual=_USUAL_ERROR * target.box.size,
+        advice='another seed or a smaller window may do better, and mechanism = "two-cam" draws it exactly',
+        units=context.units,
+    )
+    lengths = dict(zip(("crank", "coupler", "rocker", "frame"), [*fit.bars.lengths.ravel(), 1], strict=True))
+    figures: dict[str, Figure] = {
+        "mechanism": "four-bar",
+        "curve_error_mm": error,
+        "curve_error_percent": 100 * error / target.box.size,
+        **{f"{link}_length_mm": length * abs(fit.frame) for link, length in lengths.items()},
+    }
+    scene = solution.scene
+    if scene is not None:
+        scene = replace(scene, bodies=(*scene.bodies, Body("curve", None, standing(z=1e3), "#2e8b57", (wanted,))))
+    return replace(
+        solution,
+        checks=[check, *solution.checks],
+        figures={**figures, **solution.figures},
+        scene=scene,
+        drawings=[*solution.drawings, Drawing("fit", {"CURVE": (wanted,), "PEN": (drawn,)})],
+    )
+
+
+def _best_fit(target: Target, stated_angle: float | None, seed: int) -> Fit:
+    """A four-bar of sound proportions; but if the curve is that of an awkward one, then that one."""
+    angle = stated_angle or TRANSMISSION_ANGLE
+    sound = fit_four_bar(target, Demands(np.radians(angle), 0.15, 4.0, double_crank=False), seed)
+    if sound is None or sound.error > 0.8 * _RECOVERED:
+        free = fit_four_bar(target, Demands(np.radians(stated_angle or 3.0), 0.01, 25.0, double_crank=True), seed)
+        if free and (sound is None or free.error < min(_RECOVERED, sound.error / 2)):
+            return free
+    if sound is None:
+        raise GeometryError(f"no four-bar was found with a transmission angle of {angle:g}°; lower the limit")
+    return sound
+
+
+def _layout(fit: Fit, closed: bool, stated: Stock) -> Layout:
+    bars = fit.bars
+    pin, turn = (complex(each.item()) for each in bars.coupler(np.zeros(1)))
+    places = {"O": 0, "Q": 1, "A": pin, "B": pin + turn * bars.lengths[1].item(), "pen": pin + turn * bars.pen.item()}
+    return Layout(
+        {joint: fit.origin + fit.frame * place for joint, place in places.items()},
+        {GROUND: ("O", "Q"), "crank": ("O", "A"), "coupler": ("A", "B", "pen"), "rocker": ("Q", "B")},
+        "crank",
+        None if closed else (0, bars.sweep.item()),
+        stock_for(stated, bars.spans.min() * abs(fit.frame)),
+    )

@@ -1,0 +1,69 @@
+"""The design of a curve tracer."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mechcad.errors import DesignError
+from mechcad.inputs.curves import CurveSpec
+from mechcad.inputs.formula import Constant
+from mechcad.linkages.tables import Stock
+from mechcad.model.context import Context
+from mechcad.model.design import Design
+from mechcad.model.solution import Solution
+from mechcad.model.spec import Count, Distance
+from mechcad.tracers.families.tables import FamilySpec
+from mechcad.tracers.solver import solve_tracer
+from mechcad.tracers.tables import Limits, Mechanism, Plotter, Work
+from mechcad.tracers.window import Window
+
+
+class CurveTracer(Design):
+    """A mechanism that draws an `equation` or a `curve`; or, with a `family`, a construction on paper."""
+
+    kind: Literal["curve-tracer"] = "curve-tracer"
+    equation: str | None = None
+    """An algebraic equation in `x` and `y`, of degree 8 at most."""
+    curve: CurveSpec | None = None
+    """Any other curve, instead of an equation."""
+    window: tuple[Distance, Distance, Distance, Distance] | None = None
+    """The least x and y, and the greatest x and y, of the piece to draw. The default is all, or a piece of what is endless."""
+    mechanism: Mechanism = "auto"
+    """What draws it. "auto" is the simplest that draws it exactly."""
+    family: FamilySpec | None = None
+    """A first family: an equation in `x`, `y` and `t`, a table, or its type alone. Without `equation`, lines to envelop."""
+    range: tuple[Constant, Constant] | None = None
+    """The first and last `t` of the family. The default is all that meet the curve, or 0 to 2π if it has a function of t."""
+    members: Annotated[Count, Field(ge=2, le=200)] = 24
+    """How many members of the family are drawn."""
+    seed: Annotated[Count, Field(ge=0, lt=2**32)] = 0
+    """Starts the search for a four-bar. The same seed gives the same four-bar."""
+    work: Work = Work()
+    """For ellipse-chuck: what it turns."""
+    plotter: Plotter = Plotter()
+    """For two-cam: its sizes."""
+    limits: Limits = Limits()
+    """What the mechanism must meet."""
+    part: Stock = Stock()
+    """The material and the fits of the kit. Unless `pin` or `width` is given, a small mechanism gets thinner pins."""
+
+    @model_validator(mode="after")
+    def _one_task(self) -> Self:
+        if self.curve is not None and self.equation is not None:
+            raise DesignError("give either an equation or a curve, and not both", "curve")
+        if self.family is None and self.curve is None and self.equation is None:
+            raise DesignError('is missing; give one such as "x*y = 1600", or a curve, or a family of lines', "equation")
+        if self.family is not None and self.curve is not None:
+            raise DesignError("needs the curve as an equation in x and y; give equation instead of curve", "family")
+        if self.window and not (self.window[2] - self.window[0] > 1e-6 and self.window[3] - self.window[1] > 1e-6):
+            raise DesignError("must be [x from, y from, x to, y to], with each to greater than its from", "window")
+        if self.range and self.range[1] - self.range[0] < 1e-9:
+            raise DesignError("must run from a smaller value to a larger one", "range")
+        return self
+
+    @property
+    def _window(self) -> Window | None:
+        return Window(complex(*self.window[:2]), complex(*self.window[2:])) if self.window else None
+
+    def _solve(self, context: Context) -> Solution:
+        return solve_tracer(self, context)

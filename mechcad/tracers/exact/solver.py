@@ -1,0 +1,108 @@
+"""Builds the exact mechanism of a recognised curve, and measures its pen against the equation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mechcad.geometry.curve import Curve
+from mechcad.geometry.search import maximum
+from mechcad.linkages.chain import GROUND
+from mechcad.linkages.movement import Movement
+from mechcad.linkages.tables import Stock
+from mechcad.model.context import Context
+from mechcad.model.scene import COLOURS, Body, moving
+from mechcad.model.solution import Solution, point_columns
+from mechcad.tracers.accuracy import error_check
+from mechcad.tracers.algebra.equation import Equation
+from mechcad.tracers.exact import curves, levers, trammels
+from mechcad.tracers.exact.work import tool_path, workpiece
+from mechcad.tracers.layout import Layout
+from mechcad.tracers.linking import linked
+from mechcad.tracers.window import Piece
+
+if TYPE_CHECKING:
+    from mechcad.tracers.design import CurveTracer
+
+
+@dataclass(frozen=True)
+class Exact:
+    """`lay_out` takes a curve of the type that the mechanism `draws`, and the piece of it that is wanted."""
+
+    draws: type[curves.Shape]
+    lay_out: Callable[[Any, Curve, Stock], Layout]
+
+
+MECHANISMS = {
+    "ellipsograph": Exact(curves.Ellipse, trammels.ellipsograph),
+    "ellipse-chuck": Exact(curves.Ellipse, trammels.ellipse_chuck),
+    "hyperbolograph": Exact(curves.Hyperbola, levers.hyperbolograph),
+    "parabolograph": Exact(curves.Parabola, levers.parabolograph),
+    "semicubical": Exact(curves.Semicubical, levers.semicubical),
+    "trident": Exact(curves.Trident, levers.trident),
+}
+"""The simplest for each curve comes first."""
+
+
+def solve_exact(
+    mechanism: str, shape: curves.Shape, piece: Piece, equation: Equation, design: CurveTracer, context: Context
+) -> Solution:
+    layout = MECHANISMS[mechanism].lay_out(shape, piece.curve, design.part)
+    linkage = linked(layout, mechanism, design, context)
+    solution, path = linkage.solution, _drawn_path(layout, linkage.movement)
+    worst = maximum(lambda t: equation.distance(path(t)), path.breaks)
+    check = error_check(
+        "the edge's envelope" if "edge1" in layout.places else "the pen's path",
+        worst.value,
+        complex(path(worst.at)),
+        stated=design.limits.error,
+        usual=design.output.tolerance,
+        advice=f"the equation is only nearly that of the {shape.name}: give its coefficients more digits, "
+        'or use mechanism = "two-cam"',
+        units=context.units,
+    )
+    solution = replace(
+        solution,
+        checks=[check, *piece.checks(context.units), *solution.checks],
+        figures={"mechanism": mechanism, **shape.figures(), "curve_error_mm": worst.value, **solution.figures},
+    )
+    if layout.marker == GROUND and isinstance(shape, curves.Ellipse):
+        return _with_work(solution, shape, layout, linkage.movement, design, context)
+    return solution
+
+
+def _drawn_path(layout: Layout, movement: Movement) -> Curve:
+    """What the solved linkage draws, in the equation's own frame."""
+    if layout.marker == GROUND:
+        frame = layout.frame(layout.drive)
+        return movement.motion(layout.drive).inverse().path(layout.places["pen"]).placed(frame.axis, frame.origin)
+    if "pen" in layout.places:
+        return movement.path("pen")
+    first, second = (movement.chain.links[layout.marker][joint] for joint in ("edge1", "edge2"))
+    return movement.motion(layout.marker).line_envelope(first, float(np.angle(second - first)))
+
+
+def _with_work(
+    solution: Solution,
+    ellipse: curves.Ellipse,
+    layout: Layout,
+    movement: Movement,
+    design: CurveTracer,
+    context: Context,
+) -> Solution:
+    work, plate = workpiece(design.work, ellipse, layout, design.output, context.units), movement.motion(layout.drive)
+    drawing, scene = tool_path(work, ellipse), solution.scene
+    if scene is not None:
+        lines = tuple(contour for layer in drawing.layers.values() for contour in layer)
+        scene = replace(scene, bodies=(*scene.bodies, Body("work", None, moving(plate, 1e3), COLOURS[3], lines)))
+    on_work = plate.inverse().path(layout.places["pen"])(np.radians(solution.motion["input_deg"]))
+    return replace(
+        solution,
+        motion={**solution.motion, **point_columns("work", on_work)},
+        parts=[*solution.parts, work],
+        scene=scene,
+        drawings=[*solution.drawings, drawing],
+    )

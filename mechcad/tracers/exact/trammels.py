@@ -1,0 +1,49 @@
+"""The ellipsograph, and the chuck that is its inversion."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mechcad.geometry.curve import Curve
+from mechcad.linkages.chain import GROUND
+from mechcad.linkages.tables import Stock
+from mechcad.tracers.exact.curves import Ellipse
+from mechcad.tracers.layout import Frame, Layout, Slot, stock_for, sizes_of
+
+_SHOES = 2.0  # in link widths: how far apart two pins must be for their shoes to pass at the crossing
+
+
+def ellipsograph(ellipse: Ellipse, piece: Curve, stated: Stock) -> Layout:
+    """The pins X and Y of a bar slide on the axes. The pen is `a` from Y and `b` from X.
+
+    The pen lies beyond both pins, which keeps the slots short. On a round ellipse that would bring the pins too close,
+    so it lies between them, and the bar turns the other way.
+    """
+    a, b, axes, u = ellipse.a, ellipse.b, ellipse.axes, piece.start
+    stock = stock_for(stated, min(b, (a + b) / _SHOES))
+    sense = 1 if a - b >= _SHOES * sizes_of(stock).width else -1
+    apart = a - sense * b
+    places = {"Y": axes.point(0, -sense * apart * np.sin(u)), "X": axes.point(apart * np.cos(u), 0)}
+    return Layout(
+        {**places, "pen": ellipse.at(u)},
+        {"bar": ("Y", "X", "pen")},
+        "bar",
+        None if piece.closed else (0, sense * (piece.end - u)),
+        stock,
+        (Slot("X", GROUND, axes.first), Slot("Y", GROUND, axes.second)),
+    )
+
+
+def ellipse_chuck(ellipse: Ellipse, piece: Curve, stated: Stock) -> Layout:
+    """The bar and its pen stand still, and the slotted plate moves. Two bolts hold the work on it, between the slots."""
+    trammel, axes = ellipsograph(ellipse, piece, stated), ellipse.axes
+    bolt = 1.25 * sizes_of(trammel.stock).width
+    return replace(
+        trammel,
+        places={**trammel.places, "bolt1": axes.point(bolt, bolt), "bolt2": axes.point(-bolt, -bolt)},
+        links={GROUND: trammel.links["bar"], "plate": ("bolt1", "bolt2")},
+        drive="plate",
+        swing=trammel.swing and (0, -trammel.swing[1]),
+        slots=tuple(replace(slot, on="plate") for slot in trammel.slots),
+        frames={"plate": Frame(axes.origin, axes.first)},
+    )

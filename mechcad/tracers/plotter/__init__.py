@@ -1,0 +1,1 @@
+"""Two cams on one shaft, whose arms guide a pen along any curve."""

@@ -1,0 +1,173 @@
+"""Builds the two-cam plotter of a curve, and measures its pen with the rollers riding on the exported cams."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mechcad.geometry.contour import Contour
+from mechcad.geometry.curve import Curve
+from mechcad.geometry.jet import Array
+from mechcad.geometry.shapes import TURN
+from mechcad.linkages.kit.sizes import Sizes
+from mechcad.linkages.tables import TRANSMISSION_ANGLE
+from mechcad.model.check import Check, at_most, judged
+from mechcad.model.context import Context
+from mechcad.model.scene import Plot, Scene, Trace
+from mechcad.model.solution import Figure, Solution, point_columns
+from mechcad.model.units import degrees
+from mechcad.tracers.accuracy import error_check, widest_gap
+from mechcad.tracers.plotter.arms import Arms, Needs, size_arms
+from mechcad.tracers.plotter.cams import PlotterCam, Table
+from mechcad.tracers.plotter.clash import clash_check
+from mechcad.tracers.plotter.kit import Kit
+from mechcad.tracers.plotter.timing import Timing
+from mechcad.tracers.window import traced
+
+if TYPE_CHECKING:
+    from mechcad.tracers.design import CurveTracer
+
+_PRESSURE_ANGLE = 35.0
+_CAM_FIGURES = ("base_radius_mm", "outer_radius_mm", "stroke_deg", "max_pressure_angle_deg")
+
+
+def solve_plotter(curve: Curve, design: CurveTracer, context: Context) -> Solution:
+    tolerance, sizes = design.output.tolerance, Sizes.of(design.part, context.units)
+    timing = Timing.along(curve, tolerance)
+    arms = size_arms(timing.points, design.plotter, _needs(design, sizes), context.units)
+    table = Table.shortest(arms, timing.points, tolerance)
+    cams = [PlotterCam.of(number, arms, table, design, context) for number in range(2)]
+    transmission = _transmission_check(arms.transmission_angle(table.angles), design.limits.transmission_angle)
+    solution = Solution(
+        [*_cam_checks(cams), transmission],
+        {"mechanism": "two-cam", "stops": timing.stops, **_figures(arms, table, cams)},
+        _columns(arms, table, cams),
+        plots=_plots(arms, table, cams),
+        documents={f"{cam.name}.toml": cam.text() for cam in cams},
+    )
+    if not all(cam.solution.parts for cam in cams):
+        return solution
+    kit, accuracy = (
+        Kit(arms, table, cams, design.plotter, sizes, design.output),
+        _error_check(curve, arms, table, cams, design, context),
+    )
+    pen = Trace("pen", lambda inputs: arms.pens(table(np.radians(inputs))))
+    return replace(
+        solution,
+        checks=[accuracy, *solution.checks, clash_check(kit.pieces, sizes.clearance, context.units)],
+        figures={"mechanism": "two-cam", "curve_error_mm": accuracy.value, **solution.figures},
+        parts=kit.parts,
+        scene=Scene(tuple(piece.body() for piece in kit.pieces), (pen,), label="Shaft angle"),
+        tables={"stack": _stack(kit)},
+    )
+
+
+def _needs(design: CurveTracer, sizes: Sizes) -> Needs:
+    stated, limits = design.plotter, design.limits
+    return Needs(
+        np.radians(limits.pressure_angle or _PRESSURE_ANGLE),
+        np.radians(limits.transmission_angle or TRANSMISSION_ANGLE),
+        1.1 * (0.75 * stated.shaft + sizes.lip + sizes.clearance + max(stated.roller, sizes.width / 2)),
+    )
+
+
+def _cam_checks(cams: list[PlotterCam]) -> list[Check]:
+    return [
+        replace(check, name=f"{cam.name}_{check.name}", message=f"{cam.name}: {_reworded(check)}")
+        for cam in cams
+        for check in cam.solution.checks
+        if check.status != "pass" or check.name in ("pressure_angle", "undercut")
+    ]
+
+
+def _reworded(check: Check) -> str:
+    """A cam's advice is about its own keys, which the plotter sets."""
+    if check.status == "pass":
+        return check.message
+    cure = (
+        "a longer plotter.arm"
+        if check.name == "pressure_angle"
+        else "a larger plotter.pivot or a smaller plotter.roller"
+    )
+    return f"{check.message.rpartition(';')[0] or check.message}; use {cure}"
+
+
+def _transmission_check(least: float, stated: float | None) -> Check:
+    value, limit = float(np.degrees(least)), stated or TRANSMISSION_ANGLE
+    message, within = f"the least transmission angle is {degrees(least)}", at_most(limit, value)
+    if not within:
+        message += f", under the {'limit' if stated else 'rule of thumb'} of {limit:g}°; use a longer plotter.arm"
+    return Check("transmission_angle", judged(within, binding=stated is not None), message, value, limit, "deg")
+
+
+def _error_check(
+    curve: Curve, arms: Arms, table: Table, cams: list[PlotterCam], design: CurveTracer, context: Context
+) -> Check:
+    """The table may use up the tolerance, and so may each outline, whose error the arms magnify."""
+    turns, tolerance = np.linspace(0, TURN, 5760, endpoint=False), design.output.tolerance
+    pens = arms.pens(np.array([cam.ridden(turns) for cam in cams]))
+    drawn = pens[np.isfinite(pens) & (abs(pens - np.roll(pens, 1)) > 1e-9)]
+    error, where = widest_gap(traced(curve, tolerance / 4), Contour.polyline(drawn, closed=True))
+    return error_check(
+        "with the rollers riding on the exported cams, the pen",
+        error,
+        where,
+        stated=design.limits.error,
+        usual=tolerance * (2 + 1.25 * arms.gain(table.angles)),
+        advice="a smaller output.tolerance or a larger plotter.pivot does better",
+        units=context.units,
+    )
+
+
+def _figures(arms: Arms, table: Table, cams: list[PlotterCam]) -> dict[str, Figure]:
+    return {
+        "error_gain": arms.gain(table.angles),
+        "shaft_x": arms.shaft.real,
+        "shaft_y": arms.shaft.imag,
+        "pivot_mm": arms.pivot,
+        "arm_mm": arms.length,
+        "rod_mm": arms.rod,
+        "min_transmission_angle_deg": np.degrees(arms.transmission_angle(table.angles)),
+        **{f"{cam.name}_{name}": cam.solution.figures[name] for cam in cams for name in _CAM_FIGURES},
+    }
+
+
+def _columns(arms: Arms, table: Table, cams: list[PlotterCam]) -> dict[str, Array]:
+    inputs = cams[0].solution.motion["input_deg"]
+    angles = table(np.radians(inputs))
+    columns = {"input_deg": inputs, **point_columns("pen", arms.pens(angles))}
+    for n, (cam, angle, elbow) in enumerate(zip(cams, angles, arms.elbows(angles), strict=True), 1):
+        columns |= {f"arm{n}_deg": np.degrees(angle), **point_columns(f"elbow{n}", elbow)}
+        columns |= {f"{cam.name}_{name}": cam.solution.motion[name] for name in ("lift_deg", "pressure_angle_deg")}
+    return columns
+
+
+def _plots(arms: Arms, table: Table, cams: list[PlotterCam]) -> list[Plot]:
+    inputs = np.linspace(0, 360, 1441)
+    pens = arms.pens(table(np.radians(np.append(inputs, 360.25) - 0.125)))
+    plots = [Plot("Pen speed", "mm/rad", inputs, {"pen": abs(np.diff(pens)) / np.radians(0.25)})]
+    for first, second in zip(*(cam.solution.plots for cam in cams), strict=True):
+        if first.title in ("Lift", "Acceleration", "Pressure angle"):
+            series = (np.interp(inputs, each.inputs, next(iter(each.series.values()))) for each in (first, second))
+            plots.append(replace(first, inputs=inputs, series=dict(zip(("cam1", "cam2"), series, strict=True))))
+    return plots
+
+
+def _stack(kit: Kit) -> dict[str, Array]:
+    """For each joint: its pin, and then what is threaded on it, from the bottom up."""
+    pins = [piece for piece in kit.pieces if piece.part.outline is None]
+    rows = [
+        (joint, piece)
+        for pin in pins
+        for joint in pin.joints
+        for piece in sorted(kit.pieces, key=lambda piece: (piece not in pins, piece.bottom))
+        if joint in piece.joints
+    ]
+    return {
+        "joint": np.array([joint for joint, _ in rows]),
+        "part": np.array([piece.part.name for _, piece in rows]),
+        "bottom_mm": np.array([piece.bottom for _, piece in rows], float).round(9),
+        "top_mm": np.array([piece.top for _, piece in rows], float).round(9),
+    }

@@ -13,7 +13,7 @@ from mechcad.model.spec import Spec, spelled
 def overridden(
     data: dict[str, Any], changes: Mapping[str, Any], in_full: Callable[[], dict[str, Any]]
 ) -> dict[str, Any]:
-    """Changes `data` in place. `in_full` gives the same with its defaults, for a key inside a default list."""
+    """Changes `data` in place. `in_full` gives the same with its defaults, for a key inside one."""
     for key, value in changes.items():
         *path, last = steps = str(key).strip().split(".")
         if not all(steps):
@@ -22,8 +22,7 @@ def overridden(
         for depth, step in enumerate(path):
             place = _place(holder, step, key)
             if isinstance(holder, dict) and place not in holder:
-                default = _default(in_full(), steps[: depth + 1]) if steps[depth + 1].isdecimal() else None
-                holder[place] = default if isinstance(default, list) else {}
+                holder[place] = _opened(in_full, steps[: depth + 1])
             holder = holder[place]
         place = _place(holder, last, key)
         if value is None and isinstance(holder, dict):
@@ -49,10 +48,14 @@ def _place(holder: Any, step: str, key: str) -> Any:
     return int(step)
 
 
-def _default(data: Any, steps: list[str]) -> Any:
+def _opened(in_full: Callable[[], dict[str, Any]], steps: list[str]) -> Any:
+    """What stands for a default that is about to be changed: a list in full, or a table with only its type."""
     try:
+        data: Any = in_full()
         for step in steps:
             data = data[int(step)] if isinstance(data, list) else data[step]
     except (LookupError, TypeError, ValueError):
-        return None
-    return data
+        return {}
+    if isinstance(data, dict):
+        return {"type": data["type"]} if "type" in data else {}
+    return data if isinstance(data, list) else {}

@@ -81,3 +81,8 @@ def test_a_design_in_inches_is_the_same_cam(cam):
 )
 def test_a_name_says_how_its_value_turns_into_inches(name, renamed, power):
     assert INCHES.named(name) == (renamed, approx(25.4**power))
+
+
+def test_a_key_inside_a_default_can_be_set():
+    assert mechcad.load("quick-return").replace({"sliders.0.guide.angle": 1}).sliders[0].guide.angle == 1
+    assert mechcad.load("spur-gears").replace({"profile_shift.1": 0.2}).profile_shift == (0, 0.2)

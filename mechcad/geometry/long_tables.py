@@ -15,7 +15,7 @@ _SPLIT = 12
 _SHORTEST = 4 * len(_NODES)
 
 
-def tabulated(quantities: Callable[[Array], Array], inputs: Array) -> Array:
+def long_table(quantities: Callable[[Array], Array], inputs: Array) -> Array:
     """A row for each quantity, at evenly spaced inputs.
 
     A long table is filled in blocks, each from the Chebyshev series through a few exact values. A block whose series

@@ -100,9 +100,11 @@ class Chain:
 
     @cached_property
     def size(self) -> float:
-        """The longest distance on any moving link."""
+        """The longest distance on any moving link; or more, if slots hold the joints much further apart."""
         frames = (self.links[link].values() for link in self.moving)
-        return max(abs(a - b) for places in frames for a in places for b in places)
+        longest = max(abs(a - b) for places in frames for a in places for b in places)
+        held = [place for joint, place in self.rough.items() if self.holders(joint) != [GROUND]]
+        return max(longest, max(abs(place - held[0]) for place in held) / 2)
 
     @cached_property
     def output(self) -> str | None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.long_tables import tabulated
+from mechcad.geometry.long_tables import long_table
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.curves import loci
 from mechcad.linkages.posture import Posture
@@ -25,7 +25,7 @@ def linkage_columns(study: Study) -> dict[str, Array]:
         names[:] = columns
         return np.array(list(columns.values()))
 
-    table = tabulated(rows, inputs / span.factor)
+    table = long_table(rows, inputs / span.factor)
     return {f"input_{span.unit}": inputs, **dict(zip(names, table, strict=True))}
 
 

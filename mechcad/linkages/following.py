@@ -14,7 +14,7 @@ from mechcad.geometry.search import solve
 from mechcad.linkages.loops import Loops
 from mechcad.linkages.posture import Posture, Postures
 
-_FAR = 60.0  # a slider this many link lengths from where it began is on its way to infinity
+_FAR = 40.0  # a slider this many link lengths from where it began is on its way to infinity
 _DEAD = "come to a dead point"
 _PAST = 1e-3  # how far to go beyond the goal, so as to notice a change point just there
 

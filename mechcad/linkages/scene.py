@@ -1,6 +1,6 @@
 """A linkage in motion, for the report and the assembly."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import partial
 
 import numpy as np
@@ -16,6 +16,7 @@ from mechcad.model.scene import COLOURS, STEEL, Body, Placement, Scene, Trace, p
 
 _GROUND_COLOUR = "#c9ced4"
 _CURVE_COLOUR = "#55606c"
+_DOT_COLOUR = "#1d2733"
 
 
 class Rig:
@@ -76,7 +77,7 @@ def stick_bodies(rig: Rig) -> list[Body]:
     return bodies
 
 
-def linkage_scene(rig: Rig, bodies: Iterable[Body], traced: Iterable[str], sketches: Iterable[Sketch]) -> Scene:
+def linkage_scene(rig: Rig, bodies: Iterable[Body], traced: Collection[str], sketches: Iterable[Sketch]) -> Scene:
     movement, span, above = rig.movement, rig.movement.span, 1e6
     curves = (
         Body(
@@ -91,7 +92,12 @@ def linkage_scene(rig: Rig, bodies: Iterable[Body], traced: Iterable[str], sketc
     )
     return Scene(
         (*bodies, *curves),
-        tuple(Trace(joint, partial(rig.points, joint)) for joint in traced),
+        tuple(
+            Trace(joint, partial(rig.points, joint))
+            if joint in traced
+            else Trace(joint, partial(rig.points, joint), _DOT_COLOUR, path=False)
+            for joint in movement.chain.joints
+        ),
         float(f"{span.start * span.factor:.14g}"),
         float(f"{span.end * span.factor:.14g}"),
         span.unit,

@@ -13,12 +13,10 @@ from mechcad.linkages.chain import read_chain
 from mechcad.linkages.checks import motion_checks
 from mechcad.linkages.curves import Sketch, sketches
 from mechcad.linkages.display import linkage_columns, linkage_plots
-from mechcad.linkages.kit.checks import clash_check, slot_checks, wall_check
-from mechcad.linkages.kit.hardware import Kit
-from mechcad.linkages.kit.layout import Layout, lay_out, with_cover
+from mechcad.linkages.kit.layout import Layout
 from mechcad.linkages.kit.lists import parts_list, stack_list
+from mechcad.linkages.kit.making import CheckedKit, make_kit
 from mechcad.linkages.kit.sizes import Sizes
-from mechcad.linkages.kit.slots import lay_slots
 from mechcad.linkages.measures import least_transmission, linkage_figures
 from mechcad.linkages.movement import Movement
 from mechcad.linkages.scene import Rig, linkage_scene, stick_bodies
@@ -44,37 +42,32 @@ def solve_linkage(design: Linkage, context: Context) -> Solution:
         return Solution([Check("assembly", "fail", str(error))])
     study, rig = Study(design, movement, context.units), Rig(movement)
     squeeze, curves = least_transmission(study), sketches(study)
-    layout = _layout(study, sizes) if context.parts or design.swept else None
-    kit = Kit(layout, rig, design.output) if layout and context.parts else None
+    made = make_kit(study, rig, sizes) if context.parts or design.swept else None
+    bodies = made.kit.bodies() if made and context.parts else stick_bodies(rig)
     solution = Solution(
         motion_checks(study, squeeze),
         linkage_figures(study, squeeze),
         linkage_columns(study),
-        scene=linkage_scene(rig, kit.bodies() if kit else stick_bodies(rig), study.traced, curves),
+        scene=linkage_scene(rig, bodies, study.traced, curves),
         plots=linkage_plots(study, design.limits.transmission_angle or TRANSMISSION_ANGLE),
         drawings=[_drawing(curves, movement)],
     )
-    solution = _with_kit(solution, kit, study) if kit else solution
-    return _with_swept(solution, layout, study) if layout else solution
+    if made is None:
+        return solution
+    return _with_swept(_with_kit(solution, made) if context.parts else solution, made.kit.layout, study)
 
 
-def _layout(study: Study, sizes: Sizes) -> Layout:
-    design, movement = study.design, study.movement
-    layout = lay_out(movement, lay_slots(movement, design.sliders, sizes, design.output.tolerance), sizes)
-    return (design.part.cover and not layout.stacking.sound and with_cover(layout)) or layout
-
-
-def _with_kit(solution: Solution, kit: Kit, study: Study) -> Solution:
-    units, plates = study.units, [piece for piece in kit.pieces if piece.role == "plate"]
-    checks = [
-        *slot_checks(kit.layout, units),
-        wall_check(kit, study.design.limits.wall, units),
-        clash_check(kit, units),
-    ]
-    figures = {"layers": len(kit.layout.stacking.layers), "stack_height_mm": max(piece.top for piece in plates)}
+def _with_kit(solution: Solution, made: CheckedKit) -> Solution:
+    kit, sizes = made.kit, made.kit.layout.sizes
+    figures = {
+        "layers": len(kit.layout.stacking.layers),
+        "stack_height_mm": max(piece.top for piece in kit.pieces if piece.role == "plate"),
+        "pin_mm": sizes.pin,
+        "link_width_mm": sizes.width,
+    }
     return replace(
         solution,
-        checks=[*solution.checks, *checks],
+        checks=[*solution.checks, *made.checks],
         figures={**solution.figures, **figures},
         parts=kit.parts,
         tables={"parts": parts_list(kit), "stack": stack_list(kit)},

@@ -107,17 +107,23 @@ def _fitted(ring: shapely.LinearRing, radius: float, tolerance: float) -> Contou
     sides = np.roll(points, -1) - points
     corners = np.flatnonzero(abs(np.angle(sides / np.roll(sides, 1))) > sharpest)
     if not len(corners):
-        curves = [_smooth(np.concatenate([points[-1:], points, points[:2]]), trim=1)]
+        curves = [_smooth(np.concatenate([points[-1:], points, points[:2]]), 1, tolerance)]
     else:
         ends = pairwise([*corners, corners[0] + len(points)])
-        curves = [_smooth(points[np.arange(first, last + 1) % len(points)], trim=0) for first, last in ends]
+        curves = [_smooth(points[np.arange(first, last + 1) % len(points)], 0, tolerance) for first, last in ends]
     return fit_arcs(Pieces(curves), 0.6 * tolerance, closed=True)
 
 
-def _smooth(points: Array, trim: int) -> Curve:
+def _smooth(points: Array, trim: int, tolerance: float) -> Curve:
     """A polyline without its first and last `trim` points, with a direction that changes smoothly along it."""
-    distances = np.append(0, np.cumsum(abs(np.diff(points))))
-    directions = np.gradient(points, distances)
+    sides = np.diff(points)
+    distances = np.append(0, np.cumsum(abs(sides)))
+    # The curve keeps close to every side, so beside a long one it must run nearly parallel to it.
+    before, after = np.append(sides[0], sides), np.append(sides, sides[-1])
+    longer = np.where(abs(before) > abs(after), before, after)
+    leeway = 6 * _FINE * tolerance / abs(longer)
+    lean = np.clip(np.angle(np.gradient(points, distances) / longer), -leeway, leeway)
+    directions = np.exp(1j * (np.angle(longer) + lean))
 
     def function(s: Array, order: int) -> Jet:
         return Jet([np.interp(s, distances, values) for values in (points, directions)[: order + 1]])

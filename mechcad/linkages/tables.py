@@ -95,7 +95,7 @@ class Stock(Spec):
     width: Length | None = None
     """Of a link. The default is three times the pin."""
     pin: Length | None = None
-    """The diameter of the pins and the drive shaft. The default is a third of the width, or 4 mm."""
+    """The diameter of the pins and the drive shaft. The default is a third of the width; else 4 mm, or less to fit."""
     fit: LengthOrZero = 0.1
     """How much wider a hole or slot is than what runs in it."""
     gap: Length = 2.0

@@ -8,7 +8,7 @@ import shapely
 from mechcad.geometry.contour import points_of
 from mechcad.linkages.kit.clash import SLACK, Encounter, encounters
 from mechcad.linkages.kit.hardware import RODS, Kit
-from mechcad.linkages.kit.layout import Layout, with_cover
+from mechcad.linkages.kit.layout import Layout
 from mechcad.linkages.kit.plies import WALL
 from mechcad.linkages.kit.slots import SHALLOWEST, Junction, Slot, junctions
 from mechcad.model.check import Check, at_most, judged
@@ -24,13 +24,13 @@ def clash_check(kit: Kit, units: Units) -> Check:
     where, gap = f"at {layout.movement.span.words(worst.at, units)}", round(worst.gap, 2) + 0
     if worst.gap < 0:
         cause = "" if layout.stacking.sound else "no order of layers works: "
-        message = f"{cause}{worst.first.label} hits {worst.second.label} {where}; {_cure(worst, layout)}"
+        message = f"{cause}{worst.first.label} hits {worst.second.label} {where}"
         return Check("clash", "fail", message, 0.0, clearance, "mm")
     message = (
         f"on {layers} nothing hits; {worst.first.label} passes {units.length(gap)} from {worst.second.label} {where}"
     )
     if not (within := clearance - SLACK <= worst.gap):
-        message += f", under part.clearance of {units.length(clearance)}; {_cure(worst, layout)}"
+        message += f", under part.clearance of {units.length(clearance)}; a smaller part.pin gives more room"
     return Check("clash", judged(within, binding=False), message, gap, clearance, "mm")
 
 
@@ -39,13 +39,6 @@ def _gravity(encounter: Encounter) -> tuple[int, float]:
     if encounter.gap >= 0:
         return 0, encounter.gap
     return -1 - (encounter.first.role == "plate") - (encounter.second.role in RODS), encounter.gap
-
-
-def _cure(encounter: Encounter, layout: Layout) -> str:
-    if not layout.stacking.sound and (covered := with_cover(layout)):
-        return f"part.cover = true would pass, with {' and '.join(covered.hung)} hung from a plate on top"
-    shoes = "shoe" in (encounter.first.role, encounter.second.role)
-    return f"use {'shorter shoes, ' * shoes}a smaller part.width and part.pin, or a shorter drive.range, or scale the linkage up"
 
 
 def wall_check(kit: Kit, stated: float | None, units: Units) -> Check:
@@ -59,12 +52,12 @@ def wall_check(kit: Kit, stated: float | None, units: Units) -> Check:
     wall, name, place = min(walls, key=lambda each: each[0])
     limit = stated or WALL
     where = f"in {name}, at ({units.length(round(place.real, 1) + 0)}, {units.length(round(place.imag, 1) + 0)})"
-    cure = "use a smaller part.pin or a larger part.width, or move those joints and slots apart"
     if not wall:
-        return Check("wall", "fail", f"two holes or slots run into each other {where}; {cure}", 0.0, limit, "mm")
+        return Check("wall", "fail", f"two holes or slots run into each other {where}", 0.0, limit, "mm")
     message, within = f"the thinnest wall is {units.length(wall)}, {where}", at_most(limit, wall)
     if not within:
-        message += f", under the {'limit' if stated else 'rule of thumb'} of {units.length(limit)}; {cure}"
+        message += f", under the {'limit' if stated else 'rule of thumb'} of {units.length(limit)}"
+        message += "" if stated else "; use a smaller part.pin or a larger part.width, or move those joints apart"
     return Check("wall", judged(within, binding=stated is not None), message, wall, limit, "mm")
 
 
@@ -88,7 +81,7 @@ def _slot_faults(slot: Slot, units: Units) -> Iterator[Check]:
             "slots",
             "warn",
             f"the guide of {joint} bends to a radius of {units.length(1 / slot.bend)}, so the slot's inner wall has a "
-            f"corner and the pin is loose there; a pin of {units.at_most(2 / slot.bend - slot.sizes.fit)} or less follows it",
+            f"corner and the pin is loose there; part.pin ≤ {units.at_most(2 / slot.bend - slot.sizes.fit)} follows it",
         )
     if slot.shoe > slot.longest_shoe:
         message = (

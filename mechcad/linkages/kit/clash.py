@@ -35,7 +35,7 @@ class Encounter:
 
 
 def encounters(kit: Kit, film: Film) -> Iterator[Encounter]:
-    """Each overlap, and each pass that is closer than any before. Pieces that are made to fit count only if they bind."""
+    """Each overlap, and each pass that is closer than any before. Pieces made to fit count only if they bind."""
     movement = kit.layout.movement
     inputs, least = film.inputs * movement.span.factor, np.inf
     shape, poses = cache(_shape), {}

@@ -18,12 +18,12 @@ from mechcad.linkages.kit.slots import Slot
 from mechcad.linkages.scene import Rig
 from mechcad.model.output import Output
 from mechcad.model.part import Part
-from mechcad.model.scene import STEEL, Body, Placement, planar
+from mechcad.model.scene import Body, Placement, planar
 from mechcad.solids import prisms
 
 Role = Literal["plate", "shoe", "shaft", "pin", "dowel", "spacer", "collar"]
 RODS = ("shaft", "pin", "dowel")
-_COLOURS = {"shoe": "#6b737c", "spacer": "#e8e2d0", "collar": "#55606c"}
+_HARDWARE_COLOUR = "#7d8690"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class Kit:
         for piece in self.pieces:
             name = f"{piece.role} {piece.joint}" if piece.joint else piece.part.name
             seen[name] += 1
-            colour = _COLOURS.get(piece.role, STEEL)
+            colour = _HARDWARE_COLOUR
             if piece.role == "plate":
                 colour = self._rig.colour(self._carrier(str(piece.link)))
             bodies.append(Body(f"{name} {seen[name]}" if seen[name] > 1 else name, piece.part, piece.placement, colour))

@@ -17,6 +17,8 @@ from mechcad.inputs.formula import Constant, formula_in, function_of
 from mechcad.model.context import Context
 from mechcad.model.spec import LARGEST, Length, Number, Point, Spec, tagged
 
+_MOST_TURNS = 1000
+
 
 class Line(Spec):
     """An endless straight line."""
@@ -113,6 +115,10 @@ class Natural(Spec):
     def curve(self, context: Context, key: str) -> Curve:
         unit = context.units.millimetres
         bend, breaks = function_of(self.curvature, "s", 0, self.length / unit, f"{key}.curvature")
+        if abs(bend(grid(breaks), 0).value).mean() * breaks[-1] > 2 * np.pi * _MOST_TURNS:
+            raise DesignError(
+                f"turns the curve more than {_MOST_TURNS} times; it is 1 over a radius", f"{key}.curvature"
+            )
         return shapes.natural(
             lambda s, order: bend(s / unit, order).compose(Jet.variable(s, order) / unit) / unit,
             breaks * unit,

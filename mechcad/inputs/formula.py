@@ -165,6 +165,10 @@ def syntax(text: str) -> ast.expr:
             hint = "its brackets do not match"
         elif "(" * 50 in plain:
             hint = "it is nested too deeply"
+        elif "=" in plain:
+            hint = "give only the right-hand side, without ="
+        elif "°" in plain:
+            hint = "its angles are in radians, so write 30° as radians(30)"
         elif re.search(r"(?<![a-zA-Z_])[\d.]+\s*[a-df-zA-Z(]|\)\s*[\w(]", plain):
             hint = "write * for every product, as in 2*x"
         else:

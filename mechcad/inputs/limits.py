@@ -10,4 +10,4 @@ CELLS = 5_000_000
 DRAWN_ITEMS = 200_000
 """Entities and polyline segments of a drawing, with a block's counted each time that it is placed."""
 NESTING = 50
-"""Of blocks or groups."""
+"""Of a drawing's blocks or groups, and of a design's tables."""

@@ -1,7 +1,5 @@
 """A quantity given as a table against an angle or a distance: a cam's lift, or a speed ratio."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
@@ -26,24 +24,6 @@ __all__ = ["Fit", "Tabulated"]
 _DEGREE = np.pi / 180
 
 
-@dataclass(frozen=True)
-class _Measure:
-    """A quantity as solvers have it (`size`, per millimetre or degree), as the design states it, and in reports."""
-
-    size: float
-    stated: float
-    unit: str
-    show: Callable[[float], str]
-
-    @staticmethod
-    def of(quantity: Quantity, context: Context) -> "_Measure":
-        if quantity == "length":
-            return _Measure(1, context.units.millimetres, "mm", lambda mm: context.units.length(float(f"{mm:.3g}")))
-        if quantity == "angle":
-            return _Measure(_DEGREE, 1, "deg", "{:.3g}°".format)
-        return _Measure(1, 1, "", "{:.3g}".format)
-
-
 class Tabulated(TableSource):
     """Rows of an angle in degrees and a value."""
 
@@ -66,17 +46,20 @@ class Tabulated(TableSource):
         A periodic table covers one turn, with or without its closing row. Any other lift starts and ends at rest
         unless its rows show otherwise, and keeps the rise from its first row to its last; a ratio ends freely.
         """
-        readings, measure = self._readings(context, key, quantity, along), _Measure.of(quantity, context)
+        readings, stated = (
+            self._readings(context, key, quantity, along),
+            context.units.millimetres if quantity == "length" else 1,
+        )
         readings, at = rising(readings, self.scale[0] * readings.size(readings.first, along), turns=along == "angle")
         factor = self.scale[1] * readings.size(readings.second, quantity)
         values, step = readings.second.values * factor, last_digit(readings.second.values) * abs(factor)
         if max(abs(values).max(), abs(at).max()) > LARGEST:
             raise DesignError(f"{readings.name} holds a number larger than {LARGEST:,.0f}", readings.key)
-        scatter = Scatter.of(at, values, step).stated(None if self.error is None else self.error * measure.stated)
+        scatter = Scatter.of(at, values, step).stated(None if self.error is None else self.error * stated)
         t, heights = at, values
         if periodic:
             t = whole_turn(readings, at, self.scale, key)
-            heights = _closed(readings, values, scatter, measure) if len(t) == len(at) else np.append(values, values[0])
+            heights = _closed(readings, values, scatter, stated) if len(t) == len(at) else np.append(values, values[0])
         elif quantity != "ratio" and self.scale[0] == 1 and "crank" in readings.first.heading.name.lower():
             message = f"{readings.name}: {readings.first} was taken as the cam's own angle"
             readings.note("table_units", "warn", f"{message}; for a four-stroke engine, set {key}.scale = [0.5, 1]")
@@ -87,9 +70,10 @@ class Tabulated(TableSource):
         rows = kept[kept < len(values)]
         misses = abs(fit.function(t[rows], 0).value - values[rows])
         dwells = f", with {fit.dwells} flat stretch{'es' * (fit.dwells > 1)}" if fit.dwells else ""
-        readings[rows].report_fit(misses, scatter, measure.show, measure.unit, dwells)
-        _report_overshoot(readings, fit, values[rows], scatter, measure)
-        return Fit(lambda t, order: fit.function(t, order) * measure.size, fit.breaks, fit.dwells)
+        readings[rows].report_fit(misses, scatter, quantity, dwells)
+        _report_overshoot(readings, fit, values[rows], scatter, quantity)
+        size = _DEGREE if quantity == "angle" else 1.0
+        return Fit(lambda t, order: fit.function(t, order) * size, fit.breaks, fit.dwells)
 
     def _readings(self, context: Context, key: str, quantity: Quantity, along: Quantity) -> Readings:
         if self.file is not None and self.points is None:
@@ -118,21 +102,22 @@ class Tabulated(TableSource):
         return np.delete(rows, found)
 
 
-def _closed(readings: Readings, values: Array, scatter: Scatter, measure: _Measure) -> Array:
+def _closed(readings: Readings, values: Array, scatter: Scatter, unit: float) -> Array:
     """The values with the first and the last made one, as they are readings of the same place."""
     gap = abs(values[-1] - values[0])
     if gap > max(1.5 * scatter.error, 1e-9 * np.ptp(values)) * (1 + 1e-9):
         first, last = readings.second.values[[0, -1]]
-        advice = f"mend it, delete it, or allow the difference with error = {gap * 1.01 / measure.stated:.3g}"
+        advice = f"mend it, delete it, or allow the difference with error = {gap * 1.01 / unit:.3g}"
         problem = f"the turn starts at {first:.10g} and must end there, not at {last:.10g}"
         raise DesignError(f"{readings.place(-1)}: {problem}; {advice}", readings.key)
     both = values[0] if scatter.step else (values[0] + values[-1]) / 2
     return np.concatenate([[both], values[1:-1], [both]])
 
 
-def _report_overshoot(readings: Readings, fit: Fit, values: Array, scatter: Scatter, measure: _Measure) -> None:
+def _report_overshoot(readings: Readings, fit: Fit, values: Array, scatter: Scatter, quantity: Quantity) -> None:
     curve = fit.function(grid(fit.breaks), 0).value
     beyond = max(curve.max() - values.max(), values.min() - curve.min())
     if beyond > 0.01 * np.ptp(values) + scatter.error + 1e-9:
-        message = f"between the rows of {readings.name}, the curve swings {measure.show(beyond)} beyond their range"
+        swing = readings.shown(beyond, quantity)
+        message = f"between the rows of {readings.name}, the curve swings {swing} beyond their range"
         readings.note("table_rows", "warn", f"{message}; add rows where they are far apart, and three for a dwell")

@@ -104,7 +104,7 @@ def _position(block: Block, wanted: str | int, key: str) -> int:
         names = [heading.text for heading in block.headings.values() if heading.text]
         hint = suggestion(wanted, names) if names else "it has no headings, so number the columns from 1"
         raise DesignError(f"{block.grid.name} has no column {wanted!r}; {hint}", key)
-    if not 1 <= wanted <= (width := max(row.width for row in block.grid.rows)):
+    if (width := max(row.width for row in block.grid.rows)) < wanted or wanted < 1:
         raise DesignError(f"{block.grid.name} has columns 1 to {width}, and no column {wanted}", key)
     return wanted - 1
 

@@ -90,10 +90,11 @@ class Block:
             raise self.grid.error(row, f"{column} {fault}; mend the row, or delete it")
         if self.grid.separator and (doubt := notation.doubt(cells)):
             raise self.grid.error(rows[doubt[0]], doubt[1])
-        units = [heading.unit, *(unit for _, unit in parted)]
-        unit = next(filter(None, units), None)
-        if other := next((k for k, each in enumerate(units) if each not in (None, unit)), None):
-            raise self.grid.error(rows[other - 1], f"{column} changes its unit here; use one unit throughout")
+        units = [unit for _, unit in parted]
+        usual = Counter(unit for unit, value in zip(units, values, strict=True) if value or unit)
+        unit = heading.unit or max(usual, key=usual.__getitem__, default=None)
+        if odd := [row for row, each in zip(rows, units, strict=True) if each not in (None, unit)]:
+            raise self.grid.error(odd[0], f"{column} changes its unit here; use one unit throughout")
         return replace(column, heading=replace(heading, unit=unit))
 
     def _count(self, row: Row) -> int:

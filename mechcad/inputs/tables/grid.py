@@ -63,20 +63,13 @@ def read_grid(path: Path, key: str = "", sheet: str | None = None) -> Grid:
     text = decoded(data, path.name, key)
     if text.count("\n") > 3 * limits.ROWS:
         raise DesignError(f"{path.name} has more than the limit of {limits.ROWS:,} rows", key)
-    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
+    declared = re.match(r'"?sep=([,;|\t ])"?[,;\t]*\n', text, re.IGNORECASE)
     text = text[declared.end() - 1 :] if declared else text
     try:
         separator = declared[1] if declared else _separator(text)
         return Grid(path.name, key, _bounded(_split(text, separator), path.name, key), separator)
-    except (csv.Error, ValueError) as error:
-        if isinstance(error, DesignError):
-            raise
+    except csv.Error as error:
         raise DesignError(f"{path.name} is not a table: {error}; look for a stray quotation mark", key) from None
-
-
-def read_rows(path: Path, key: str = "") -> list[list[str]]:
-    """The cells of every row that is not empty, as text."""
-    return [row.cells for row in read_grid(path, key).rows]
 
 
 def _bounded(lines: Iterable[tuple[int, list[str]]], name: str, key: str) -> list[Row]:

@@ -26,9 +26,7 @@ _SPELLINGS = {
     Unit("in", "length", 25.4): 'in inch inches " ′′ \u201d zoll',
     Unit("thou", "length", 0.0254): 'thou mil mils 0.001in .001in 0.001" .001"',
     Unit("ft", "length", 304.8): "ft foot feet",
-    Unit(
-        "degrees", "angle", 1.0
-    ): "° o deg degs degree degrees grad degrés grados gradi град градусы 度 °ca °kw °nw cad",
+    Unit("degrees", "angle", 1.0): "° deg degs degree degrees grad degrés grados gradi град градусы 度 °ca °kw °nw cad",
     Unit("radians", "angle", 180 / math.pi): "rad rads radian radians рад",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
@@ -39,7 +37,7 @@ _SUFFIXED = re.compile(r"(.*[\d.])\s*([^\d\s.,]{1,7}\.?)")
 
 def plain(text: str) -> str:
     """Text to compare, whatever its letter case and spacing."""
-    return " ".join(unicodedata.normalize("NFKC", text[:200]).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text[:200].replace("º", "°").replace("˚", "°")).casefold().split())
 
 
 def unit_named(text: str) -> Unit | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Literal, Self
 
@@ -64,9 +65,22 @@ class Readings:
             self.note("table_units", "warn", f"{self.name}: {column} was read in {own.symbol}, but {seen}; {advice}")
         return own.millimetres
 
-    def report_fit(self, misses: Array, scatter: Scatter, show: Callable[[float], str], unit: str, found: str) -> None:
-        """`misses` are the rows' distances from the fitted curve, in `unit`; `found` tells its features."""
-        worst, rows = float(misses.max()), f"{len(misses)} rows of {self.name}"
+    def with_one_unit(self) -> tuple[Column, Column]:
+        """Both columns, where the unit that one of them names holds for the other too."""
+        unit = self.first.heading.unit or self.second.heading.unit
+        first, second = (replace(each, heading=replace(each.heading, unit=unit)) for each in (self.first, self.second))
+        return first, second
+
+    def shown(self, value: float, quantity: Quantity) -> str:
+        """A small amount, in millimetres or degrees, for a message."""
+        if quantity == "length":
+            return f"{value / self.context.units.millimetres:.2g} {self.context.units.symbol}"
+        return f"{value:.2g}{'°' * (quantity == 'angle')}"
+
+    def report_fit(self, misses: Array, scatter: Scatter, quantity: Quantity, found: str) -> None:
+        """`misses` are the rows' distances from the fitted curve, and `found` tells its features."""
+        worst, rows = float(misses.max(initial=0)), f"{len(self.lines)} rows of {self.name}"
+        show, unit = partial(self.shown, quantity=quantity), {"length": "mm", "angle": "deg", "ratio": ""}[quantity]
         within = worst <= scatter.bound * (1 + 1e-6) or bool(scatter.step) or not scatter.sigma
         if not scatter.sigma:
             message, worst = f"a smooth curve passes through all {rows}{found}", 0.0
@@ -79,7 +93,7 @@ class Readings:
                 else f"their noise is about ±{show(2 * scatter.sigma)}"
             )
             message = f"a smooth curve passes within {show(worst)} of all {rows}{found}; {cause}"
-            message += "" if within else f", but a closer curve would follow noise; see {self.place(misses.argmax())}"
+            message += "" if within else ", but a closer curve would follow noise"
         limit = scatter.bound if scatter.sigma and np.isfinite(scatter.bound) else None
         self.context.notes.append(Check("table_fit", "pass" if within else "warn", message, worst, limit, unit))
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from mechcad.errors import DesignError
 from mechcad.inputs import limits
+from mechcad.inputs.tables.cells import number
 from mechcad.model.spec import spelled, suggestion
 
 _EXCEL_ROWS = 1_048_576
@@ -37,16 +38,14 @@ def sheet_rows(data: bytes, name: str, key: str, wanted: str | None) -> tuple[tu
             raise DesignError(f"{name} has no sheet {wanted!r}; {suggestion(wanted, sheets)}", key)
         return (title,), _rows(sheets[title], name, key)
     visible = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible"]
-    titles = [title for title in visible if _has_numbers(_rows(sheets[title], name, key))] or visible[:1]
+    tops = {title: [cell for row in islice(_rows(sheets[title], name, key), 200) for cell in row] for title in visible}
+    titles = [title for title, cells in tops.items() if sum(number(cell) is not None for cell in cells) > 5]
+    titles = titles or sorted(tops, key=lambda title: -len(tops[title]))[:1]
     return tuple(titles), _rows(sheets[titles[0]], name, key) if titles else iter(())
 
 
 def _unreadable(name: str, key: str) -> DesignError:
     return DesignError(f"{name} is damaged, or is not an xlsx workbook; save it as xlsx or CSV", key)
-
-
-def _has_numbers(rows: Iterator[list[str]]) -> bool:
-    return sum(any(cell.lstrip("-")[:1].isdigit() for cell in row) for row in islice(rows, 200)) > 2
 
 
 def _rows(sheet: Any, name: str, key: str) -> Iterator[list[str]]:

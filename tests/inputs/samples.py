@@ -1,0 +1,84 @@
+"""Motions and shapes with closed forms, and short ways to read files of them."""
+
+import numpy as np
+
+from mechcad.inputs.file_curve import FileCurve
+from mechcad.inputs.tabulated import Tabulated
+from mechcad.model.context import Context
+from mechcad.model.units import MILLIMETRES
+
+FINE = np.linspace(0, 360, 1441)
+
+
+def harmonic(degrees):
+    return 10 * (1 - np.cos(np.radians(degrees)))
+
+
+def cycloid(u):
+    u = np.clip(u, 0, 1)
+    return u - np.sin(2 * np.pi * u) / (2 * np.pi)
+
+
+def rise_and_fall(degrees):
+    """Up 20 over 90°, a dwell of 60°, down over 120°, and a dwell of 90°."""
+    return 20 * (cycloid(degrees / 90) - cycloid((degrees - 150) / 120))
+
+
+def saved(folder, name, content):
+    (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder / name
+
+
+def text_of(*columns, head=None, form="%.4f"):
+    rows = [",".join(form % value for value in row) for row in zip(*columns, strict=True)]
+    return "\n".join([head, *rows] if head else rows) + "\n"
+
+
+class Read:
+    """What a reader gave, with its notes."""
+
+    def __init__(self, folder, units):
+        self.context = Context(units, folder)
+
+    @property
+    def warnings(self):
+        return " | ".join(note.message for note in self.context.notes if note.status != "pass")
+
+    def note(self, name):
+        (found,) = (note for note in self.context.notes if note.name == name)
+        return found
+
+
+class Lift(Read):
+    def __init__(self, folder, content=None, *, quantity="length", periodic=True, units=MILLIMETRES, **keys):
+        super().__init__(folder, units)
+        along = keys.pop("along", "angle")
+        if content is not None:
+            keys["file"] = saved(folder, "lift.csv", content).name
+        self.fit = Tabulated(**keys).fit(self.context, "motion.0", quantity, periodic=periodic, along=along)
+
+    def __call__(self, degrees=FINE, order=0):
+        return self.fit.function(np.radians(degrees), order).d(order)
+
+
+class Shape(Read):
+    def __init__(self, path, design_units=MILLIMETRES, **keys):
+        super().__init__(path.parent, design_units)
+        self.curve = FileCurve(file=path.name, **keys).curve(self.context, "profile")
+        self.t = np.union1d(np.linspace(self.curve.start, self.curve.end, 1500), self.curve.breaks)
+        self.points = self.curve(self.t)
+
+    @property
+    def corners(self):
+        """The points at which the tangent jumps by more than rounding."""
+        at = self.curve.breaks[1 : None if self.curve.closed else -1]
+        turns = np.angle(self.curve.tangent(at + 1e-9).value / self.curve.tangent(at - 1e-9).value)
+        return np.sort_complex(self.curve(at[abs(turns) > 1e-5]).round(3))
+
+    def off(self, contour):
+        """The greater of the distance from a contour, and of the difference from its length over 2 pi."""
+        return max(contour.distance(self.points).max(), abs(self.curve.length - contour.length) / (2 * np.pi))
+
+    def off_ellipse(self, a, b, center=0):
+        x, y = (self.points - center).real, (self.points - center).imag
+        return abs(((x / a) ** 2 + (y / b) ** 2 - 1) / (2 * np.hypot(x / a**2, y / b**2))).max()

@@ -1,0 +1,104 @@
+import gzip
+
+import pytest
+from pytest import approx
+
+from mechcad.errors import DesignError
+from tests.inputs.samples import Shape, saved
+from tests.inputs.test_drawings import CAM, CORNERS
+
+PATH = '<path d="M0-30A30 30 0 0 0 0 30H25A20 20 0 0 0 45 10V-15L20-30Z"/>'
+SPACES = (
+    'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
+    'xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"'
+)
+
+
+def svg(body, page='width="210mm" height="297mm" viewBox="0 0 210 297"'):
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n<svg {SPACES} {page}>{body}</svg>'
+
+
+def scaled(factor):
+    return f'<g transform="scale({factor})">{PATH}</g>'
+
+
+FORMS = {
+    "millimetres": svg(PATH),
+    "a page round the origin": svg(PATH, 'width="10cm" height="10cm" viewBox="-50,-50,100,100"'),
+    "inches": svg(scaled(100 / 25.4), 'width="4in" height="5in" viewBox="0 0 400 400"'),
+    "points": svg(scaled(72 / 25.4), 'width="595pt" height="842pt" viewBox="0 0 595 842"'),
+    "no view box": svg(scaled(96 / 25.4), 'width="210mm" height="297mm"'),
+    "transforms": svg(
+        '<g transform="translate(10 20) rotate(90)"><g transform="matrix(0 -1 1 0 -20 10) skewX(20) scale(-2 3)">'
+        f'<g transform="scale(-0.5 {1 / 3}) skewX(-20)">{PATH}</g></g></g>'
+    ),
+    "a clone": svg(f'<symbol id="a"><g transform="translate(-5)">{PATH}</g></symbol><use xlink:href="#a" x="5"/>'),
+    "loose and relative": svg(
+        '<path d="m45 10a20 20 0 0 1-20 20M0 30a30 30 0 0 1 0-60"/><line x1="0" y1="30" x2="25" y2="30"/>'
+        '<polyline points="45,10 45,-15 20,-30"/><path d="M0-30C0-30 20-30 20-30"/>'
+    ),
+    "among things that are not drawn": svg(
+        '<style>.off{display:none}</style><defs><circle r="90"/></defs><clipPath id="c"><circle r="91"/></clipPath>'
+        '<marker><circle r="92"/></marker><circle class="off" r="93"/><g style="display:none"><circle r="94"/></g>'
+        f'<circle visibility="hidden" r="95"/><text>Größe</text><circle r="5"/>{PATH}'
+    ),
+    "utf-16": svg(PATH).replace("UTF-8", "UTF-16").encode("utf-16"),
+    "compressed": gzip.compress(svg(PATH).encode()),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_an_svg_as_people_save_it(tmp_path, form):
+    shape = Shape(saved(tmp_path, "cam.svg", FORMS[form]))
+    assert shape.off(CAM) < 1e-6
+    assert shape.corners == approx(CORNERS)
+    assert not shape.warnings
+
+
+def test_pixels_are_assumed_aloud(tmp_path):
+    path = saved(tmp_path, "cam.svg", svg(PATH, 'viewBox="0 0 100 100"'))
+    assert Shape(path).off(CAM.placed(25.4 / 96)) < 1e-6
+    assert "96 pixels" in Shape(path).warnings
+    assert Shape(path, units="mm").off(CAM) < 1e-6
+
+
+def test_an_inkscape_layer_of_rounded_beziers_on_the_page(tmp_path):
+    ring = (
+        "m 145,100 c 0,16.569 -17.909,30 -40,30 -22.091,0.001 -40,-13.431 -40,-30 "
+        "0,-16.569 17.909,-30 40,-30 22.091,0 40.001,13.431 40.001,30.001 z"
+    )
+    body = (
+        f'<g inkscape:groupmode="layer" inkscape:label="Cam" id="layer1"><path d="{ring}"/></g>'
+        '<g inkscape:label="Holes"><circle cx="95" cy="100" r="4"/></g><rect width="210" height="297"/>'
+    )
+    shape = Shape(saved(tmp_path, "cam.svg", svg(body)), layer="cam", origin="hole")
+    assert shape.off_ellipse(40, 30, 10) < 0.012  # four Béziers are that far from an ellipse
+    assert not len(shape.corners)
+
+
+def test_shapes(tmp_path):
+    ellipse = Shape(saved(tmp_path, "a.svg", svg('<ellipse cy="4" rx="20" ry="50" transform="rotate(90)"/>')))
+    assert ellipse.off_ellipse(50, 20, -4) < 1e-8
+    rounded = Shape(saved(tmp_path, "b.svg", svg('<rect width="40" height="30" rx="5"/>')))
+    assert rounded.curve.length == approx(100 + 31.41592654)
+    assert not len(rounded.corners)
+
+
+CLONES = "".join(f'<g id="g{k + 1}">' + f'<use href="#g{k}"/>' * 10 + "</g>" for k in range(9))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (svg(PATH)[:-9], "damaged"),
+        (svg('<path d="M0 0L10 10 20 0C5"/>'), "damaged"),
+        ("<html/>", "not an SVG"),
+        (svg("<text>CAM</text>"), "shows no lines"),
+        (svg('<g id="a"><use href="#a"/></g>'), "inside itself"),
+        (svg(f'<g id="g0">{PATH}</g>{CLONES}'), "limit of 200,000 items"),
+    ],
+    ids=["cut short", "bad path", "html", "text", "endless", "clones"],
+)
+def test_what_is_no_outline_is_refused(tmp_path, content, message):
+    with pytest.raises(DesignError, match=message):
+        Shape(saved(tmp_path, "cam.svg", content))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,19 +37,27 @@ class Milling:
         ]
         return self._written(paths, checks)
 
-    def groove(self, edges: Edges) -> Solution:
+    def groove(self, edges: Edges, overrun: float) -> Solution:
         """For two walls that face each other. A cutter that fills the groove has one path, down its middle."""
         wall, contours = next(iter(edges)), list(dict.fromkeys(edges.values()))
         half = wall.drive.guide.radius
         if self.cutter > half + self.output.tolerance / 2:
             return Solution([too_wide(self.cutter, half, self.units)])
         if self.cutter > half - self.output.tolerance / 2:
-            paths = {"mill": [fit_curve(wall.drive.pitch_curve(), self.output.tolerance / 2)]}
+            paths = {"mill": [self._middle(wall, overrun)]}
         elif len(contours) == 1:
             paths = {"mill": self._beside(contours[0])}
         else:
             paths = {_name(each.name): self._beside(edge) for each, edge in edges.items()}
         return self._written(paths, [self.check(contours, [path for each in paths.values() for path in each], wall)])
+
+    def _middle(self, wall: Wall, overrun: float) -> Contour:
+        pitch = replace(wall.drive.pitch_curve(), closed=wall.drive.lift.repeats)
+        path = fit_curve(pitch, self.output.tolerance / 2)
+        if not overrun:
+            return path
+        start, end = path.points[[0, -1]] + overrun * pitch.tangent(pitch.breaks[[0, -1]]).value * [-1, 1]
+        return Contour(np.hstack([start, path.points, end]), np.pad(path.bulges, 1), closed=False)
 
     def _beside(self, edge: Contour) -> list[Contour]:
         return [loop.reversed() for loop in offset(edge, self.cutter)[:1]]

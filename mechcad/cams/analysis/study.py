@@ -53,13 +53,14 @@ class Study:
         # Drawings and tables are written whatever the checks say, and nobody should machine along these.
         return replace(found, drawings=(), tables={}) if _failed(found) else found
 
-    def tried(self, edges: Edges) -> Solution:
+    def tried(self, edges: Edges, overrun: float = 0.0) -> Solution:
         """What is measured on the exported walls of a flat cam: the follower's error and play, and the mill's path."""
         found, mill = trial(edges, self.design.output.tolerance, self.scale), self.design.mill
         if mill is None or _failed(found):
             return found
         milling = Milling(mill.cutter_radius, self.design.output, self.scale.units)
-        return combined(found, milling.groove(edges) if self.walls[-1].drive.side < 0 else milling.separately(edges))
+        facing = self.walls[-1].drive.side < 0
+        return combined(found, milling.groove(edges, overrun) if facing else milling.separately(edges))
 
     def _checks(self) -> list[Check]:
         surfaces = [SurfaceChecks(wall, self.design.follower, self.design.limits, self.scale) for wall in self.walls]

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _WEB = 1.5  # the least material round a dowel
 # Uneven directions, in degrees, so that each plate fits one way round and one way up.
-_INNER_DOWELS, _OUTER_DOWELS = (20, 170), (40, 150, 290)
+_INNER_DOWELS, _OUTER_DOWELS = (20, 170), (40, 140, 260)
 
 
 def solve_groove(design: GrooveCam, context: Context) -> Solution:

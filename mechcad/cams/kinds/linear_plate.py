@@ -69,7 +69,7 @@ def made(design: LinearCam, study: Study) -> Solution:
     scene = _scene(study, part, max(height / 8, length / 40))
     found = Solution(checks, {"length_mm": length, "height_mm": height}, parts=[part], scene=scene)
     edge = part.contours[1].reversed() if slots else part.contours[0]
-    return combined(found, study.tried(dict.fromkeys(walls, edge)))
+    return combined(found, study.tried(dict.fromkeys(walls, edge), design.overrun))
 
 
 def _slot(lower: _Track, upper: _Track, walls: Sequence[Wall]) -> Outline:

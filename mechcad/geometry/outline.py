@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mechcad.errors import GeometryError
 from mechcad.geometry import shapes
-from mechcad.geometry.contour import Contour, xy
+from mechcad.geometry.contour import SHORTEST, Contour, xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_arcs
 from mechcad.geometry.jet import Array
@@ -28,19 +28,23 @@ class Outline:
     faster than a separate function for each.
     """
 
-    def __init__(self, curves: Iterable[Curve]) -> None:
+    def __init__(self, curves: Iterable[Curve], exact: Contour | None = None) -> None:
+        """`exact` saves fitting an outline that is already known as lines and arcs."""
         self.pieces = tuple(piece for curve in curves for piece in curve.pieces() if piece.end > piece.start)
         self._fitted: dict[float, Contour] = {}
+        self._exact = exact
 
     @classmethod
     def circle(cls, radius: float, center: complex = 0) -> Outline:
-        return cls([shapes.circle(radius, center)])
+        return cls([shapes.circle(radius, center)], Contour.circle(radius, center))
 
     @classmethod
     def polygon(cls, points: ArrayLike, bulges: ArrayLike = 0.0) -> Outline:
         """Straight sides, or arcs where the side that leaves a point has a DXF bulge."""
         vertices = np.asarray(points, complex)
-        return cls([Contour(vertices, np.zeros(len(vertices)) + np.asarray(bulges, float)).curve()])
+        contour = Contour(vertices, np.zeros(len(vertices)) + np.asarray(bulges, float))
+        cuttable = (contour.arcs.length > SHORTEST).all() and (abs(contour.bulges) <= 1).all()
+        return cls([contour.curve()], contour.anticlockwise() if cuttable else None)
 
     @classmethod
     def slot(cls, start: complex, end: complex, radius: float) -> Outline:
@@ -57,6 +61,8 @@ class Outline:
 
     def contour(self, tolerance: float) -> Contour:
         """Anticlockwise lines and arcs within `tolerance` of the outline."""
+        if self._exact is not None:
+            return self._exact
         if tolerance not in self._fitted:
             ends = self.batch.whole
             gaps = abs(np.roll(ends.start, -1) - ends.end)

@@ -130,10 +130,7 @@ class Mounting:
         if not self.holes:
             return []
         outer, *holes = part.contours
-        points = np.concatenate(
-            [hole.arcs.point(np.linspace(0, 1, 129)[:, None] * hole.arcs.length).ravel() for hole in self.rims()]
-        )
-        wall = float(outer.distance(points).min())
+        wall = min(_wall(outer, rim) for rim in self.rims())
         slack = part.output.tolerance
         if not shapely.contains_properly(outer.polygon(slack), [hole.polygon(slack) for hole in holes]).all():
             problem = f"a hole breaks through the outline of {part.name}; {advice()}"
@@ -146,8 +143,15 @@ class Mounting:
         return [Check(name, judged(within, binding=self.stated), message, wall, self.wall, "mm")]
 
 
+def _wall(outer: Contour, hole: Contour) -> float:
+    if circle := hole.as_circle():
+        center, radius = circle
+        return float(outer.distance(center)) - radius
+    return float(outer.distance(hole.arcs.point(np.linspace(0, 1, 129)[:, None] * hole.arcs.length)).min())
+
+
 def _reach(hole: Outline) -> float:
-    return float(abs(hole.batch.survey.points).max())
+    return float(abs(hole.contour(1e-4).flattened(1e-4)).max())
 
 
 def _bore(wheel: Wheel, bore: float, units: Units, key: str) -> Outline:

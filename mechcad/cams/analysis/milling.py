@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mechcad.cams.analysis.trial import Edges
+from mechcad.cams.analysis.trial import Edge, Edges
 from mechcad.cams.analysis.wall import Wall
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.fitting import fit_curve
@@ -32,24 +32,24 @@ class Milling:
         """For walls that each have a part of their own."""
         paths = {_name(wall.name): self._beside(edge) for wall, edge in edges.items()}
         checks = [
-            self.check([edge], path, wall, wall.named("gouge"))
+            self._check([edge], path, wall, wall.named("gouge"))
             for (wall, edge), path in zip(edges.items(), paths.values(), strict=True)
         ]
         return self._written(paths, checks)
 
     def groove(self, edges: Edges, overrun: float) -> Solution:
         """For two walls that face each other. A cutter that fills the groove has one path, down its middle."""
-        wall, contours = next(iter(edges)), list(dict.fromkeys(edges.values()))
+        wall, sides = next(iter(edges)), list(dict.fromkeys(edges.values()))
         half = wall.drive.guide.radius
         if self.cutter > half + self.output.tolerance / 2:
             return Solution([too_wide(self.cutter, half, self.units)])
         if self.cutter > half - self.output.tolerance / 2:
             paths = {"mill": [self._middle(wall, overrun)]}
-        elif len(contours) == 1:
-            paths = {"mill": self._beside(contours[0])}
+        elif len(sides) == 1:
+            paths = {"mill": self._beside(sides[0])}
         else:
             paths = {_name(each.name): self._beside(edge) for each, edge in edges.items()}
-        return self._written(paths, [self.check(contours, [path for each in paths.values() for path in each], wall)])
+        return self._written(paths, [self._check(sides, [path for each in paths.values() for path in each], wall)])
 
     def _middle(self, wall: Wall, overrun: float) -> Contour:
         pitch = replace(wall.drive.pitch_curve(), closed=wall.drive.lift.repeats)
@@ -59,16 +59,16 @@ class Milling:
         start, end = path.points[[0, -1]] + overrun * pitch.tangent(pitch.breaks[[0, -1]]).value * [-1, 1]
         return Contour(np.hstack([start, path.points, end]), np.pad(path.bulges, 1), closed=False)
 
-    def _beside(self, edge: Contour) -> list[Contour]:
-        return [loop.reversed() for loop in offset(edge, self.cutter)[:1]]
+    def _beside(self, edge: Edge) -> list[Contour]:
+        return [loop.reversed() for loop in offset(edge.arcs, self.cutter)[:1]]
 
-    def check(self, edges: Sequence[Contour], paths: Sequence[Contour], wall: Wall, name: str = "gouge") -> Check:
+    def _check(self, edges: Sequence[Edge], paths: Sequence[Contour], wall: Wall, name: str = "gouge") -> Check:
         """No point of a path may come nearer a wall than the cutter's radius, and no point of a wall stay farther."""
         length, allowed = self.units.length, 2 * self.output.tolerance
         if not paths:
             return Check(name, "fail", "the cutter has no room; use a smaller mill.cutter_radius")
-        on_paths, on_edges = _points(paths), _points(edges)
-        gouges = self.cutter - np.min([edge.distance(on_paths) for edge in edges], axis=0)
+        on_paths, on_edges = _points(paths), _points([edge.exported for edge in edges])
+        gouges = self.cutter - np.min([edge.exported.distance(on_paths) for edge in edges], axis=0)
         stock = np.min([path.distance(on_edges) for path in paths], axis=0) - self.cutter
         worst = float(max(gouges.max(), stock.max()))
         if worst <= allowed:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +15,7 @@ from mechcad.cams.motion.lift import Lift
 from mechcad.cams.tables.limits import JAMMING_PRESSURE_ANGLE
 from mechcad.geometry.contour import Contour, xy
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import grid, minimum
+from mechcad.geometry.search import Extreme, grid, minimum
 
 if TYPE_CHECKING:
     from mechcad.cams.design import Cam
@@ -30,6 +31,11 @@ class Holes:
     rims: Sequence[Contour] = ()
     wall: float = 0.0
 
+    def lie_inside(self, surface: Array) -> bool:
+        """Of a closed chain of points that crosses none of them."""
+        corners = np.array([rim.points[0] for rim in self.rims])
+        return bool(shapely.contains_xy(shapely.Polygon(xy(surface)), xy(corners)).all())
+
 
 @dataclass(frozen=True, eq=False)
 class _Demands:
@@ -41,24 +47,23 @@ class _Demands:
     holes: Holes
     reach: float  # a surface that stays beyond this radius leaves the wall round every hole
 
-    def margins(self, drive: Drive, inputs: Array, lift: Jet) -> Array:
-        """For each input, the least margin of any demand, as a number of order 1; negative where one is not met."""
-        touch = drive.contact(inputs, lift)
-        sharpness = np.minimum(np.arctan((touch.radius - self.radius) / 50), (touch.hollow - self.hollow) / 50)
-        margins = np.minimum(self.pressure_angle - abs(touch.pressure_angle), sharpness)
-        if (near := abs(touch.point) < self.reach).any():
-            surface = drive.feed.on_cam(touch.point[near], inputs[near])
-            walls = np.min([rim.distance(surface) for rim in self.holes.rims], axis=0)
-            margins[near] = np.minimum(margins[near], (walls - self.holes.wall) / 50)
-        return np.where(np.isnan(margins), -np.pi, margins)
+    def margins(self, drives: Sequence[Drive], inputs: Array, lift: Jet, *, all_round: bool = False) -> Array:
+        """For each input, the least margin of any demand, as a number of order 1; negative where one is not met.
 
-    def holes_inside(self, drive: Drive, inputs: Array, lift: Jet) -> bool:
-        """The inputs go right round the cam."""
-        points = drive.contact(inputs, lift).point
-        if abs(points).min() >= self.reach:
-            return True
-        corners = xy(np.array([rim.points[0] for rim in self.holes.rims]))
-        return bool(shapely.contains_xy(shapely.Polygon(xy(drive.feed.on_cam(points, inputs))), corners).all())
+        Inputs that go `all_round` the cam also show whether the holes lie inside it.
+        """
+        margins = np.full(inputs.shape, np.inf)
+        for drive in drives:
+            touch = drive.contact(inputs, lift)
+            sharpness = np.minimum(np.arctan((touch.radius - self.radius) / 50), (touch.hollow - self.hollow) / 50)
+            margins = np.minimum(margins, np.minimum(self.pressure_angle - abs(touch.pressure_angle), sharpness))
+            if drive.side > 0 and (near := abs(touch.point) < self.reach).any():
+                surface = drive.feed.on_cam(touch.point, inputs)
+                walls = np.min([rim.distance(surface[near]) for rim in self.holes.rims], axis=0)
+                margins[near] = np.minimum(margins[near], (walls - self.holes.wall) / 50)
+                if all_round and margins.min() >= 0 and not self.holes.lie_inside(surface):
+                    margins[near] = -1
+        return np.where(np.isnan(margins), -np.pi, margins)
 
 
 @dataclass(frozen=True)
@@ -91,7 +96,7 @@ class Sizing:
         if wished.meets:
             return wished.value
         needs = self._demands()
-        needed, nearest = self._smallest(needs), minimum(self._margins(needs, wished.value), self.lift.breaks)
+        needed, nearest = self._smallest(needs), self._worst(needs, wished.value)
         return needed.value if needed.meets and nearest.value < 0 else wished.value
 
     def advice(self, limit: str) -> str:
@@ -109,40 +114,32 @@ class Sizing:
         angle = np.radians(angle or JAMMING_PRESSURE_ANGLE - 1)
         return _Demands(angle, radius or 0.0, hollow, Holes(self.holes.rims, wall), reach)
 
-    def _margins(self, demands: _Demands, size: float, known: Jet | None = None) -> Callable[[Array], Array]:
-        def margins(inputs: Array) -> Array:
-            lift = self.lift(inputs, 2) if known is None else known
-            return np.asarray(np.minimum.reduce([demands.margins(each, inputs, lift) for each in drives]))
-
+    def _worst(self, demands: _Demands, size: float) -> Extreme:
         drives = self.family(size)
-        return margins
+        return minimum(lambda inputs: demands.margins(drives, inputs, self.lift(inputs, 2)), self.lift.breaks)
 
     def _surveyed(self, demands: _Demands, inputs: Array) -> Callable[[float], float]:
-        def margin(size: float) -> float:
-            least = float(self._margins(demands, size, lift)(inputs).min())
-            return least if least < 0 or demands.holes_inside(self.family(size)[0], inputs, lift) else -1.0
-
         lift = self.lift(inputs, 2)
-        return margin
+        return cache(lambda size: float(demands.margins(self.family(size), inputs, lift, all_round=True).min()))
 
     def _smallest(self, demands: _Demands) -> _Size:
         """Solves on a survey of inputs, adds the input at which the answer is truly worst, and solves again."""
         from scipy.optimize import brentq
 
         low, inputs = self.low * (1 + 1e-9), grid(self.lift.breaks, 360)
-        doubling = low * 2.0 ** np.arange(np.log2(max(_LARGEST / low, 2)) + 1)
-        trials = np.linspace(low, self.high, 49)[:-1] if np.isfinite(self.high) else doubling
-        below, above = _bracket(self._surveyed(demands, inputs), trials)
+        growing = low * 3.0 ** np.arange(np.log(max(_LARGEST / low, 3)) / np.log(3) + 1)
+        margin = self._surveyed(demands, inputs)
+        below, above = _bracket(margin, np.linspace(low, self.high, 49)[:-1] if np.isfinite(self.high) else growing)
+        if margin(above) < 0:
+            return _Size(above, meets=False)
         for _ in range(8):
-            margin = self._surveyed(demands, inputs)
-            passing = next((size for size in above * np.array([1, 1.001, 1.01, 1.1, 2]) if margin(size) >= 0), None)
-            if passing is None:
-                return _Size(above, meets=False)
-            size = below if margin(below) >= 0 else float(brentq(margin, below, passing, xtol=1e-10))
-            worst = minimum(self._margins(demands, size), self.lift.breaks)
-            if worst.value > -1e-10:
+            size = below if margin(below) >= 0 else float(brentq(margin, below, above, xtol=1e-9))
+            if (worst := self._worst(demands, size)).value > -1e-10:
                 break
-            below, above, inputs = size, min(size * 1.001, passing), np.sort(np.append(inputs, worst.at))
+            inputs = np.sort(np.append(inputs, worst.at))
+            margin, below = self._surveyed(demands, inputs), size
+            if not (above := next((size * more for more in (1.001, 1.01, 1.1, 2) if margin(size * more) >= 0), 0)):
+                return _Size(size, meets=False)
         return _Size(float(np.ceil(size * 1e7 - 0.01) / 1e7), meets=True)
 
 

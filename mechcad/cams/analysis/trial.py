@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,24 +14,48 @@ from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, grid
 from mechcad.model.check import Check, at_most, judged
+from mechcad.model.part import Part
 from mechcad.model.solution import Solution
 
-Edges = Mapping[Wall, Contour]
-"""Each wall as it is exported, with the material on its left."""
+
+@dataclass(frozen=True)
+class Edge:
+    """The outline of a flat part, or with `index` 1 its first hole. Its contours have the material on their left."""
+
+    part: Part
+    index: int = 0
+
+    @cached_property
+    def exported(self) -> Contour:
+        return self._oriented(self.part.contours[self.index])
+
+    @property
+    def arcs(self) -> Contour:
+        """In tangent arcs, even where straight segments are exported."""
+        outline = self.part.holes[self.index - 1] if self.index else self.part.outline
+        if outline is None or self.part.output.segments == "arcs":
+            return self.exported
+        return self._oriented(outline.contour(self.part.output.tolerance / 4))
+
+    def _oriented(self, contour: Contour) -> Contour:
+        return contour.reversed() if self.index else contour
+
+
+Edges = Mapping[Wall, Edge]
 
 
 def trial(edges: Edges, tolerance: float, scale: Scale) -> Solution:
     lift = next(iter(edges)).drive.lift
-    count = int(np.clip(6 * max(map(len, edges.values())), 720, 2160))
+    count = int(np.clip(6 * max(len(edge.exported) for edge in edges.values()), 720, 2160))
     inputs = np.append(np.linspace(0, lift.width, count), grid(lift.breaks, 1)[:720])
     wanted = lift(inputs).value
-    errors = np.max([abs(wall.ridden(edge, inputs) - wanted) for wall, edge in edges.items()], axis=0)
+    errors = np.max([abs(wall.ridden(edge.exported, inputs) - wanted) for wall, edge in edges.items()], axis=0)
     allowed = tolerance / max(min(wall.measures.least_gain for wall in edges), 1e-2)
     error = lift_error(Extreme(float(errors.max()), inputs[errors.argmax()]), allowed, scale)
     figures = {f"lift_error_{error.unit}": error.value}
     if len(edges) == 1:
         return Solution([error], figures)
-    floor, ceiling = (wall.ridden(edge, inputs, wall.gap) for wall, edge in edges.items())
+    floor, ceiling = (wall.ridden(edge.exported, inputs, wall.gap) for wall, edge in edges.items())
     play = ceiling - floor
     figures |= {f"{end.__name__}_play_{error.unit}": end(play) * scale.factor() for end in (np.min, np.max)}
     return Solution([error, _play(play, inputs, 2 * allowed, scale)], figures)

@@ -11,6 +11,7 @@ from mechcad.cams.analysis.checks import pivot_check
 from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
 from mechcad.cams.analysis.sizing import Sizing
 from mechcad.cams.analysis.study import Study, combined
+from mechcad.cams.analysis.trial import Edge
 from mechcad.cams.analysis.wall import Wall
 from mechcad.cams.kinds.disc import disc_sizing
 from mechcad.cams.kinds.turning import base_radius, base_sizing
@@ -93,7 +94,7 @@ def _made(design: ConjugateCam, study: Study, outer: float) -> Solution:
     cams = [cam_body(study, parts[each.wall], each.level.low, COLOURS[2 * k]) for k, each in enumerate(rollers)]
     scene = cam_scene(study, [*cams, *_follower(rollers[0], rollers[1], Range(-GAP - thickness, -GAP), mounting.bore)])
     made = Solution(checks, {"bore_mm": mounting.bore}, parts=list(parts.values()), scene=scene)
-    return combined(made, study.tried({wall: part.contours[0] for wall, part in parts.items()}))
+    return combined(made, study.tried({wall: Edge(part) for wall, part in parts.items()}))
 
 
 def _phase(part: Wheel) -> Check:

@@ -12,6 +12,7 @@ from mechcad.cams.analysis.checks import pivot_check
 from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
 from mechcad.cams.analysis.sizing import Sizing
 from mechcad.cams.analysis.study import Study, combined
+from mechcad.cams.analysis.trial import Edge
 from mechcad.cams.analysis.wall import Wall
 from mechcad.cams.kinds.turning import base_radius, base_sizing, shaft_holes
 from mechcad.cams.kinematics.drive import Drive, rest_position
@@ -68,7 +69,7 @@ def _solution(design: DiscCam, wall: Wall, outline: Callable[[], Outline], base:
         follower = StandIn(study, wall, Range(0, thickness), outer / 8).bodies(Range(-GAP - thickness / 2, -GAP))
         scene = cam_scene(study, [cam_body(study, part), *follower])
         made = Solution(checks, {"bore_mm": mounting.bore}, parts=[part], scene=scene)
-        return combined(made, study.tried({wall: part.contours[0]}))
+        return combined(made, study.tried({wall: Edge(part)}))
 
     return study.solution({"base_radius_mm": base, "outer_radius_mm": outer}, make)
 

@@ -10,6 +10,7 @@ import shapely
 
 from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
 from mechcad.cams.analysis.study import Study, combined
+from mechcad.cams.analysis.trial import Edge
 from mechcad.cams.analysis.wall import Wall, two_walls
 from mechcad.cams.kinds.turning import base_radius, base_sizing, shaft_holes
 from mechcad.cams.kinematics.drive import Drive, rest_position
@@ -87,7 +88,7 @@ class _Grooved:
         island = layer.part("inner_plate", inside, design.output)
         ring = Part("outer_plate", design.output, rim, (outside,), depth)
         checks = [*mounting.check(island, advice=inner.more_wall), self._rim(), *self._hub()]
-        tried = study.tried({inner: island.contours[0], outer: ring.contours[1].reversed()})
+        tried = study.tried({inner: Edge(island), outer: Edge(ring, 1)})
         if any(check.status == "fail" for check in checks):
             return combined(Solution(checks), tried)
         within, around = self._dowels(island, _INNER_DOWELS), self._dowels(ring, _OUTER_DOWELS)

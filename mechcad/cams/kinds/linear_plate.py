@@ -12,6 +12,7 @@ import shapely
 from mechcad.cams.analysis.checks import pivot_check
 from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
 from mechcad.cams.analysis.study import Study, combined
+from mechcad.cams.analysis.trial import Edge
 from mechcad.cams.analysis.wall import Wall, trimmed
 from mechcad.cams.kinematics.measures import Range
 from mechcad.geometry import shapes
@@ -68,8 +69,7 @@ def made(design: LinearCam, study: Study) -> Solution:
     checks = [*_hole_check(design, study, part), *([] if slots else pivot_check(design.follower, height, study.scale))]
     scene = _scene(study, part, max(height / 8, length / 40))
     found = Solution(checks, {"length_mm": length, "height_mm": height}, parts=[part], scene=scene)
-    edge = part.contours[1].reversed() if slots else part.contours[0]
-    return combined(found, study.tried(dict.fromkeys(walls, edge), design.overrun))
+    return combined(found, study.tried(dict.fromkeys(walls, Edge(part, len(slots))), design.overrun))
 
 
 def _slot(lower: _Track, upper: _Track, walls: Sequence[Wall]) -> Outline:

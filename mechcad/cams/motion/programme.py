@@ -84,7 +84,9 @@ class _Reader:
         if segment.formula is not None:
             law = self._formula(segment.formula, width, f"{key}.formula")
         elif segment.law == "constant-velocity":
-            law = laws.constant_velocity(segment.blend, segment.blend_law)
+            law = laws.constant_velocity(
+                0.1 if segment.blend is None else segment.blend, segment.blend_law or "cycloidal"
+            )
         else:
             law = laws.standard("3-4-5" if segment.law == "polynomial" else segment.law)
         return law.stretched(0, width, self.lift_unit * (1 if segment.lift is None else segment.lift), 0)

@@ -49,10 +49,10 @@ class Stretch(Tabulated):
     """How the follower moves."""
     lift: Number | None = None
     """How far the follower rises, or falls if negative: a length, or degrees for a swinging follower."""
-    blend: Annotated[Number, Field(ge=0, le=0.5)] = 0.1
-    """For constant-velocity: the share of the segment spent speeding up, and again slowing down."""
-    blend_law: Literal["cycloidal", "harmonic", "constant-acceleration"] = "cycloidal"
-    """For constant-velocity: the law whose halves make the blends."""
+    blend: Annotated[Number, Field(ge=0, le=0.5)] | None = None
+    """For constant-velocity: the share of the segment spent speeding up, and again slowing down. The default is 0.1."""
+    blend_law: Literal["cycloidal", "harmonic", "constant-acceleration"] | None = None
+    """For constant-velocity: the law whose halves make the blends. The default is cycloidal."""
     start: Rates | None = None
     """For polynomial: the rates at its start."""
     end: Rates | None = None

@@ -1,5 +1,7 @@
 """The commands that solve one design: `build` and `check`."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -45,15 +47,16 @@ def build(
     show(result)
     show_files(folder, files, withheld=not result.ok and not force and parts)
     if sheet and (result.ok or force):
-        show_sheets([file for file in files if file.match("sheet-*.dxf")])
+        show_sheets(files)
     raise typer.Exit(0 if result.ok else 1)
 
 
-def show_sheets(sheets: Sequence[Path]) -> None:
-    if sheets:
-        print(
-            f"The flat parts take {len(sheets)} sheet{'s' * (len(sheets) > 1)}: see {sheets[0].with_name('sheets.csv')}"
-        )
+def show_sheets(files: Sequence[Path]) -> None:
+    """How many sheets of each thickness are among the files."""
+    names = (re.fullmatch(r"sheet-([\d.]+)(mm|in)-\d+\.dxf", file.name) for file in files)
+    if counts := Counter(f"{name[1]} {name[2]}" for name in names if name):
+        listed = ", ".join(f"{count} of {thickness}" for thickness, count in counts.items())
+        print(f"Sheets in {files[0].parent}: {listed}")
     else:
         print("No sheets, because there is no flat part to lay out.")
 

@@ -4,6 +4,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -28,35 +29,33 @@ def engraved(piece: Piece, text: str) -> tuple[Contour, ...]:
     room = _room(piece)
     if not blocks or room.is_empty:
         return ()
-    centers = _centers(room)
-    for height in HEIGHTS:
-        for strokes in blocks:
-            for scale in (height, height * 1j):
-                half = abs(xy(np.concatenate(strokes) * scale)).max(axis=0)
-                free = shapely.contains(room, shapely.box(*(xy(centers) - half).T, *(xy(centers) + half).T))
-                if free.any():
-                    return tuple(Contour.polyline(stroke * scale + centers[free.argmax()]) for stroke in strokes)
+    centers, edge = _centers(room), room.boundary
+    for height, strokes, turn in product(HEIGHTS, blocks, (1, 1j)):
+        half = abs(xy(np.concatenate(strokes) * height * turn)).max(axis=0)
+        boxes = shapely.box(*(xy(centers) - half).T, *(xy(centers) + half).T)
+        if (free := shapely.contains(room, boxes)).any():
+            roomiest = centers[free][shapely.distance(edge, boxes[free]).round(1).argmax()]
+            return tuple(Contour.polyline(stroke * height * turn + roomiest) for stroke in strokes)
     return ()
 
 
 def _room(piece: Piece) -> shapely.Geometry:
     *holes, outline = (shapely.make_valid(contour.polygon(0.02)) for contour in piece.cuts)
     marks = [shapely.linestrings(xy(mark.flattened(0.02))).buffer(0.01) for mark in piece.marks]
-    room = outline.difference(shapely.union_all([*holes, *marks])).buffer(-CLEARANCE - 0.02)
+    room = outline.difference(shapely.union_all([*holes, *marks])).buffer(-CLEARANCE - 0.05).simplify(0.02)
     shapely.prepare(room)
     return room
 
 
 def _centers(room: shapely.Geometry) -> Array:
-    """Places to try, the farthest from any edge first: a grid, and a ring of points in the thick of the material."""
+    """Places to try, the most central first: a grid, and a ring of points in the thick of the material."""
     left, bottom, right, top = room.bounds
     grid = (np.linspace(left, right, _GRID + 1) + 1j * np.linspace(bottom, top, _GRID + 1)[:, None]).ravel()
     core = room.buffer(-0.9 * shapely.maximum_inscribed_circle(room, 0.05).length).boundary
     ring = points_of(shapely.line_interpolate_point(core, np.linspace(0, 1, 4 * _GRID), normalized=True))
     points = np.concatenate([grid, ring])
     points = points[shapely.contains_xy(room, points.real, points.imag)]
-    depth = shapely.distance(room.boundary, shapely.points(xy(points)))
-    return np.asarray(points[np.argsort(-depth.round(3), kind="stable")])
+    return np.asarray(points[np.argsort(abs(points - points_of(room.centroid)).round(3), kind="stable")])
 
 
 def _wrappings(text: str) -> Iterator[tuple[str, ...]]:

@@ -1,5 +1,7 @@
 """Looks a dotted key up in a kind of design, without any values: is there such a key, and what does it take?"""
 
+import difflib
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from types import UnionType
@@ -47,23 +49,30 @@ def find_key(kind: type[BaseModel], written: str) -> Key:
     return Key(".".join(steps), frozenset(get_origin(each) or each for each in types))
 
 
-def keys_ending(kind: type[BaseModel], last: str, depth: int = 3) -> list[str]:
-    """The keys whose last step is `last`, with position 0 standing for any in a list."""
+def keys_like(kind: type[BaseModel], written: str) -> list[str]:
+    """The keys that `written` may be a slip for: those that end in it, or else those that it nearly spells."""
 
-    def below(annotation: Any, path: str) -> Iterator[str]:
-        for member in _members(annotation):
-            for step in _fields(member) or ["0"]:
-                for inner in _inside(member, step):
-                    if spelled(last, [step]) == step != "0":
-                        yield f"{path}{step}"
-                    elif path.count(".") < depth - 1:
-                        yield from below(inner, f"{path}{step}.")
+    def flat(text: str) -> str:
+        return re.sub(r"[\W_]+", "_", re.sub(r"\d+", "0", text.casefold()))
 
-    return list(dict.fromkeys(below(kind, "")))
+    keys, word = list(dict.fromkeys(_keys_below(kind))), flat(written)
+    if ending := [key for key in keys if word == flat(key.rpartition(".")[2]) != "0"]:
+        return ending
+    spellings = {flat(each): key for key in reversed(keys) for each in (key, key.rpartition(".")[2]) if each != "0"}
+    return [spellings[each] for each in difflib.get_close_matches(word, spellings, n=1, cutoff=0.85)]
+
+
+def _keys_below(annotation: Any, path: str = "") -> Iterator[str]:
+    """To a depth of three, with position 0 standing for any in a list."""
+    for member in _members(annotation) if path.count(".") < 3 else ():
+        for step in _fields(member) or ["0"]:
+            for inner in _inside(member, step):
+                yield f"{path}{step}"
+                yield from _keys_below(inner, f"{path}{step}.")
 
 
 def _advice(kind: type[BaseModel], steps: list[str], fields: Iterable[str]) -> str:
-    if elsewhere := keys_ending(kind, steps[-1]):
+    if not difflib.get_close_matches(steps[-1], fields, cutoff=0.85) and (elsewhere := keys_like(kind, steps[-1])):
         return f"did you mean {' or '.join(map(repr, elsewhere[:3]))}?"
     if fields:
         return suggestion(steps[-1], fields)

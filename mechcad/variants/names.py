@@ -43,14 +43,10 @@ def folder_names(wanted: Iterable[str]) -> list[str]:
     uses = dict.fromkeys([SHEETS, TABLE, PAGE, RECORD, "report.json"], 1)
     names = []
     for each in wanted:
-        name = stem = re.sub(r"^(?=\s*[=+@-])", "_", file_name(each))
-        while _folded(name) in uses:
-            uses[_folded(stem)] += 1
-            name = f"{stem}-{uses[_folded(stem)]}"
-        uses[_folded(name)] = 1
+        name = stem = re.sub(r"^(?=\s*[=+@-])", "_", file_name(unicodedata.normalize("NFC", each)))
+        while name.casefold() in uses:
+            uses[stem.casefold()] += 1
+            name = f"{stem}-{uses[stem.casefold()]}"
+        uses[name.casefold()] = 1
         names.append(name)
     return names
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()

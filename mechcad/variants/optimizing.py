@@ -53,7 +53,7 @@ class Optimum:
         """Writes the design file, with the comments of the one that the search began from."""
         if self.problem:
             raise MechcadError(f"no design passed, so there is none to save; the nearest fails so: {self.problem}")
-        save_design(self._base.changed(self.values), Path(file))
+        save_design(self._base.changed(self.values), self.result.context.sources, Path(file))
 
 
 def optimize(

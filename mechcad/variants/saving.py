@@ -1,16 +1,13 @@
 """Writes a changed design as a file, keeping the comments and the layout of the file that it came from."""
 
-import tomllib
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import tomli_w
-import tomlkit
-from tomlkit.exceptions import TOMLKitError
 
-from mechcad.errors import ExportError, MechcadError
-from mechcad.inputs.text import read_text
+from mechcad.errors import ExportError
+from mechcad.inputs.design_edit import rewritten
 from mechcad.variants.base import Base
 from mechcad.variants.sources import Sources, paths_from
 
@@ -24,10 +21,11 @@ def check_target(base: Base, file: Path) -> None:
         raise ExportError(f"{file} is a folder; give a file's name, such as {file / 'best.toml'}")
 
 
-def save_design(base: Base, file: Path) -> None:
-    """Paths in the design are made to lead from its new folder."""
+def save_design(base: Base, sources: Collection[Path], file: Path) -> None:
+    """The paths to its `sources` are made to lead from its new folder."""
     check_target(base, file)
-    text = _text(base.changed(paths_from(base, file.parent)))
+    tables = base.changed(paths_from(base, sources, file.parent)).data
+    text = (base.source and rewritten(base.source, tables)) or tomli_w.dumps(tables)
     partial = file.with_name(f".{file.name}.part")
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
@@ -37,30 +35,3 @@ def save_design(base: Base, file: Path) -> None:
         with suppress(OSError):
             partial.unlink()
         raise ExportError(f"cannot write {file}: {error.strerror}") from None
-
-
-def _text(base: Base) -> str:
-    """A name that only came from the old file's name is left out, so that the new file's name takes its place."""
-    if base.source:
-        with suppress(MechcadError, TOMLKitError, ValueError):
-            document, wanted = tomlkit.parse(read_text(base.source)), dict(base.data)
-            if "name" not in document and wanted.get("name") == base.source.stem:
-                del wanted["name"]
-            _update(document, wanted)
-            if tomllib.loads(text := tomlkit.dumps(document)) == wanted:
-                return text
-    return tomli_w.dumps(base.data)
-
-
-def _update(held: Any, wanted: Any) -> None:
-    """Changes a table or a list in place, touching only the values that differ."""
-    if isinstance(wanted, dict):
-        for key in held.keys() - wanted.keys():
-            del held[key]
-    for place, value in wanted.items() if isinstance(wanted, dict) else enumerate(wanted):
-        old = held.get(place) if isinstance(held, dict) else held[place]
-        tables = isinstance(old, dict) and isinstance(value, dict)
-        if tables or (isinstance(old, list) and isinstance(value, list) and len(old) == len(value)):
-            _update(old, value)
-        elif old != value:
-            held[place] = value

@@ -4,7 +4,7 @@ import hashlib
 import ntpath
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
@@ -55,13 +55,13 @@ def file_digest(path: Path) -> str:
         return ""
 
 
-def paths_from(base: Base, folder: Path) -> dict[str, str]:
-    """The design's relative paths by their keys, as they must be written in a design file in another folder."""
+def paths_from(base: Base, sources: Collection[Path], folder: Path) -> dict[str, str]:
+    """The design's relative paths to `sources`, by their keys, as a design file in another folder must give them."""
     paths = {}
     for key, text in _texts(base.data):
         with suppress(DesignError):
             path, start = Context(folder=base.folder).file(text, key).resolve(), folder.resolve()
-            if start != base.folder and not PureWindowsPath(text).anchor:
+            if path in sources and start != base.folder and not PureWindowsPath(text).anchor:
                 paths[key] = Path(os.path.relpath(path, start) if path.anchor == start.anchor else path).as_posix()
     return paths
 

@@ -100,7 +100,8 @@ const figure = document.getElementById("figure");
 const against = document.getElementById("against");
 if (figure) {
   const varies = (axis) => distinct(axis).length > 1 && distinct(axis).at(-1) - distinct(axis)[0] > 1e-5;
-  figure.selectedIndex = Math.max(0, columns.figures.findIndex(varies));
+  const first = [varies, (axis) => !axis.words].map((test) => columns.figures.findIndex(test)).find((k) => k >= 0);
+  figure.selectedIndex = first ?? 0;
   figure.onchange = against.onchange = redraw;
   redraw();
 }

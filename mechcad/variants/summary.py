@@ -10,8 +10,8 @@ from urllib.parse import quote
 import jinja2
 
 from mechcad import __version__
+from mechcad.export import report
 from mechcad.export.labels import figure_row, number_text
-from mechcad.export.report.page import environment
 from mechcad.export.table import rows_csv
 from mechcad.model.scene import COLOURS
 from mechcad.variants.axes import axis
@@ -74,11 +74,7 @@ def summary_html(base: Base, keys: Sequence[str], variants: Sequence[Variant], s
         "keys": [axis(key, [variant.values.get(key) for variant in variants]) for key in keys],
         "figures": [axis(_label(name), [variant.figures.get(name) for variant in variants]) for name in figures],
     }
-    loader = jinja2.ChoiceLoader(
-        [jinja2.FileSystemLoader(Path(__file__).parent), *filter(None, [environment().loader])]
-    )
-    template = environment().overlay(loader=loader).get_template("summary.html")
-    return template.render(
+    return _template().render(
         name=base.name,
         kind=base.kind.model_fields["kind"].default,
         version=__version__,
@@ -95,6 +91,15 @@ def summary_html(base: Base, keys: Sequence[str], variants: Sequence[Variant], s
         value_text=value_text,
         number_text=number_text,
     )
+
+
+def _template() -> jinja2.Template:
+    """With every value escaped. It takes in the report's style sheet, and not the report's slow imports."""
+    loader = jinja2.FileSystemLoader([Path(__file__).parent, *report.__path__])
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    return environment.get_template("summary.html")
 
 
 def _card(position: int, variant: Variant, store: Store) -> _Card:

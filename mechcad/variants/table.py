@@ -1,6 +1,7 @@
 """A table of variants: a column for each key, and a row for each variant."""
 
-import difflib
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from mechcad.errors import DesignError
 from mechcad.inputs.tables import Record, read_records
 from mechcad.model.spec import spelled
 from mechcad.variants.base import Base, Values, plain
-from mechcad.variants.keys import Key, find_key, keys_ending
+from mechcad.variants.keys import Key, find_key, keys_like
 
 NAME = "variant"
 """The heading of the column that names the variants."""
@@ -52,18 +53,17 @@ def read_table(path: Path, base: Base) -> Table:
 
 def _key(heading: str, base: Base, path: Path) -> Key | None:
     """A heading that is nearly a key is refused, since leaving it out would build the wrong parts."""
+    with suppress(DesignError):
+        return find_key(base.kind, ".".join(heading.split()))
     try:
-        key = find_key(base.kind, heading)
+        return find_key(base.kind, heading)
     except DesignError as error:
-        word = "_".join(heading.casefold().split())
-        known = [*base.kind.model_fields, NAME]
-        near = difflib.get_close_matches(word.split(".")[0], known, cutoff=0.75) or keys_ending(base.kind, word)
-        if heading.startswith("#") or not (near or word.startswith(tuple(f"{each}_" for each in known))):
+        dotted = re.fullmatch(r"\w+(\.[\w-]+)+", heading)
+        if heading.startswith("#") or not (dotted or keys_like(base.kind, heading)):
             return None
         raise DesignError(
             f"the heading {heading!r} in {path.name} {error.problem} (head it '#{heading}' to leave it out)", "table"
         ) from None
-    return key
 
 
 def _values(record: Record, columns: dict[str, Key], base: Base) -> dict[str, Any]:

@@ -156,6 +156,16 @@ def test_sheets_belong_to_their_build(run, tmp_path):
     assert not list(tmp_path.glob("sheet*"))
 
 
+def test_a_kit_is_laid_out_in_its_quantities(run, tmp_path):
+    done = run("build", "four-bar", "-o", tmp_path, "--format", "dxf", "--sheet", "300x200")
+    parts = [part for part in report(tmp_path)["parts"] if part["files"]]
+    own = [each for part in parts for each in contours(tmp_path / part["files"][0]) * part["quantity"]]
+    laid = [each for sheet in tmp_path.glob("sheet-*.dxf") for each in contours(sheet)]
+    assert max(part["quantity"] for part in parts) > 1
+    assert sorted(polygon(each).area for each in laid) == approx(sorted(polygon(each).area for each in own), rel=1e-4)
+    assert "1 of 3 mm" in done.text
+
+
 def test_an_inch_design_has_inch_sheets(tmp_path):
     changes = {"units": "inch", "profile.radius": 1.5, "profile.center": [0, 0.25], "follower": {"type": "flat"}}
     result = mechcad.load("eccentric-cam").replace({**changes, "part": {"thickness": 0.25, "bore": 0}}).build()

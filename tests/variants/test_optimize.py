@@ -73,6 +73,11 @@ def test_strict_heeds_the_rules_of_thumb(disc):
     assert (easy.value, strict.value, strict.builds) == approx((32, 28, 3))
 
 
+def test_teeth_stay_whole():
+    best = mechcad.optimize("spur-gears", {"teeth.1": (29.5, 31)}, minimize="center_distance_mm", jobs=1)
+    assert (best.values, best.value, best.builds) == ({"teeth.1": 30}, approx(2 * (20 + 30) / 2), 2)
+
+
 def test_the_saved_design_still_finds_its_files(drawn, tmp_path):
     best = mechcad.optimize(mechcad.load(drawn(3)), choices={"follower.offset": [4, 0]}, minimize="stroke_mm", jobs=1)
     best.save(tmp_path / "far/away/best.toml")

@@ -125,12 +125,12 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
 
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
-    book.active.append(["variant", "base_radius", "motion.1.law", "follower.radius", "Customer"])
+    book.active.append(["variant", "base_radius", "motion.1.law", "Follower radius", "Part number"])
     book.active.append(["007", 25.4, "3-4-5", None, "A"])
     book.active.append(["größer", 50.8, None, 12.7])
     book.save(tmp_path / "rows.xlsx")
     assert rows(table=tmp_path / "rows.xlsx") == CLEAN
-    assert "'Customer'" in plan(BASE, {}, tmp_path / "rows.xlsx").notes[0]
+    assert "'Part number'" in plan(BASE, {}, tmp_path / "rows.xlsx").notes[0]
 
 
 @pytest.mark.parametrize(
@@ -139,6 +139,8 @@ def test_a_workbook(tmp_path):
         ("rpm,base_radus\n1,30\n", "did you mean 'base_radius'"),
         ("rpm,folower.radius\n1,30\n", "did you mean 'follower'"),
         ("rpm,Offset\n1,30\n", "follower.offset"),
+        ("rpm,follower_radus\n1,30\n", "did you mean 'follower.radius'"),
+        ("rpm,thicknes\n1,30\n", "did you mean 'part.thickness'"),
         ("variant,colour\na,red\n", "no column"),
         ("variant,base_radius\na,30,5\n", "decimal comma"),
     ],

@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 
 from mechcad.gears.limits import CONTACT_RATIO, ROOT_THICKNESS, TIP_THICKNESS, ToothLimits
-from mechcad.gears.mesh import Mesh, Toothing
+from mechcad.gears.mesh import Mesh
+from mechcad.gears.teeth.toothing import Toothing
 from mechcad.gears.running import Handovers, Run
 from mechcad.gears.teeth.rows import spread
 from mechcad.geometry.contour import xy

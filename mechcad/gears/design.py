@@ -35,7 +35,7 @@ SpeedRatio = Annotated[
 
 
 class GearPair(ToothKeys, Design):
-    """Two gears in mesh. Give a `law`, a `ratio`, the driver's `pitch` curve or a `linkage`; or none, for round gears."""
+    """Two gears in mesh: round, or from a `law`, a `ratio`, the driver's `pitch` curve or a `linkage`."""
 
     kind: Literal["gear-pair"] = "gear-pair"
     teeth: ToothCounts

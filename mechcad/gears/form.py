@@ -40,7 +40,6 @@ class ToothForm:
     pitch: float
     pressure_angle: float
     backlash: float
-    clearance: float
     wheels: tuple[Proportions, Proportions]
 
     @property
@@ -91,8 +90,7 @@ class ToothKeys(Spec):
             fillet = self._fillet((math.pi * spread - width) / 2 - (depth - rise) * math.tan(working), depth, working)
             sizes = (module * size for size in (addendum, depth - rise, fillet))
             wheels.append(Proportions(module * width - self.backlash / 2, *sizes))
-        clearance = (depth - self.addendum) * module
-        return ToothForm(math.pi * module * spread, working, self.backlash, clearance, (wheels[0], wheels[1]))
+        return ToothForm(math.pi * module * spread, working, self.backlash, (wheels[0], wheels[1]))
 
     def _shifts(self, counts: Counts) -> tuple[float, float]:
         first, second = self.profile_shift

@@ -89,10 +89,11 @@ class Rolling:
     ends: tuple[float, float] | None
 
     @classmethod
-    def of(cls, first: Curve, second: Curve, overrun: float) -> Rolling:
+    def of(cls, first: Curve, second: Curve, overrun: float, ends: tuple[float, float] | None = None) -> Rolling:
         """From curves by arc length. An open one is continued by `overrun` each way, along its circles of curvature."""
         opened = [curve for curve in (first, second) if not curve.closed]
-        ends = (max(curve.start for curve in opened), min(curve.end for curve in opened)) if opened else None
+        if opened and ends is None:
+            ends = max(curve.start for curve in opened), min(curve.end for curve in opened)
         first, second = _quick(first, overrun), _quick(second, overrun)
         s = grid(ends or (0, max(curve.end - curve.start for curve in (first, second))), 2048)
         parting = first.curvature(s) - second.curvature(s)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.gears.contacts import Contacts, Edge, Gauge
-from mechcad.gears.mesh import Mesh, facing
+from mechcad.gears.mesh import Mesh
 from mechcad.gears.teeth.rows import spread
 from mechcad.gears.teeth.tips import LEAST_LAND
 from mechcad.geometry.jet import Array
@@ -36,8 +36,8 @@ class Handovers:
         teeth = np.arange(math.floor(start / form.pitch) - 1, math.ceil(end / form.pitch) + 2)[:, None]
         hand = np.array([-1.0, 1.0])
         s = teeth * form.pitch + hand * form.wheels[0].thickness / 2
-        theirs = facing(s, hand, second, form)
-        ours = facing(s + hand * form.backlash / 2, -hand, first, form)
+        theirs = second.facing(s, hand, form)
+        ours = first.facing(s + hand * form.backlash / 2, -hand, form)
         low = np.maximum(first.roots.start[ours], -second.tips.working_end[theirs])
         high = np.maximum(np.minimum(first.tips.working_end[ours], -second.roots.start[theirs]), low)
         spans = np.sort(s - hand * np.stack([low, high]) / np.cos(form.pressure_angle), axis=0)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.mesh import Toothing
+from mechcad.gears.teeth.toothing import Toothing
 from mechcad.gears.rolling import MeshError
 from mechcad.geometry import shapes
 from mechcad.geometry.contour import Contour

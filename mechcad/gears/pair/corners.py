@@ -17,7 +17,7 @@ _SMOOTH = 2e-6  # radians that make no corner
 _SHARPEST = np.radians(50)
 _RADIUS = 8.0  # modules: the bend that easing adds has about this radius
 _BLEND = polynomial([1 / 12, -1 / 2, 3 / 4, -1 / 3])
-"""(1 - x)² (1 - 4x) / 12. Mirrored about 0 it cancels a unit jump in slope, and has no area, so the gears still close."""
+"""(1 - x)² (1 - 4x) / 12. Mirrored about 0 it cancels a unit jump in slope. It has no area, so gears still close."""
 
 
 def eased(drive: Drive, pitches: float, key: str, context: Context) -> Rate:

@@ -22,13 +22,19 @@ class Drive:
     """The driver turns anticlockwise about the origin, from `start` to `end`. The driven axis is at (`distance`, 0).
 
     A rack's mean pitch line passes there instead, and it moves up: its `ratio` is its speed over the mean.
+    An `endless` pair turns on past its end.
     """
 
     arrangement: Arrangement
     ratio: Rate
     start: float
     end: float
+    endless: bool
     distance: float = 1.0
+
+    @property
+    def slides(self) -> bool:
+        return self.arrangement == "rack"
 
     @property
     def anchor(self) -> float:
@@ -38,12 +44,12 @@ class Drive:
     def output(self, angles: Array, order: int = 0) -> Jet:
         """The driven gear's angle, in whichever sense it turns, or the rack's travel."""
         turned = self.ratio.integral(angles, order) - self.ratio.integral(np.array(self.anchor)).value
-        return turned * self.distance if self.arrangement == "rack" else turned
+        return turned * self.distance if self.slides else turned
 
     def pole(self, angles: Array, order: int = 0) -> Jet:
         """The x of the pitch point, where both gears have the same velocity."""
         ratio = self.ratio(angles, order)
-        if self.arrangement == "rack":
+        if self.slides:
             return ratio * self.distance
         return ratio / (ratio - self._sense) * self.distance
 
@@ -65,7 +71,7 @@ class Drive:
     def driven(self) -> Motion:
         def pose(angles: Array, order: int) -> Pose:
             output = self.output(angles, order)
-            if self.arrangement == "rack":
+            if self.slides:
                 return Pose(output * 1j + self.distance, output * 0)
             return Pose(output * 0j + self.distance, output * self._sense)
 

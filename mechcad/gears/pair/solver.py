@@ -11,7 +11,7 @@ from mechcad.errors import DesignError, GeometryError
 from mechcad.gears.checks import Gearing, MeshChecks
 from mechcad.gears.form import MOST_TEETH, Counts, ToothForm
 from mechcad.gears.limits import FORCE_ANGLE, JAMMING_FORCE_ANGLE
-from mechcad.gears.mesh import Mesh
+from mechcad.gears.mesh import OVERRUN, Mesh
 from mechcad.gears.pair.bodies import Blank, Gear
 from mechcad.gears.pair.corners import eased
 from mechcad.gears.pair.display import Display
@@ -20,6 +20,7 @@ from mechcad.gears.pair.sources import Source, source_of
 from mechcad.gears.rolling import MeshError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
+from mechcad.geometry.motion import Motion
 from mechcad.geometry.search import maximum
 from mechcad.geometry.shapes import TURN
 from mechcad.model.check import Check, at_most, judged
@@ -56,7 +57,7 @@ def solve_pair(design: GearPair, context: Context) -> Solution:
         figures["working_pressure_angle_deg"] = np.degrees(pair.form.pressure_angle)
     motion, plots = display.columns(design.output.samples), display.plots(force.limit or FORCE_ANGLE)
     try:
-        mesh = Mesh.of(*_pitch_curves(pair, design._counts), pair.form)
+        mesh = _mesh(pair, design._counts)
         gears = _gears(design, mesh, pair, context.units)
         parts = gears[0].part, gears[1].part
         gearing = _gearing(display, design.limits.transmission_error, context.units)
@@ -82,7 +83,13 @@ def _sized(design: GearPair, source: Source, context: Context) -> _Pair:
     if design.arrangement == "internal":
         _require_one_ring(source)
     start, end = np.radians(design.range or (0, 360)) if ratio.repeats else ratio.breaks[[0, -1]]
-    drive = Drive(design.arrangement, ratio, start, end)
+    drive = Drive(
+        design.arrangement,
+        ratio,
+        start,
+        end,
+        endless=ratio.repeats and not (design.range or design.arrangement == "rack"),
+    )
     if (smooth := eased(drive, teeth, source.key, context)) is not ratio:
         drive = replace(drive, ratio=smooth)
     counts = _whole_counts(drive, teeth)
@@ -102,7 +109,7 @@ def _require_one_ring(source: Source) -> None:
 
 
 def _whole_counts(drive: Drive, teeth: int) -> Counts:
-    if drive.arrangement == "rack":
+    if drive.slides:
         return None
     first, second = teeth * TURN / drive.ratio.span, teeth * TURN / drive.ratio.total
     if drive.arrangement == "external":
@@ -118,7 +125,7 @@ def _module(design: GearPair, source: Source, in_modules: float, units: Units) -
         if design.center_distance != "auto" and abs(module * in_modules - design.center_distance) > 1e-3:
             raise DesignError(
                 f'this module gives {units.length(module * in_modules)}; write module = "auto" to keep '
-                f"{units.length(design.center_distance)}, which makes it {units.length(design.center_distance / in_modules)}",
+                f"this distance, which makes the module {units.length(design.center_distance / in_modules)}",
                 "center_distance",
             )
     elif distance is None:
@@ -131,23 +138,25 @@ def _module(design: GearPair, source: Source, in_modules: float, units: Units) -
     return module
 
 
-def _pitch_curves(pair: _Pair, teeth: tuple[int, int]) -> tuple[Curve, Curve]:
+def _mesh(pair: _Pair, teeth: tuple[int, int]) -> Mesh:
     """A gear is whole unless the range leaves room for its end teeth, and then it is a sector."""
-    drive = pair.drive
-    pitches = float(np.ptp(drive.rolled(np.array([drive.start, drive.end])))) / pair.form.pitch
-    if pitches > MOST_TEETH + 1e-6:
-        raise DesignError(f"passes {pitches:.0f} teeth, and the limit is {MOST_TEETH}", "range")
-    endless = drive.ratio.repeats and (drive.start, drive.end) == (0, TURN) and drive.arrangement != "rack"
-    curves = []
-    for body, count in zip((drive.driver, drive.driven), teeth, strict=True):
-        slides = drive.arrangement == "rack" and bool(curves)
-        if endless or (drive.ratio.repeats and pitches + 4 > count and not slides):
-            curves.append(
-                replace(drive.pitch_curve(body, drive.anchor, drive.anchor + TURN * count / teeth[0]), closed=True)
-            )
-        else:
-            curves.append(drive.pitch_curve(body, drive.start, drive.end))
-    return curves[0], curves[1]
+    drive, pitch = pair.drive, pair.form.pitch
+    first, last = drive.rolled(np.array([drive.start, drive.end])).tolist()
+    if last - first > (MOST_TEETH + 1e-6) * pitch:
+        raise DesignError(f"passes {(last - first) / pitch:.0f} teeth, and the limit is {MOST_TEETH}", "range")
+    if not drive.ratio.repeats:
+        driver, driven = (drive.pitch_curve(body, drive.start, drive.end) for body in (drive.driver, drive.driven))
+        return Mesh.of(driver, driven, pair.form)
+
+    def curve(body: Motion, count: float) -> Curve:
+        if drive.endless or last - first > (count - 4) * pitch:
+            return replace(drive.pitch_curve(body, drive.anchor, drive.anchor + TURN * count / teeth[0]), closed=True)
+        return drive.pitch_curve(
+            body, *drive.angle_at(np.array([first, last]) + OVERRUN * pitch * np.array([-1, 1])).value
+        )
+
+    driver, driven = curve(drive.driver, teeth[0]), curve(drive.driven, np.inf if drive.slides else teeth[1])
+    return Mesh.of(driver, driven, pair.form, None if driver.closed and driven.closed else (first, last))
 
 
 def _gears(design: GearPair, mesh: Mesh, pair: _Pair, units: Units) -> list[Gear]:

@@ -13,8 +13,10 @@ from mechcad.gears.teeth.rows import Rows, spread
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import solve
 
-_SHRINKING = (1.0, 0.85, 0.7, 0.55, 0.4, 0.3, 0.2, 0.1, 0.05)
-"""The shares of its radius that a fillet tries, until it fits its gap. Below 0.4 the floor rises too."""
+_SHARES = np.array([1.0, 0.85, 0.7, 0.55, 0.4, 0.3, 0.2, 0.1, *[0.05] * 40])
+_RAISES = np.append(np.zeros(5), 0.03 * np.arange(1, len(_SHARES) - 4))
+"""A gap on a concave curve narrows quickly. Until its fillets fit, they shrink to these shares of their radius, and
+its floor rises by these many modules. The mate's tooth narrows alike, and is cut off before it could touch."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +45,13 @@ class Fillets(Rows):
         along, height = -run - normal.imag * (self.hand * self.radius), normal.real * -self.radius - self.depth
         return self.pitch.point(run + self.s, along, height)
 
-    def advancing(self) -> Array:
-        """Whether each is drawn without slowing toward a cusp, as a rack's tip does on a concave curve."""
+    def sound(self) -> Array:
+        """Whether each is drawn without slowing toward a cusp or digging below the floor, as happens in a hollow."""
         slope, column = spread(0 * self.end, self.end), self[:, None]
         sweep = (column.depth / np.cos(slope) + column.radius) * column.lead / np.cos(slope) ** 2
-        return np.asarray((self.pitch.bend(column.rolled(slope)) * sweep > -column.radius / 2).all(axis=1))
+        advancing = (self.pitch.bend(column.rolled(slope)) * sweep > -column.radius / 2).all(axis=1)
+        center = replace(self, radius=0 * self.radius)(self.end)
+        return np.asarray(advancing & (self.pitch.locate(center, self.s).height > -self.depth - 1e-6))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +73,14 @@ class Feet(Rows):
         return Jet.where(on_fillet, self.fillets.at(slope), self.flanks.at(parameter - slope + self.junction))
 
     def nearest(self, points: Array, near: Array, limit: Array) -> Array:
-        for _ in range(4):
-            series = self.jet(near, 1)
-            near = np.clip(near + np.clip(((points - series.value) / series.d(1)).real, -0.2, 0.2), 0, limit)
-        return near
+        """The parameter abreast of each point, up to a limit."""
+
+        def passed(parameter: Array, order: int) -> Jet:
+            series = self.jet(parameter, order + 1)
+            return ((series - points) * series.derivative().unit().conj()).real
+
+        low = np.where(passed(limit, 0).value <= 0, limit, 0.0)
+        return solve(passed, low, limit, np.maximum(near, low))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,14 +98,13 @@ class Roots(Rows):
 
 def roots_of(flanks: Flanks, form: ToothForm, wheel: Proportions) -> Roots:
     """For flanks in order along the pitch curve, the first facing backward."""
-    shares, level = np.array(_SHRINKING), np.zeros(len(flanks.s), int)
+    level = np.zeros(len(flanks.s), int)
     middles = flanks.s + flanks.hand * (form.pitch - wheel.thickness) / 2
     across = (np.arange(len(level)) + flanks.hand.astype(int)) % len(level)
     while True:
-        share = shares[level]
-        feet = _feet(flanks, wheel.dedendum - form.clearance * np.maximum(0.8 - 2 * share, 0), wheel.fillet * share)
+        feet = _feet(flanks, wheel.dedendum - form.module * _RAISES[level], wheel.fillet * _SHARES[level])
         room = flanks.hand * (middles - feet.fillets.s)
-        crowded = (room + room[across] < -1e-9) & (level < len(shares) - 1)
+        crowded = (room + room[across] < -1e-9) & (level < len(_SHARES) - 1)
         if not crowded.any():
             return _trimmed(feet, form.module, wheel.addendum)
         level += crowded
@@ -109,19 +116,23 @@ def _feet(flanks: Flanks, dedendum: Array, radius: Array) -> Feet:
     s = flanks.s + flanks.hand * (radius / np.cos(angle) + depth * np.tan(angle))
     fillets = Fillets(flanks.pitch, flanks.hand, s, depth, depth, radius, np.full(len(s), np.pi / 2 - angle))
     junction = -depth / np.sin(angle) - radius
-    rows = np.flatnonzero(~fillets.advancing())
-    if not len(rows):
-        return Feet(fillets, flanks, junction)
+    feet, rows = Feet(fillets, flanks, junction), np.flatnonzero(~fillets.sound())
+    return feet.updated(rows, _arcs(flanks[rows], dedendum[rows], radius[rows])) if len(rows) else feet
 
-    centers, far = flanks[rows].parallel(radius[rows]), (abs(depth) + dedendum + radius)[rows] / np.sin(angle)
-    low = flanks[rows].regular(0 * far, -far) + radius[rows]
-    track = Sides.ending(centers, centers.regular(0 * far, far))
-    action = track.reaching(-depth[rows], low, far)
-    place, found = track.place(action), action > low
-    rows, lead, end = rows[found], depth.copy(), fillets.end.copy()
-    s[rows], lead[rows], junction[rows] = place.s[found], 0, action[found] - radius[rows]
-    end[rows] = np.pi / 2 - np.angle(centers.rising(action) / place.up)[found] * flanks.inward[rows].imag
-    return Feet(replace(fillets, s=s, lead=lead, end=end), flanks, junction)
+
+def _arcs(flanks: Flanks, dedendum: Array, radius: Array) -> Feet:
+    """Circles that touch flank and floor. One is made larger if its flank ends in a cusp before meeting it."""
+    far = (abs(dedendum - radius) + abs(dedendum) + radius) / np.sin(flanks.angle)
+    centers = flanks.parallel(radius)
+    lowest, highest = 0.98 * flanks.regular(0 * far, -far) + radius, centers.regular(0 * far, far)
+    junction = Sides.ending(centers, highest).reaching(radius - dedendum, lowest, highest) - radius
+    point, normal = flanks(junction), -flanks.rising(junction) * flanks.inward
+    for _ in range(6):
+        center = flanks.pitch.locate(point + radius * normal, flanks.s)
+        radius = radius + (center.height - radius + dedendum) / (1 - (normal / center.up).real)
+    slope = np.angle(center.up / normal) * flanks.inward.imag
+    fillets = Fillets(flanks.pitch, flanks.hand, center.s, dedendum - radius, 0 * radius, radius, slope)
+    return Feet(fillets, flanks, junction)
 
 
 def _trimmed(feet: Feet, module: float, addendum: float) -> Roots:
@@ -134,16 +145,13 @@ def _trimmed(feet: Feet, module: float, addendum: float) -> Roots:
 
     cut, flanks, cusp = feet[rows], feet.flanks[rows], start[rows]
     limit = top[rows] + 0.999 * (flanks.regular(junction[rows], cusp) - junction[rows])
-    trial = spread(0 * limit, limit, 65)
-    marks = cut[:, None](trial)
-    near = limit
+    near = 0.95 * top[rows]
 
     def standing(action: Array, order: int) -> Jet:
         """How far the flank lies on the tooth's side of the foot, which is to say uncut."""
         nonlocal near
         points = flanks.jet(action, 1)
-        guess = trial[np.arange(len(rows)), abs(marks - points.value[:, None]).argmin(axis=1)]
-        near = cut.nearest(points.value, guess, limit)
+        near = cut.nearest(points.value, near, limit)
         foot = cut.jet(near, 1)
         return ((points - foot.value) * (foot.d(1) / abs(foot.d(1)) * flanks.inward).conj()).real
 

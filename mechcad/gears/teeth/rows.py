@@ -22,6 +22,17 @@ class Rows:
         fields = vars(self).items()
         return replace(self, **{name: value[index] for name, value in fields if isinstance(value, np.ndarray | Rows)})
 
+    def updated(self, rows: Array, others: Self) -> Self:
+        """A copy with others in the place of some rows."""
+        changes: dict[str, Any] = {}
+        for name, value in vars(self).items():
+            if isinstance(value, Rows):
+                changes[name] = value.updated(rows, getattr(others, name))
+            elif isinstance(value, np.ndarray):
+                changes[name] = value.copy()
+                changes[name][rows] = getattr(others, name)
+        return replace(self, **changes)
+
     def at(self, parameter: Jet) -> Jet:
         """A point on each curve."""
         raise NotImplementedError

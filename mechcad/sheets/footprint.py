@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from mechcad.errors import DesignError
-from mechcad.geometry.contour import points_of, xy
+from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.jet import Array
 from mechcad.sheets.piece import Piece
 from mechcad.sheets.stock import Stock
@@ -14,7 +14,7 @@ from mechcad.sheets.stock import Stock
 STEP = 0.001
 """Rectangles are whole multiples of this many millimetres, so that packing them involves no rounding."""
 
-_SAGITTA = 0.001
+_SAGITTA = 0.01
 _WORTH_TURNING = 1.02  # a piece is left as drawn unless that takes this many times the least area
 
 
@@ -42,17 +42,29 @@ def footprint(piece: Piece, stock: Stock) -> Footprint:
     """Of the turns at which the piece fits the sheet, the one that takes least of it. A long one may lie aslant."""
     hull = points_of(shapely.convex_hull(shapely.linestrings(xy(piece.cuts[-1].flattened(_SAGITTA)))))
     turns = _turns(hull)
-    turned = xy(turns[:, None] * hull)
-    low, high = turned.min(axis=1) - _SAGITTA, turned.max(axis=1) + _SAGITTA
-    sides = high - low
-    room = sorted(steps_offered(side, stock) for side in (stock.width, stock.height))
-    fits = (np.sort(steps_taken(sides, stock)) <= room).all(axis=1)
+    sides = np.ptp(xy(turns[:, None] * hull), axis=1)  # a little under the truth, since arcs bulge past the hull
     areas = (sides + stock.spacing).prod(axis=1)
     areas[0] /= _WORTH_TURNING
-    if not fits.any():
-        raise _too_large(piece, sides[areas.argmin()], stock)
-    best = np.where(fits, areas, np.inf).argmin()
-    return Footprint(complex(turns[best]), complex(*low[best]), *sides[best].tolist())
+    order = np.argsort(areas, kind="stable")
+    for turn in turns[order][_fits(sides[order], stock)].tolist():
+        low, high = _bounds(piece.cuts[-1].placed(turn))
+        if _fits(high - low, stock):
+            return Footprint(turn, complex(*low), *(high - low).tolist())
+    raise _too_large(piece, np.ptp(_bounds(piece.cuts[-1].placed(turns[order[0]])), axis=0), stock)
+
+
+def _fits(sides: Array, stock: Stock) -> Array:
+    room = sorted(steps_offered(side, stock) for side in (stock.width, stock.height))
+    return np.asarray((np.sort(steps_taken(sides, stock)) <= room).all(axis=-1))
+
+
+def _bounds(contour: Contour) -> Array:
+    """The lowest x and y and then the highest, exactly: each is at a vertex, or where an arc heads along an axis."""
+    arcs, axes = contour.arcs, np.arange(4)[:, None] * np.pi / 2
+    to_turn = (axes - np.angle(arcs.tangent)) * np.sign(arcs.curvature) % (2 * np.pi)
+    along = np.minimum(to_turn / np.maximum(abs(arcs.curvature), 1e-100), arcs.length)
+    points = xy(np.append(arcs.start, arcs.point(along)))
+    return np.array([points.min(axis=0), points.max(axis=0)])
 
 
 def _turns(hull: Array) -> Array:

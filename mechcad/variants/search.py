@@ -1,4 +1,4 @@
-"""Finds the best trial within a budget: scipy's differential evolution over all the bounds, then COBYLA nearby.
+"""Finds the best trial within a budget: scipy's differential evolution over all the bounds, then local methods.
 
 The designs of one generation are built together, so the search is the same for any number of workers.
 """
@@ -21,7 +21,8 @@ from mechcad.variants.trial import Trial
 Build = Callable[[Sequence[Values]], list[Trial]]
 """Tries several designs, and gives their trials in the same order."""
 
-_GLOBAL_SHARE = 0.65
+_GLOBAL_SHARE = 0.55
+_PENALTY = 3.0  # the share of the figure that passing a limit by its own size is taken to cost
 
 
 class _SpentError(Exception):
@@ -118,13 +119,16 @@ class Search:
             built = 1.0 if math.isfinite(found.cost) else -1.0
             return [built, *(found.margins.get(name, built) - inside[name] for name in binding)]
 
-        for radius in (0.05, 0.002):  # a fresh start frees it from a corner that it has shrunk into
-            start = np.array([each.coordinate(self.best.values[each.key]) for each in self._dimensions])[self._spans]
-            minimize(
-                cost,
-                start,
-                method="COBYLA",
-                bounds=[(0, 1)] * len(start),
-                constraints=NonlinearConstraint(margins, 0, np.inf),
-                options={"rhobeg": radius, "tol": 1e-6, "maxiter": self._budget},
-            )
+        def penalised(numbers: Array) -> float:
+            return cost(numbers) - _PENALTY * sum(min(margin, 0) for margin in margins(numbers))
+
+        def start() -> Array:
+            return np.array([each.coordinate(self.best.values[each.key]) for each in self._dimensions])[self._spans]
+
+        bounds, limits = [(0, 1)] * len(start()), NonlinearConstraint(margins, 0, np.inf)
+        options: dict[str, object] = {"rhobeg": 0.05, "tol": 1e-6, "maxiter": self._budget}
+        minimize(cost, start(), method="COBYLA", bounds=bounds, constraints=limits, options=options)
+        # A check's worst case can jump from one place to another. Such a crease stops COBYLA, and not Nelder-Mead.
+        simplex = start() + np.vstack([np.zeros(len(bounds)), np.diag(np.where(start() < 0.5, 0.01, -0.01))])
+        options = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-6}
+        minimize(penalised, start(), method="Nelder-Mead", bounds=bounds, options=options)

@@ -1,6 +1,5 @@
 """summary.csv, and the summary page."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -67,7 +66,8 @@ class _Card:
 
 def summary_html(base: Base, keys: Sequence[str], variants: Sequence[Variant], store: Store) -> str:
     figures = _figure_names(variants)
-    cards = [_card(k, variants[k], store) for k in range(0, len(variants), math.ceil(len(variants) / MOST_SHOWN))]
+    shown = sorted({k * len(variants) // MOST_SHOWN for k in range(MOST_SHOWN)})
+    cards = [_card(position, variants[position], store) for position in shown]
     plots = {
         "names": [variant.name for variant in variants],
         "ok": [int(variant.ok) for variant in variants],

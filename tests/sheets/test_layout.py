@@ -75,12 +75,21 @@ def test_every_copy_is_on_a_sheet_and_clear_of_the_rest(sizes, spacing):
     [
         (plate(45, 45, 8), 1),
         (plate(45, 45, 9), 2),
+        (Piece("exact", 3, 2, (Contour.circle(47).placed(np.exp(0.3j)),)), 1),
         (plate(20, 90, 8, angle=0.6), 1),  # only if it is turned square to the sheet
         (Piece("disc", 3, 16, (Contour.circle(22.5),)), 2),
     ],
 )
 def test_the_fewest_sheets(piece, sheets):
     assert len(lay_out([piece], stock(200, 100))) == sheets
+
+
+def test_arcs_that_bulge_past_their_ends_keep_their_distance():
+    lens = Piece("lens", 3, 6, (Contour(np.array([0, 30 + 7j, 5 + 20j]), np.array([0.9, -0.2, 1.4])),))
+    (layout,) = lay_out([lens], stock(200, 100))
+    shapes = [each.piece().cuts[-1].polygon(1e-5) for each in layout.placed]
+    assert_spaced(shapes, 200, 100, 3 - 2e-5)
+    assert shapely.total_bounds(shapes)[:2] == approx([3, 3], abs=1e-4)
 
 
 def test_a_large_job_loses_no_part_and_no_sheet():
@@ -149,7 +158,7 @@ def test_sheets_belong_to_their_build(run, tmp_path):
     assert {"sheet-8mm-1.dxf", "sheet-8mm-1.svg", "sheets.csv"} < set(report(tmp_path)["files"])
     on_sheet = shape(tmp_path / "sheet-8mm-1.dxf")
     assert on_sheet.area == approx(shape(tmp_path / "cam.dxf").area, rel=1e-6)
-    assert on_sheet.bounds[:2] == approx((5, 5), abs=0.003)
+    assert on_sheet.bounds[:2] == approx((5, 5), abs=1e-4)
     page = ElementTree.parse(tmp_path / "sheet-8mm-1.svg").getroot()
     assert (page.get("width"), page.get("height")) == ("300.0mm", "200.0mm")
     assert run(*build).status == 0

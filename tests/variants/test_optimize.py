@@ -34,6 +34,12 @@ def test_an_optimum_on_a_curved_limit(seed):
     assert len(search.trials) <= 300
 
 
+def test_an_optimum_where_two_worst_cases_of_one_check_meet():
+    spans = [Span("x", -3, 3), Span("y", -3, 3)]
+    best = searched(spans, lambda x, y: 5 - y, lambda x, y: 1 - y - 3 * abs(x - y / 2), 300).best
+    assert best.values == approx({"x": 0.5, "y": 1}, abs=5e-3)
+
+
 def test_the_search_leaves_a_local_dip_and_mixes_whole_numbers_with_real_ones():
     def cost(n, x):
         return (n - 17) ** 2 / 100 + min((x + 4) ** 2 + 1, (x - 3) ** 2)

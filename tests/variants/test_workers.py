@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -12,7 +13,10 @@ import pytest
 from pytest import approx
 
 import mechcad
+from mechcad.catalogue import templates
 from mechcad.variants import cluster
+from mechcad.variants.base import Base
+from mechcad.variants.job import Job, Wanted
 from mechcad.variants.local import run_each
 from mechcad.variants.sources import Parcel, Sources, under
 
@@ -92,6 +96,21 @@ def test_workers_with_another_version_are_refused(scheduler, run, disc, monkeypa
 def test_without_dask_the_message_says_how_to_get_it(run, disc, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "mechcad[dask]" in run("sweep", disc, "--vary", "rpm=1", "--scheduler", "nowhere").text
+
+
+def test_a_parcel_holds_the_linkage_that_a_design_names(tmp_path):
+    (tmp_path / "bars").mkdir()
+    shutil.copy(templates()["four-bar"], tmp_path / "bars/mine.toml")
+    (tmp_path / "outer.toml").write_text(
+        'kind = "centrodes"\nlinkage = "bars/mine.toml"\nlink = "coupler"', encoding="utf-8"
+    )
+    base = Base.of(tmp_path / "outer.toml")
+    job = Job("a", base, {}, Wanted((), parts=False, force=False), "")
+    here, parcel = job.run(), Parcel.of(base, Sources().named_in(base.data, base.folder))
+    shutil.rmtree(tmp_path / "bars")
+    assert "there is no file" in job.run().stamp.problem
+    assert here.stamp.figures
+    assert replace(job, parcel=parcel).run() == here
 
 
 def test_files_named_by_a_named_design_are_found(tmp_path):

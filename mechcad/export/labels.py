@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from mechcad.model.check import Check, Status
 from mechcad.model.result import Result
 from mechcad.model.solution import Figure
+from mechcad.model.units import MILLIMETRES, Units
 
 _UNIT = re.compile(r"_((?:per_)?(?:mm|in|deg|rad|rpm|percent|kg|N|MPa|W|Hz)[23]?(?:_(?:m|mm|in|s|rad|deg)[23]?)*)$")
 
@@ -39,15 +40,16 @@ def number_text(value: Figure) -> str:
     return "none" if value is None else str(value)
 
 
-def figure_row(name: str, value: Figure) -> FigureRow:
+def figure_row(name: str, value: Figure, units: Units = MILLIMETRES) -> FigureRow:
+    """`units` are for a point's coordinate, whose name has none."""
     found = _UNIT.search(name)
     label = name[: found.start()] if found else name
-    unit = unit_sign(found[1]) if found and value is not None else ""
-    return FigureRow(name, label.replace("_", " "), number_text(value), unit)
+    unit = unit_sign(found[1]) if found else units.symbol if name.endswith(("_x", "_y", "_z")) else ""
+    return FigureRow(name, label.replace("_", " "), number_text(value), "" if value is None else unit)
 
 
 def figure_rows(result: Result) -> list[FigureRow]:
-    return [figure_row(name, value) for name, value in result.figures.items()]
+    return [figure_row(name, value, result.units) for name, value in result.figures.items()]
 
 
 def worst_first(checks: Iterable[Check]) -> list[Check]:

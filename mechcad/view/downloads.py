@@ -30,9 +30,11 @@ class Downloads:
             rows.append(["assembly.step"])
         drawn = [file_name(drawing.name) for drawing in solution.drawings if any(drawing.layers.values())]
         rows += [[f"{name}.dxf", f"{name}.svg"] for name in drawn]
+        if solution.paths:
+            rows.append(["paths.dxf", "paths.step"])
         rows += [[file_name(name)] for name in solution.documents]
         rows += [[f"{file_name(name)}.csv"] for name in (*["motion"] * bool(solution.motion), *solution.tables)]
-        return [*rows, ["report.html"], [self.archive_name]]
+        return [[self.archive_name], *rows, ["report.html"]]
 
     def content(self, name: str) -> bytes | None:
         """None unless the name is one of those offered."""

@@ -1,9 +1,9 @@
-"""The numbers of a design, as fields of a form."""
+"""The numbers of a design, and the formulas that hold more of them, as fields of a form."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from types import UnionType
-from typing import Annotated, Any, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from mechcad.model.design import Design
 from mechcad.model.spec import Spec
@@ -24,8 +24,14 @@ class Field:
     label: str = ""
     help: str = ""
     value: float | str | None = None
-    whole: bool = False
+    kind: Literal["number", "whole", "formula"] = "number"
     stated: bool = True
+
+    def takes(self, value: object) -> bool:
+        """Whether a value is of the right sort. The design itself says whether it is a good one."""
+        if self.kind == "formula":
+            return isinstance(value, str)
+        return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e100
 
     def within(self, step: str | int) -> "Field":
         return replace(self, key=f"{self.key}.{step}".lstrip("."))
@@ -51,7 +57,7 @@ def _fields(value: Any, shown: Any, place: Field) -> Iterator[Field]:
                 inner = replace(inner, label=f"{place.label}.{position}")
             yield from _fields(each, shown[position], inner)
     elif isinstance(value, int | float) and not isinstance(value, bool):
-        yield replace(place, value=shown, whole=isinstance(value, int))
+        yield replace(place, value=shown, kind="whole" if isinstance(value, int) else "number")
 
 
 def _table_fields(spec: Spec, shown: dict[str, Any], place: Field) -> Iterator[Field]:
@@ -60,16 +66,24 @@ def _table_fields(spec: Spec, shown: dict[str, Any], place: Field) -> Iterator[F
     for name, info in type(spec).model_fields.items():
         value, stated = getattr(spec, name), place.stated and name in spec.model_fields_set
         inner = replace(place.within(name), table=table, label=name, help=info.description or "", stated=stated)
+        pieces = [*_pieces(info.annotation), *info.metadata]
         if value is not None and not isinstance(value, str):
             yield from _fields(value, shown[name], inner)
-        elif types := {int, float} & set(_alternatives(info.annotation)):
-            yield replace(inner, value=value, whole=float not in types)
+        elif value is not None and _is_formula(name, pieces):
+            yield replace(inner, value=value, kind="formula")
+        elif float in pieces or int in pieces:
+            yield replace(inner, value=value, kind="number" if float in pieces else "whole")
 
 
-def _alternatives(annotation: Any) -> Iterator[Any]:
-    origin, arguments = get_origin(annotation), get_args(annotation)
-    if origin in (Annotated, Union, UnionType):
-        for each in arguments[:1] if origin is Annotated else arguments:
-            yield from _alternatives(each)
+def _is_formula(name: str, pieces: list[Any]) -> bool:
+    """A formula is known by being text that may also be written as a number. An equation is a pair of them."""
+    return name == "equation" or any(getattr(each, "json_schema_input_type", None) == str | float for each in pieces)
+
+
+def _pieces(annotation: Any) -> Iterator[Any]:
+    """The types that a key may have, and their validators."""
+    if get_origin(annotation) in (Annotated, Union, UnionType):
+        for each in get_args(annotation):
+            yield from _pieces(each)
     else:
         yield annotation

@@ -28,7 +28,7 @@ class LiveDesign:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.fields: dict[str, Field] = {}
-        self.changes: dict[str, float] = {}
+        self.changes: dict[str, float | str] = {}
         self.report = b""
         self.downloads: Downloads | None = None
         self.error: MechcadError | None = None
@@ -49,8 +49,8 @@ class LiveDesign:
         for key, value in changes.items():
             if key not in self.fields:
                 raise DesignError("is not one of this design's numbers", key)
-            if value is not None and (type(value) not in (int, float) or not abs(value) < 1e100):
-                raise DesignError("must be a number", key)
+            if value is not None and not self.fields[key].takes(value):
+                raise DesignError(f"must be a {'formula' if self.fields[key].kind == 'formula' else 'number'}", key)
         wanted = {**self.changes, **changes}
         self.changes = {key: value for key, value in wanted.items() if value not in (None, self.fields[key].value)}
         self._rebuild()
@@ -104,6 +104,7 @@ class LiveDesign:
         return design
 
     def _show(self, result: Result) -> None:
+        self._stamps = {path: _stamp(path) for path in result.context.sources} | self._stamps
         pictured = result.solution.scene is not None
         if self._pictured and not pictured and not result.ok:
             raise MechcadError("\n".join(check.message for check in result.checks if check.status == "fail"))

@@ -44,12 +44,12 @@ function draw() {
   document.title = `${state.file}: mechcad`;
   whenChanged("file", state.file, () => { byId("file").textContent = state.file; });
   whenChanged("problem", problem, () => Object.assign(byId("error"), { textContent: problem, hidden: !problem }));
-  byId("status").textContent = count ? `${count} number${count > 1 ? "s" : ""} changed here, not in the file`
+  byId("status").textContent = count ? `${count} change${count > 1 ? "s" : ""} not in the file`
     : state.template ? "A template: download it to keep changes" : "Rebuilds when the file is saved";
   Object.assign(byId("save"), { hidden: state.template, disabled: !count || Boolean(state.error) });
   byId("reset").disabled = !count;
   document.querySelector("main").classList.toggle("stale", Boolean(state.error && state.report));
-  whenChanged("fields", state.fields.map((field) => [field.key, field.table, field.stated]), drawFields);
+  whenChanged("fields", state.fields.map((field) => [field.key, field.table, field.kind, field.stated]), drawFields);
   whenChanged("downloads", [state.file, state.downloads], drawDownloads);
   whenChanged("report", state.report, loadReport);
   state.fields.forEach(fill);
@@ -69,18 +69,20 @@ function drawFields() {
         if (row?.firstChild.textContent !== field.label) {
           row = holder.appendChild(element("label", { className: "row", title: field.help }, element("span", {}, field.label)));
         }
-        row.append(numberInput(field));
+        row.append(fieldInput(field));
       }
     }
   }
 }
 
-function numberInput(field) {
-  const input = element("input", { type: "number", name: field.key, ariaLabel: field.key });
-  input.addEventListener("input", () => {
-    input.dataset.editing = "yes";
+// A number is sent as it is typed, and a formula when it is finished.
+function fieldInput(field) {
+  const formula = field.kind === "formula";
+  const input = element("input", { type: formula ? "text" : "number", name: field.key, ariaLabel: field.key, spellcheck: false });
+  input.addEventListener("input", () => { input.dataset.editing = "yes"; });
+  input.addEventListener(formula ? "change" : "input", () => {
     if (input.validity.badInput) return;
-    typed[field.key] = input.value === "" ? null : Number(input.value);
+    typed[field.key] = input.value === "" ? null : formula ? input.value : Number(input.value);
     clearTimeout(typing);
     typing = setTimeout(send, TYPING_MS);
   });
@@ -107,11 +109,11 @@ function fill(field) {
   const beingTyped = input.dataset.editing && input.dataset.filed === String(field.value);
   input.dataset.filed = field.value;
   if (beingTyped || field.key in typed) return;
-  const text = typeof value === "number" ? String(value) : "";
+  const text = typeof value === "number" || field.kind === "formula" ? String(value) : "";
   if (input.value !== text || input.validity.badInput) input.value = text;
   // The arrows step from the value itself, by its second digit.
   input.defaultValue = text;
-  input.step = field.whole || !Number(text) ? 1 : Math.min(1, Number(`1e${Math.floor(Math.log10(Math.abs(value))) - 1}`));
+  input.step = field.kind === "whole" || !Number(text) ? 1 : Math.min(1, Number(`1e${Math.floor(Math.log10(Math.abs(value))) - 1}`));
 }
 
 function drawDownloads() {
@@ -120,7 +122,7 @@ function drawDownloads() {
     names[0].endsWith(".zip") ? "the whole build" : names[0].replace(/\.\w+$/, ""),
     ...names.map((name) => link(`files/${encodeURIComponent(name)}`, name)),
   ));
-  if (rows.length) rows.push(row("the design, as shown", link("design.toml", state.file)));
+  if (rows.length) rows.splice(1, 0, row("the design, as shown", link("design.toml", state.file)));
   byId("downloads").replaceChildren(...(rows.length ? rows : ["None while the design has an error."]));
 }
 
@@ -139,7 +141,7 @@ function link(route, name) {
   return element("a", { href: route, download: name, title: name, onclick }, name.split(".").pop().toUpperCase());
 }
 
-// The new report loads out of sight, and takes over the old one's slider and scroll.
+// The new report loads out of sight, and takes over the old one's slider, zoom and scroll.
 function loadReport() {
   const main = document.querySelector("main");
   main.querySelector("iframe.loading")?.remove();
@@ -150,6 +152,7 @@ function loadReport() {
     if (old) {
       const [from, to] = [old.contentWindow, frame.contentWindow];
       if (from.player && to.player) to.player.state = from.player.state;
+      if (from.viewpoint?.kind === to.viewpoint?.kind && to.viewpoint) to.viewpoint.state = from.viewpoint.state;
       to.scrollTo(0, from.scrollY);
       old.remove();
     }

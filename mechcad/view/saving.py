@@ -1,43 +1,28 @@
-"""Puts changed numbers into a design file's own text, which keeps its comments and layout."""
+"""Saves changed numbers in a design file, with its comments, layout and line ends as they were."""
 
 import os
 import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
-
-import tomlkit
-from tomlkit.exceptions import TOMLKitError
 
 from mechcad.errors import ExportError
-from mechcad.inputs.text import read_text
+from mechcad.inputs.design_edit import rewritten
+from mechcad.inputs.design_file import read_design
+from mechcad.inputs.text import read_bytes
 from mechcad.loading import load
 from mechcad.model.overrides import overridden
 
 
-def edited(path: Path, changes: Mapping[str, float]) -> bytes:
+def edited(path: Path, changes: Mapping[str, float | str]) -> bytes:
     """The file with the changes made, as UTF-8."""
-    try:
-        document = tomlkit.parse(read_text(path).replace("\r\n", "\n"))
-        _merge(document, overridden(document.unwrap(), changes, lambda: load(path)._in_full()))
-    except TOMLKitError as error:
-        raise ExportError(f"{path.name} cannot be edited here ({error}); change it in an editor") from None
-    return document.as_string().replace("\n", "\r\n" if b"\r" in path.read_bytes() else "\n").encode()
+    text = rewritten(path, overridden(read_design(path), changes, lambda: load(path)._in_full()))
+    if text is None:
+        raise ExportError(f"the layout of {path.name} cannot be kept; change it in an editor")
+    return text.replace("\n", "\r\n" if b"\r" in read_bytes(path) else "\n").encode()
 
 
-def _merge(written: Any, wanted: dict[str, Any] | list[Any]) -> None:
-    """Touches only the values that differ."""
-    for key, value in wanted.items() if isinstance(wanted, dict) else enumerate(wanted):
-        if isinstance(wanted, dict) and key not in written:
-            written[key] = value
-        elif isinstance(value, dict | list):
-            _merge(written[key], value)
-        elif written[key] != value:
-            written[key] = value
-
-
-def save(path: Path, changes: Mapping[str, float]) -> None:
+def save(path: Path, changes: Mapping[str, float | str]) -> None:
     """Replaces the file in one step, so that a full disk cannot leave half of it."""
     if not os.access(path, os.W_OK):
         raise ExportError(f"{path.name} is read-only; download the design instead")

@@ -126,6 +126,7 @@ def test_the_users_text_stays_text(page, cam):
         cam.solution,
         checks=[Check(MARKUP, "fail", MARKUP)],
         figures={MARKUP: MARKUP},
+        tables={MARKUP: {MARKUP: np.array([MARKUP])}},
         parts=[replace(cam.parts["cam"], name=MARKUP)],
         scene=replace(scene, label=MARKUP, bodies=(replace(scene.bodies[0], name=MARKUP),)),
         plots=[replace(plot, title=MARKUP, series={MARKUP: plot.inputs})],
@@ -166,6 +167,12 @@ def test_plots_take_gaps_constants_and_falling_inputs(page, cam):
     assert readings(page) == [270, 2]
 
 
+def test_short_tables_are_shown_and_long_ones_are_not(page, cam):
+    stack = {"part": np.array(["pin", "collar"]), "top_mm": np.array([2.5, np.nan])}
+    page.set_content(report_html(with_solution(cam, tables={"stack": stack, "mill": {"x_mm": np.arange(500.0)}})))
+    assert page.locator(".table :is(th, td)").all_text_contents() == ["part", "top (mm)", "pin", "2.5", "collar", ""]
+
+
 def test_the_bytes_depend_on_neither_earlier_reports_nor_matplotlibs_style(cam):
     first = report_html(cam)
     report_html(with_solution(cam, plots=[Plot("Large", "mm", np.arange(9.0), {"a": np.arange(9) * 1e9}, (5.0,))]))
@@ -191,6 +198,7 @@ def test_a_notebook_shows_results_that_play_apart_and_parts(page, cam):
         ("max_velocity_deg_rad", -0.0, ("max velocity", "0", "°/rad")),
         ("curvature_per_in", 0.25, ("curvature", "0.25", "1/in")),
         ("min_hollow_radius_mm", None, ("min hollow radius", "none", "")),
+        ("center_x", 1.5, ("center x", "1.5", "mm")),
         ("teeth", 30, ("teeth", "30", "")),
         ("grashof", True, ("grashof", "yes", "")),
     ],

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 
@@ -20,7 +21,10 @@ def user_folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def freecad(user_folder):
-    """Runs a script in headless FreeCAD, in a folder, and gives the `found` that it leaves."""
+    """Runs a script in headless FreeCAD, in a folder, and gives the `found` that it leaves.
+
+    FreeCAD only logs an exception in an add-on, so its log must hold none but failed builds.
+    """
 
     def run(script, folder):
         (folder / "script.py").write_text(script, encoding="utf-8")
@@ -35,6 +39,7 @@ def freecad(user_folder):
         )
         lines = [line for line in done.stdout.splitlines() if line.startswith(b"found ")]
         assert lines, (done.stdout + done.stderr).decode(errors="replace")
+        assert set(re.findall(rb"<class '[\w.]*?(\w+)'>", done.stdout + done.stderr)) <= {b"BuildError"}
         return json.loads(lines[0].removeprefix(b"found "))
 
     return run

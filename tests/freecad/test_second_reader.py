@@ -9,7 +9,8 @@ import mechcad
 CASES = {
     "cam": ("roller-cam", {"part.bore_shape": "keyed", "part.bolts": {"count": 4, "circle": 30, "diameter": 4}}),
     "inches": ("roller-cam", {"units": "inch"}),
-    "old machine": ("rocker-cam", {"output.dxf_version": "R12"}),
+    "linkage for an old machine": ("four-bar", {"output.dxf_version": "R12"}),
+    "gears": ("elliptical-gears", {"teeth": [19, 19], "output.tolerance": 0.01}),
 }
 
 READER = """

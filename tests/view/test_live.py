@@ -6,7 +6,7 @@ import mechcad
 from mechcad.catalogue import templates
 from mechcad.view.fields import fields
 from mechcad.view.live import LiveDesign
-from mechcad.view.saving import edited
+from mechcad.view.saving import edited, save
 
 
 @pytest.fixture
@@ -28,16 +28,26 @@ def test_fields_are_the_stated_numbers_the_defaults_and_the_optional_ones():
     assert (found["base_radius"].value, found["follower.width"].value) == ("auto", None)
     assert found["output.tolerance"].value == pytest.approx(0.001 / 25.4)
     assert not found["output.tolerance"].stated
-    assert found["output.samples"].whole
+    assert found["output.samples"].kind == "whole"
     assert not {"format", "name", "part.timing_mark", "follower.type"} & set(found)
 
 
-@pytest.mark.parametrize("path", templates().values(), ids=templates())
-def test_each_field_of_each_template_can_be_saved(path):
-    numbers = {field.key: field.value for field in fields(mechcad.load(path)) if field.stated}
-    assert numbers
-    changes = {key: value for key, value in numbers.items() if not isinstance(value, str | None)}
-    assert edited(path, changes) == path.read_bytes()
+@pytest.mark.parametrize(
+    ("template", "key", "value"),
+    [
+        ("four-bar", "links.coupler.A-B", 121.5),
+        ("elliptical-gears", "teeth.1", 60),
+        ("elliptical-gears", "pitch.range.1", 180),
+        ("hooke-joint", "joints.1.point.1", 30),
+        ("ellipsograph", "equation", "x^2 + 4*y^2 = 900"),
+    ],
+)
+def test_fields_of_other_kinds_are_saved_as_they_are_built(design, template, key, value):
+    design.write_bytes(templates()[template].read_bytes())
+    before = mechcad.load(design)
+    assert {field.key: field for field in fields(before)}[key].takes(value)
+    save(design, {key: value})
+    assert mechcad.load(design).given() == before.replace({key: value}).given() != before.given()
 
 
 def test_an_unchanged_file_is_not_built_again(live):

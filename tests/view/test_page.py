@@ -23,9 +23,12 @@ def figure(report, name):
 def test_a_field_rebuilds_the_report_and_the_download_and_leaves_the_file(page, report, design):
     before = design.read_bytes()
     report.locator("#slider").fill("270")
+    report.locator("[aria-label='Zoom in']").click()
+    zoomed = report.locator("#scale").text_content()
     page.fill("[name='part.bore']", "12.5")
     expect(figure(report, "bore_mm")).to_have_text("12.5")
     expect(report.locator("#input")).to_have_text("135.0")
+    expect(report.locator("#picture.zoomed ~ #scale")).to_have_text(zoomed)
     with page.expect_download() as download:
         page.click("a[download='cam.dxf']")
     assert download.value.suggested_filename == "cam.dxf"
@@ -55,3 +58,12 @@ def test_the_arrow_keys_step_and_the_save_button_writes_the_file(page, report, d
     page.click("#save")
     expect(page.locator("#status")).to_have_text("Rebuilds when the file is saved")
     assert design.read_text(encoding="utf-8") == before.replace("thickness = 8", "thickness = 8.1")
+
+
+def test_a_formula_is_a_field_too(page, report, design):
+    text = 'kind = "disc-cam"\nprofile = { type = "polar", r = "30 + 2*cos(theta)" }\nfollower = { type = "knife" }'
+    design.write_text(text, encoding="utf-8")
+    expect(figure(report, "stroke_mm")).to_have_text("4")
+    page.fill("[name='profile.r']", "30 + 3*cos(theta)")
+    page.press("[name='profile.r']", "Enter")
+    expect(figure(report, "stroke_mm")).to_have_text("6")

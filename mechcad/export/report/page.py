@@ -12,6 +12,7 @@ from mechcad.export.labels import figure_rows, verdict, worst_first
 from mechcad.export.report.pictures import drawing_picture, part_picture
 from mechcad.export.report.plots import FRAME, charts
 from mechcad.export.report.stage import stage
+from mechcad.export.report.tables import short_tables
 from mechcad.model.result import Result
 from mechcad.model.scene import Scene
 
@@ -27,7 +28,8 @@ def environment() -> jinja2.Environment:
 
 def report_html(result: Result) -> str:
     solution, units, page = result.solution, result.units, environment().get_template("page.html")
-    moving = stage(solution.scene, units) if solution.scene else None
+    scene = solution.scene or Scene(())
+    moving = stage(scene, units) if solution.scene else None
     return page.render(
         design=result.design,
         units=units,
@@ -36,12 +38,22 @@ def report_html(result: Result) -> str:
         figures=figure_rows(result),
         checks=worst_first(result.checks),
         stage=moving,
-        charts=charts(solution.plots, solution.scene or Scene(()), units, moving.data["inputs"] if moving else []),
+        legend=_legend(scene),
+        charts=charts(solution.plots, scene, units, moving.data["inputs"] if moving else []),
         frame=FRAME,
         parts=[part_picture(part, units) for part in result.parts.values()],
         drawings=[drawing_picture(drawing, units) for drawing in solution.drawings if any(drawing.layers.values())],
+        tables=short_tables(result),
         source=_source(result),
     )
+
+
+def _legend(scene: Scene) -> dict[str, list[str]]:
+    """What each colour stands for. A part that is used many times is named once."""
+    names: dict[str, dict[str, None]] = {}
+    for body in scene.bodies:
+        names.setdefault(body.colour, {})[body.part.name if body.part else body.name] = None
+    return {colour: list(each) for colour, each in names.items()}
 
 
 def _source(result: Result) -> str:

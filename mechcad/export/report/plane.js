@@ -9,7 +9,8 @@ function drawFrame(data, frame) {
   document.querySelectorAll("#picture .dot").forEach((dot, k) => place(dot, data.traces[k][frame]));
 }
 
-(() => {
+// The live view uses `viewpoint.state` to keep the zoom from one report to the next.
+window.viewpoint = (() => {
   const picture = document.getElementById("picture");
   const scale = document.getElementById("scale");
   const view = picture.viewBox.baseVal;
@@ -33,8 +34,12 @@ function drawFrame(data, frame) {
     if (view.width * factor < widest / 1000) return;
     const whole = view.width * factor >= 0.999 * widest;
     const closer = [at.x + (view.x - at.x) * factor, at.y + (view.y - at.y) * factor, view.width * factor, view.height * factor];
-    picture.setAttribute("viewBox", whole ? home : closer.join(" "));
-    picture.classList.toggle("zoomed", !whole);
+    look(whole ? null : closer.join(" "));
+  }
+
+  function look(box) {
+    picture.setAttribute("viewBox", box ?? home);
+    picture.classList.toggle("zoomed", box !== null);
     drawScale();
   }
 
@@ -60,4 +65,14 @@ function drawFrame(data, frame) {
     view.y += held.y - at.y;
   });
   new ResizeObserver(drawScale).observe(picture.parentElement);
+
+  return {
+    kind: "plane",
+    get state() {
+      return picture.classList.contains("zoomed") ? [view.x, view.y, view.width, view.height].join(" ") : null;
+    },
+    set state(box) {
+      look(box);
+    },
+  };
 })();

@@ -16,6 +16,7 @@ from .command import BuildError, build, leaves
 
 ASSEMBLY = "assembly"
 
+_FILE_KEYS = ("file", "linkage")
 _PROPERTIES = (
     ("File", "DesignFile", "The design file. A relative path starts at this document's folder."),
     ("Enumeration", "Show", "The part to show, or the assembly of them all"),
@@ -54,6 +55,14 @@ def reset(feature: Any) -> None:
 class Mechanism:
     """FreeCAD calls these methods. All state is in the object's properties, which it saves and can undo."""
 
+    def __getstate__(self) -> None:
+        """Nothing to save. Without this pair of methods, FreeCAD 0.20 reports an error as it opens the document."""
+
+    def __setstate__(self, state: None) -> None:
+        """Nothing to restore."""
+
+    dumps, loads = __getstate__, __setstate__  # their names in later versions
+
     def mustExecute(self, feature: Any) -> bool:
         """Makes a recompute notice that a file has changed. Without its file, the object keeps its shape."""
         return _design_file(feature).is_file() and _digest(feature) != feature.Digest
@@ -69,7 +78,7 @@ class Mechanism:
             _show_checks(feature, report["checks"])
             feature.Shape = _shape(feature, report, Path(folder))
         properties.show_figures(feature, report["figures"])
-        feature.Sources = [value for key, value in leaves(report["design"]) if key.split(".")[-1] == "file"]
+        feature.Sources = [value for key, value in leaves(report["design"]) if key.split(".")[-1] in _FILE_KEYS]
         feature.Digest = _digest(feature)
 
 

@@ -1,0 +1,39 @@
+"""A result's short tables, such as a list of parts, in words."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from mechcad.export.labels import FigureRow, figure_row, number_text
+from mechcad.geometry.jet import Array
+from mechcad.model.result import Result, in_units
+from mechcad.model.solution import Figure
+from mechcad.model.units import Units
+
+MOST_ROWS = 60
+MOST_COLUMNS = 10
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    headings: list[FigureRow]
+    rows: list[list[str]]
+
+
+def short_tables(result: Result) -> list[Table]:
+    """A larger table is data for a machine, and is left to its CSV file."""
+    return [
+        _table(name, in_units(columns, result.units), result.units)
+        for name, columns in result.solution.tables.items()
+        if len(columns) <= MOST_COLUMNS and 0 < max(map(len, columns.values()), default=0) <= MOST_ROWS
+    ]
+
+
+def _table(name: str, columns: Mapping[str, Array], units: Units) -> Table:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return Table(name, [figure_row(heading, 0, units) for heading in columns], [list(map(_cell, row)) for row in rows])
+
+
+def _cell(value: Figure) -> str:
+    return "" if isinstance(value, float) and math.isnan(value) else number_text(value)

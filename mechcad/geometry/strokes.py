@@ -15,21 +15,20 @@ _SAME = 1e-6  # points nearer than this many millimetres are one point
 
 @dataclass(frozen=True, eq=False)
 class Stroke:
-    """All within `radius` of a path, which has no corners."""
+    """All within `radius` of a path."""
 
     path: Contour
     radius: float
 
     def edges(self) -> Arcs:
-        """Both sides and the round ends, with the stroke on their left. Nothing is trimmed."""
-        edges = []
+        """Both sides, round the ends and corners, with the stroke on their left. Nothing is trimmed."""
+        edges, bend = [], 1 / self.radius
         for path in (self.path, self.path.reversed()):
-            side = path.arcs.offset(self.radius)
-            edges.append(side[side.length > 0])
+            side, turns = path.arcs.offset(self.radius), path.turns.copy()
             if not path.closed:
-                last = side[-1:]
-                bend = np.full(1, 1 / self.radius)
-                edges.append(Arcs(last.end, last.heading(last.length), bend, np.pi / bend))
+                turns[-1] = np.pi
+            rounds = Arcs(side.end, side.heading(side.length), np.full(len(side), bend), turns / bend)
+            edges += [side[side.length > 0], rounds[turns > _SAME]]
         return Arcs.concatenate(*edges)
 
 

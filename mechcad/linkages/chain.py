@@ -46,6 +46,15 @@ class Track:
         """Of a straight guide."""
         return complex(self.guide.jet(0.0, 1).d(1))
 
+    @cached_property
+    def corners(self) -> Array:
+        """The parameters at which the guide's direction jumps."""
+        guide = self.guide
+        if len(guide.breaks) == 2 and not guide.closed:
+            return np.zeros(0)
+        breaks, nudge = guide.breaks[1 - guide.closed : -1], 1e-10 * (guide.end - guide.start)
+        return np.asarray(breaks[abs(guide.tangent(breaks + nudge).value - guide.tangent(breaks - nudge).value) > 1e-4])
+
     def at(self, parameter: Jet) -> Jet:
         """The guide's points. An open guide runs straight on past its ends, so that a solver can find them."""
         guide = self.guide

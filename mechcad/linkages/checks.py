@@ -11,7 +11,8 @@ from mechcad.linkages.tables import TRANSMISSION_ANGLE
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.units import Units, degrees
 
-_FAR_FROM_ROUGH = 0.4  # of the longest link
+_FAR_FROM_ROUGH = 0.4  # of the linkage's size
+_NEARLY_STRAIGHT = 2.0  # degrees
 
 
 def motion_checks(study: Study, squeeze: Squeeze | None) -> list[Check]:
@@ -79,6 +80,14 @@ def _change_points(movement: Movement, units: Units) -> Check:
     return Check("change_point", "warn", message)
 
 
+def _cure(movement: Movement, angle: float) -> str:
+    if movement.change_points or movement.dead_ends:
+        return "a drive.range that stops short of there avoids it"
+    if angle < _NEARLY_STRAIGHT:
+        return "it all but locks there; if a change point is meant, as in a parallelogram, make the lengths agree"
+    return "a shorter crank or a shorter drive.range keeps those links further out of line"
+
+
 def _transmission(study: Study, squeeze: Squeeze) -> Check:
     stated = study.design.limits.transmission_angle
     value, limit = float(np.degrees(squeeze.angle)), stated or TRANSMISSION_ANGLE
@@ -88,8 +97,5 @@ def _transmission(study: Study, squeeze: Squeeze) -> Check:
         f"at {study.movement.span.words(squeeze.at, study.units)}"
     )
     if not (within := at_most(limit, value)):
-        message += (
-            f", under the {'limit' if stated else 'rule of thumb'} of {limit:g}°; "
-            "a shorter crank or a shorter drive.range keeps those links further out of line"
-        )
+        message += f", under the {'limit' if stated else 'rule of thumb'} of {limit:g}°; {_cure(study.movement, value)}"
     return Check("transmission_angle", judged(within, binding=stated is not None), message, value, limit, "deg")

@@ -48,7 +48,8 @@ def loci(study: Study) -> Iterator[Locus]:
 
 
 def _envelope(edge: Edge) -> Locus:
-    return Locus(f"{edge.name}_envelope", edge.link, GROUND, lambda pose: pose.line_contact(edge.point, edge.angle))
+    angle = float(np.angle(edge.end - edge.start))
+    return Locus(f"{edge.name}_envelope", edge.link, GROUND, lambda pose: pose.line_contact(edge.start, angle))
 
 
 def sketches(study: Study) -> list[Sketch]:

@@ -38,6 +38,8 @@ class Linkage(Design):
     """The links whose fixed and moving centrodes are wanted."""
     envelopes: tuple[str, ...] = ()
     """The lines whose envelopes are wanted: a link's name for its x axis, or two points of one link, as "A-B"."""
+    slits: Annotated[tuple[str, ...], Field(max_length=100)] = ()
+    """Narrow slits to cut for ruling lines with a pencil, each between two points of one link, as "A-B"."""
     swept: Annotated[tuple[Swept, ...], Field(max_length=100)] = ()
     """The swept outlines that are wanted."""
     limits: Limits = Limits()

@@ -49,12 +49,13 @@ class _Known:
     def placed(self, link: str) -> bool:
         return link == GROUND or (link in self.turns and bool(self.anchors(link)))
 
-    def carried(self, link: str, place: Any) -> Jet:
+    def carried(self, link: str, place: Jet | complex) -> Jet:
         """Where a point of a placed link is."""
         if link == GROUND:
             return self.turns[GROUND] * place
         anchor = self.anchors(link)[0]
-        return self.points[anchor] + self.turns[link] * (place - self.places[link][anchor])
+        arm: Jet | complex = place - self.places[link][anchor]
+        return self.points[anchor] + self.turns[link] * arm
 
 
 @dataclass(frozen=True)
@@ -130,8 +131,8 @@ def _steps(chain: Chain, known: _Known, ties: list[Tie]) -> Iterator[_Step]:
             if joint not in known.points and known.placed(link):
                 yield _Step(joint, _points, partial(_on_link, link, joint))
     for link in unturned:
-        if len(known.anchors(link)) > 1:
-            yield _Step(link, _turns, partial(_between, link, *known.anchors(link)[:2]))
+        if len(anchors := known.anchors(link)) > 1:
+            yield _Step(link, _turns, partial(_between, link, anchors[0], anchors[1]))
     for tie in ties:
         for link, other, turn in ((tie.rider, tie.on, tie.turn), (tie.on, tie.rider, 1 / tie.turn)):
             if link in unturned and other in known.turns:

@@ -14,7 +14,7 @@ from mechcad.geometry.search import solve
 from mechcad.linkages.loops import Loops
 from mechcad.linkages.posture import Posture, Postures
 
-_FAR = 40.0  # a slider this many link lengths from where it began is on its way to infinity
+_FAR = 25.0  # a slider this many times the linkage's size from where it began is on its way to infinity
 _DEAD = "come to a dead point"
 _PAST = 1e-3  # how far to go beyond the goal, so as to notice a change point just there
 
@@ -54,8 +54,8 @@ def walk(loops: Loops, start: Array, goal: float) -> Walk:
     try:
         branch = trace(loops.equations, start, toward, periods=loops.periods, inside=_until(loops, start, goal, sense))
     except StalledError as stall:
-        reach = (start if stall.point is None else stall.point)[loops.input] * scale
-        return Walk(loops, None, 0.0, reach, "a guide has a corner, or the motion has no one way on")
+        point = start if stall.point is None else stall.point
+        return Walk(loops, None, 0.0, point[loops.input] * scale, _stall(loops, point))
     stops = [*_dead_points(loops, branch), *_guide_ends(loops, branch), *_escapes(loops, branch)]
     length, obstacle = min(stops, default=(branch.length, ""))
     if branch.closed and not stops:
@@ -80,6 +80,13 @@ def postures_along(walks: list[Walk], start: Array) -> Postures:
         return loops.posture([Jet([term / scale**k for k, term in enumerate(each)]) for each in terms])
 
     return postures
+
+
+def _stall(loops: Loops, unknowns: Array) -> str:
+    for track, slide in zip(loops.chain.tracks, loops.slides(unknowns), strict=True):
+        if track.corners.size and abs(track.guide(track.corners) - track.guide(slide)).min() < 1e-3:
+            return f"{track.joint} meets a corner of its guide on {track.on}, which needs rounding"
+    return "the motion has no one way on"
 
 
 def _inputs(loops: Loops, branch: Branch, places: Array) -> Array:

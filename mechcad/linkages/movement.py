@@ -88,8 +88,10 @@ class Movement:
     @cached_property
     def repeats(self) -> bool:
         """Whether the linkage ends in its first pose, going the same way."""
-        ends = np.array([[jet.d(k)[[0, -1]] for k in (0, 1)] for jet in self.survey.points.values()])
-        return bool(abs(np.diff(ends)).max() < 1e-6 * self.chain.size)
+        places, rates = (np.array([jet.d(k)[[0, -1]] for jet in self.survey.points.values()]) for k in (0, 1))
+        same = abs(np.diff(places)).max() < 1e-7 * self.chain.size
+        cornered = any(track.corners.size for track in self.chain.tracks)
+        return bool(same and (cornered or abs(np.diff(rates)).max() < 1e-5 * abs(rates).max()))
 
     @cached_property
     def breaks(self) -> Array:

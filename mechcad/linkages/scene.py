@@ -16,6 +16,7 @@ from mechcad.model.scene import COLOURS, STEEL, Body, Placement, Scene, Trace, p
 
 _GROUND_COLOUR = "#c9ced4"
 _CURVE_COLOUR = "#55606c"
+_ON_TOP = 1e6  # a height at which curves are drawn over every part
 _DOT_COLOUR = "#1d2733"
 
 
@@ -39,11 +40,8 @@ class Rig:
 
         return placement
 
-    def at_joint(self, joint: str, z: float, turning: str = GROUND) -> Placement:
-        """Of something round a pin, which turns with the link `turning`."""
-        return lambda inputs: planar(
-            self.points(joint, inputs), np.angle(self._posture(inputs).turns[turning].value), z
-        )
+    def at_joint(self, joint: str, z: float) -> Placement:
+        return lambda inputs: planar(self.points(joint, inputs), 0.0, z)
 
     def in_slot(self, track: Track, z: float) -> Placement:
         """Of a shoe, which lies along its guide."""
@@ -78,12 +76,12 @@ def stick_bodies(rig: Rig) -> list[Body]:
 
 
 def linkage_scene(rig: Rig, bodies: Iterable[Body], traced: Collection[str], sketches: Iterable[Sketch]) -> Scene:
-    movement, span, above = rig.movement, rig.movement.span, 1e6
+    movement, span = rig.movement, rig.movement.span
     curves = (
         Body(
             sketch.name.replace("_", " "),
             None,
-            rig.on_link(sketch.frame, above),
+            rig.on_link(sketch.frame, _ON_TOP),
             _CURVE_COLOUR if sketch.frame == GROUND else rig.colour(sketch.frame),
             sketch.contours,
         )

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from math import ceil, floor
+from math import ceil, floor, radians
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.errors import DesignError, GeometryError
-from mechcad.geometry.jet import Array
 from mechcad.geometry.search import minimum
 from mechcad.geometry.shapes import TURN
 from mechcad.linkages.assembly import assemble, check_constrained
@@ -44,14 +43,16 @@ def move(chain: Chain, drive: Drive, units: Units) -> Movement:
 def _span(drive: Drive, chain: Chain, units: Units) -> Span:
     stated = drive.range
     if chain.pusher is None:
-        span = Span(*np.radians(stated or (0.0, 360.0)).tolist(), "deg")
+        first, last = stated or (0.0, 360.0)
+        span = Span(radians(first), radians(last), "deg")
         if span.high - span.low > MOST_TURNS * TURN * (1 + 1e-9):
             raise DesignError(f"may cover at most {MOST_TURNS} turns", "drive.range")
         return span
     guide = chain.pusher.guide
     if stated is None and not guide.bounded:
         raise DesignError("is needed for a slider on a line: its first and last distance along it", "drive.range")
-    span = Span(*(np.multiply(stated, units.millimetres) if stated else guide.breaks[[0, -1]]).tolist(), "mm")
+    first, last = (end * units.millimetres for end in stated) if stated else (guide.start, guide.end)
+    span = Span(first, last, "mm")
     if guide.closed and span.high - span.low > MOST_TURNS * guide.end:
         raise DesignError(f"may cover at most {MOST_TURNS} laps of the guide", "drive.range")
     if guide.bounded and not guide.closed and (span.low < -1e-6 or span.high > guide.end + 1e-6):
@@ -88,49 +89,41 @@ def _by_continuation(loops: Loops, span: Span, posed_at: float, units: Units) ->
     assembly = assemble(loops, posed_at, 1 if posed_at < (span.low + span.high) / 2 else -1, units)
     start, scale = assembly.unknowns, loops.scales[loops.input]
     origin, slack = float(start[loops.input] * scale), _ROUNDING * scale
-    goals = [goal for goal, way in ((span.low, -1), (span.high, 1)) if (goal - origin) * way > slack]
-    walks = [walk(loops, start, goal) for goal in goals]
-    if any(
-        each.branch is None or abs(each.reach - origin) < abs(goal - origin) - slack
-        for each, goal in zip(walks, goals, strict=True)
-    ):
-        raise GeometryError(_out_of_reach(loops, span, start, units))
-    changes = np.sort(np.concatenate([each.change_points for each in walks]))
+    goals = {way: goal for way, goal in ((-1, span.low), (1, span.high)) if (goal - origin) * way > slack}
+    walks = {way: walk(loops, start, goal) for way, goal in goals.items()}
+    if any(each.branch is None or (goals[way] - each.reach) * way > slack for way, each in walks.items()):
+        # The message gives the whole reach, so a walk that met nothing goes on for another turn.
+        for way, end in ((-1, min(span.low, origin)), (1, max(span.high, origin))):
+            if way not in walks or not walks[way].obstacle:
+                walks[way] = walk(loops, start, end + way * TURN * scale)
+        raise GeometryError(_out_of_reach(walks[-1], walks[1], span, units))
+    changes = np.sort(np.concatenate([each.change_points for each in walks.values()]))
     return Movement(
         loops,
         span,
-        postures_along(walks, start),
+        postures_along(list(walks.values()), start),
         origin,
         assembly.ambiguous,
-        tuple(changes[(changes > span.low - 1e-5 * scale) & (changes < span.high + 1e-5 * scale)].tolist()),
-        tuple(goal for each, goal in zip(walks, goals, strict=True) if each.dead and abs(each.reach - goal) < slack),
+        tuple(changes[abs(changes - np.clip(changes, span.low, span.high)) < 1e-5 * scale].tolist()),
+        tuple(goals[way] for way, each in walks.items() if each.dead and abs(each.reach - goals[way]) < slack),
     )
 
 
-def _out_of_reach(loops: Loops, span: Span, start: Array, units: Units) -> str:
-    origin = start[loops.input] * loops.scales[loops.input]
-    beyond = TURN * loops.scales[loops.input]
-    down, up = walk(loops, start, min(span.low, origin) - beyond), walk(loops, start, max(span.high, origin) + beyond)
-
-    def words(value: float) -> str:
-        return span.words(value, units)
-
-    def stop(each: Walk) -> str:
-        return f"at {words(each.reach)} {each.obstacle}"
-
-    whole = span.unit == "deg" and span.high - span.low > TURN - 1e-9
-    wanted = "go round" if whole else f"go from {words(span.start)} to {words(span.end)}"
-    stops = [each for each in (down, up) if each.obstacle]
-    why = f"where {up.obstacle}" if down.obstacle == up.obstacle else f"since {', and '.join(map(stop, stops))}"
-    low, high = (
-        down.reach if down.obstacle else min(span.low, origin),
-        up.reach if up.obstacle else max(span.high, origin),
-    )
-    # The suggestion stays a little short of each end, and is in the design's own units.
+def _out_of_reach(down: Walk, up: Walk, span: Span, units: Units) -> str:
+    start, end, low, high = (span.words(value, units) for value in (span.start, span.end, down.reach, up.reach))
+    wanted = "go round" if span.unit == "deg" and span.high - span.low > TURN - 1e-9 else f"go from {start} to {end}"
+    if down.obstacle == up.obstacle:
+        reach = f"it reaches only from {low} to {high}, where {up.obstacle}"
+    elif down.obstacle and up.obstacle:
+        reach = f"it reaches only from {low}, where {down.obstacle}, to {high}, where {up.obstacle}"
+    else:
+        reach = f"it goes no further than {low if down.obstacle else high}, where {down.obstacle or up.obstacle}"
     factor = span.factor if span.unit == "deg" else 1 / units.millimetres
-    digits = 10.0 ** max(0, ceil(1.5 - np.log10(max((high - low) * factor, 1e-9))))
-    first, last = ceil(low * factor * digits + 0.01) / digits, floor(high * factor * digits - 0.01) / digits
-    return (
-        f"{loops.chain.input_name} cannot {wanted}: it reaches only from {words(low)} to {words(high)}, {why}; "
-        f"drive.range = [{first:.10g}, {last:.10g}] would work, or change the lengths"
-    )
+    advice = f"drive.range = {_typed_within(down.reach * factor, up.reach * factor)} would work, or change the lengths"
+    return f"{up.loops.chain.input_name} cannot {wanted}: {reach}; {advice}"
+
+
+def _typed_within(low: float, high: float) -> str:
+    """A range of round numbers that stays a little short of each end."""
+    steps = 10.0 ** max(0, ceil(1.5 - np.log10(max(high - low, 1e-9))))
+    return f"[{ceil(low * steps + 0.01) / steps:.10g}, {floor(high * steps - 0.01) / steps:.10g}]"

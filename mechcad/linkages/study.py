@@ -22,12 +22,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Edge:
-    """A line on a link, through `point` and at `angle` in its frame."""
+    """A line on a link, from one place in its frame to another."""
 
     name: str
     link: str
-    point: complex
-    angle: float
+    start: complex
+    end: complex
 
 
 def check_requests(design: Linkage, chain: Chain) -> None:
@@ -37,7 +37,9 @@ def check_requests(design: Linkage, chain: Chain) -> None:
     for k, link in enumerate(design.centrodes):
         known(link, chain.moving, "link", f"centrodes.{k}")
     for k, name in enumerate(design.envelopes):
-        _edge(name, chain, f"envelopes.{k}")
+        _envelope_edge(name, chain, f"envelopes.{k}")
+    for k, name in enumerate(design.slits):
+        _edge(name, chain, f"slits.{k}")
     for k, load in enumerate(design.loads):
         if load.joint is not None:
             known(load.joint, chain.joints, "joint", f"loads.{k}.joint")
@@ -54,13 +56,19 @@ def check_requests(design: Linkage, chain: Chain) -> None:
         raise DesignError("is for a driving slider; give a driving link an rpm", "speed")
 
 
+def _envelope_edge(name: str, chain: Chain, key: str) -> Edge:
+    if name in chain.moving or "-" not in name:
+        return Edge(name, known(name, chain.moving, "link", key), 0j, 1 + 0j)
+    return _edge(name, chain, key)
+
+
 def _edge(name: str, chain: Chain, key: str) -> Edge:
-    if name in chain.moving or name.count("-") != 1:
-        return Edge(name, known(name, chain.moving, "link", key), 0j, 0.0)
+    if name.count("-") != 1:
+        raise DesignError(f'must name two points of one link, as "A-B", not {name!r}', key)
     a, b = (known(joint.strip(), chain.joints, "joint", key) for joint in name.split("-"))
     for link in chain.moving:
         if a != b and a in (places := chain.links[link]) and b in places:
-            return Edge(a + b, link, places[a], float(np.angle(places[b] - places[a])))
+            return Edge(a + b, link, places[a], places[b])
     raise DesignError(f"{a} and {b} are not two points of one moving link", key)
 
 
@@ -80,7 +88,12 @@ class Study:
 
     @property
     def edges(self) -> list[Edge]:
-        return [_edge(name, self.chain, "envelopes") for name in self.design.envelopes]
+        """Those whose envelopes are wanted."""
+        return [_envelope_edge(name, self.chain, "envelopes") for name in self.design.envelopes]
+
+    @property
+    def slits(self) -> list[Edge]:
+        return [_edge(name, self.chain, "slits") for name in self.design.slits]
 
     @cached_property
     def traced(self) -> list[str]:

@@ -61,8 +61,8 @@ def _sweep(skeleton: shapely.Geometry, poses: Poses, fine: float) -> shapely.Geo
     solid = isinstance(skeleton, shapely.Polygon)
     pieces, hair = [poses[np.zeros(1, int)].placed(skeleton)[0].buffer(fine, 1)], fine / 4
     for line in shapely.get_parts(skeleton.exterior if solid else skeleton):
-        for ends in pairwise(points_of(line)):
-            pieces += _strips(*poses.carry(np.array(ends)).T, hair)
+        for a, b in pairwise(poses.carry(points_of(line)).T):
+            pieces += _strips(a, b, hair)
     return shapely.union_all(pieces)
 
 

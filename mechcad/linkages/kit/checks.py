@@ -6,6 +6,7 @@ from itertools import combinations
 import shapely
 
 from mechcad.geometry.contour import points_of
+from mechcad.linkages.chain import listed
 from mechcad.linkages.kit.clash import SLACK, Encounter, encounters
 from mechcad.linkages.kit.hardware import RODS, Kit
 from mechcad.linkages.kit.layout import Layout
@@ -57,7 +58,9 @@ def wall_check(kit: Kit, stated: float | None, units: Units) -> Check:
     message, within = f"the thinnest wall is {units.length(wall)}, {where}", at_most(limit, wall)
     if not within:
         message += f", under the {'limit' if stated else 'rule of thumb'} of {units.length(limit)}"
-        message += "" if stated else "; use a smaller part.pin or a larger part.width, or move those joints apart"
+        message += "; use a smaller part.pin or a larger part.width, or move those joints apart"
+    if undrilled := [joint for plies in kit.plies.values() for joint in plies.undrilled]:
+        message += f"; there is no room for a hole at {listed(undrilled)}"
     return Check("wall", judged(within, binding=stated is not None), message, wall, limit, "mm")
 
 
@@ -76,13 +79,9 @@ def _slot_faults(slot: Slot, units: Units) -> Iterator[Check]:
     if (stated := slot.slider.range) and not (at_most(min(stated), first) and at_most(last, max(stated))):
         needed = f"[{units.at_most(first)}, {units.at_least(last)}]"
         yield Check("slots", "fail", f"{joint} runs past the end of its slot; {key}.range = {needed} would pass")
-    if slot.bend * slot.stroke.radius > 1:
-        yield Check(
-            "slots",
-            "warn",
-            f"the guide of {joint} bends to a radius of {units.length(1 / slot.bend)}, so the slot's inner wall has a "
-            f"corner and the pin is loose there; part.pin ≤ {units.at_most(2 / slot.bend - slot.sizes.fit)} follows it",
-        )
+    if not slot.is_smooth:
+        message = f"the guide of {joint} bends so tightly that a wall of its slot has a corner, where the pin is loose"
+        yield Check("slots", "warn", f"{message}; round it to a radius of over {units.length(slot.stroke.radius)}")
     if slot.shoe > slot.longest_shoe:
         message = (
             f"the guide of {joint} bends too much for its shoe, which is cut down to {units.length(slot.longest_shoe)}"

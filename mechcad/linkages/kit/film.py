@@ -75,8 +75,8 @@ class Film:
             inputs = np.interp(np.linspace(0, covered[-1], count), covered, inputs)
         return film
 
-    def closest(self, gaps: Callable[[Array], Array], within: float) -> Approach:
-        """The least of the gaps that a function gives for arrays of frames, if it is under `within`.
+    def closest(self, gaps: Callable[[Array], Array], within: float, enough: float = -np.inf) -> Approach:
+        """The least of the gaps at any frames, if it is under `within`; or any under `enough`.
 
         A gap changes by at most two steps a frame, so a wide one lets the frames round it be skipped.
         """
@@ -87,7 +87,7 @@ class Film:
             if found.min() < best.gap:
                 best = Approach(float(found.min()), int(frames[found.argmin()]))
             near = frames[found - stride * self.step < min(best.gap, within)]
-            if stride == 1 or not len(near):
+            if stride == 1 or not len(near) or best.gap < enough:
                 break
             frames = np.unique(np.clip(near[:, None] + np.arange(-stride // 2, stride // 2 + 1, finer), 0, last))
         return best

@@ -23,6 +23,7 @@ from mechcad.solids import prisms
 
 Role = Literal["plate", "shoe", "shaft", "pin", "dowel", "spacer", "collar"]
 RODS = ("shaft", "pin", "dowel")
+_OFF_FLOOR = 0.1  # the share of a groove's depth that is left under the end of a pin
 _HARDWARE_COLOUR = "#7d8690"
 
 
@@ -49,7 +50,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class _Seat:
+class Seat:
     """The heights of a plate's slotted face, and of the whole plate with any floor."""
 
     face: float
@@ -74,7 +75,9 @@ class Kit:
 
     @property
     def parts(self) -> list[Part]:
-        return list(dict.fromkeys(piece.part for piece in self.pieces))
+        """The plates, and then the hardware by name."""
+        pieces = sorted(self.pieces, key=lambda piece: "" if piece.role == "plate" else piece.part.name)
+        return list(dict.fromkeys(piece.part for piece in pieces))
 
     def bodies(self) -> list[Body]:
         bodies, seen = [], Counter[str]()
@@ -96,17 +99,17 @@ class Kit:
         return plate if plate in self.layout.links else GROUND
 
     @cached_property
-    def _seats(self) -> dict[str, _Seat]:
+    def seats(self) -> dict[str, Seat]:
         seats, z, thickness = {}, 0.0, self._sizes.thickness
         for layer in self.layers:
             for name in layer:
                 floor = thickness * bool(self.plies[name].floor)
-                seats[name] = _Seat(z + floor * (not self.layout.opens_down(name)), z, z + thickness + floor)
+                seats[name] = Seat(z + floor * (not self.layout.opens_down(name)), z, z + thickness + floor)
             z = max(seats[name].top for name in layer) + self._sizes.gap
         return seats
 
     def _plate(self, name: str) -> Iterator[Piece]:
-        plies, seat, thickness = self.plies[name], self._seats[name], self._sizes.thickness
+        plies, seat, thickness = self.plies[name], self.seats[name], self._sizes.thickness
         for part in plies.parts:
             z = seat.bottom + seat.top - thickness - seat.face if part is plies.floor else seat.face
             yield Piece("plate", part, self._rig.on_link(self._carrier(name), z), z, z + thickness, name)
@@ -121,29 +124,38 @@ class Kit:
     def _column(self, joint: str) -> Iterator[Piece]:
         """A pin has a collar outside each outer plate; or inside the next plate, where it ends in a groove."""
         layout, sizes = self.layout, self._sizes
-        names = sorted(self.pins[joint], key=lambda name: self._seats[name].bottom)
-        seats = [self._seats[name] for name in names]
-        place = (
-            partial(self._fixed, GROUND, layout.posts[joint])
-            if joint in layout.posts
-            else partial(self._rig.at_joint, joint)
-        )
-        grooved = [any(slot.track.joint == joint for slot in layout.plates[name].grooves) for name in names]
-        spaces = [[below.top, above.bottom] for below, above in pairwise(seats)]
-        bottom, top = seats[0].bottom - sizes.collar, seats[-1].top + sizes.collar
-        collars = [bottom, seats[-1].top]
-        if grooved[0] and not layout.opens_down(names[0]):
-            spaces[0][1] -= sizes.collar
-            bottom, collars[0] = seats[0].face + sizes.thickness / 10, spaces[0][1]
-        if grooved[-1] and layout.opens_down(names[-1]):
-            top, collars[1] = seats[-1].face + 0.9 * sizes.thickness, spaces[-1][0]
-            spaces[-1][0] += sizes.collar
-        role: Role = "shaft" if joint == layout.shaft else "pin"
-        pieces = [self._round(role, bottom - sizes.stub * (role == "shaft"), top, sizes.pin / 2, place)]
-        pieces += [self._round("spacer", low, high, layout.ring(joint), place) for low, high in spaces]
-        pieces += [self._round("collar", low, low + sizes.collar, layout.ring(joint), place) for low in collars]
+        names = sorted(self.pins[joint], key=lambda name: self.seats[name].bottom)
+        first, last = self.seats[names[0]], self.seats[names[-1]]
+        spacers = [ring for below, above in pairwise(names) for ring in self._rings(below, above)]
+        collars = [(first.bottom - sizes.collar, first.bottom), (last.top, last.top + sizes.collar)]
+        bottom, top = collars[0][0] - sizes.stub * (joint == layout.shaft), collars[1][1]
+        if self._in_groove(joint, names[0]) and not layout.opens_down(names[0]):
+            bottom, collars[0] = (
+                first.face + _OFF_FLOOR * sizes.thickness,
+                spacers.pop(len(self._rings(*names[:2])) - 1),
+            )
+        if self._in_groove(joint, names[-1]) and layout.opens_down(names[-1]) and spacers:
+            top, collars[1] = (
+                last.face + (1 - _OFF_FLOOR) * sizes.thickness,
+                spacers.pop(-len(self._rings(*names[-2:]))),
+            )
+        post = layout.posts.get(joint)
+        place = partial(self._rig.at_joint, joint) if post is None else partial(self._fixed, GROUND, post)
+        pieces = [self._round("shaft" if joint == layout.shaft else "pin", bottom, top, sizes.pin / 2, place)]
+        pieces += [self._round("spacer", low, high, layout.ring(joint), place) for low, high in spacers]
+        pieces += [self._round("collar", low, high, layout.ring(joint), place) for low, high in collars]
         pieces += [self._shoe(slot) for slot in layout.slots if slot.track.joint == joint and slot.shoe]
         yield from (replace(piece, joint=joint) for piece in pieces)
+
+    def _in_groove(self, joint: str, plate: str) -> bool:
+        return any(slot.track.joint == joint for slot in self.layout.plates[plate].grooves)
+
+    def _rings(self, below: str, above: str) -> list[tuple[float, float]]:
+        """The heights of the spacers between two plates: one for each gap and each sheet, so that all can be cut."""
+        levels = {
+            z for seat in self.seats.values() for z in (seat.bottom, seat.bottom + self._sizes.thickness, seat.top)
+        }
+        return list(pairwise(sorted(z for z in levels if self.seats[below].top <= z <= self.seats[above].bottom)))
 
     def _round(
         self, role: Role, bottom: float, top: float, radius: float, place: Callable[[float], Placement]
@@ -160,7 +172,7 @@ class Kit:
         return Piece(role, part, place(bottom), bottom, top, radius=radius)
 
     def _shoe(self, slot: Slot) -> Piece:
-        sizes, z = self._sizes, self._seats[slot.track.on].face
+        sizes, z = self._sizes, self.seats[slot.track.on].face
         part = Part(
             "shoe", self._output, slot.shoe_outline(), (Outline.circle((sizes.pin + sizes.fit) / 2),), sizes.thickness
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, islice
@@ -13,14 +13,16 @@ import shapely
 from mechcad.geometry.contour import points_of, xy
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.kit.film import Film
+from mechcad.linkages.kit.passing import Passing
 from mechcad.linkages.kit.plates import Form, Plate
 from mechcad.linkages.kit.sizes import Sizes
 from mechcad.linkages.kit.slots import Slot
 from mechcad.linkages.kit.stacking import Rules, Stacking, stack
 from mechcad.linkages.movement import Movement
+from mechcad.linkages.study import Edge
 
 COVER = "cover"
-_MOST_COVERS = 16  # choices of the pivots to hang from a cover
+_MOST_HANGINGS = 16  # choices of the pivots to hang from a cover
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +32,16 @@ class Layout:
     movement: Movement
     sizes: Sizes
     slots: Sequence[Slot]
-    links: Mapping[str, Plate]
-    film: Film
+    passing: Passing
     hung: tuple[str, ...] = ()
+
+    @property
+    def links(self) -> Mapping[str, Plate]:
+        return self.passing.links
+
+    @property
+    def film(self) -> Film:
+        return self.passing.film
 
     @cached_property
     def shaft(self) -> str | None:
@@ -70,17 +79,15 @@ class Layout:
     @cached_property
     def pins(self) -> dict[str, list[str]]:
         """The plates that each pin passes through."""
-        chain = self.movement.chain
+        holders = self.movement.chain.holders
         return {
-            joint: [COVER if link == GROUND and joint in self.hung else link for link in holders]
-            for joint in chain.joints
-            if len(holders := chain.holders(joint)) > 1
+            joint: [COVER if link == GROUND and joint in self.hung else link for link in holders(joint)]
+            for joint in self.passing.rings
         }
 
     def ring(self, joint: str) -> float:
-        """The outer radius of the collars and spacers on a pin."""
-        widths = [slot.width for slot in self.slots if slot.track.joint == joint]
-        return max(widths, default=self.sizes.pin) / 2 + self.sizes.lip
+        """The outer radius of the collars and spacers on a pin or a post."""
+        return self.passing.rings.get(joint, self.sizes.pin / 2 + self.sizes.lip)
 
     def opens_down(self, link: str) -> bool:
         """Whether a plate's grooves face the ground, as they must to take a pin that stands there."""
@@ -88,69 +95,48 @@ class Layout:
 
     @cached_property
     def stacking(self) -> Stacking:
-        apart: dict[str, set[str]] = {link: set() for link in self.links}
-        for a, b in combinations(self.links, 2):
-            if any(a in plates and b in plates for plates in self.pins.values()) or self._meet(a, b):
-                apart[a].add(b)
-                apart[b].add(a)
         above: dict[str, set[str]] = {link: set() for link in self.links}
         for link, plate in self.links.items():
-            for other in {
-                each for slot in plate.grooves for each in self.pins[slot.track.joint]
-            } & self.links.keys() - {link}:
+            grooved = {each for slot in plate.grooves for each in self.pins[slot.track.joint]}
+            for other in grooved & self.links.keys() - {link}:
                 upper, lower = (link, other) if self.opens_down(link) else (other, link)
                 above[upper].add(lower)
-        hits = {
-            link: [
-                frozenset(plates)
-                for joint, plates in self.pins.items()
-                if link not in plates and self._hits(link, joint)
-            ]
-            for link in self.links
-        }
-        return stack(Rules(apart, above, hits))
-
-    def _meet(self, a: str, b: str) -> bool:
-        first, second = self.links[a], self.links[b]
-        poses, needed = (
-            self.film.poses[b].seen_from(self.film.poses[a]),
-            first.radius + second.radius + self.sizes.clearance,
-        )
-        near = self.film.closest(
-            lambda frames: shapely.distance(first.skeleton, poses[frames].placed(second.skeleton)), needed
-        )
-        return near.gap < needed
-
-    def _hits(self, link: str, joint: str) -> bool:
-        plate, poses = self.links[link], self.film.poses[link]
-        path = shapely.LineString(xy((self.film.points[joint] - poses.origins) * poses.turns.conj()))
-        return bool(plate.skeleton.distance(path) < plate.radius + self.ring(joint) + self.sizes.clearance)
+        hits = {link: [frozenset(self.pins[joint]) for joint in joints] for link, joints in self.passing.hits.items()}
+        return stack(Rules(self.passing.apart, above, hits))
 
 
-def lay_out(movement: Movement, slots: Sequence[Slot], sizes: Sizes) -> Layout:
-    """Solid plates are stiffer, so only slotted links start as arms. The rest become arms if they cannot be stacked."""
+def lay_out(movement: Movement, slots: Sequence[Slot], slits: Sequence[Edge], sizes: Sizes, *, cover: bool) -> Layout:
+    """The first layout that can be stacked, or else the plainest.
+
+    Solid plates are stiffer, so at first only slotted links are arms. A cover is the last resort.
+    """
+    solid, arms = (Layout(movement, sizes, slots, passing) for passing in _passings(movement, slots, slits, sizes))
+    pivots = [joint for joint in movement.chain.links[GROUND] if joint in solid.pins and joint != solid.shaft]
+    hangings = islice(
+        (hung for count in range(len(pivots) + 1) for hung in combinations(pivots, count)),
+        _MOST_HANGINGS if cover else 1,
+    )
+    layouts = (replace(layout, hung=hung) if hung else layout for hung in hangings for layout in (solid, arms))
+    return next((layout for layout in layouts if layout.stacking.sound), solid)
+
+
+def _passings(movement: Movement, slots: Sequence[Slot], slits: Sequence[Edge], sizes: Sizes) -> list[Passing]:
     chain = movement.chain
 
-    def plates(plain: Form) -> dict[str, Plate]:
-        own = {link: [slot for slot in slots if slot.track.on == link] for link in chain.moving}
-        return {link: Plate(link, chain.links[link], own[link], "arms" if own[link] else plain, sizes) for link in own}
+    def plate(link: str, plain: Form) -> Plate:
+        own = [slot for slot in slots if slot.track.on == link]
+        lines = [shapely.LineString(xy(np.array([slit.start, slit.end]))) for slit in slits if slit.link == link]
+        return Plate(link, chain.links[link], own, "arms" if own else plain, sizes, lines)
 
-    solid = plates("solid")
-    corners = {link: points_of(plate.skeleton.buffer(plate.radius, 1).envelope) for link, plate in solid.items()}
-    layout = Layout(movement, sizes, slots, solid, Film.of(movement, corners, sizes.pin / 8))
-    if layout.stacking.sound:
-        return layout
-    slim = replace(layout, links=plates("arms"))
-    return slim if slim.stacking.sound else layout
-
-
-def with_cover(layout: Layout) -> Layout | None:
-    """The layout with as few pivots as will do hanging from a cover, if any choice of them can be stacked."""
-    pivots = [joint for joint in layout.movement.chain.links[GROUND] if joint in layout.pins and joint != layout.shaft]
-    covered = (replace(layout, hung=hung) for hung in islice(_choices(pivots), _MOST_COVERS))
-    return next((each for each in covered if each.stacking.sound), None)
-
-
-def _choices(names: list[str]) -> Iterator[tuple[str, ...]]:
-    for count in range(1, len(names) + 1):
-        yield from combinations(names, count)
+    choices = [
+        {link: plate(link, "solid") for link in chain.moving},
+        {link: plate(link, "arms") for link in chain.moving},
+    ]
+    corners = {link: points_of(each.skeleton.buffer(each.radius).envelope) for link, each in choices[0].items()}
+    film = Film.of(movement, corners, sizes.pin / 8)
+    rings = {
+        joint: max((slot.width for slot in slots if slot.track.joint == joint), default=sizes.pin) / 2 + sizes.lip
+        for joint in chain.joints
+        if len(chain.holders(joint)) > 1
+    }
+    return [Passing(chain, plates, rings, film, sizes.clearance) for plates in choices]

@@ -8,7 +8,7 @@ from mechcad.linkages.kit.hardware import RODS, Kit, Piece
 _MAKING = {
     "plate": "cut from sheet",
     "shoe": "cut from sheet",
-    "spacer": "cut from sheet or tube; runs free on its pin",
+    "spacer": "cut from sheet; runs free on its pin",
     "collar": "cut from sheet; pressed or glued on its pin",
     "pin": "rod",
     "dowel": "rod; holds an island on its floor, with glue",
@@ -18,7 +18,7 @@ _MAKING = {
 
 def parts_list(kit: Kit) -> dict[str, Array]:
     """A row for each part. A rod's thickness is its length."""
-    pieces = list({piece.part: piece for piece in kit.pieces}.values())
+    pieces = [next(piece for piece in kit.pieces if piece.part is part) for part in kit.parts]
     layers = {name: number for number, layer in enumerate(kit.layers) for name in layer}
 
     def used_at(piece: Piece) -> str:
@@ -44,12 +44,9 @@ def stack_list(kit: Kit) -> dict[str, Array]:
     rows = []
     for joint, plates in kit.pins.items():
         own = [piece for piece in kit.pieces if piece.joint == joint]
-        rod = next(piece for piece in own if piece.role in RODS)
-        passed = [piece for piece in kit.pieces if piece.link in plates and piece.part.name == piece.link]
-        rows += [(joint, piece) for piece in sorted([*own, *passed], key=lambda each: (each is not rod, each.bottom))]
-    return {
-        "joint": np.array([joint for joint, _ in rows]),
-        "part": np.array([piece.part.name for _, piece in rows]),
-        "bottom_mm": np.array([piece.bottom for _, piece in rows]).round(9),
-        "top_mm": np.array([piece.top for _, piece in rows]).round(9),
-    }
+        threaded = [(piece.part.name, piece.bottom, piece.top) for piece in own if piece.role not in RODS]
+        threaded += [(plate, kit.seats[plate].bottom, kit.seats[plate].top) for plate in plates]
+        rods = [(piece.part.name, piece.bottom, piece.top) for piece in own if piece.role in RODS]
+        rows += [(joint, *row) for row in (*rods, *sorted(threaded, key=lambda row: row[1]))]
+    joints, parts, bottoms, tops = map(np.array, zip(*rows, strict=True))
+    return {"joint": joints, "part": parts, "bottom_mm": bottoms.round(9), "top_mm": tops.round(9)}

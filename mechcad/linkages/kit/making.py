@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from mechcad.linkages.chain import listed
 from mechcad.linkages.kit.checks import clash_check, slot_checks, wall_check
 from mechcad.linkages.kit.hardware import Kit
-from mechcad.linkages.kit.layout import Layout, lay_out, with_cover
+from mechcad.linkages.kit.layout import Layout, lay_out
 from mechcad.linkages.kit.sizes import Sizes
 from mechcad.linkages.kit.slots import lay_slots
 from mechcad.linkages.scene import Rig
@@ -25,33 +25,36 @@ class CheckedKit:
 
     @property
     def jams(self) -> bool:
-        """Whether it fails in a way that other hardware might cure."""
-        return any(check.status == "fail" and check.name != "slots" for check in self.checks)
+        return any(map(_is_jam, self.checks))
 
     def advised(self, cure: str) -> CheckedKit:
-        checks = [
-            replace(check, message=f"{check.message}; {cure}")
-            if check.status == "fail" and check.name != "slots"
-            else check
-            for check in self.checks
-        ]
+        checks = [replace(each, message=f"{each.message}; {cure}") if _is_jam(each) else each for each in self.checks]
         return replace(self, checks=checks)
+
+
+def _is_jam(check: Check) -> bool:
+    """Parts that hit or holes that meet, which other hardware might cure."""
+    return check.status == "fail" and check.value == 0
 
 
 def make_kit(study: Study, rig: Rig, sizes: Sizes) -> CheckedKit:
     """A size that the design states is kept, and the one that would work is only advised."""
     stock, units = study.design.part, study.units
-    first = _checked(_layout(study, sizes), study, rig)
+    first = _checked(_layout(study, sizes, cover=stock.cover), study, rig)
     if not first.jams:
         return first
     for slimmer in _slimmer(sizes):
-        if not (other := _checked(_layout(study, slimmer), study, rig)).jams:
+        layout = _layout(study, slimmer, cover=stock.cover)
+        if layout.stacking.sound and not (other := _checked(layout, study, rig)).jams:
             if stock.pin is None and stock.width is None:
                 return other
             pin, width = (f"{size / units.millimetres:.6g}" for size in (slimmer.pin, slimmer.width))
             return first.advised(f"part.pin = {pin} with part.width = {width} would pass")
-    covered = None if stock.cover or first.kit.layout.stacking.sound else with_cover(first.kit.layout)
-    if covered and not _checked(covered, study, rig).jams:
+    if (
+        not stock.cover
+        and (covered := _layout(study, sizes, cover=True)).hung
+        and not _checked(covered, study, rig).jams
+    ):
         return first.advised(f"part.cover = true would pass, with {listed(covered.hung)} hung from a plate on top")
     return first.advised("smaller pins do not help, so shorten drive.range or move those joints apart")
 
@@ -63,10 +66,10 @@ def _slimmer(sizes: Sizes) -> Iterator[Sizes]:
             yield slimmer
 
 
-def _layout(study: Study, sizes: Sizes) -> Layout:
+def _layout(study: Study, sizes: Sizes, *, cover: bool) -> Layout:
     design, movement = study.design, study.movement
-    layout = lay_out(movement, lay_slots(movement, design.sliders, sizes, design.output.tolerance), sizes)
-    return (with_cover(layout) if design.part.cover and not layout.stacking.sound else None) or layout
+    slots = lay_slots(movement, design.sliders, sizes, design.output.tolerance)
+    return lay_out(movement, slots, study.slits, sizes, cover=cover)
 
 
 def _checked(layout: Layout, study: Study, rig: Rig) -> CheckedKit:

@@ -23,13 +23,14 @@ Form = Literal["frame", "solid", "arms"]
 
 @dataclass(frozen=True, eq=False)
 class Plate:
-    """`places` are the joints that it has holes for."""
+    """`places` are the joints that it has holes for, and `slits` the straight lines to rule along."""
 
     name: str
     places: Mapping[str, complex]
     slots: Sequence[Slot]
     form: Form
     sizes: Sizes
+    slits: Sequence[shapely.LineString] = ()
 
     @property
     def radius(self) -> float:
@@ -63,7 +64,7 @@ class Plate:
         if self._hull is None:
             paths = [
                 *(slot.stroke.path for slot in self.slots),
-                *(Contour.polyline(points_of(bar)) for bar in self._bars),
+                *(Contour.polyline(points_of(bar)) for bar in (*self.slits, *self._bars)),
             ]
             return covered([Stroke(path, self.radius) for path in paths])
         corners = points_of(self._hull)
@@ -76,7 +77,7 @@ class Plate:
     @cached_property
     def _features(self) -> list[shapely.Geometry]:
         points = [shapely.Point(place.real, place.imag) for place in self.places.values()]
-        return [*points, *(slot.line for slot in self.slots)]
+        return [*points, *(slot.line for slot in self.slots), *self.slits]
 
     @cached_property
     def _hull(self) -> shapely.Geometry | None:
@@ -108,7 +109,7 @@ class Plate:
 def outline_of(contour: Contour, slots: Sequence[Slot] = ()) -> Outline:
     """Lines and arcs as they are; but an edge of one curved slot is the true curve, with one face for each side."""
     for slot in slots:
-        if not slot.track.straight and slot.bend * slot.stroke.radius < 0.99:
+        if not slot.track.straight and slot.is_smooth:
             for edge in slot.true_edges():
                 fitted = edge.contour(slot.tolerance)
                 if (

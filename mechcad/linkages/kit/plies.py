@@ -10,6 +10,7 @@ import shapely
 
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.outline import Outline
+from mechcad.geometry.strokes import Stroke, covered
 from mechcad.linkages.kit.plates import Plate, outline_of
 from mechcad.model.output import Output
 from mechcad.model.part import Part
@@ -20,9 +21,13 @@ WALL = 1.5
 
 @dataclass(frozen=True, eq=False)
 class Plies:
-    """`face` holds the plate's own part and then its islands. The dowels pin the islands to the floor."""
+    """`face` holds the plate's own part and then its islands. The dowels pin the islands to the floor.
+
+    `undrilled` are the marked points that had no room for a hole.
+    """
 
     face: tuple[Part, ...]
+    undrilled: tuple[str, ...]
     floor: Part | None = None
     dowels: tuple[complex, ...] = ()
 
@@ -35,7 +40,9 @@ def cut_plate(plate: Plate, bores: Mapping[str, float], output: Output) -> Plies
     """`bores` are the hole diameters of the joints that have pins. A marked point gets a hole if there is room."""
     outer, *windows = (outline_of(edge) for edge in plate.edges)
     rims, islands = ([loop for loop in plate.openings if loop.area * side > 0] for side in (1, -1))
-    drilled = _drilled(plate, bores)
+    holes = _drilled(plate, bores)
+    drilled, undrilled = list(holes.values()), tuple(joint for joint in plate.places if joint not in holes)
+    rims += _slits(plate, drilled)
     dowels = tuple(place for island in islands for place in _dowel_places(island, [*rims, *drilled], plate.sizes.pin))
     drilled += [Contour.circle(plate.sizes.pin / 2, place) for place in dowels]
 
@@ -52,16 +59,16 @@ def cut_plate(plate: Plate, bores: Mapping[str, float], output: Output) -> Plies
         for k, island in enumerate(islands, 1)
     ]
     if not islands:
-        return Plies(tuple(face))
+        return Plies(tuple(face), undrilled)
     through = [rim for rim in rims if not any(rim.polygon(0.01).contains(slot.line) for slot in plate.grooves)]
-    return Plies(tuple(face), part(f"{plate.name}-floor", outer, [*drilled, *through]), dowels)
+    return Plies(tuple(face), undrilled, part(f"{plate.name}-floor", outer, [*drilled, *through]), dowels)
 
 
 def _round(hole: Contour) -> Outline:
     return Outline.circle(abs(hole.points[0] - hole.points[1]) / 2, hole.points.mean())
 
 
-def _drilled(plate: Plate, bores: Mapping[str, float]) -> list[Contour]:
+def _drilled(plate: Plate, bores: Mapping[str, float]) -> dict[str, Contour]:
     holes = {joint: Contour.circle(bores[joint] / 2, place) for joint, place in plate.places.items() if joint in bores}
     radius = (plate.sizes.pin + plate.sizes.fit) / 2
     for joint, place in plate.places.items():
@@ -69,7 +76,20 @@ def _drilled(plate: Plate, bores: Mapping[str, float]) -> list[Contour]:
         rooms += [slot.stroke.path.distance(place) - slot.stroke.radius for slot in plate.slots]
         if joint not in bores and min(rooms, default=np.inf) > radius + min(WALL, plate.sizes.lip):
             holes[joint] = Contour.circle(radius, place)
-    return [holes[joint] for joint in plate.places if joint in holes]
+    return {joint: holes[joint] for joint in plate.places if joint in holes}
+
+
+def _slits(plate: Plate, drilled: Sequence[Contour]) -> list[Contour]:
+    """Each is broken off short of every hole, slot and other slit, so that the plate stays in one piece."""
+    radius, slits = plate.sizes.pin / 8, list[Contour]()
+    taken = [hole.polygon(0.01) for hole in drilled]
+    taken += [slot.line.buffer(slot.stroke.radius) for slot in plate.slots]
+    for line in plate.slits:
+        for piece in shapely.get_parts(line - shapely.union_all(taken).buffer(radius + plate.sizes.margin)):
+            if piece.length > plate.sizes.pin:
+                slits += covered([Stroke(Contour.polyline(points_of(piece)[[0, -1]]), radius)])
+                taken.append(piece.buffer(radius))
+    return slits
 
 
 def _island_under(hole: Contour, islands: Sequence[Contour]) -> Contour | None:

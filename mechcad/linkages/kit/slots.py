@@ -78,8 +78,15 @@ class Slot:
 
     @cached_property
     def bend(self) -> float:
-        """The greatest curvature of the centre line."""
+        """The greatest curvature of the centre line, its corners aside."""
         return maximum(lambda t: abs(self.curve.curvature(t)), self.curve.breaks).value
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether both walls follow the centre line, with no corner in either."""
+        path = self.stroke.path
+        turns = path.turns if path.closed else path.turns[:-1]
+        return bool(self.bend * self.stroke.radius < 1 and abs(turns).max(initial=0) < 1e-5)
 
     def true_edges(self) -> list[Outline]:
         """The slot's outline from the guide itself, and that of its island if it is a loop. Nothing is trimmed."""

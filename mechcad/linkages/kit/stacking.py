@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from mechcad.linkages.chain import GROUND
 
-_MOST_TRIALS = 30_000
-_MOST_IMPROVING = 3_000  # once one stacking is known, the search for a lower one stops after this many
+_MOST_TRIALS = 5_000
+_MOST_IMPROVING = 2_000  # once one stacking is known, the search for a lower one stops after this many
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,12 @@ class _Search:
         if len(placed) - 1 > sum(map(len, self.furthest)):
             self.furthest = layers
         options = [(link, self._added(link, layers)) for link in self.rules.apart if self._may_follow(link, placed)]
-        for link, more in sorted(options, key=lambda option: len(option[1])):
+        harmless = {link for link, _ in options if self._is_harmless(link, placed)}
+        for link, more in sorted(options, key=lambda option: (len(option[1]), option[0] not in harmless)):
             if self.trials > 0:
                 self.extend(placed | {link}, more)
+            if link in harmless and not self.best:
+                break
         if not self.best:
             self.hopeless.add(placed)
 
@@ -71,6 +74,11 @@ class _Search:
         if link in placed or not placed.issuperset(self.rules.above[link]):
             return False
         return all(pin <= placed or pin.isdisjoint(placed) for pin in self.rules.hits[link])
+
+    def _is_harmless(self, link: str, placed: frozenset[str]) -> bool:
+        """Whether it starts no pin that a later link would hit. If no stacking goes on with it, none goes on at all."""
+        pins = (pin for other, hit in self.rules.hits.items() if other not in placed for pin in hit)
+        return not any(link in pin and pin.isdisjoint(placed) for pin in pins)
 
     def _added(self, link: str, layers: tuple[frozenset[str], ...]) -> tuple[frozenset[str], ...]:
         if layers and layers[-1].isdisjoint(self.rules.apart[link]):

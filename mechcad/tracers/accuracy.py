@@ -1,4 +1,4 @@
-"""The check of how near the pen keeps to the curve."""
+"""The checks of how near a pen or a drawing keeps to the curve."""
 
 import numpy as np
 
@@ -20,6 +20,14 @@ def error_check(
         f"{'limit' if stated else 'rule of thumb'} of {units.length(limit)}; {advice}"
     )
     return Check("curve_error", judged(False, binding=stated is not None), message, error, limit, "mm")
+
+
+def tracing_check(name: str, subject: str, miss: float, tolerance: float, units: Units) -> Check:
+    """For a curve that was found from an equation by numbers."""
+    within = at_most(miss, tolerance)
+    message = f"{subject} {'' if within else 'only '}to within {miss / units.millimetres:.2g} {units.symbol}"
+    advice = "" if within else "; a window that is smaller, or leaves out a singular point, does better"
+    return Check(name, judged(within, binding=False), message + advice, miss, tolerance, "mm")
 
 
 def widest_gap(one: Contour, other: Contour) -> tuple[float, complex]:

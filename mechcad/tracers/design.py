@@ -1,6 +1,6 @@
 """The design of a curve tracer."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -27,13 +27,13 @@ class CurveTracer(Design):
     curve: CurveSpec | None = None
     """Any other curve, instead of an equation."""
     window: tuple[Distance, Distance, Distance, Distance] | None = None
-    """The least x and y, and the greatest x and y, of the piece to draw. The default is all, or a piece of what is endless."""
+    """The piece to draw: x and y from, x and y to. The default is all, or a piece of an endless curve."""
     mechanism: Mechanism = "auto"
     """What draws it. "auto" is the simplest that draws it exactly."""
     family: FamilySpec | None = None
-    """A first family: an equation in `x`, `y` and `t`, a table, or its type alone. Without `equation`, lines to envelop."""
+    """The first family: a formula in `x`, `y` and `t`, a table, or just its type. Alone, it is lines to envelop."""
     range: tuple[Constant, Constant] | None = None
-    """The first and last `t` of the family. The default is all that meet the curve, or 0 to 2π if it has a function of t."""
+    """The family's first and last `t`. The default is all that meet the curve, or 0 to 2π with a function of `t`."""
     members: Annotated[Count, Field(ge=2, le=200)] = 24
     """How many members of the family are drawn."""
     seed: Annotated[Count, Field(ge=0, lt=2**32)] = 0
@@ -64,6 +64,16 @@ class CurveTracer(Design):
     @property
     def _window(self) -> Window | None:
         return Window(complex(*self.window[:2]), complex(*self.window[2:])) if self.window else None
+
+    def _passed_on(self, limit: str) -> dict[str, Any]:
+        """The stated keys that a design written by this one shares with it, with the one limit that applies there."""
+        stated = self.limits.given()
+        keys = {
+            "units": self.units,
+            "output": self.output.given(),
+            "limits": {limit: stated[limit]} if limit in stated else {},
+        }
+        return {key: value for key, value in keys.items() if value}
 
     def _solve(self, context: Context) -> Solution:
         return solve_tracer(self, context)

@@ -71,7 +71,9 @@ class Layout:
         if self.swing:
             angles = np.degrees(np.angle(self.frame(self.drive).axis) + np.array(self.swing))
             drive["range"] = [_tidy(angle) for angle in angles]
-        return {
+        edges = ["edge1-edge2"] * ("edge1" in self.places)
+        keys = {
+            "envelopes": edges,
             "ground": {joint: _pair(self.places[joint]) for joint in fixed},
             "joints": {joint: _pair(place) for joint, place in self.places.items() if joint not in fixed},
             "links": {
@@ -83,6 +85,8 @@ class Layout:
             "drive": drive,
             "part": self.stock.given(),
         }
+        traced = ["pen"] * ("pen" in self.places and "pen" not in fixed)
+        return {"trace": traced, **{key: value for key, value in keys.items() if value}}
 
     def _slider(self, slot: Slot) -> dict[str, Any]:
         """Its line is given by the point nearest the link's origin, so that joints in one slot state the same guide."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -17,33 +18,51 @@ if TYPE_CHECKING:
     from mechcad.tracers.design import CurveTracer
 
 _THINNEST_PIN = 1.5
+_MORE_ROOM = 'draw the curve larger or less of it, or use mechanism = "two-cam"'
+_KIT_CURES = {
+    "clash": f"use a smaller part.pin, or {_MORE_ROOM}",
+    "slots": f"use a smaller part.pin, or {_MORE_ROOM}",
+    "wall": _MORE_ROOM,
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Linked:
     """The linkage's own solution, with its design among the documents, and its movement."""
 
+    layout: Layout
     solution: Solution
     movement: Movement
 
 
+def first_sound(layouts: Sequence[Layout], mechanism: str, design: CurveTracer, context: Context) -> Linked:
+    """The first layout whose kit goes together, or else the very first. It is the same one with or without parts."""
+    for layout in layouts if len(layouts) > 1 else ():
+        trial = linked(layout, mechanism, design, replace(context, parts=True))
+        if all(check.status != "fail" for check in trial.solution.checks if check.name != "transmission_angle"):
+            return trial if context.parts else linked(layout, mechanism, design, context)
+    return linked(layouts[0], mechanism, design, context)
+
+
 def linked(layout: Layout, mechanism: str, design: CurveTracer, context: Context) -> Linked:
-    drawn = {"envelopes": ["edge1-edge2"], "trace": []} if "edge1" in layout.places else {"trace": ["pen"]}
-    keys = {
-        "name": design.name,
-        "units": design.units,
-        **drawn,
-        **layout.keys(),
-        "limits": {"transmission_angle": design.limits.transmission_angle},
-        "output": design.output.given(),
-    }
-    stated = {key: value for key, value in keys.items() if value not in ({}, {"transmission_angle": None})}
-    linkage = Linkage._from_data(stated, scale=1 / context.units.millimetres)
+    keys = {"name": design.name, **design._passed_on("transmission_angle"), **layout.keys()}
+    linkage = Linkage._from_data(keys, scale=1 / context.units.millimetres)
     solved = linkage._in_millimetres()
     movement, solution = solve_movement(solved, context), solved._solve(context)
     documents = {**solution.documents, "linkage.toml": f"# The {mechanism} of a curve tracer\n{linkage.to_toml()}"}
-    checks = [*solution.checks, *_size_checks(layout, design, context)]
-    return Linked(replace(solution, checks=checks, documents=documents), movement)
+    checks = [*(_reworded(check, mechanism) for check in solution.checks), *_size_checks(layout, design, context)]
+    return Linked(layout, replace(solution, checks=checks, documents=documents), movement)
+
+
+def _reworded(check: Check, mechanism: str) -> Check:
+    """A linkage's advice is about its own keys, which the tracer sets."""
+    freer = 'a smaller window runs more freely, and so does mechanism = "two-cam"'
+    if mechanism == "four-bar":
+        freer = "state limits.transmission_angle, and the search keeps to it"
+    cure = {**_KIT_CURES, "transmission_angle": freer}.get(check.name)
+    if check.status == "pass" or cure is None:
+        return check
+    return replace(check, message=f"{check.message.rpartition(';')[0] or check.message}; {cure}")
 
 
 def _size_checks(layout: Layout, design: CurveTracer, context: Context) -> list[Check]:

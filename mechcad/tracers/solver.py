@@ -10,24 +10,24 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import grid, maximum
 from mechcad.inputs import curves
 from mechcad.linkages.kit.sizes import Sizes
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
 from mechcad.model.spec import LARGEST
+from mechcad.tracers.accuracy import tracing_check
 from mechcad.tracers.algebra.equation import Equation
-from mechcad.tracers.algebra.sweep import branches
 from mechcad.tracers.coupler.solver import solve_four_bar
 from mechcad.tracers.exact.curves import Shape
-from mechcad.tracers.exact.pieces import piece_of
 from mechcad.tracers.exact.recognition import recognise
 from mechcad.tracers.exact.solver import MECHANISMS, solve_exact
 from mechcad.tracers.families.family import Family
 from mechcad.tracers.families.solver import solve_crossings, solve_envelope
+from mechcad.tracers.pieces import any_piece, piece_of
 from mechcad.tracers.plotter.solver import solve_plotter
-from mechcad.tracers.window import Piece, extent, missed
+from mechcad.tracers.window import extent
 
 if TYPE_CHECKING:
     from mechcad.tracers.design import CurveTracer
@@ -84,10 +84,18 @@ def _mechanism(equation: Equation | None, design: CurveTracer, context: Context)
         _require_size(piece.curve, design, context)
         return solve_exact(mechanism, shape, piece, equation, design, context)
     if piece is None or miss > design.output.tolerance / 10:
-        piece = _piece(equation, design, context)
+        piece = any_piece(equation, design, context)
     _require_size(piece.curve, design, context)
+    tracing = _tracing_checks(piece.curve, equation, design, context) if equation else []
     solution = (solve_plotter if mechanism == "two-cam" else solve_four_bar)(piece.curve, design, context)
-    return replace(solution, checks=[*solution.checks, *piece.checks(context.units)])
+    return replace(solution, checks=[*solution.checks, *piece.checks(context.units), *tracing])
+
+
+def _tracing_checks(curve: Curve, equation: Equation, design: CurveTracer, context: Context) -> list[Check]:
+    """The mechanism is measured against the curve that was traced, so that is measured against the equation."""
+    worst = maximum(lambda t: equation.distance(curve(t)), curve.breaks, 4096)
+    subject = "the curve that was traced meets the equation"
+    return [tracing_check("equation", subject, worst.value, design.output.tolerance, context.units)]
 
 
 def _chosen(design: CurveTracer, shape: Shape | None) -> str:
@@ -110,32 +118,6 @@ def _a(name: str) -> str:
 def _either(names: Sequence[str]) -> str:
     *first, last = (f'"{name}"' for name in names)
     return f"{', '.join(first)} or {last}"
-
-
-def _piece(equation: Equation | None, design: CurveTracer, context: Context) -> Piece:
-    """The one stretch to draw of a curve that has no exact mechanism."""
-    window, units = design._window, context.units
-    if design.curve is None and equation is not None:
-        longest, *others = branches(equation, window, units)
-        if others:
-            raise DesignError(
-                f"the curve has {len(others) + 1} separate pieces{' in it' * bool(window)}, across an asymptote or a "
-                f"gap, and the pen cannot be lifted; choose a window round one, such as {extent(longest).text(units)}",
-                "window",
-            )
-        return Piece(longest)
-    assert design.curve is not None
-    curve = design.curve.curve(context, "curve")
-    if window is None:
-        if not curve.bounded:
-            raise DesignError("is missing; a line is endless, so say which piece of it to draw", "window")
-        return Piece(curve)
-    if not curve.bounded:
-        middle = ((window.center - curve(0.0)) / curve.tangent(0.0).value).real
-        curve = curve.between(middle - window.size, middle + window.size)
-    if (piece := Piece.of(curve, window.holds)) is None:
-        raise missed(extent(curve), units)
-    return piece
 
 
 def _require_size(curve: Curve, design: CurveTracer, context: Context) -> None:

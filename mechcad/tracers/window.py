@@ -32,6 +32,13 @@ class Window:
         extra = margin * cls(low, high).size * (1 + 1j)
         return cls(low - extra, high + extra)
 
+    @classmethod
+    def bulk(cls, points: Array, margin: float) -> Window:
+        """As `round`, but if some of the points run away they are left out."""
+        x, y = (np.quantile(axis, [0.15, 0.85]) for axis in (points.real, points.imag))
+        every, core = cls.round(points, margin), cls.round(x + 1j * y, 2 * margin)
+        return core if 0 < 3 * core.size < every.size else every
+
     @property
     def center(self) -> complex:
         return (self.low + self.high) / 2
@@ -69,7 +76,7 @@ def cusps(curve: Curve) -> Array:
         return (velocity.derivative() * velocity.conj()).real
 
     slowest, usual = roots(quickening, curve.breaks, 4096), abs(curve.jet(grid(curve.breaks), 1).d(1)).mean()
-    return slowest[abs(curve.jet(slowest, 1).d(1)) < 1e-3 * usual]
+    return np.asarray(slowest[abs(curve.jet(slowest, 1).d(1)) < 1e-3 * usual])
 
 
 def traced(curve: Curve, tolerance: float) -> Contour:
@@ -79,6 +86,16 @@ def traced(curve: Curve, tolerance: float) -> Contour:
 
 def place_text(point: complex, units: Units) -> str:
     return f"({units.length(round(point.real, 6) + 0)}, {units.length(round(point.imag, 6) + 0)})"
+
+
+def window_for(curve: Curve, alone: Callable[[Window], bool]) -> Window:
+    """Round as much of a curve as it is `alone` in."""
+    for _ in range(12):
+        if alone(Window.round(extent(curve).corners, 0.01)):
+            break
+        trim = (curve.end - curve.start) / 6
+        curve = curve.between(curve.start + trim, curve.end - trim)
+    return extent(curve)
 
 
 def missed(example: Window, units: Units) -> DesignError:
@@ -96,7 +113,7 @@ class Piece:
     def of(cls, curve: Curve, wanted: Callable[[Array], Array]) -> Piece | None:
         """`wanted` takes points. None if it wants none of them."""
         ranges = stretches(lambda t: wanted(curve(t)), curve.breaks, 8192)
-        ranges = ranges[abs(np.diff(curve(np.linspace(*ranges.T, 9)), axis=0)).sum(axis=0) > 1e-3]
+        ranges = ranges[abs(np.diff(curve(np.linspace(ranges[:, 0], ranges[:, 1], 9)), axis=0)).sum(axis=0) > 1e-3]
         if not len(ranges):
             return None
         if not curve.closed:

@@ -58,16 +58,17 @@ class Equation:
 
     @property
     def radicands(self) -> list[Polynomial]:
-        """What stands under each root."""
-        return [_in_millimetres(root.radicand, self.unit) for root in self.roots.values()]
+        """What stands under each root that holds no other."""
+        plain = [root.radicand for root in self.roots.values() if root.radicand.variables <= set(PLANE)]
+        return [_in_millimetres(radicand, self.unit) for radicand in plain]
 
     def holds(self, points: Array) -> Array:
         """Whether points of the polynomial's curve meet the equation with every even root real and positive."""
         at = {"x": points.real / self.unit, "y": points.imag / self.unit}
         real, choices = np.ones(points.shape, bool), []
-        for root in self.roots.values():
+        for name, root in self.roots.items():
             inside = root.radicand(at) + np.zeros(points.shape)
-            value = np.sign(inside) * abs(inside) ** (1 / root.index)
+            at[name] = value = np.sign(inside) * abs(inside) ** (1 / root.index)
             choices.append([value] if root.index % 2 else [value, -value])
             real &= (inside >= -1e-12 * abs(inside).max(initial=0)) | bool(root.index % 2)
         misses = [
@@ -98,12 +99,17 @@ def _in_millimetres(polynomial: Polynomial, unit: float) -> Polynomial:
 def _without_roots(polynomial: Polynomial, roots: dict[str, Root]) -> Polynomial:
     if not roots:
         return polynomial
-    weights = {name: root.radicand.degree() / root.index for name, root in roots.items()}
-    degree = max((sum(weights.get(name, 1) for name in monomial) for monomial, _ in polynomial.terms), default=0)
-    sheets = prod(root.index for root in roots.values())
-    if sheets > _MOST_SHEETS or sheets * degree > 2 * HIGHEST_DEGREE:
-        raise DesignError(f"has too many roots to remove; the limit on degree is {HIGHEST_DEGREE}")
+    weights = dict.fromkeys(PLANE, 1.0)
+
+    def degree(of: Polynomial) -> float:
+        return max((sum(weights[name] for name in monomial) for monomial, _ in of.terms), default=0)
+
     for name, root in roots.items():
+        weights[name] = degree(root.radicand) / root.index
+    sheets = prod(root.index for root in roots.values())
+    if sheets > _MOST_SHEETS or sheets * degree(polynomial) > 2 * HIGHEST_DEGREE:
+        raise DesignError(f"has too many roots to remove; the limit on degree is {HIGHEST_DEGREE}")
+    for name, root in reversed(roots.items()):
         if name in polynomial.variables:
             polynomial = resultant(polynomial, Polynomial.variable(name) ** root.index - root.radicand, name)
     return without_repeats(polynomial)

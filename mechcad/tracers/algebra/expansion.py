@@ -146,8 +146,10 @@ class Expansion:
         )
 
     def _root(self, inside: _Ratio, power: Fraction) -> _Ratio:
-        if inside.bottom or not inside.top.variables <= set(PLANE):
-            raise DesignError("a root may hold only a polynomial in x and y; raise both sides to a power to remove it")
+        if inside.bottom or not inside.top.variables <= {*PLANE, *self.roots}:
+            raise DesignError(
+                "a root may not hold a division by x or y, nor t; raise both sides to a power to remove it"
+            )
         root = Root(inside.top, power.denominator)
         name = next((name for name, each in self.roots.items() if each == root), f"root{len(self.roots)}")
         self.roots[name] = root

@@ -50,6 +50,6 @@ def _sum(polynomial: Polynomial) -> str:
     text = ""
     for monomial, coefficient in _ordered(polynomial):
         powers = [name + f"^{power}" * (power > 1) for name, power in Counter(monomial).items()]
-        number = f"{float(abs(coefficient)):.15g}"
+        number = f"{float(abs(coefficient)):.14g}"
         text += f" {'-' if coefficient < 0 else '+'} {'*'.join([number] * (number != '1' or not powers) + powers)}"
     return "-" * text.startswith(" -") + text[3:] or "0"

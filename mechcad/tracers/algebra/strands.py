@@ -19,9 +19,9 @@ def joined(strands: list[Array]) -> list[Curve]:
     """As few curves as the strands make, longest first."""
     size = Window.round(np.concatenate(strands)).size
     # Strand k has the ends 2k and 2k + 1, and each end has the row that leads in from it.
-    inward = [row for strand in strands if _distances(strand)[-1] > _FINE * size for row in (strand, strand[::-1])]
+    inward = [row for strand in strands if _distances(strand)[-1] > 2 * _FINE * size for row in (strand, strand[::-1])]
     tips = np.array([row[0] for row in inward])
-    ways = np.array([row[min(np.searchsorted(_distances(row), _FINE * size), len(row) - 1)] for row in inward]) - tips
+    ways = np.array([row[np.searchsorted(_distances(row), _FINE * size)] for row in inward]) - tips
     gaps, turns = abs(tips[:, None] - tips) / size, abs(np.angle(-ways[:, None] * ways.conj()))
     crowded = (gaps < _NEAR / 10).sum(axis=1) > 2
     partner = _partners(gaps, turns, crowded)
@@ -51,7 +51,7 @@ def _distances(points: Array) -> Array:
 
 
 def _partners(gaps: Array, turns: Array, crowded: Array) -> dict[int, int]:
-    """Pairs the ends, straightest first. Loops are closed last and at a crowd, so that curves which touch become one."""
+    """Pairs the ends, straightest first. Loops are closed last and at a crowd, so curves that touch become one."""
     first, second = np.nonzero(np.triu(gaps < _NEAR, 1))
     rank = np.lexsort(((gaps + _NEAR * turns / 10)[first, second], crowded[first] | crowded[second]))
     partner: dict[int, int] = {}
@@ -69,7 +69,7 @@ def _thinned(points: Array, size: float) -> Array:
 
     def spread(points: Array, measure: Array) -> Array:
         steps = np.linspace(0, measure[-1], int(measure[-1]) + 2)
-        return points[np.unique(np.append(np.searchsorted(measure, steps[:-1]), len(points) - 1))]
+        return np.asarray(points[np.unique(np.append(np.searchsorted(measure, steps[:-1]), len(points) - 1))])
 
     points = spread(points, _distances(points) / (_FINE * size))
     turned = np.cumsum(abs(np.angle(np.diff(points)[1:] * np.diff(points)[:-1].conj())))

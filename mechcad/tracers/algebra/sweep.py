@@ -84,7 +84,7 @@ class _Sweep:
             outer = self.events[[0, -1]] + np.ptp(self.events) * np.array([-1, 1])
             points, beyond = (self._real_points(table, places) for places in (inner, outer))
             if len(points) and np.ptp(points.real) + np.ptp(points.imag) > 1e-6:
-                return Window.round(points, 0.75 if len(beyond) else 0.25)
+                return Window.bulk(points, 0.75) if len(beyond) else Window.round(points, 0.25)
         degree = len(table) - 1
         sizes = np.array([abs(np.fliplr(table).diagonal(degree - k)).max() for k in range(degree + 1)])
         reach = min(2 * ((sizes[:-1] / sizes[-1]) ** (1 / np.arange(degree, 0, -1))).max() or 50.0, LARGEST)

@@ -19,8 +19,8 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid
 from mechcad.geometry.shapes import TURN
+from mechcad.tracers.coupler.bars import COLUMNS, SWEEP, FourBars
 from mechcad.tracers.coupler.descent import descend
-from mechcad.tracers.coupler.linkages import COLUMNS, SWEEP, FourBars
 from mechcad.tracers.window import Window
 
 _RANDOM, _STARTS, _FINALISTS = 60_000, 96, 4
@@ -46,17 +46,18 @@ class Demands:
             np.log(spans.max(axis=0) / self.longest),
             abs(bars.sweep) - TURN,
         ]
-        return np.maximum(np.concatenate(misses, axis=-1), 0)
+        return np.asarray(np.concatenate(misses, axis=-1).clip(0))
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """One four-bar, whose point z lies at `origin + frame * z`. `error` is a share of the curve's size."""
+    """One four-bar, whose point z lies at `origin + frame * z`. `error` and `longest` are in sizes of the curve."""
 
     bars: FourBars
     origin: complex
     frame: complex
     error: float
+    longest: float
 
 
 class Target:
@@ -117,7 +118,8 @@ def _likely(target: Target, demands: Demands, generator: np.random.Generator) ->
     usable = bars.flatness < np.cos(0.8 * demands.transmission_angle)
     if target.closed and not demands.double_crank:
         usable &= bars.lengths[0] < 1
-    rows, shares = bars.rows[usable[:, 0]][: _RANDOM // 4], target.shares(32)
+    rows: Array = bars.rows[usable[:, 0]][: _RANDOM // 4]
+    shares = target.shares(32)
     if not len(rows):
         return rows
     points, goals = FourBars(rows).spaced(shares, 48), target(shares)
@@ -165,7 +167,7 @@ class _Polish:
 
     def fits(self, shapes: Array, free: range) -> list[Fit]:
         rows = np.column_stack([shapes, np.zeros((len(shapes), 4 + len(self.waves)))])
-        weights, found = np.ones((len(rows), len(self.shares))), []
+        weights, found = np.ones((len(rows), len(self.shares))), list[Fit]()
 
         def residuals(rows: Array) -> Array:
             misses, faults = self.misses(rows)
@@ -183,4 +185,4 @@ class _Polish:
         shift, factor = (complex(each.item()) for each in self.placing(row, bars.spaced(self.shares, 160)))
         line = shapely.LineString(xy(shift + factor * bars.points(np.linspace(0, 1, 1201))))
         error = shapely.hausdorff_distance(line.simplify(2e-5), self.target.line)
-        return Fit(bars, box.center + box.size * shift, box.size * factor, error)
+        return Fit(bars, box.center + box.size * shift, box.size * factor, error, float(bars.spans.max()) * abs(factor))

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from mechcad.tracers.design import CurveTracer
 
 _USUAL_ERROR = 0.02  # of the curve's size
-_RECOVERED = 1e-3  # of the curve's size: a fit this close has found the four-bar that drew the curve
+_LONGEST = 16.0  # times the curve's size
+_RECOVERED = 8e-4  # of the curve's size: a fit this close has found the four-bar that drew the curve
 
 
 def solve_four_bar(curve: Curve, design: CurveTracer, context: Context) -> Solution:
@@ -66,20 +67,31 @@ def solve_four_bar(curve: Curve, design: CurveTracer, context: Context) -> Solut
 
 
 def _best_fit(target: Target, stated_angle: float | None, seed: int) -> Fit:
-    """A four-bar of sound proportions; but if the curve is that of an awkward one, then that one."""
+    """A compact crank-rocker, unless a four-bar that is harder to build does much better."""
     angle = stated_angle or TRANSMISSION_ANGLE
-    sound = fit_four_bar(target, Demands(np.radians(angle), 0.15, 4.0, double_crank=False), seed)
-    if sound is None or sound.error > 0.8 * _RECOVERED:
-        free = fit_four_bar(target, Demands(np.radians(stated_angle or 3.0), 0.01, 25.0, double_crank=True), seed)
-        if free and (sound is None or free.error < min(_RECOVERED, sound.error / 2)):
-            return free
-    if sound is None:
+    best = None
+    for demands in (
+        Demands(np.radians(angle), 0.15, 3.0, double_crank=False),
+        Demands(np.radians(angle), 0.08, 5.0, double_crank=True),
+    ):
+        fit = fit_four_bar(target, demands, seed)
+        if fit and (best is None or fit.error < best.error / 2 or fit.error < _RECOVERED < best.error):
+            best = fit
+        if best and best.error < _RECOVERED:
+            return best
+    # An awkward one is taken only if it is the four-bar that drew the curve, and not one that would be longer still.
+    fit = fit_four_bar(target, Demands(np.radians(stated_angle or 3.0), 0.01, _LONGEST, double_crank=True), seed)
+    if fit and (best is None or (fit.error < _RECOVERED and fit.longest < 0.95 * _LONGEST)):
+        return fit
+    if best is None:
         raise GeometryError(f"no four-bar was found with a transmission angle of {angle:g}°; lower the limit")
-    return sound
+    return best
 
 
 def _layout(fit: Fit, closed: bool, stated: Stock) -> Layout:
     bars = fit.bars
+    if bars.lengths[0].item() > 1:  # the crank sweeps over the rocker's pivot, which may then have to hang from above
+        stated = Stock(**{"cover": True, **stated.given()})
     pin, turn = (complex(each.item()) for each in bars.coupler(np.zeros(1)))
     places = {"O": 0, "Q": 1, "A": pin, "B": pin + turn * bars.lengths[1].item(), "pen": pin + turn * bars.pen.item()}
     return Layout(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -19,9 +19,10 @@ from mechcad.model.solution import Solution, point_columns
 from mechcad.tracers.accuracy import error_check
 from mechcad.tracers.algebra.equation import Equation
 from mechcad.tracers.exact import curves, levers, trammels
+from mechcad.tracers.exact.trident import tridents
 from mechcad.tracers.exact.work import tool_path, workpiece
 from mechcad.tracers.layout import Layout
-from mechcad.tracers.linking import linked
+from mechcad.tracers.linking import Linked, first_sound
 from mechcad.tracers.window import Piece
 
 if TYPE_CHECKING:
@@ -30,19 +31,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Exact:
-    """`lay_out` takes a curve of the type that the mechanism `draws`, and the piece of it that is wanted."""
+    """`layouts` takes a curve of the type that the mechanism `draws` and the piece wanted, and gives the best first."""
 
     draws: type[curves.Shape]
-    lay_out: Callable[[Any, Curve, Stock], Layout]
+    layouts: Callable[[Any, Curve, Stock], Sequence[Layout]]
 
 
 MECHANISMS = {
-    "ellipsograph": Exact(curves.Ellipse, trammels.ellipsograph),
-    "ellipse-chuck": Exact(curves.Ellipse, trammels.ellipse_chuck),
-    "hyperbolograph": Exact(curves.Hyperbola, levers.hyperbolograph),
-    "parabolograph": Exact(curves.Parabola, levers.parabolograph),
-    "semicubical": Exact(curves.Semicubical, levers.semicubical),
-    "trident": Exact(curves.Trident, levers.trident),
+    "ellipsograph": Exact(curves.Ellipse, lambda *given: [trammels.ellipsograph(*given)]),
+    "ellipse-chuck": Exact(curves.Ellipse, lambda *given: [trammels.ellipse_chuck(*given)]),
+    "hyperbolograph": Exact(curves.Hyperbola, lambda *given: [levers.hyperbolograph(*given)]),
+    "parabolograph": Exact(curves.Parabola, lambda *given: [levers.parabolograph(*given)]),
+    "semicubical": Exact(curves.Semicubical, lambda *given: [levers.semicubical(*given)]),
+    "trident": Exact(curves.Trident, tridents),
 }
 """The simplest for each curve comes first."""
 
@@ -50,8 +51,8 @@ MECHANISMS = {
 def solve_exact(
     mechanism: str, shape: curves.Shape, piece: Piece, equation: Equation, design: CurveTracer, context: Context
 ) -> Solution:
-    layout = MECHANISMS[mechanism].lay_out(shape, piece.curve, design.part)
-    linkage = linked(layout, mechanism, design, context)
+    linkage = first_sound(MECHANISMS[mechanism].layouts(shape, piece.curve, design.part), mechanism, design, context)
+    layout = linkage.layout
     solution, path = linkage.solution, _drawn_path(layout, linkage.movement)
     worst = maximum(lambda t: equation.distance(path(t)), path.breaks)
     check = error_check(
@@ -70,7 +71,7 @@ def solve_exact(
         figures={"mechanism": mechanism, **shape.figures(), "curve_error_mm": worst.value, **solution.figures},
     )
     if layout.marker == GROUND and isinstance(shape, curves.Ellipse):
-        return _with_work(solution, shape, layout, linkage.movement, design, context)
+        return _with_work(replace(linkage, solution=solution), shape, design, context)
     return solution
 
 
@@ -85,14 +86,8 @@ def _drawn_path(layout: Layout, movement: Movement) -> Curve:
     return movement.motion(layout.marker).line_envelope(first, float(np.angle(second - first)))
 
 
-def _with_work(
-    solution: Solution,
-    ellipse: curves.Ellipse,
-    layout: Layout,
-    movement: Movement,
-    design: CurveTracer,
-    context: Context,
-) -> Solution:
+def _with_work(chuck: Linked, ellipse: curves.Ellipse, design: CurveTracer, context: Context) -> Solution:
+    solution, layout, movement = chuck.solution, chuck.layout, chuck.movement
     work, plate = workpiece(design.work, ellipse, layout, design.output, context.units), movement.motion(layout.drive)
     drawing, scene = tool_path(work, ellipse), solution.scene
     if scene is not None:

@@ -8,7 +8,7 @@ from mechcad.geometry.curve import Curve
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.tables import Stock
 from mechcad.tracers.exact.curves import Ellipse
-from mechcad.tracers.layout import Frame, Layout, Slot, stock_for, sizes_of
+from mechcad.tracers.layout import Frame, Layout, Slot, sizes_of, stock_for
 
 _SHOES = 2.0  # in link widths: how far apart two pins must be for their shoes to pass at the crossing
 
@@ -35,7 +35,7 @@ def ellipsograph(ellipse: Ellipse, piece: Curve, stated: Stock) -> Layout:
 
 
 def ellipse_chuck(ellipse: Ellipse, piece: Curve, stated: Stock) -> Layout:
-    """The bar and its pen stand still, and the slotted plate moves. Two bolts hold the work on it, between the slots."""
+    """The bar and its pen stand still, and the slotted plate moves. Two bolts between the slots hold the work."""
     trammel, axes = ellipsograph(ellipse, piece, stated), ellipse.axes
     bolt = 1.25 * sizes_of(trammel.stock).width
     return replace(

@@ -80,7 +80,8 @@ def crossings_with(curves: list[Curve], family: Family, t: float) -> Array:
     def along(curve: Curve) -> Array:
         def value(s: Array, order: int) -> Jet:
             points = curve.jet(s, order) / family.unit
-            return points.real * 0 + member({"x": points.real, "y": points.imag})
+            found: Jet = points.real * 0 + member({"x": points.real, "y": points.imag})
+            return found
 
         return curve(roots(value, curve.breaks))
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 import ast
 from math import comb, prod
 
-import numpy as np
-
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
@@ -31,9 +29,10 @@ def envelope(family: Family, breaks: Array) -> Curve:
     def points(t: Array, order: int) -> Jet:
         values = family.values(Jet.variable(t, order + 1))
         a, b, c = (values["t"] * 0 + part(values) for part in parts)
-        normal = a + b * 1j
+        normal: Jet = a + b * 1j
         turning = (normal.derivative() * normal.conj()).imag
-        return (normal.derivative() * c - normal * c.derivative()) * (1j * family.unit) / turning
+        across: Jet = normal.derivative() * c - normal * c.derivative()
+        return across * (1j * family.unit) / turning
 
     return Curve(points, breaks)
 

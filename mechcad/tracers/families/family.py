@@ -94,6 +94,8 @@ class Family:
 
 def line_in(window: Window, normal: complex, constant: float) -> list[Contour]:
     """The stretch in a window of the line on which `normal · point + constant` is zero."""
+    if not abs(constant) < 1e12 * abs(normal):
+        return []
     foot = window.center - normal * ((window.center * normal.conjugate()).real + constant) / abs(normal) ** 2
     ends = foot + np.array([-1j, 1j]) * window.size * normal / abs(normal)
     inside = points_of(shapely.LineString(xy(ends)).intersection(shapely.Polygon(xy(window.corners))))

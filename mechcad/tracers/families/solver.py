@@ -13,11 +13,10 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid
 from mechcad.geometry.shapes import TURN
-from mechcad.model.check import Check, at_most, judged
 from mechcad.model.context import Context
 from mechcad.model.scene import Drawing
 from mechcad.model.solution import Figure, Solution, point_columns
-from mechcad.model.units import Units
+from mechcad.tracers.accuracy import tracing_check
 from mechcad.tracers.algebra.equation import Equation
 from mechcad.tracers.algebra.printing import equation_text, factors_text
 from mechcad.tracers.algebra.sweep import branches, usual_window
@@ -66,7 +65,7 @@ def solve_crossings(equation: Equation, first: Family, design: CurveTracer, cont
     }
     subject = f"the {len(points)} crossings of the first family with the curve lie on the second family"
     return Solution(
-        [_miss_check("crossings", subject, float(misses.max()), tolerance, context.units)],
+        [tracing_check("crossings", subject, float(misses.max()), tolerance, context.units)],
         figures,
         {"t": parameters, **point_columns("crossing", points)},
         drawings=[Drawing("construction", layers)],
@@ -78,10 +77,11 @@ def solve_envelope(family: Family, design: CurveTracer, context: Context) -> Sol
     curve = envelope(family, _EVERY_T if span is None else np.array(span))
     surveyed = _finite_points(curve)
     equation = envelope_equation(family, surveyed[:: len(surveyed) // 50 + 1])
-    frame = design._window or (usual_window(equation) if equation and span is None else _bulk(surveyed))
+    usual = usual_window(equation) if equation and span is None else Window.bulk(surveyed, 0.15)
+    frame = design._window or usual
     ranges = stretches(lambda t: frame.holds(curve(t)), curve.breaks, 8192)
     if not len(ranges):
-        raise missed(_bulk(surveyed), context.units)
+        raise missed(usual, context.units)
     contours = tuple(traced(curve.between(start, end), tolerance) for start, end in ranges)
     members = (
         _evenly(span, design.members, closed=design.range is None)
@@ -97,7 +97,7 @@ def solve_envelope(family: Family, design: CurveTracer, context: Context) -> Sol
     else:
         subject, miss = "the drawn envelope touches the lines", np.min([c.distance(shown) for c in contours], 0).max()
     return Solution(
-        [_miss_check("envelope", subject, float(miss), tolerance, context.units)],
+        [tracing_check("envelope", subject, float(miss), tolerance, context.units)],
         {
             "family": equation_text(family.polynomial, "y"),
             "envelope": equation_text(equation.stated) if equation else None,
@@ -105,13 +105,6 @@ def solve_envelope(family: Family, design: CurveTracer, context: Context) -> Sol
         {"t": members, **point_columns("envelope", contacts)},
         drawings=[Drawing("construction", layers)],
     )
-
-
-def _miss_check(name: str, subject: str, miss: float, tolerance: float, units: Units) -> Check:
-    within = at_most(miss, tolerance)
-    message = f"{subject} {'' if within else 'only '}to within {miss / units.millimetres:.2g} {units.symbol}"
-    advice = "" if within else "; rounding spoils the curve near a singular point, so leave that out of the window"
-    return Check(name, judged(within, binding=False), message + advice, miss, tolerance, "mm")
 
 
 def _spread_along(contours: tuple[Contour, ...]) -> Array:
@@ -158,10 +151,3 @@ def _finite_points(curve: Curve) -> Array:
     if np.median(abs(points - middle)) < 1e-7:
         raise DesignError("has no envelope: its lines all pass through one point", "family")
     return points
-
-
-def _bulk(points: Array) -> Window:
-    """Round all of the points, unless some run away."""
-    every = Window.round(points, 0.15)
-    most = Window.round(np.quantile(points.real, [0.1, 0.9]) + 1j * np.quantile(points.imag, [0.1, 0.9]), 0.3)
-    return every if every.size < 3 * most.size else most

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import tomli_w
 
 from mechcad.cams.design import DiscCam
 from mechcad.cams.kinematics.riding import ride
+from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
 from mechcad.geometry.shapes import TURN, spline
 from mechcad.model.context import Context
@@ -58,7 +58,6 @@ class PlotterCam:
         points = np.column_stack([np.arange(len(lifts)) * 360 / len(lifts), lifts])
         keys: dict[str, Any] = {
             "name": name,
-            "units": tracer.units,
             "base_radius": round(max(abs(arms.rollers(positions)[number]).min() - tracer.plotter.roller, 0.5), 6),
             "follower": {
                 "type": "roller",
@@ -66,18 +65,23 @@ class PlotterCam:
                 "pivot": [arms.pivot * SIDES.item(number), 0],
                 "arm": arms.roller_arm,
             },
-            "limits": {"pressure_angle": tracer.limits.pressure_angle},
+            **tracer._passed_on("pressure_angle"),
             "part": {
                 "thickness": tracer.part.thickness,
                 "bore": tracer.plotter.shaft,
                 "bore_shape": "d",
                 "timing_mark": True,
             },
-            "output": tracer.output.given(),
             "motion": [{"law": "table", "error": 0, "points": points.tolist()}],
         }
         design = DiscCam._from_data(keys, scale=1 / context.units.millimetres)
-        solution = design._in_millimetres()._solve(Context(context.units))
+        try:
+            # With a context of its own, whose notes on reading the table are nothing to the user.
+            solution = design._in_millimetres()._solve(Context(context.units))
+        except DesignError:
+            raise DesignError(
+                "leaves no room for a cam between the shaft and the roller; make it larger", "plotter.pivot"
+            ) from None
         position = np.radians(solution.motion["lift_deg"][0] + solution.figures["rest_angle_deg"])
         return cls(name, design, solution, float(position + table.angles[number, 0]))
 
@@ -87,8 +91,4 @@ class PlotterCam:
         return np.asarray(self.offset - ride(self.solution.parts[0].contours[0], guide, turns))
 
     def text(self) -> str:
-        """Its design file, with a row of the table on each line."""
-        keys = {key: value for key, value in self.design.given().items() if value != {}}
-        rows = "".join(f"  [{angle!r}, {lift!r}],\n" for angle, lift in keys.pop("motion")[0]["points"])
-        table = f'[[motion]]\nlaw = "table"\nerror = 0\npoints = [\n{rows}]\n'
-        return f"# One of the two cams of a curve tracer\n{tomli_w.dumps(keys)}\n{table}"
+        return f"# One of the two cams of a curve tracer\n{self.design.to_toml()}"

@@ -1,4 +1,7 @@
-"""The plotter as parts. From the base up: the first arm; its cam, roller and rod; the second's; the second arm; a crank."""
+"""The plotter as parts.
+
+From the base up, its layers hold the first arm; that arm's cam, roller and rod; the second's; the second arm; a crank.
+"""
 
 from __future__ import annotations
 
@@ -91,7 +94,7 @@ class Kit:
         return self._stated.shaft if joint == "shaft" else self._sizes.pin
 
     def _side(self, number: int, cam: PlotterCam) -> Iterator[Piece]:
-        """An arm's frame has its origin on the pivot and its x axis toward the elbow. A spring pulls it anticlockwise."""
+        """An arm's frame is on its pivot, with x toward the elbow. A spring pulls it anticlockwise."""
         arms, side, n, colour = self._arms, SIDES.item(number), number + 1, COLOURS[number]
 
         def arm(turns: Array) -> Poses:

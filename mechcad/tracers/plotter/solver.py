@@ -7,24 +7,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mechcad.geometry.contour import Contour
+from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
-from mechcad.geometry.shapes import TURN
 from mechcad.linkages.kit.sizes import Sizes
 from mechcad.linkages.tables import TRANSMISSION_ANGLE
-from mechcad.model.check import Check, at_most, judged
 from mechcad.model.context import Context
 from mechcad.model.scene import Plot, Scene, Trace
 from mechcad.model.solution import Figure, Solution, point_columns
-from mechcad.model.units import degrees
-from mechcad.tracers.accuracy import error_check, widest_gap
 from mechcad.tracers.plotter.arms import Arms, Needs, size_arms
 from mechcad.tracers.plotter.cams import PlotterCam, Table
+from mechcad.tracers.plotter.checks import cam_checks, riding_check, size_checks, transmission_check
 from mechcad.tracers.plotter.clash import clash_check
 from mechcad.tracers.plotter.kit import Kit
+from mechcad.tracers.plotter.lists import parts_list, stack_list
 from mechcad.tracers.plotter.timing import Timing
-from mechcad.tracers.window import traced
 
 if TYPE_CHECKING:
     from mechcad.tracers.design import CurveTracer
@@ -35,13 +32,16 @@ _CAM_FIGURES = ("base_radius_mm", "outer_radius_mm", "stroke_deg", "max_pressure
 
 def solve_plotter(curve: Curve, design: CurveTracer, context: Context) -> Solution:
     tolerance, sizes = design.output.tolerance, Sizes.of(design.part, context.units)
+    if design.plotter.roller <= sizes.pin / 2 + sizes.lip / 2:
+        least = context.units.length(sizes.pin / 2 + sizes.lip / 2)
+        raise DesignError(f"must be more than {least}, to hold its pin; or use a smaller part.pin", "plotter.roller")
     timing = Timing.along(curve, tolerance)
     arms = size_arms(timing.points, design.plotter, _needs(design, sizes), context.units)
     table = Table.shortest(arms, timing.points, tolerance)
     cams = [PlotterCam.of(number, arms, table, design, context) for number in range(2)]
-    transmission = _transmission_check(arms.transmission_angle(table.angles), design.limits.transmission_angle)
+    transmission = transmission_check(arms.transmission_angle(table.angles), design.limits.transmission_angle)
     solution = Solution(
-        [*_cam_checks(cams), transmission],
+        [*cam_checks(cams), transmission, *size_checks(arms, timing, context.units)],
         {"mechanism": "two-cam", "stops": timing.stops, **_figures(arms, table, cams)},
         _columns(arms, table, cams),
         plots=_plots(arms, table, cams),
@@ -51,7 +51,7 @@ def solve_plotter(curve: Curve, design: CurveTracer, context: Context) -> Soluti
         return solution
     kit, accuracy = (
         Kit(arms, table, cams, design.plotter, sizes, design.output),
-        _error_check(curve, arms, table, cams, design, context),
+        riding_check(curve, arms, table, cams, design, context),
     )
     pen = Trace("pen", lambda inputs: arms.pens(table(np.radians(inputs))))
     return replace(
@@ -60,7 +60,7 @@ def solve_plotter(curve: Curve, design: CurveTracer, context: Context) -> Soluti
         figures={"mechanism": "two-cam", "curve_error_mm": accuracy.value, **solution.figures},
         parts=kit.parts,
         scene=Scene(tuple(piece.body() for piece in kit.pieces), (pen,), label="Shaft angle"),
-        tables={"stack": _stack(kit)},
+        tables={"parts": parts_list(kit), "stack": stack_list(kit)},
     )
 
 
@@ -70,54 +70,6 @@ def _needs(design: CurveTracer, sizes: Sizes) -> Needs:
         np.radians(limits.pressure_angle or _PRESSURE_ANGLE),
         np.radians(limits.transmission_angle or TRANSMISSION_ANGLE),
         1.1 * (0.75 * stated.shaft + sizes.lip + sizes.clearance + max(stated.roller, sizes.width / 2)),
-    )
-
-
-def _cam_checks(cams: list[PlotterCam]) -> list[Check]:
-    return [
-        replace(check, name=f"{cam.name}_{check.name}", message=f"{cam.name}: {_reworded(check)}")
-        for cam in cams
-        for check in cam.solution.checks
-        if check.status != "pass" or check.name in ("pressure_angle", "undercut")
-    ]
-
-
-def _reworded(check: Check) -> str:
-    """A cam's advice is about its own keys, which the plotter sets."""
-    if check.status == "pass":
-        return check.message
-    cure = (
-        "a longer plotter.arm"
-        if check.name == "pressure_angle"
-        else "a larger plotter.pivot or a smaller plotter.roller"
-    )
-    return f"{check.message.rpartition(';')[0] or check.message}; use {cure}"
-
-
-def _transmission_check(least: float, stated: float | None) -> Check:
-    value, limit = float(np.degrees(least)), stated or TRANSMISSION_ANGLE
-    message, within = f"the least transmission angle is {degrees(least)}", at_most(limit, value)
-    if not within:
-        message += f", under the {'limit' if stated else 'rule of thumb'} of {limit:g}°; use a longer plotter.arm"
-    return Check("transmission_angle", judged(within, binding=stated is not None), message, value, limit, "deg")
-
-
-def _error_check(
-    curve: Curve, arms: Arms, table: Table, cams: list[PlotterCam], design: CurveTracer, context: Context
-) -> Check:
-    """The table may use up the tolerance, and so may each outline, whose error the arms magnify."""
-    turns, tolerance = np.linspace(0, TURN, 5760, endpoint=False), design.output.tolerance
-    pens = arms.pens(np.array([cam.ridden(turns) for cam in cams]))
-    drawn = pens[np.isfinite(pens) & (abs(pens - np.roll(pens, 1)) > 1e-9)]
-    error, where = widest_gap(traced(curve, tolerance / 4), Contour.polyline(drawn, closed=True))
-    return error_check(
-        "with the rollers riding on the exported cams, the pen",
-        error,
-        where,
-        stated=design.limits.error,
-        usual=tolerance * (2 + 1.25 * arms.gain(table.angles)),
-        advice="a smaller output.tolerance or a larger plotter.pivot does better",
-        units=context.units,
     )
 
 
@@ -153,21 +105,3 @@ def _plots(arms: Arms, table: Table, cams: list[PlotterCam]) -> list[Plot]:
             series = (np.interp(inputs, each.inputs, next(iter(each.series.values()))) for each in (first, second))
             plots.append(replace(first, inputs=inputs, series=dict(zip(("cam1", "cam2"), series, strict=True))))
     return plots
-
-
-def _stack(kit: Kit) -> dict[str, Array]:
-    """For each joint: its pin, and then what is threaded on it, from the bottom up."""
-    pins = [piece for piece in kit.pieces if piece.part.outline is None]
-    rows = [
-        (joint, piece)
-        for pin in pins
-        for joint in pin.joints
-        for piece in sorted(kit.pieces, key=lambda piece: (piece not in pins, piece.bottom))
-        if joint in piece.joints
-    ]
-    return {
-        "joint": np.array([joint for joint, _ in rows]),
-        "part": np.array([piece.part.name for _, piece in rows]),
-        "bottom_mm": np.array([piece.bottom for _, piece in rows], float).round(9),
-        "top_mm": np.array([piece.top for _, piece in rows], float).round(9),
-    }

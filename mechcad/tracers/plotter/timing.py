@@ -24,7 +24,7 @@ _BRAKING = 1 / 40  # of the whole path: twice the distance in which the pen stop
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """The pen at `STEPS` even angles of the shaft, and how often it comes to rest. An open curve is drawn out and back."""
+    """The pen at `STEPS` even angles of the shaft, and how often it stops. An open curve is drawn out and back."""
 
     points: Array
     stops: int
@@ -33,7 +33,7 @@ class Timing:
     def along(cls, curve: Curve, tolerance: float) -> Timing:
         """A corner so slight that it can be rounded within the tolerance is taken without stopping."""
         even = replace(curve, breaks=merged(curve.breaks, cusps(curve))).by_arc_length()
-        breaks = even.breaks if even.closed else np.append(even.breaks, 2 * even.end - even.breaks[-2::-1])
+        breaks = merged(even.breaks, [] if even.closed else 2 * even.end - even.breaks)
 
         def points(distances: Array) -> Array:
             return even(even.end - abs(even.end - distances % breaks[-1]))
@@ -59,11 +59,11 @@ def _reachable(squares: Array, distances: Array, length: float, acceleration: fl
     laps, gained = np.tile(squares, 3), 2 * acceleration * (distances + length * np.arange(3)[:, None]).ravel()
     speeding = np.minimum.accumulate(laps - gained) + gained
     slowing = np.minimum.accumulate((laps + gained)[::-1])[::-1] - gained
-    return np.maximum(np.minimum(speeding, slowing), 0)[len(squares) : -len(squares)]
+    return np.asarray(np.minimum(speeding, slowing).clip(0))[len(squares) : -len(squares)]
 
 
 def _eased(distances: Array, length: float, durations: Array, waits: Array, ease: float) -> Array:
-    """The distance at even times, averaged over the time `ease`. A wait of that long keeps a stop exactly in its place."""
+    """The distance at even times, averaged over the time `ease`. A wait that long keeps a stop in its place."""
     arrivals = np.append(0, np.cumsum(durations + waits))
     times = np.append(np.column_stack([arrivals[:-1], arrivals[:-1] + waits]), arrivals[-1]) - waits[0] / 2
     period, shares = arrivals[-1], np.arange(STEPS) / STEPS

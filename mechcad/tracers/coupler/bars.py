@@ -29,7 +29,7 @@ class FourBars:
     def random(cls, generator: np.random.Generator, count: int, *, closed: bool) -> FourBars:
         crank = np.log(generator.uniform(0.08, 0.95, count)) * generator.choice([1, -1], count, p=[0.75, 0.25])
         bars = generator.normal(0, 0.55, (2, count)) + np.maximum(crank, 0)
-        pen = (generator.normal(0, 0.8, (2, count)) + [[0.5], [0]]) * np.exp(bars[0])
+        pen = (generator.normal([[0.5], [0.0]], 0.8, (2, count))) * np.exp(bars[0])
         sweep = np.full(count, TURN) if closed else generator.uniform(0.1, 1, count) * TURN
         start, (sense, side) = generator.uniform(0, TURN, count), generator.choice([1, -1], (2, count))
         return cls(np.column_stack([crank, *bars, *pen, start, sweep * sense, side]))

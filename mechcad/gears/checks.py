@@ -11,9 +11,9 @@ import shapely
 
 from mechcad.gears.limits import CONTACT_RATIO, ROOT_THICKNESS, TIP_THICKNESS, ToothLimits
 from mechcad.gears.mesh import Mesh
-from mechcad.gears.teeth.toothing import Toothing
 from mechcad.gears.running import Handovers, Run
 from mechcad.gears.teeth.rows import spread
+from mechcad.gears.teeth.toothing import Toothing
 from mechcad.geometry.contour import xy
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme
@@ -21,8 +21,6 @@ from mechcad.model.check import Check, at_most, judged
 from mechcad.model.part import Part
 from mechcad.model.solution import Figure
 from mechcad.model.units import Units
-
-_MORE_CONTACT = "more teeth or a larger pressure_angle would avoid undercut, and so lengthen the contact"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +92,14 @@ class MeshChecks:
         """Whether contact lapses. Its own check then warns, of the play and the error that follow as well."""
         return self._handovers.ratio.value < 1
 
+    @property
+    def _more_contact(self) -> str:
+        if any(wheel.roots.undercut.any() for wheel in self.mesh.wheels):
+            return "more teeth or a larger pressure_angle would lessen the undercut, and so lengthen the contact"
+        if any(wheel.tips.relieved.any() for wheel in self.mesh.wheels):
+            return "more teeth on the hollow wheel or a larger pressure_angle would lessen the relief of its tips"
+        return "a larger addendum or less profile_shift would lengthen the contact"
+
     def _interference(self) -> Check:
         least, length = self.run.least, self.units.length
         if least.value < -self._slack:
@@ -109,7 +115,7 @@ class MeshChecks:
         play, backlash, length = self.run.play, self.mesh.form.backlash, self.units.length
         slack = 2 * self._slack / np.cos(self.mesh.form.pressure_angle)
         if not np.isfinite(play).all():
-            message = f"the teeth come out of mesh at {self.where(self.run.s[play.argmax()])}; {_MORE_CONTACT}"
+            message = f"the teeth come out of mesh at {self.where(self.run.s[play.argmax()])}; {self._more_contact}"
             return Check("play", "fail", message, None, backlash, "mm")
         worst = abs(play - backlash).argmax()
         low, high = (round(max(value, 0.0), 4) for value in (play.min(), play.max()))
@@ -130,7 +136,7 @@ class MeshChecks:
         message = f"beyond their backlash, the outlines stray from the motion by up to {self._sized(error)}"
         message += f", at {place}" * (not exact)
         if limit and not within:
-            cure = "a smaller output.tolerance would lessen it" if exact else _MORE_CONTACT
+            cure = "a smaller output.tolerance would lessen it" if exact else self._more_contact
             message += f", over the limit of {self._sized(limit)}; {cure}"
         return Check("transmission_error", judged(within, binding=limit is not None), message, error, limit, unit)
 
@@ -142,12 +148,12 @@ class MeshChecks:
     def _contact_ratio(self) -> Check:
         least, stated = self._handovers.ratio, self.limits.contact_ratio
         limit, error = stated or CONTACT_RATIO, abs(self.errors).max()
-        message = f"the least contact ratio is {least.value:.2f}, at {self.where(least.at)}"
+        message = f"the least contact ratio is {max(least.value, 0):.2f}, at {self.where(least.at)}"
         if not (within := at_most(limit, least.value)):
             message += f", under the {'limit' if stated else 'rule of thumb'} of {limit:g}"
             if least.value < 1 and np.isfinite(error):
                 message += f", so a tooth's corner drives and the motion is out by up to {self._sized(error)}"
-            message += f"; {_MORE_CONTACT}"
+            message += f"; {self._more_contact}"
         return Check("contact_ratio", judged(within, binding=stated is not None), message, least.value, limit)
 
     @cached_property

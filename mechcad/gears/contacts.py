@@ -97,7 +97,7 @@ class Gauge:
 
     def _block(self, s: Array, within: float) -> Contacts:
         this, other = (each.curve.jet(s, 1) for each in (self.rolling.first, self.rolling.second))
-        turn = this.d(1) * other.d(1).conj()
+        turn = np.exp(1j * np.angle(this.d(1) / other.d(1)))  # exactly a unit, for the far centres of flat arcs
         shift = this.value - turn * other.value
         pose, a, b = self._neighbours(turn, shift, within)
         found = [find(a, b, turn[pose], shift[pose]) for find in (self._facing, self._crossing)]

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, SerializerFunctionWrapHandler, Tag, field_serializer, model_validator
 
 from mechcad.errors import DesignError
 from mechcad.gears.form import MOST_TEETH, ToothKeys
@@ -67,9 +67,9 @@ class GearPair(ToothKeys, Design):
     """What the pair must meet."""
     part: Wheel = Wheel()
     """The material of both gears, and the holes in them. A ring or a rack takes only the thickness."""
-    driver: Wheel = Wheel()
+    driver: Wheel | None = None
     """Keys of `[part]` that differ for the driver."""
-    driven: Wheel = Wheel()
+    driven: Wheel | None = None
     """Keys of `[part]` that differ for the driven gear."""
 
     @model_validator(mode="after")
@@ -83,7 +83,14 @@ class GearPair(ToothKeys, Design):
             raise DesignError(f"a rack gets the teeth that its range needs; write teeth = {self.teeth[0]}", "teeth")
         if self.swing and (self.pitch is None or self.arrangement == "rack"):
             raise DesignError("is only for two gears from an open pitch curve; leave it out", "swing")
+        if self.rim and self.arrangement == "external":
+            raise DesignError("is only for a ring or a rack; leave it out", "rim")
         return self
+
+    @field_serializer("driver", "driven", mode="wrap", when_used="unless-none")
+    def _differences(self, wheel: Wheel, whole: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """A default written out here would hide the value in `[part]`."""
+        return {key: value for key, value in whole(wheel).items() if key in wheel.model_fields_set}
 
     @property
     def _counts(self) -> tuple[int, int]:

@@ -51,7 +51,7 @@ class Pitch:
     curve: Curve
     side: int
 
-    @property
+    @cached_property
     def is_ring(self) -> bool:
         """True if the material surrounds the curve."""
         return self.curve.closed and self.curve.area * self.side < 0

@@ -16,6 +16,7 @@ from mechcad.geometry.search import Extreme
 from mechcad.model.part import Part
 
 _POSES = 8  # in each pitch, before any are added where something is about to touch
+_BRISK = 0.13  # radians a module: the spin of two 30-tooth wheels, from which on all those poses are needed
 _LONGEST = 4  # turns of the larger wheel
 _WINDOWS = (0.01, 0.1, 0.8)  # modules beyond the play in which to look for a touch, each if the last found none
 
@@ -83,10 +84,12 @@ class Run:
     @classmethod
     def of(cls, mesh: Mesh, parts: tuple[Part, Part], lapses: Array) -> Run:
         form, (start, end) = mesh.form, period(mesh)
-        first, second = (Edge(part.contours, form.module / 2) for part in parts)
+        first, second = (
+            Edge(part.contours[: 1 + wheel.pitch.is_ring], form.module / 2)
+            for part, wheel in zip(parts, mesh.wheels, strict=True)
+        )
         gauge, slack = Gauge(mesh.rolling, first, second, 0.8 * LEAST_LAND * form.module), parts[0].output.tolerance
-        # A step that does not divide the pitch brings like teeth to unlike poses.
-        even, step = np.linspace(start, end, math.ceil(_POSES * (end - start) / form.pitch) + 8, retstep=True)
+        even, step = np.linspace(start, end, _pose_count(mesh, start, end), retstep=True)
         s = np.union1d(even, np.clip(lapses, start, end))
         windows = [form.backlash / 2 + 2 * slack + form.module * size for size in _WINDOWS]
         found = [gauge.contacts(s, windows[0] + form.module * 0.02)]
@@ -107,6 +110,14 @@ class Run:
     def play(self) -> Array:
         """How far the wheels can slip along their pitch curves, from touching on one side to the other."""
         return np.asarray((self.gaps / abs(self.normals.real)).sum(axis=0))
+
+
+def _pose_count(mesh: Mesh, start: float, end: float) -> int:
+    """Gaps change more slowly between large wheels. A few poses over bring like teeth to unlike places."""
+    spin = mesh.rolling.spin(np.linspace(start, end, 1001)).max() * mesh.form.module
+    return (
+        math.ceil(float(np.clip(_POSES * math.sqrt(spin / _BRISK), 0.7, _POSES)) * (end - start) / mesh.form.pitch) + 8
+    )
 
 
 def _slips(s: Array, contacts: Contacts) -> tuple[Array, Array]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.teeth.toothing import Toothing
 from mechcad.gears.rolling import MeshError
+from mechcad.gears.teeth.toothing import Toothing
 from mechcad.geometry import shapes
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array

@@ -11,13 +11,13 @@ from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import grid, merged
 from mechcad.geometry.shapes import TURN
 from mechcad.geometry.tabulation import tabulated
-from mechcad.model.check import Check
+from mechcad.model.check import Check, judged
 from mechcad.model.context import Context
 from mechcad.model.units import degrees
 
 _SECTORS = "for sectors, give a range and one number of teeth"
 _EXACT = 1e-9
-_UNNOTICED = 1e-5
+_UNNOTICED, _NOTABLE = 1e-5, 1e-3  # shares by which a change is worth a note, and a warning
 _MOST_LOBES = 64
 
 
@@ -29,15 +29,17 @@ def require_forward(ratio: Rate, key: str) -> None:
         raise DesignError("must rise as the driver turns; the output is counted in the sense in which it moves", key)
     angles = np.linspace(ratio.breaks[0], ratio.breaks[-1], 3601)
     if ratio.repeats:  # from one standstill round to the same, so that no stretch is cut in two
-        angles = angles - ratio.breaks[0] + least.at - TURN * (least.at > np.pi)
+        angles = angles - ratio.breaks[0] + least.at
     moving = ratio(angles).value > 0.2 * most.value
     edges = np.flatnonzero(np.diff(np.concatenate([[0], moving, [0]]))).reshape(-1, 2)
     first, last = np.degrees(angles[edges[np.diff(edges).argmax()] - [0, 1]])
+    if ratio.repeats and first + last > 360:
+        first, last = first - 360, last - 360
     problem = "goes backwards" if least.value < -1e-4 * most.value else "stops"
     gentler = ""
-    if ratio.mean > 1e-3 * most.value:
-        gentler = f"vary its speed less than {math.floor(100 * ratio.mean / (ratio.mean - least.value)) / 100:g} times "
-        gentler += "as much, or "
+    if ratio.mean > 1e-3 * most.value and key != "linkage":
+        share = ratio.mean / (ratio.mean - least.value)
+        gentler = f"scale the variation of its speed by less than {math.floor(100 * share) / 100:g}, or "
     raise DesignError(
         f"the output {problem} at {degrees(least.at)}, and gears can only turn it one way; {gentler}make sectors "
         f"with range = [{math.ceil(first)}, {math.floor(last)}] and one number of teeth",
@@ -61,7 +63,7 @@ def closed(ratio: Rate, teeth: tuple[int, int], slack: float, key: str, context:
             key,
         )
     if abs(factor - 1) > _UNNOTICED:
-        status = "pass" if abs(factor - 1) < 1e-3 else "warn"
+        status = judged(abs(factor - 1) < _NOTABLE, binding=False)
         context.notes.append(Check("closure", status, f"the {key} was multiplied by {factor:.6g}, so that it closes"))
     return ratio.mapped(lambda value: value * factor)
 
@@ -84,7 +86,7 @@ def fitted_to_lobes(rate: Rate, teeth: tuple[int, int], slack: float, key: str, 
         )
     if difference > _UNNOTICED:
         message = f"the {needed} lobes of the {key} differ by {difference:.3%}, and their mean was used"
-        context.notes.append(Check("lobes", "pass" if difference < 1e-3 else "warn", message))
+        context.notes.append(Check("lobes", judged(difference < _NOTABLE, binding=False), message))
     shifts = TURN * np.arange(needed) / needed
 
     def mean(angles: Array, order: int) -> Jet:

@@ -88,9 +88,10 @@ class Display:
         inputs, errors = np.degrees(angles[shown]), np.where(np.isfinite(measured.errors), measured.errors, np.nan)
         # The driver's forward flanks push the way that the pitch point moves through space, against rising s.
         series = {"driving": errors[0, shown], "overrunning": errors[1, shown]}
-        play = measured.run.play[shown]
+        play = np.where(np.isfinite(measured.run.play), measured.run.play, np.nan)[shown]
+        view = np.nanmin(play, initial=0), 1.2 * np.nanmax(play, initial=0.01)
         return [
-            Plot("Play", "mm", inputs, {"play": np.where(np.isfinite(play), play, np.nan)}),
+            Plot("Play", "mm", inputs, {"play": play}, view=view),
             Plot("Transmission error", self.unit.replace("deg", "°"), inputs, series),
         ]
 
@@ -101,8 +102,8 @@ class Display:
         ):
             curve = wheel.pitch.curve
             ends = curve.breaks if curve.closed else drive.rolled(np.array([drive.start, drive.end]))
-            line = Contour.polyline(curve(np.linspace(*ends, 6 * wheel.count + 60)))
+            line = Contour.polyline(curve(np.linspace(ends[0], ends[1], 6 * wheel.count + 60)))
             bodies.append(Body(part.name, part, moving(motion), colour, (line,)))
         pole = Trace("pitch point", lambda inputs: drive.pole(np.radians(inputs)).value + 0j, path=False)
         start, end = (round(math.degrees(angle), 9) for angle in (drive.start, drive.end))
-        return Scene(tuple(bodies), (pole,), start, end, label="Driver angle", repeats=mesh.rolling.ends is None)
+        return Scene(tuple(bodies), (pole,), start, end, label="Driver angle", repeats=drive.endless)

@@ -54,7 +54,7 @@ def _require_single_valued(curve: Curve) -> None:
         return np.asarray(-np.sin(np.angle(series.d(1) / series.value)))
 
     if (worst := minimum(squareness, curve.breaks)).value < np.cos(_STEEPEST):
-        direction = degrees(np.angle(curve(worst.at)) % TURN)
+        direction = degrees(float(np.angle(curve(worst.at))) % TURN)
         raise DesignError(
             f"is not single-valued about its axis: toward {direction} it runs along the radius or doubles back; "
             "make the lobe there shallower, or move the axis toward it",

@@ -25,12 +25,15 @@ from mechcad.geometry.search import maximum
 from mechcad.geometry.shapes import TURN
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.context import Context
+from mechcad.model.part import Part
 from mechcad.model.solution import Figure, Solution
 from mechcad.model.units import Units, degrees
+from mechcad.model.wheel import Wheel
 
 if TYPE_CHECKING:
     from mechcad.gears.design import GearPair
 
+_LEAST_OMITTED = 6  # pitches that a range must leave unused, for a gear to be cut down to a sector
 _MODULES = (0.02, 200.0)  # the least and the greatest, in millimetres
 
 
@@ -41,10 +44,11 @@ class _Pair:
     form: ToothForm
 
     def where(self, s: float) -> str:
-        """The input, within one period if the gears repeat."""
-        if not self.drive.ratio.repeats:
-            s = np.clip(s, *self.drive.rolled(np.array([self.drive.start, self.drive.end])))
-        return degrees(float(self.drive.angle_at(np.array(s)).value))
+        """The input, within the driver's first turn or its range."""
+        drive = self.drive
+        first, last = drive.rolled(np.array([drive.start, drive.end]))
+        rolled = np.array((s + 1e-6) % last if drive.endless else np.clip(s, first, last))
+        return degrees(float(drive.angle_at(rolled).value))
 
 
 def solve_pair(design: GearPair, context: Context) -> Solution:
@@ -70,6 +74,8 @@ def solve_pair(design: GearPair, context: Context) -> Solution:
     figures |= measured.figures()
     for gear, wheel in zip(gears, mesh.wheels, strict=True):
         figures[f"{gear.part.name}_teeth"] = wheel.count
+        if gear.mounting:
+            figures[f"{gear.part.name}_outer_radius_mm"] = _outer_radius(gear.part)
         if gear.mounting and gear.mounting.bore:
             figures[f"{gear.part.name}_bore_mm"] = gear.mounting.bore
     return Solution(checks, figures, motion, parts, display.scene(measured), plots + display.measured_plots(measured))
@@ -100,7 +106,9 @@ def _sized(design: GearPair, source: Source, context: Context) -> _Pair:
 
 def _require_one_ring(source: Source) -> None:
     least, most = source.ratio.extremes
-    if least.value < 1.001 and most.value > 0.999:
+    if source.key == "teeth" and least.value == 1:
+        raise DesignError("a ring needs more teeth than the gear inside it, and best 8 more at least", "teeth")
+    if least.value < 1.0001 and most.value > 0.9999:
         raise DesignError(
             f"a ring always turns more slowly than the gear inside it, but this ratio runs from {least.value:.4g} at "
             f'{degrees(least.at)} to {most.value:.4g}; keep it to one side of 1, or use arrangement = "external"',
@@ -139,7 +147,7 @@ def _module(design: GearPair, source: Source, in_modules: float, units: Units) -
 
 
 def _mesh(pair: _Pair, teeth: tuple[int, int]) -> Mesh:
-    """A gear is whole unless the range leaves room for its end teeth, and then it is a sector."""
+    """A gear that closes is whole, unless the range leaves enough of it unused."""
     drive, pitch = pair.drive, pair.form.pitch
     first, last = drive.rolled(np.array([drive.start, drive.end])).tolist()
     if last - first > (MOST_TEETH + 1e-6) * pitch:
@@ -149,7 +157,7 @@ def _mesh(pair: _Pair, teeth: tuple[int, int]) -> Mesh:
         return Mesh.of(driver, driven, pair.form)
 
     def curve(body: Motion, count: float) -> Curve:
-        if drive.endless or last - first > (count - 4) * pitch:
+        if drive.endless or last - first > (count - _LEAST_OMITTED) * pitch:
             return replace(drive.pitch_curve(body, drive.anchor, drive.anchor + TURN * count / teeth[0]), closed=True)
         return drive.pitch_curve(
             body, *drive.angle_at(np.array([first, last]) + OVERRUN * pitch * np.array([-1, 1])).value
@@ -162,7 +170,7 @@ def _mesh(pair: _Pair, teeth: tuple[int, int]) -> Mesh:
 def _gears(design: GearPair, mesh: Mesh, pair: _Pair, units: Units) -> list[Gear]:
     rim = design.rim or 3 * pair.module
     driver, driven = (
-        Blank(name, teeth, design.part, own, design.limits.wall, rim, design.output, units)
+        Blank(name, teeth, design.part, own or Wheel(), design.limits.wall, rim, design.output, units)
         for name, teeth, own in zip(("driver", "driven"), mesh.wheels, (design.driver, design.driven), strict=True)
     )
     if design.arrangement == "internal":
@@ -195,6 +203,11 @@ def _force_angle_check(display: Display, stated: float | None) -> Check:
         cure = f"pressure_angle ≤ {room:g} would pass" if room >= 14 else "let the ratio change more slowly there"
         message += f"{', and the gears jam' * jams}; {cure}"
     return Check("force_angle", judged(within, binding=bool(stated) or jams), message, worst.value, limit, "deg")
+
+
+def _outer_radius(part: Part) -> float:
+    arcs = part.contours[0].arcs
+    return float(abs(arcs.point(np.linspace(0, 1, 9)[:, None] * arcs.length)).max())
 
 
 def _wall_check(gears: list[Gear]) -> list[Check]:

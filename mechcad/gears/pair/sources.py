@@ -12,6 +12,7 @@ from mechcad.gears.pair.closure import closed, fitted_to_lobes, require_forward
 from mechcad.gears.pair.radii import mate_of, radius_of
 from mechcad.gears.pair.rate import Rate
 from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.search import grid
 from mechcad.geometry.shapes import TURN
 from mechcad.geometry.tabulation import tabulated
 from mechcad.inputs.formula import function_of
@@ -84,8 +85,13 @@ def _slope(function: Function) -> Function:
 
 
 def _from_law(text: str, design: GearPair, context: Context) -> Rate:
-    """A law that jumps by whole turns, as one written with atan does, is taken to run on through the jump."""
-    law = _formula(text, "law", design, context)
+    """Only the law's slope counts, so one written with atan2 runs on through its jump."""
+    try:
+        law = _formula(text, "law", design, context)
+    except DesignError as error:
+        if "divides by zero" in error.problem and text.count("tan") > 1:
+            raise DesignError(f"{error.problem}; write atan(k*tan(x)) as atan2(k*sin(x), cos(x))", "law") from None
+        raise
     return Rate(_slope(law.function), law.breaks, law.repeats)
 
 
@@ -95,7 +101,7 @@ def _from_ratio(ratio: str | Tabulated, design: GearPair, context: Context) -> R
     ends = _sector(design)
     fit = ratio.fit(context, "ratio", "length" if design.arrangement == "rack" else "ratio", periodic=ends is None)
     table = Rate(fit.function, fit.breaks, repeats=ends is None)
-    return table if ends is None else within(table, ends, "the table")
+    return table if ends is None else _within(table, ends, "the table")
 
 
 def _from_linkage(linkage: str | Linkage, design: GearPair, context: Context) -> Rate:
@@ -112,10 +118,10 @@ def _from_linkage(linkage: str | Linkage, design: GearPair, context: Context) ->
             return movement.motion(output).pose(angles, order + 1).angle.derivative()
         return (movement.path(output).jet(angles, order + 1).derivative() * heading.conjugate()).real
 
-    heading = _heading(movement.path(output)(np.linspace(*movement.breaks[[0, -1]], 65))) if slides else 1 + 0j
+    heading = _heading(movement.path(output)(grid(movement.breaks, 64))) if slides else 1 + 0j
     whole = Rate(speed, movement.breaks, movement.repeats and abs(np.ptp(movement.breaks) - TURN) < 1e-9)
     ends = _sector(design)
-    stated = whole if ends is None else within(whole, ends, "the linkage's drive")
+    stated = whole if ends is None else _within(whole, ends, "the linkage's drive")
     ratio = Rate(tabulated(stated, stated.breaks), stated.breaks, stated.repeats)
     return ratio if ratio.mean > -1e-9 else ratio.mapped(lambda value: -value)
 
@@ -134,12 +140,12 @@ def _from_pitch(design: GearPair, context: Context) -> Source:
     curve = design.pitch.curve(context, "pitch")
     if curve.closed and design.swing:
         raise DesignError("is only for an open pitch curve; the teeth fix the ratio of closed ones", "swing")
+    if design.range and not curve.closed:
+        raise DesignError("comes from the ends of an open pitch curve; leave it out", "range")
     radius = radius_of(curve, _MOVE_IT if design.pitch.type == "file" else "")
     slower = first < second if curve.closed else np.radians(design.swing or np.inf) < radius.span
     if design.arrangement == "internal" and slower:
         radius = radius.delayed(np.pi)  # a gear meets its ring on the side away from the ring's axis
-    if design.range and not radius.repeats:
-        radius = within(radius, np.radians(design.range), "the pitch curve")
     if design.arrangement == "rack":
         return Source("pitch", radius.mapped(lambda value: value / radius.mean), radius.mean)
     if radius.repeats:
@@ -153,7 +159,7 @@ def _from_pitch(design: GearPair, context: Context) -> Source:
     return Source("pitch", *mate_of(radius, mean, design.arrangement))
 
 
-def within(rate: Rate, ends: Array, name: str) -> Rate:
+def _within(rate: Rate, ends: Array, name: str) -> Rate:
     """The stretch of a rate over the design's range."""
     if not rate.repeats and (ends[0] < rate.breaks[0] - 1e-9 or ends[1] > rate.breaks[-1] + 1e-9):
         raise DesignError(f"{name} covers only {degrees(rate.breaks[0])} to {degrees(rate.breaks[-1])}", "range")

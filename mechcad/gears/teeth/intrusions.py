@@ -104,5 +104,7 @@ def _measured(tips: Tips, floor: Array, paths: Array, module: float) -> Array:
     depth = -arcs[row, step].side(points) * tips.sides.flanks.inward.imag[row]
     over = tips.sides.flanks.pitch.locate(points, tips.s[row]).height - tips.height[row]
     table = np.full((4, *paths.shape), np.nan, complex)
-    table[:, *near] = np.where((share > 0) & (depth < module), [points, action, depth, over], np.nan)
+    table[:, near[0], near[1], near[2]] = np.where(
+        (share > 0) & (depth < module), [points, action, depth, over], np.nan
+    )
     return table

@@ -153,7 +153,8 @@ def _trimmed(feet: Feet, module: float, addendum: float) -> Roots:
         points = flanks.jet(action, 1)
         near = cut.nearest(points.value, near, limit)
         foot = cut.jet(near, 1)
-        return ((points - foot.value) * (foot.d(1) / abs(foot.d(1)) * flanks.inward).conj()).real
+        inward: Array = foot.d(1) / abs(foot.d(1)) * flanks.inward
+        return ((points - foot.value) * inward.conj()).real
 
     tip = flanks.regular(0 * cusp, np.full(len(rows), max(addendum, 0.5 * module) / np.sin(flanks.angle)))
     tip = np.where(standing(cusp, 1).value > -1e-9, cusp, tip)

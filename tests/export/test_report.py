@@ -72,6 +72,11 @@ def test_the_slider_moves_the_follower_by_the_cycloidal_law(page, cam):
         assert readings(page)[0] == pytest.approx(lift, abs=0.006)
 
 
+def test_without_scripts_the_picture_shows_the_first_pose(page, cam):
+    page.set_content(re.sub(r"(?s)<script.*?</script>", "", report_html(cam)))
+    assert roller_centre(page) == pytest.approx([0, 40], abs=0.002)
+
+
 def test_the_drawn_cam_touches_the_drawn_roller(page, cam):
     page.set_content(report_html(cam))
     for share in (0.1, 0.37, 0.85):

@@ -107,8 +107,8 @@ def test_the_command_serves_until_ctrl_c_and_writes_nothing(tmp_path):
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as view:
         try:
             url = re.search(r"http://127\.0\.0\.1:\d+/", view.stdout.readline().decode())[0]
-            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{url}report.html") as response:
-                assert b"all checks passed" in response.read()
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as response:
+                assert b"Save to file" in response.read()
             view.send_signal(signal.SIGINT)
             assert (view.wait(60), view.stderr.read()) == (0, b"")
         finally:

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mechcad.cams.analysis.forces import Forces
 from mechcad.cams.analysis.scale import Scale
 from mechcad.cams.kinds.barrel.solver import solve_barrel
 from mechcad.cams.kinds.conjugate import solve_conjugate
@@ -11,6 +12,7 @@ from mechcad.cams.kinds.disc import solve_disc
 from mechcad.cams.kinds.groove import solve_groove
 from mechcad.cams.kinds.linear import solve_linear
 from mechcad.cams.kinematics.drive import Feed
+from mechcad.cams.motion.lift import Lift
 from mechcad.cams.tables.follower import Follower, ReturnRoller
 from mechcad.cams.tables.limits import Limits
 from mechcad.cams.tables.loads import Loads, Mill
@@ -43,6 +45,20 @@ class Cam(Design):
     @property
     def _swings(self) -> bool:
         return self.follower.pivot is not None
+
+    @property
+    def _wall_width(self) -> float:
+        """How wide the working surface is, along the line of contact."""
+        raise NotImplementedError
+
+    def _scale(self, units: Units) -> Scale:
+        raise NotImplementedError
+
+    def _forces(self, lift: Lift, units: Units) -> Forces | None:
+        if self.loads is None:
+            return None
+        width = self.loads.contact_width or self._wall_width
+        return Forces(self.loads, self._scale(units), lift, self.follower.guide().lever, width)
 
     def _require_loads_complete(self, speed: float | None, key: str) -> None:
         if self.loads is None and self.limits.contact_stress:
@@ -77,6 +93,10 @@ class TurningCam(Cam):
     @property
     def _feed(self) -> Feed:
         return Feed(spin=1 if self.rotation == "ccw" else -1)
+
+    @property
+    def _wall_width(self) -> float:
+        return self.part.thickness
 
     def _scale(self, units: Units) -> Scale:
         return Scale(True, self._swings, self.rpm, units)
@@ -126,6 +146,10 @@ class GrooveCam(TurningCam):
     def _holds_a_groove(self) -> Self:
         self._require_roller("in a groove")
         return self
+
+    @property
+    def _wall_width(self) -> float:
+        return self.depth or self.part.thickness / 2
 
     def _solve(self, context: Context) -> Solution:
         return solve_groove(self, context)
@@ -184,6 +208,10 @@ class BarrelCam(TurningCam):
                 )
         return self
 
+    @property
+    def _wall_width(self) -> float:
+        return self.depth or self.follower.guide().radius
+
     def _solve(self, context: Context) -> Solution:
         return solve_barrel(self, context)
 
@@ -217,6 +245,10 @@ class LinearCam(Cam):
             raise DesignError("is missing; base_height is measured to its end", "follower.arm")
         self._require_loads_complete(self.speed, "speed")
         return self
+
+    @property
+    def _wall_width(self) -> float:
+        return self.part.thickness
 
     def _scale(self, units: Units) -> Scale:
         return Scale(False, self._swings, self.speed, units)

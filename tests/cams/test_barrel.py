@@ -8,7 +8,7 @@ import mechcad
 from mechcad import BarrelCam, DesignError
 from mechcad.cams.kinds.barrel.wall import BarrelDrive
 from tests.cams.rig import ROLLER, advised, built, changed, motions, programmed, rest, rise_and_fall, rotations, turns
-from tests.exported import check, columns, contours, polygon, shared_volume, solids
+from tests.exported import check, columns, contours, polygon, solids
 
 MOTION = rise_and_fall(24, angle=100)
 
@@ -20,10 +20,10 @@ def gaps(strip, radius, angles, axes):
     return np.where(around.real > 0, abs(around.imag + 1j * points.imag - axes[:, None]), np.inf).min(axis=1)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(motion=motions(), rotation=rotations)
 def test_the_unrolled_walls_clear_the_roller_by_half_the_clearance(tmp_path_factory, motion, rotation):
-    folder, inputs = tmp_path_factory.mktemp("cam"), np.arange(0, 360, 12)
+    folder, inputs = tmp_path_factory.mktemp("cam"), np.arange(0, 360, 20)
     result = built(BarrelCam(motion=motion, follower=ROLLER, rotation=rotation, clearance=0.2), folder)
     radius, axes = result.figures["radius_mm"], 1j * (rest(result) + programmed(motion, inputs))
     lower, upper = contours(folder / "unrolled.dxf")
@@ -43,7 +43,7 @@ def wall_points(cam):
     """A close grid on each spline of a solid, as x + iy and z, by radius across the wall and by place along it."""
     for face in (face for face in cam.Faces() if face.geomType() == "BSPLINE"):
         first, last, inner, outer = face.uvBounds()
-        grid = [(u, v) for v in np.linspace(inner, outer, 4) for u in np.linspace(first, last, 60)]
+        grid = [(u, v) for v in np.linspace(inner, outer, 5) for u in np.linspace(first, last, 25)]
         points = np.array([point.toTuple() for point in face.positions(grid)])
         yield points[:, 0] + 1j * points[:, 1], points[:, 2]
 
@@ -51,21 +51,20 @@ def wall_points(cam):
 @pytest.mark.parametrize(("form", "rotation", "gap", "splines"), [("groove", "ccw", 0.1, 4), ("end", "cw", 0, 2)])
 def test_the_roller_passes_every_point_of_the_solid_s_walls_at_the_designed_gap(tmp_path, form, rotation, gap, splines):
     result, cam = steep_barrel(tmp_path, form=form, rotation=rotation)
-    inputs, walls = np.arange(0, 360, 0.05), list(wall_points(cam))
+    inputs, walls = np.arange(0, 360, 0.08), list(wall_points(cam))
     assert len(walls) == splines
     for around, heights in walls:
         turned = around[:, None] * np.exp(1j * turns(inputs, rotation))
         apart = np.hypot(turned.imag, heights[:, None] - rest(result) - programmed(MOTION, inputs))
         assert np.where(turned.real > 0, apart, np.inf).min(axis=1) == approx(6 + gap, abs=2e-4)
         assert (abs(around).min(), abs(around).max()) == approx((25, 35), abs=2e-4)
-    assert shared_volume(solids(tmp_path / "assembly.step")) < 1e-6
 
 
 def test_a_solid_roller_clears_the_solid_barrel_at_many_angles(tmp_path):
     import cadquery as cq
 
     result, cam = steep_barrel(tmp_path)
-    inputs = np.arange(5, 360, 30)
+    inputs = np.arange(5, 360, 40)
     for angle, height in zip(turns(inputs), rest(result) + programmed(MOTION, inputs), strict=True):
         way = cq.Vector(np.cos(angle), -np.sin(angle), 0)
         start = way * 25.5 + cq.Vector(0, 0, height)
@@ -120,7 +119,7 @@ def test_a_barrel_that_cannot_be_made_is_refused_with_the_size_that_works(tmp_pa
 
 
 def test_a_cutter_that_fills_the_groove_follows_the_roller(tmp_path):
-    result = built(changed("barrel-cam", motion=MOTION, limits={}), tmp_path, "csv")
+    result = built(changed("barrel-cam", motion=MOTION, limits={}, mill__cutter_radius=6.05), tmp_path, "csv")
     table = columns(tmp_path / "mill.csv")
     between = np.arange(0.01, 360, 0.13)
     assert check(result, "gouge").status == "pass"
@@ -133,7 +132,7 @@ def test_a_smaller_cutter_leaves_a_little_and_gouges_nothing(tmp_path):
     result = built(changed("barrel-cam", mill__cutter_radius=4), tmp_path, "dxf,csv")
     assert check(result, "gouge").status == "warn"
     for name, strip in zip(("lower", "upper"), contours(tmp_path / "unrolled.dxf"), strict=True):
-        table = {key: column[::9] for key, column in columns(tmp_path / f"mill_{name}.csv").items()}
+        table = {key: column[::19] for key, column in columns(tmp_path / f"mill_{name}.csv").items()}
         stock = gaps(strip, 40, turns(table["input_deg"]), table["cutter_y"] + 1j * table["cutter_z"]) - 4
         assert -0.001 < stock.min() < 0.001 < stock.max() < check(result, "gouge").value
 

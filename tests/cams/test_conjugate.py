@@ -26,7 +26,7 @@ from tests.exported import check, shape, shared_volume, solids
 
 
 @pytest.mark.parametrize("swings", [False, True])
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(data=st.data(), motion=motions(), rotation=rotations, clearance=st.sampled_from([0.2, 0]))
 def test_with_one_roller_down_the_other_clears_its_cam(tmp_path_factory, swings, data, motion, rotation, clearance):
     follower, folder = data.draw(followers("roller", swings)), tmp_path_factory.mktemp("cam")

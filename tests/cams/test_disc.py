@@ -46,7 +46,7 @@ def test_the_contact_check_catches_a_profile_that_ignores_the_roller(monkeypatch
 
     def plotted(wall):
         knife = replace(wall.drive.guide, radius=0.0)
-        return Outline(replace(wall.drive, guide=knife, rest=wall.drive.rest - wall.roller).surface())
+        return Outline(replace(wall.drive, guide=knife, rest=wall.drive.rest - wall.drive.roller).surface())
 
     monkeypatch.setattr(Wall, "outline", plotted)
     result = mechcad.load("roller-cam").build()
@@ -126,6 +126,13 @@ def test_an_undercut_cam_loses_lift_under_the_simulated_follower():
     follower = {"type": "roller", "radius": 25}
     result = DiscCam(motion=rise_and_fall(20, angle=40), follower=follower, base_radius=15).build()
     assert [check(result, name).status for name in ("undercut", "lift_error", "cutting")] == ["fail", "fail", "pass"]
+
+
+def test_a_lobe_whose_flanks_meet_is_refused_with_the_size_that_works():
+    lobe = [{"law": "cycloidal", "angle": 50, "lift": lift} for lift in (90, -90)] + [{"law": "dwell", "angle": 260}]
+    design = DiscCam(motion=lobe, follower={"type": "roller", "radius": 9}, base_radius=2, part={"bore": 0})
+    assert check(design.build(), "crossing").status == "fail"
+    assert design.replace({"base_radius": advised(design.build(), "crossing", "base_radius")}).build().ok
 
 
 def test_a_face_must_be_as_wide_as_the_contact_wanders():

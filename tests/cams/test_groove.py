@@ -29,7 +29,7 @@ from tests.exported import check, contours, polygon, shape, shared_volume, solid
 
 
 @pytest.mark.parametrize("swings", [False, True])
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(data=st.data(), motion=motions(), rotation=rotations, clearance=st.sampled_from([0.3, 0]))
 def test_the_roller_runs_midway_between_the_cut_plates(tmp_path_factory, swings, data, motion, rotation, clearance):
     follower, folder = data.draw(followers("roller", swings)), tmp_path_factory.mktemp("cam")

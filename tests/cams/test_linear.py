@@ -130,6 +130,7 @@ def test_the_assembly_holds_the_roller_on_the_plate_at_any_travel():
         ({"follower": {"type": "knife"}, "form": "slot"}, "follower.type: "),
         ({"follower": {**ROLLER, "pivot": [70, 200], "arm": 70}}, "follower.pivot: "),
         ({"motion__1__length": None}, "motion.1.length: is missing"),
+        ({"motion__1__angle": 90}, "motion.1.angle: is for a cam that turns"),
         ({"speed": None}, "speed: is missing"),
     ],
 )

@@ -150,3 +150,17 @@ def test_no_spring_holds_a_follower_over_a_drop_in_velocity():
 def test_incomplete_loads_are_named(changes, key):
     with pytest.raises(DesignError, match=f"^{key}: "):
         disc().replace(changes).build()
+
+
+@pytest.mark.parametrize(("template", "limit"), [("groove-cam", 175), ("barrel-cam", 161)])
+def test_the_automatic_size_meets_a_limit_on_stress(template, limit):
+    sized = {"radius": "auto"} if template == "barrel-cam" else {}
+    result = changed(template, limits__contact_stress=limit, **sized).build()
+    assert result.ok
+    assert result.figures["max_contact_stress_MPa"] == approx(limit, abs=1e-4)
+
+
+def test_a_stress_that_no_size_meets_fails_on_a_cam_of_ordinary_size():
+    result = changed("groove-cam", limits__contact_stress=50).build()
+    assert check(result, "contact_stress").status == "fail"
+    assert result.figures["max_pressure_angle_deg"] == approx(28)

@@ -14,6 +14,11 @@ FOLLOWERS = [{**KNIFE, "offset": 3}, {**ROLLER, "offset": -4}, FLAT, ROLLER | AR
 PROFILES = {
     "lobes": {"type": "polar", "r": "30 + 4*cos(7*theta)"},
     "points": {"type": "parametric", "x": "30*cos(t)^3", "y": "30*sin(t)^3"},
+    "three points": {
+        "type": "parametric",
+        "x": "20*cos(t+0.3) + 10*cos(2*t+0.6)",
+        "y": "20*sin(t+0.3) - 10*sin(2*t+0.6)",
+    },
     "crack": {"type": "parametric", "x": "24*cos(t) - 12*cos(2*t) + 6", "y": "24*sin(t) - 12*sin(2*t)"},
     "corners in": {"type": "polar", "r": "25 + 8*abs(sin(1.5*theta))"},
     "corners out": {"type": "polar", "r": "35 - 6*abs(sin(2*theta))"},
@@ -65,7 +70,12 @@ def assert_motion_is_that_of_the_cut_cam(profile, follower, folder, rotation="cc
 
 @pytest.mark.parametrize(
     ("name", "number"),
-    [(name, k) for name in PROFILES for k in range(len(FOLLOWERS)) if k or name not in ("points", "crack")],
+    [
+        (name, k)
+        for name in PROFILES
+        for k in range(len(FOLLOWERS))
+        if k or name not in ("points", "three points", "crack")
+    ],
 )
 def test_every_follower_rides_hollows_corners_and_cusps(tmp_path, name, number):
     assert_motion_is_that_of_the_cut_cam(PROFILES[name], FOLLOWERS[number], tmp_path, ["ccw", "cw"][number % 2])
@@ -87,6 +97,15 @@ def test_a_roller_that_bridges_a_hollow_is_told_which_roller_reaches_in():
     assert [check(small, name).status for name in ("hollow", "continuity")] == ["pass", "pass"]
     assert small.figures["stroke_mm"] == approx(8)
     assert result.figures["stroke_mm"] < 7.95
+
+
+@pytest.mark.parametrize(
+    ("radius", "bridge"), [("30 - 22*cos(theta)", 90), ("30 + 22*cos(theta)", 270), ("30 - 22*sin(theta)", 0)]
+)
+def test_a_lone_hollow_is_bridged_wherever_the_profile_starts(radius, bridge):
+    result = DiscCam(profile={"type": "polar", "r": radius}, follower=FLAT).build()
+    assert f"bridges it at input {bridge}°;" in check(result, "hollow").message
+    assert f"velocity jumps at {bridge}°," in check(result, "continuity").message
 
 
 @pytest.mark.parametrize("follower", [ROLLER, FLAT])

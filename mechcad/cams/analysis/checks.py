@@ -61,6 +61,13 @@ class SurfaceChecks:
     def _where(self, at: float) -> str:
         return f"{degrees(at)} round the profile" if self.wall.given else self.scale.place(at)
 
+    def _cure(self, limit: str, bend: int) -> str:
+        """For a surface that is too sharp where it is convex (`bend` is 1) or hollow (-1)."""
+        drive = self.wall.drive
+        if not self.wall.given and (bend * drive.push * drive.lift.steps[1].rise < 0).any():
+            return "no size helps where the velocity jumps, so blend it"
+        return self.wall.advice(limit)
+
     def pressure_angle(self) -> Check:
         worst, stated = self.wall.measures.pressure_angle, self.limits.pressure_angle
         value, limit = float(np.degrees(worst.value)), self.limits.steepest(self.follower)
@@ -77,17 +84,15 @@ class SurfaceChecks:
         wall, length, stated = self.wall, self.scale.units.length, self.limits.curvature_radius
         least, limit, name = wall.measures.radius, self.limits.sharpest(self.follower), wall.named("undercut")
         if wall.undercut:
-            sudden = (wall.drive.lift.steps[1].rise * wall.drive.push < 0).any()
-            cure = "no size helps where the velocity jumps, so blend it" if sudden else wall.advice("undercut")
             message = f"undercut at {self._where(least.at)}: the surface crosses itself, and cannot give the motion"
-            return Check(name, "fail", f"{message}; {cure}", least.value, limit, "mm")
+            return Check(name, "fail", f"{message}; {self._cure('undercut', 1)}", least.value, limit, "mm")
         if not np.isfinite(least.value):
             return Check(name, "pass", "no undercut; the surface is nowhere convex", None, limit, "mm")
         within = at_most(limit, least.value)
         message = f"no undercut; the least radius of curvature is {length(max(least.value, 0))}"
         message += f" at {self._where(least.at)}"
         if not within:
-            message += f", under the {_limit_name(stated)} of {length(limit)}; {wall.advice('curvature_radius')}"
+            message += f", under the {_limit_name(stated)} of {length(limit)}; {self._cure('curvature_radius', 1)}"
         return Check(name, judged(within, binding=stated is not None), message, least.value, limit, "mm")
 
     def hollow(self) -> Check:
@@ -97,16 +102,16 @@ class SurfaceChecks:
             return Check("hollow", "pass", "the surface has no hollow", None, limit, "mm")
         message = f"the tightest hollow has a radius of {units.length(least.value)} at {self._where(least.at)}"
         if limit and not at_most(limit, least.value):
-            message += f", under the limit of {units.length(limit)}; {wall.advice('hollow_radius')}"
+            message += f", under the limit of {units.length(limit)}; {self._cure('hollow_radius', -1)}"
             return Check("hollow", "fail", message, least.value, limit, "mm")
-        if wall.bridges is None or (not wall.drive.guide.flat and at_most(wall.roller, least.value)):
-            return Check("hollow", "pass", message, least.value, limit or wall.roller, "mm")
+        if wall.bridges is None or (not wall.drive.guide.flat and at_most(wall.drive.roller, least.value)):
+            return Check("hollow", "pass", message, least.value, limit or wall.drive.roller, "mm")
         message += f", and the {'flat face' if wall.drive.guide.flat else 'roller'} bridges it"
         if len(wall.bridges):
             message += f" at input {', '.join(map(degrees, wall.bridges[:6]))}{' and more' * (len(wall.bridges) > 6)}"
-        if least.value > 0.01:
+        if least.value > 0.1:
             message += f"; a roller of radius {units.at_most(least.value)} or less would reach in"
-        return Check("hollow", "warn", message, least.value, wall.roller or None, "mm")
+        return Check("hollow", "warn", message, least.value, wall.drive.roller or None, "mm")
 
     def face(self) -> list[Check]:
         if not self.wall.drive.guide.flat:

@@ -61,5 +61,5 @@ def plots(walls: Sequence[Wall], scale: Scale, steepest: float) -> list[Plot]:
     return [
         *found,
         Plot("Pressure angle", "°", across, angles, (-steepest, steepest)),
-        Plot("Curvature at the contact, convex positive", "per_mm", across, bends),
+        Plot("Curvature, convex positive", "per_mm", across, bends),
     ]

@@ -72,7 +72,7 @@ class StandIn:
 
     @property
     def half_width(self) -> float:
-        return max(1.8 * self._tip.pin, min(self.size / 2, self.wall.roller * 0.7 or np.inf))
+        return max(1.8 * self._tip.pin, min(self.size / 2, self.wall.drive.roller * 0.7 or np.inf))
 
     def tip(self) -> Body:
         kind, tip = self.study.design.follower.type, self._tip
@@ -100,7 +100,7 @@ class StandIn:
     def _tip(self) -> _Tip:
         follower, measures, size = self.study.design.follower, self.wall.measures, self.size
         if follower.type == "roller":
-            return _Tip(Outline.circle(shown_roller(self.study, self.wall)), 0j, self.wall.roller / 3)
+            return _Tip(Outline.circle(shown_roller(self.study, self.wall)), 0j, self.wall.drive.roller / 3)
         if follower.type == "knife":
             spread = np.tan(np.clip((np.pi / 2 - measures.pressure_angle.value) / 2, 0.02, 0.3))
             wedge = Outline.polygon(2 * size * np.array([0, spread + 1j, -spread + 1j]))
@@ -124,4 +124,4 @@ class _Tip:
 
 def shown_roller(study: Study, wall: Wall) -> float:
     """The roller's radius, less what two walls that leave it no play may use of the tolerance."""
-    return min(wall.roller, wall.drive.guide.radius - study.design.output.tolerance / 2 * (len(study.walls) - 1))
+    return min(wall.drive.roller, wall.drive.guide.radius - study.design.output.tolerance / 2 * (len(study.walls) - 1))

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from mechcad.cams.kinematics.drive import Drive
+from mechcad.cams.analysis.forces import Forces
+from mechcad.cams.kinematics.drive import Contact, Drive
 from mechcad.cams.motion.lift import Lift
 from mechcad.cams.tables.limits import JAMMING_PRESSURE_ANGLE
 from mechcad.geometry.contour import Contour, xy
@@ -21,7 +22,11 @@ if TYPE_CHECKING:
     from mechcad.cams.design import Cam
 
 SMALLEST = 0.5
+NECKING = 0.8
+"""The pressure angle, in radians, below which the flanks of a lobe cannot meet."""
+
 _LARGEST = 1e5
+_NECK = 0.5  # the narrowest that a lobe may be at its foot
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,24 +51,39 @@ class _Demands:
     hollow: float
     holes: Holes
     reach: float  # a surface that stays beyond this radius leaves the wall round every hole
+    forces: Forces | None = None
+    stress: float = np.inf
 
     def margins(self, drives: Sequence[Drive], inputs: Array, lift: Jet, *, all_round: bool = False) -> Array:
         """For each input, the least margin of any demand, as a number of order 1; negative where one is not met.
 
-        Inputs that go `all_round` the cam also show whether the holes lie inside it.
+        Inputs that go `all_round` the cam also show whether the holes lie inside it, and whether it is in one piece.
         """
         margins = np.full(inputs.shape, np.inf)
         for drive in drives:
             touch = drive.contact(inputs, lift)
             sharpness = np.minimum(np.arctan((touch.radius - self.radius) / 50), (touch.hollow - self.hollow) / 50)
             margins = np.minimum(margins, np.minimum(self.pressure_angle - abs(touch.pressure_angle), sharpness))
+            if self.forces:
+                stress = self.forces.stress(drive, touch, self.forces.work(inputs, lift))
+                margins = np.minimum(margins, np.arctan(1 - stress / self.stress))
             if drive.side > 0 and (near := abs(touch.point) < self.reach).any():
                 surface = drive.feed.on_cam(touch.point, inputs)
                 walls = np.min([rim.distance(surface[near]) for rim in self.holes.rims], axis=0)
                 margins[near] = np.minimum(margins[near], (walls - self.holes.wall) / 50)
                 if all_round and margins.min() >= 0 and not self.holes.lie_inside(surface):
                     margins[near] = -1
+            if all_round and drive.guide.radius and margins.min() >= 0 and _has_neck(drive, touch, inputs):
+                margins[:] = -1
         return np.where(np.isnan(margins), -np.pi, margins)
+
+
+def _has_neck(drive: Drive, touch: Contact, inputs: Array) -> bool:
+    """Whether two flanks of a tall, narrow lobe run into each other."""
+    if abs(touch.pressure_angle).max() < NECKING or not drive.lift.repeats or drive.lift.steps[1]:
+        return False
+    shape = shapely.make_valid(shapely.Polygon(xy(drive.feed.on_cam(touch.point, inputs))))
+    return bool(shapely.get_num_geometries(shape.buffer(-_NECK / 2)) > 1)
 
 
 @dataclass(frozen=True)
@@ -79,6 +99,7 @@ class Sizing:
     """`family` gives a cam's surfaces for any size between `low` and `high`.
 
     `remedy` words a size as a change to the design, and `otherwise` is the advice when no size will do.
+    With `forces`, a stated contact stress is among the demands.
     """
 
     design: Cam
@@ -88,6 +109,7 @@ class Sizing:
     high: float
     holes: Holes
     remedy: Callable[[float], str]
+    forces: Forces | None
     otherwise: str = "no size meets every limit, so spread the steepest lift over a longer angle"
 
     def automatic(self) -> float:
@@ -112,7 +134,12 @@ class Sizing:
         hollow = max(limits.hollow_radius or 0.0, mill.cutter_radius if mill else 0.0)
         reach = max((abs(rim.flattened(0.01)).max() + wall + 1 for rim in self.holes.rims), default=0.0)
         angle = np.radians(angle or JAMMING_PRESSURE_ANGLE - 1)
-        return _Demands(angle, radius or 0.0, hollow, Holes(self.holes.rims, wall), reach)
+        demands = _Demands(angle, radius or 0.0, hollow, Holes(self.holes.rims, wall), reach)
+        if self.forces is None or limits.contact_stress is None:
+            return demands
+        # The roller's own curvature sets a floor under the stress. A limit below it is left to fail its check.
+        stressed = replace(demands, forces=self.forces, stress=limits.contact_stress)
+        return stressed if self._smallest(stressed).meets else demands
 
     def _worst(self, demands: _Demands, size: float) -> Extreme:
         drives = self.family(size)

@@ -13,6 +13,7 @@ from mechcad.cams.analysis.checks import SurfaceChecks, motion_checks, unused_ke
 from mechcad.cams.analysis.loads import Loading
 from mechcad.cams.analysis.milling import Milling
 from mechcad.cams.analysis.scale import Scale
+from mechcad.cams.analysis.sizing import NECKING
 from mechcad.cams.analysis.trial import Edges, trial
 from mechcad.cams.analysis.wall import Wall
 from mechcad.errors import GeometryError
@@ -25,12 +26,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The first wall lifts the follower, and a second brings it back. `width` is theirs, along the line of contact."""
+    """The first wall lifts the follower, and a second brings it back."""
 
     design: Cam
     scale: Scale
     walls: Sequence[Wall]
-    width: float
 
     def solution(self, sizes: Mapping[str, Figure], make: Callable[[], Solution]) -> Solution:
         """`sizes` are the first figures. `make` gives the parts, with all that is measured on them."""
@@ -47,20 +47,28 @@ class Study:
         except GeometryError:
             if not _failed(found):  # otherwise the surface is so far gone that it has no outline, and a check says why
                 raise
-        if design.loads:
-            loading = Loading(design.loads, walls, scale, design.loads.contact_width or self.width)
-            found = combined(found, loading.solution(rows, design.limits.contact_stress))
+        if forces := design._forces(walls[0].drive.lift, scale.units):
+            found = combined(found, Loading(forces, walls, design.limits.contact_stress).solution(rows))
         # Drawings and tables are written whatever the checks say, and nobody should machine along these.
         return replace(found, drawings=(), tables={}) if _failed(found) else found
 
     def tried(self, edges: Edges, overrun: float = 0.0) -> Solution:
         """What is measured on the exported walls of a flat cam: the follower's error and play, and the mill's path."""
-        found, mill = trial(edges, self.design.output.tolerance, self.scale), self.design.mill
-        if mill is None or _failed(found):
+        found = combined(Solution(self._crossings(edges)), trial(edges, self.design.output.tolerance, self.scale))
+        if (mill := self.design.mill) is None or _failed(found):
             return found
         milling = Milling(mill.cutter_radius, self.design.output, self.scale.units)
         facing = self.walls[-1].drive.side < 0
         return combined(found, milling.groove(edges, overrun) if facing else milling.separately(edges))
+
+    def _crossings(self, edges: Edges) -> list[Check]:
+        """Of walls that are nowhere undercut, and yet meet themselves across the neck of a lobe."""
+        steep = [wall for wall in edges if wall.measures.pressure_angle.value > NECKING and not wall.given]
+        crossed = [wall for wall in steep if not edges[wall].exported.polygon(self.design.output.tolerance).is_valid]
+        if not crossed or any(wall.undercut for wall in self.walls):
+            return []
+        message = f"the follower's track crosses itself, and cuts off a lobe; {crossed[0].advice('undercut')}"
+        return [Check("crossing", "fail", message)]
 
     def _checks(self) -> list[Check]:
         surfaces = [SurfaceChecks(wall, self.design.follower, self.design.limits, self.scale) for wall in self.walls]

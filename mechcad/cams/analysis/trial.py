@@ -55,7 +55,7 @@ def trial(edges: Edges, tolerance: float, scale: Scale) -> Solution:
     figures = {f"lift_error_{error.unit}": error.value}
     if len(edges) == 1:
         return Solution([error], figures)
-    floor, ceiling = (wall.ridden(edge.exported, inputs, wall.gap) for wall, edge in edges.items())
+    floor, ceiling = (wall.ridden(edge.exported, inputs, wall.drive.gap) for wall, edge in edges.items())
     play = ceiling - floor
     figures |= {f"{end.__name__}_play_{error.unit}": end(play) * scale.factor() for end in (np.min, np.max)}
     return Solution([error, _play(play, inputs, 2 * allowed, scale)], figures)

@@ -21,26 +21,20 @@ Advice = Callable[[str], str]
 
 @dataclass(frozen=True, eq=False)
 class Wall:
-    """The drive's roller is a gauge that just touches the wall: the real one is smaller in radius by `gap`.
+    """`name` tells the walls of one design apart, and goes before the names of their checks.
 
-    `name` tells the walls of one design apart, and goes before the names of their checks. `bridges`, the inputs
-    at which the follower spans a hollow, exist only for a surface that was given.
+    `bridges`, the inputs at which the follower spans a hollow, exist only for a surface that was given.
     """
 
     drive: Drive
     measures: Measures
     advice: Advice
     name: str = ""
-    gap: float = 0.0
     bridges: Array | None = None
 
     @classmethod
-    def of(cls, drive: Drive, advice: Advice, name: str = "", gap: float = 0.0) -> Wall:
-        return cls(drive, measure(drive), advice, name, gap)
-
-    @property
-    def roller(self) -> float:
-        return self.drive.guide.radius - self.gap
+    def of(cls, drive: Drive, advice: Advice, name: str = "") -> Wall:
+        return cls(drive, measure(drive), advice, name)
 
     @property
     def given(self) -> bool:
@@ -81,4 +75,4 @@ def trimmed(curves: list[Curve], walls: Sequence[Wall]) -> Outline:
 def two_walls(drive: Drive, clearance: float) -> list[Drive]:
     """Both sides of a groove that is wider than the drive's roller by the clearance."""
     gauge = replace(drive.guide, radius=drive.guide.radius + clearance / 2)
-    return [replace(drive, guide=gauge, side=side) for side in (1, -1)]
+    return [replace(drive, guide=gauge, side=side, gap=clearance / 2) for side in (1, -1)]

@@ -39,7 +39,7 @@ def solve_conjugate(design: ConjugateCam, context: Context) -> Solution:
     base = base_radius(design.base_radius, sizing, units)
     lifting = Wall.of(sizing.family(base)[0], sizing.advice)
     returning = _return_wall(design, lifting.drive, sizing, units)
-    study = Study(design, design._scale(units), [lifting, returning], design.part.thickness)
+    study = Study(design, design._scale(units), [lifting, returning])
     spread = (lifting.drive.rest - returning.drive.rest) * study.scale.factor()
     sizes = {
         "base_radius_mm": base,
@@ -58,7 +58,7 @@ def _return_wall(design: ConjugateCam, first: Drive, first_sizing: Sizing, units
         guide = replace(guide, arm=roller.arm or guide.arm)
 
     def family(base: float) -> list[Drive]:
-        return [replace(first, guide=guide, rest=-rest_position(guide, base) - stroke)]
+        return [replace(first, guide=guide, rest=-rest_position(guide, base) - stroke, gap=design.clearance)]
 
     def spread(base: float) -> float:
         return first.rest - family(base)[0].rest
@@ -77,7 +77,7 @@ def _return_wall(design: ConjugateCam, first: Drive, first_sizing: Sizing, units
             raise DesignError(f"leaves no room for a return cam; {remedy(sizing.automatic())} would", key)
     else:
         base = base_radius(design.base_radius, sizing, units, "return_roller")
-    return Wall.of(family(base)[0], sizing.advice, "return", design.clearance)
+    return Wall.of(family(base)[0], sizing.advice, "return")
 
 
 def _made(design: ConjugateCam, study: Study, outer: float) -> Solution:

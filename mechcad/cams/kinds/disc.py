@@ -60,7 +60,7 @@ def disc_sizing(design: TurningCam, lift: Lift, units: Units) -> Sizing:
 
 def _solution(design: DiscCam, wall: Wall, outline: Callable[[], Outline], base: float, units: Units) -> Solution:
     thickness, outer = design.part.thickness, wall.measures.reach.high
-    study = Study(design, design._scale(units), [wall], thickness)
+    study = Study(design, design._scale(units), [wall])
     mounting = Mounting.of(design.part, design.limits.wall, units, base)
 
     def make() -> Solution:

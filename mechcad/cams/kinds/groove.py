@@ -48,8 +48,8 @@ def solve_groove(design: GrooveCam, context: Context) -> Solution:
     sizing = base_sizing(design, lift, gauge, family, shaft_holes(design, units, _seat(design)), units)
     base = base_radius(design.base_radius, sizing, units)
     inner, outer = family(base)
-    walls = [Wall.of(inner, sizing.advice, "inner", gap), Wall.of(outer, sizing.advice, "outer", gap)]
-    study = Study(design, design._scale(units), walls, design.depth or design.part.thickness / 2)
+    walls = [Wall.of(inner, sizing.advice, "inner"), Wall.of(outer, sizing.advice, "outer")]
+    study = Study(design, design._scale(units), walls)
     needed = walls[1].measures.reach.high + max(_seat(design), design.limits.wall or 2 * _WEB)
     radius = float(np.ceil(2 * needed - 1e-9) / 2) if design.outer_radius == "auto" else design.outer_radius
     mounting = Mounting.of(design.part, design.limits.wall, units, base - max(_seat(design) - _WEB, 0))
@@ -57,7 +57,7 @@ def solve_groove(design: GrooveCam, context: Context) -> Solution:
         "base_radius_mm": base,
         "outer_radius_mm": radius,
         "groove_width_mm": 2 * gauge.radius,
-        "groove_depth_mm": study.width,
+        "groove_depth_mm": design._wall_width,
     }
     return study.solution(sizes, _Grooved(design, study, mounting, radius, needed).made)
 
@@ -79,7 +79,7 @@ class _Grooved:
 
     def made(self) -> Solution:
         design, study, mounting = self.design, self.study, self.mounting
-        (inner, outer), depth, thickness = study.walls, study.width, design.part.thickness
+        (inner, outer), depth, thickness = study.walls, design._wall_width, design.part.thickness
         rim, inside, outside = Outline.circle(self.radius), inner.outline(), outer.outline()
         whole = mounting.part("cam", rim, design.output)
         milled = replace(whole, pockets=(*whole.pockets, Prism(outside, thickness - depth, thickness, (inside,))))
@@ -90,7 +90,8 @@ class _Grooved:
         checks = [*mounting.check(island, advice=inner.more_wall), self._rim(), *self._hub()]
         tried = study.tried({inner: Edge(island), outer: Edge(ring, 1)})
         if any(check.status == "fail" for check in checks):
-            return combined(Solution(checks), tried)
+            backing = replace(whole, name="backing_plate", thickness=thickness - depth)
+            return combined(Solution(checks, scene=self._scene([backing, island, ring])), tried)
         within, around = self._dowels(island, _INNER_DOWELS), self._dowels(ring, _OUTER_DOWELS)
         plates = [
             Part("backing_plate", design.output, rim, (*whole.holes, *within, *around), thickness - depth),
@@ -108,7 +109,9 @@ class _Grooved:
             cam_body(study, plates[0], 0, STEEL),
             *(cam_body(study, each, floor, COLOURS[0]) for each in plates[1:]),
         ]
-        roller = StandIn(study, study.walls[0], Range(floor + study.width / 10, wheel.thickness), self.radius / 8)
+        roller = StandIn(
+            study, study.walls[0], Range(floor + self.design._wall_width / 10, wheel.thickness), self.radius / 8
+        )
         return cam_scene(study, [*bodies, *roller.bodies(Range(top, top + wheel.thickness / 2))])
 
     def _rim(self) -> Check:

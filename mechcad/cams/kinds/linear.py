@@ -39,10 +39,10 @@ def solve_linear(design: LinearCam, context: Context) -> Solution:
         return f"segments {np.ceil(stretch * 100) / 100:g} times as long"
 
     otherwise = "no length meets every limit, so change the law or move the pivot"
-    advice = Sizing(design, lift, family, 1, np.inf, Holes(), remedy, otherwise).advice
+    advice = Sizing(design, lift, family, 1, np.inf, Holes(), remedy, None, otherwise).advice
     names = ("lower", "upper") if design.form == "slot" else ("",)
-    walls = [Wall.of(drive, advice, name, gap) for drive, name in zip(family(1), names, strict=True)]
-    study = Study(design, scale, walls, design.part.thickness)
+    walls = [Wall.of(drive, advice, name) for drive, name in zip(family(1), names, strict=True)]
+    study = Study(design, scale, walls)
     return study.solution({"travel_mm": lift.width}, lambda: made(design, study))
 
 

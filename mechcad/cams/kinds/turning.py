@@ -36,9 +36,11 @@ def base_sizing(
         raise DesignError(f"the arm cannot swing {swing} on any cam; move the pivot, or lift it less", "follower")
     sign, moved = ("=", ", or move the pivot") if design.follower.pivot else ("≥", "")
     otherwise = f"no base_radius meets every limit, so spread the steepest lift over a longer angle{moved}"
-    return Sizing(
-        design, lift, family, low, high, holes, lambda base: f"base_radius {sign} {units.at_least(base)}", otherwise
-    )
+
+    def remedy(base: float) -> str:
+        return f"base_radius {sign} {units.at_least(base)}"
+
+    return Sizing(design, lift, family, low, high, holes, remedy, design._forces(lift, units), otherwise)
 
 
 def base_radius(stated: float | str, sizing: Sizing, units: Units, key: str = "base_radius") -> float:

@@ -65,7 +65,8 @@ class Drive:
     """One surface of a cam, and its follower, whose position is `rest` plus the lift.
 
     `side` is 1 for a surface inside or under the follower's path, and -1 for the far wall of a groove. A negative
-    `rest` puts the follower beyond the shaft, as the return roller of a conjugate pair is.
+    `rest` puts the follower beyond the shaft, as the return roller of a conjugate pair is. The guide's roller is a
+    gauge that just touches the surface: the real one is smaller in radius by `gap`.
     """
 
     guide: Guide
@@ -73,6 +74,11 @@ class Drive:
     lift: Lift
     rest: float
     side: int = 1
+    gap: float = 0.0
+
+    @property
+    def roller(self) -> float:
+        return self.guide.radius - self.gap
 
     @property
     def push(self) -> int:

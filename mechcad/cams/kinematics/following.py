@@ -106,21 +106,20 @@ class _Touches:
 def follow(profile: Profile, guide: Guide, sense: int) -> Following:
     """The profile surrounds the axis."""
     touches = _Touches(profile, guide, sense)
+    count = len(touches.piece)
+    # Steps with one label make one smooth run of contact. Each half has its own, or the last could meet the first.
+    label = np.cumsum((np.diff(touches.piece, prepend=0) | np.diff(touches.stretch, prepend=0)) > 0)
+    label[count // 2 :] += 1
     angles = merged([0, TURN], (sense * (touches.first + touches.span / 2)) % TURN)
-    steps = touches.highest(angles)[0]
-    change = np.flatnonzero(np.diff(touches.piece[steps]) | np.diff(touches.stretch[steps]))
-    low, high = angles[change], angles[change + 1]
-    label = touches.piece + touches.stretch * (touches.piece.max() + 1)
-    before = label[steps[change]]
-    for _ in range(12 if len(change) else 0):
+    labels = label[touches.highest(angles)[0]]
+    change = np.flatnonzero(np.diff(labels))
+    low, high, rows = angles[change], angles[change + 1], np.arange(len(change))
+    for _ in range(12):
         trial = low[:, None] + (high - low)[:, None] * np.linspace(0, 1, 9)
-        same = label[touches.highest(trial[:, 1:-1].ravel())[0]].reshape(len(low), -1) == before[:, None]
-        k, rows = np.cumprod(same, axis=1).sum(axis=1), np.arange(len(low))
+        same = label[touches.highest(trial[:, 1:-1].ravel())[0]].reshape(len(low), -1) == labels[change, None]
+        k = np.cumprod(same, axis=1).sum(axis=1)
         low, high = trial[rows, k], trial[rows, k + 1]
-    skipped = abs(np.diff(touches.stretch[steps]))[change] > 0
-    # The contact also passes from the last stretch to the first where the profile merely starts again.
-    seam = (np.maximum(steps[change], steps[change + 1]) >= len(label) - 2) & (
-        np.minimum(steps[change], steps[change + 1]) <= 1
-    )
-    breaks = merged([0, TURN], high[(high > 1e-6) & (high < TURN - 1e-6)])
-    return Following(Law(touches.position, breaks), high[skipped & ~seam])
+    inner = high[(high > 1e-6) & (high < TURN - 1e-6)]
+    breaks = merged([0, TURN], inner)
+    passed = abs(touches.highest(breaks[:-1] - 1e-6)[0] - touches.highest(breaks[:-1] + 1e-6)[0])
+    return Following(Law(touches.position, breaks), breaks[:-1][np.minimum(passed, count - passed) > 2])

@@ -77,7 +77,9 @@ class Profile:
         def least_radius(bend: Extreme, corners: Array) -> Extreme:
             if corners.max() > _CORNER:
                 bend = Extreme(np.inf, self.ends[corners.argmax()])
-            return Extreme(1 / bend.value if bend.value > 1e-9 else np.inf, float(np.angle(curve(bend.at)) % TURN))
+            return Extreme(
+                1 / bend.value if bend.value > 1e-9 else np.inf, float(np.angle(curve(bend.at)).round(4) % TURN)
+            )
 
         convex, concave, inner, outer = maxima(quantities, curve.breaks)
         radius, hollow = least_radius(convex, self.turns), least_radius(concave, -self.turns)

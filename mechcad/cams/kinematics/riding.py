@@ -1,7 +1,6 @@
 """Lets a follower down on to an exported outline. It knows only lines and arcs: no law, and no envelope."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mechcad.cams.kinematics.guides import Guide, Swing
 from mechcad.geometry.arcs import Arcs
@@ -12,7 +11,9 @@ from mechcad.geometry.offset import parallel_arcs
 _BLOCK = 1_000_000  # pairs of a pose and an arc that are held at once
 
 
-def ride(cam: Contour, guide: Guide, turns: Array, shifts: ArrayLike = 0.0, push: int = 1, beyond: int = 1) -> Array:
+def ride(
+    cam: Contour, guide: Guide, turns: Array, shifts: Array | float = 0.0, push: int = 1, beyond: int = 1
+) -> Array:
     """The follower's position on a contour that is turned anticlockwise by each angle, and then shifted.
 
     The material lies on the contour's left. It holds the follower up if `push` is 1, and down if it is -1.
@@ -41,7 +42,7 @@ def _center_positions(centers: Arcs, guide: Guide, turn: Array, shift: Array, pu
     held = (push * (outward * guide.travel(points).conj()).real >= 0) & (beyond * found > 0)
     positions = np.full(len(turn), -np.inf)
     np.maximum.at(positions, pose, np.where(held, push * found, -np.inf).max(axis=0))
-    return push * positions
+    return np.asarray(push * positions)
 
 
 def _within(tracks: Arcs, points: Array, distances: Array) -> tuple[Array, ...]:

@@ -97,7 +97,7 @@ class Law:
 
         def lift(t: Array, order: int) -> Jet:
             terms = self.function(first + (t - start) * rate, order).terms
-            return Jet([term * (factor * rate**k) for k, term in enumerate(terms)]) + shift
+            return Jet([term * (factor * rate**k) for k, term in enumerate(terms)]) + float(shift)
 
         return Law(lift, breaks)
 
@@ -153,6 +153,7 @@ class Lift(Law):
         for order in range(3):
             rise = after.d(order) - before.d(order) - step * (after.d(order + 1) + before.d(order + 1))
             size = abs(survey.d(order))
-            real = abs(rise) > 1e-5 * np.max(size[np.isfinite(size)], initial=0) + 1e-9
+            nearby = np.minimum(abs(before.d(order)), abs(after.d(order)))
+            real = abs(rise) > 1e-5 * (np.max(size[np.isfinite(size)], initial=0) + nearby) + 1e-9
             found.append(Steps(at[real], rise[real]))
         return found

@@ -1,6 +1,6 @@
 """One entry of a cam's `motion` list."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -90,3 +90,10 @@ class LinearSegment(Stretch):
     """How far the cam slides meanwhile. A table, whose rows are a length and a lift, knows its own."""
     formula: Annotated[str, formula_in("u", "x")] | None = None
     """For formula: the lift in `u` (0 to 1) or in `x` (the length into the segment), times `lift` if that is given."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_angle(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "angle" in data:
+            raise DesignError("is for a cam that turns; give the length that a linear cam slides", "angle")
+        return data

@@ -50,25 +50,26 @@ _RECESS = 1.0  # how far the middle of an end cam lies under the lowest point of
 def solve_barrel(design: BarrelCam, context: Context) -> Solution:
     units, lift, grooved = context.units, turning_lift(design.motion, context, swings=False), design.form == "groove"
     roller, gap = design.follower.guide().radius, design.clearance / 2 * grooved
-    gauge, depth = Slide(False, roller + gap, 0.0), design.depth or roller
+    gauge, depth = Slide(False, roller + gap, 0.0), design._wall_width
     track = lift.stroke + 2 * gauge.radius * grooved  # the length that it takes up
     ends = 2 * design.part.thickness if grooved else design.part.thickness + _RECESS
     length = track + ends if design.length == "auto" else design.length
     land = (length - track) / (1 + grooved)
 
     def family(radius: float) -> list[BarrelDrive]:
-        lower = BarrelDrive(gauge, design._feed, lift, max(land, 0) + gauge.radius, 1, radius - depth, radius)
+        lower = BarrelDrive(gauge, design._feed, lift, max(land, 0) + gauge.radius, 1, gap, radius - depth, radius)
         return [lower, replace(lower, side=-1)] if grooved else [lower]
 
     least, holes = depth + 1.05 * gauge.radius, shaft_holes(design, units)
-    sizing = Sizing(design, lift, family, least, np.inf, holes, lambda size: f"radius ≥ {units.at_least(size)}")
+    forces = design._forces(lift, units)
+    sizing = Sizing(design, lift, family, least, np.inf, holes, lambda size: f"radius ≥ {units.at_least(size)}", forces)
     radius = sizing.automatic() if design.radius == "auto" else design.radius
     if radius < least:
         problem = f"is too small for a track {units.length(depth)} deep under this roller"
         raise DesignError(f"{problem}; radius ≥ {units.at_least(sizing.automatic())} would work", "radius")
     drives = dict(zip(("lower", "upper") if grooved else ("",), family(radius), strict=True))
-    walls = [Wall.of(drive, sizing.advice, name, gap) for name, drive in drives.items()]
-    study = Study(design, design._scale(units), walls, depth)
+    walls = [Wall.of(drive, sizing.advice, name) for name, drive in drives.items()]
+    study = Study(design, design._scale(units), walls)
     sizes = {"radius_mm": radius, "length_mm": length, "groove_depth_mm": depth}
     if grooved:
         sizes["groove_width_mm"] = 2 * gauge.radius
@@ -138,9 +139,12 @@ class _Barrel:
         design, drive, wall, scale = self.design, self.drives[0], self.study.walls[0], self.study.scale
         sense, gain = drive.feed.sense, max(wall.measures.least_gain, 1e-2)
         reach = 1.2 * drive.guide.radius
-        gaps = nearest_approach(points, lambda t: 1j * (drive.lift(t).value + drive.rest), sense, reach) - wall.roller
-        worst = abs(gaps - wall.gap).argmax()
-        error = Extreme(abs(gaps[worst] - wall.gap) / gain, -sense * np.arctan2(*points[worst, 1::-1]) % TURN)
+        gaps = (
+            nearest_approach(points, lambda t: 1j * (drive.lift(t).value + drive.rest), sense, reach)
+            - wall.drive.roller
+        )
+        worst = abs(gaps - wall.drive.gap).argmax()
+        error = Extreme(abs(gaps[worst] - wall.drive.gap) / gain, -sense * np.arctan2(*points[worst, 1::-1]) % TURN)
         check = lift_error(error, design.output.tolerance / gain, scale)
         figures = {"lift_error_mm": check.value}
         if design.form == "groove":

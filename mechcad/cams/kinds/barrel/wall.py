@@ -26,7 +26,7 @@ class BarrelDrive(Drive):
     def _station(self, slope: Jet, radius: Array) -> Jet:
         """The u at which the roller touches this radius: a root of u² + (roller s')² / (u² + s'²) = radius²."""
         square = slope * slope
-        half = (radius**2 - square) / 2
+        half: Jet = (radius**2 - square) / 2
         return (half + (half * half + square * (radius**2 - self.guide.radius**2)).sqrt()).sqrt()
 
     def toward_wall(self, slope: Jet, radius: ArrayLike) -> Jet:

@@ -7,6 +7,7 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Table
 
 from mechcad.errors import DesignError
 from mechcad.inputs.design_file import design_text
@@ -38,4 +39,13 @@ def _update(held: Any, wanted: dict[str, Any] | list[Any]) -> None:
         if tables or (isinstance(old, list) and isinstance(value, list) and len(old) == len(value)):
             _update(old, value)
         elif old != value:
-            held[place] = value
+            _put(held, place, value)
+
+
+def _put(held: Any, place: Any, value: Any) -> None:
+    """A new key goes above the comments that end a table, since those may be the next table, commented out."""
+    body, remarks = held.value.body if isinstance(held, Table) and place not in held else [], list[Any]()
+    while body and body[-1][0] is None:
+        remarks.insert(0, body.pop())
+    held[place] = value
+    body += remarks

@@ -123,7 +123,8 @@ class Search:
             return cost(numbers) - _PENALTY * sum(min(margin, 0) for margin in margins(numbers))
 
         def start() -> Array:
-            return np.array([each.coordinate(self.best.values[each.key]) for each in self._dimensions])[self._spans]
+            values = self.best.values
+            return np.array([each.coordinate(values[each.key]) for each in self._dimensions if isinstance(each, Span)])
 
         bounds, limits = [(0, 1)] * len(start()), NonlinearConstraint(margins, 0, np.inf)
         options: dict[str, object] = {"rhobeg": 0.05, "tol": 1e-6, "maxiter": self._budget}

@@ -90,6 +90,12 @@ def test_the_saved_design_still_finds_its_files(drawn, tmp_path):
     assert mechcad.load(tmp_path / "far/away/best.toml").build().figures["stroke_mm"] == approx(6)
 
 
+def test_a_new_key_is_saved_above_a_table_that_is_commented_out(disc, tmp_path):
+    disc.write_text(disc.read_text(encoding="utf-8") + "\n# [output]\n# kerf = 0.2\n", encoding="utf-8")
+    mechcad.optimize(disc, choices={"follower.offset": [2]}, minimize="stroke_mm", jobs=1).save(tmp_path / "best.toml")
+    assert (tmp_path / "best.toml").read_text(encoding="utf-8").endswith("offset = 2\n\n# [output]\n# kerf = 0.2\n")
+
+
 def test_when_nothing_passes_nothing_is_written(run, disc):
     done = run(
         "optimize",

@@ -18,7 +18,7 @@ _FIRST_STEPS = 32
 def polyline(curve: SpaceCurve, tolerance: float) -> Array:
     """Rows of x, y and z, with no two alike in a row."""
     points = curve.points(chord_parameters(curve.points, _first_parameters(curve), tolerance))
-    return points[np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 1e-7)]
+    return np.asarray(points[np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 1e-7)])
 
 
 def paths_step(curves: Sequence[SpaceCurve], tolerance: float, units: Units) -> bytes:

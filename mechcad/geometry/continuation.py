@@ -105,7 +105,7 @@ def trace(
     toward: ArrayLike,
     *,
     periods: ArrayLike = 0.0,
-    inside: Callable[[Array], bool] = lambda point: True,
+    inside: Callable[[Array], ArrayLike] = lambda point: True,
     step: float = 0.1,
 ) -> Branch:
     """Follows the curve from the solution nearest `start`, setting out on the side of the direction `toward`.
@@ -146,7 +146,7 @@ def trace(
 
 
 def trace_both_ways(
-    equations: Equations, start: Array, toward: Array, *, periods: ArrayLike, inside: Callable[[Array], bool]
+    equations: Equations, start: Array, toward: Array, *, periods: ArrayLike, inside: Callable[[Array], ArrayLike]
 ) -> Branch:
     """As `trace`, but a curve that does not close is also followed back from its start, at negative arc lengths."""
     ahead = trace(equations, start, toward, periods=periods, inside=inside)

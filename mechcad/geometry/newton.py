@@ -67,7 +67,7 @@ def settle(equations: Equations, guess: ArrayLike, across: ArrayLike | None = No
             # Where the Jacobian is singular, rounding error alone would throw a solution away.
             going = np.isfinite(sizes) & (abs(values).max(axis=1) > 1e-15)
             points[moving[going]] -= (steps / np.maximum(1, 2 * sizes[:, None]))[going]
-            moving = moving[going & (sizes > 1e-10)]
+            moving = moving[going & (sizes > np.where(solved[moving], 1e-10, 1e-14))]
     return np.where(solved[:, None], points, np.nan).reshape(shape)
 
 

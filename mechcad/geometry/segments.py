@@ -19,7 +19,7 @@ def segment_distance(start: Array, end: Array, other_start: Array, other_end: Ar
     u, v, w = end - start, other_end - other_start, start - other_start
     uu, vv, uv, uw, vw = dot(u, u) + 1e-30, dot(v, v) + 1e-30, dot(u, v), dot(u, w), dot(v, w)
     # The lines' nearest points, kept on the first segment, then on the second, and on the first again.
-    s = np.clip((uv * vw - uw * vv) / np.maximum(uu * vv - uv * uv, 1e-60), 0, 1)
+    s = np.clip((uv * vw - uw * vv) / np.maximum(uu * vv - uv * uv, 1e-30), 0, 1)
     t = np.clip((uv * s + vw) / vv, 0, 1)
     s = np.clip((uv * t - uw) / uu, 0, 1)
     between = w + u * s - v * t
@@ -29,11 +29,11 @@ def segment_distance(start: Array, end: Array, other_start: Array, other_end: Ar
 def refined(errors: Callable[[Array], Array], parameters: Array, tolerance: float) -> Array:
     """Halves the steps between parameters until the error of each, which `errors` gives, is within the tolerance."""
     for _ in range(40):
-        coarse = ~(errors(parameters) <= tolerance)
-        if not coarse.any():
-            return parameters
-        if len(parameters) > _MOST_CHORDS:
+        found = errors(parameters)
+        if np.isnan(found).any() or len(parameters) > _MOST_CHORDS:
             break
+        if not (coarse := found > tolerance).any():
+            return parameters
         parameters = np.insert(parameters, 1 + np.flatnonzero(coarse), (parameters[1:] + parameters[:-1])[coarse] / 2)
     raise GeometryError("a curve in space cannot be held to the tolerance; a larger tolerance would do")
 

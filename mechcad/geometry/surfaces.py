@@ -109,7 +109,7 @@ class _Pair:
             seed,
             np.array([1, 0.1, 0.01, 0.001]),
             periods=_SPAN * self.wraps,
-            inside=lambda point: bool(self.inside(point)),
+            inside=self.inside,
         )
 
         def scaled(s: Array) -> Array:

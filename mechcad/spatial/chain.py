@@ -51,6 +51,18 @@ class Chain:
         span = float(np.linalg.norm(self.points[:, None] - self.points, axis=-1).max())
         return span if span > 1e-6 else _NOMINAL_SIZE
 
+    @cached_property
+    def center(self) -> Array:
+        """The point that is nearest to all the axes."""
+        across = np.eye(3) - self.axes[:, :, None] * self.axes[:, None]
+        return np.asarray(np.linalg.lstsq(across.sum(axis=0), np.einsum("kij,kj->i", across, self.points))[0])
+
+    @cached_property
+    def misses(self) -> Array:
+        """The step from each axis to the centre. A spherical chain has none."""
+        steps = self.center - self.points
+        return np.asarray(steps - self.axes * np.vecdot(steps, self.axes)[:, None])
+
     def places(self, kind: type[Joint]) -> list[int]:
         """The places in the chain of the joints of one type."""
         return [k for k, joint in enumerate(self.joints) if isinstance(joint, kind)]
@@ -108,13 +120,13 @@ class Chain:
             gaps = [gap for probe in point + self.size * np.eye(3) for gap in components(carried(apart, probe))]
         return [gap / self.size for gap in gaps]
 
-    def holds(self, angles: Array) -> bool:
-        """False where touching levers have come to lie side by side."""
+    def holds(self, angles: Array) -> Array:
+        """For rows of angles: false where touching levers have come to lie side by side."""
         if not self.levers:
-            return True
-        (near,), (far,) = self.halves([Jet([angle]) for angle in angles])
+            return np.ones(angles.shape[:-1], bool)
+        (near,), (far,) = self.halves([Jet([angle]) for angle in angles.T])
         (_, first), (_, second) = self._placed_levers(near, far)
-        return bool(norm(cross(first, second)).value > np.sin(LEAST_CROSSING))
+        return np.asarray(norm(cross(first, second)).value > np.sin(LEAST_CROSSING))
 
     def contact(self, near: Jet, far: Jet) -> Contact:
         """The foot of the levers' common perpendicular, given the placements of their links."""

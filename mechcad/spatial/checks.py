@@ -32,18 +32,16 @@ def reach_check(loop: Loop, start: float, end: float) -> Check:
     name = loop.chain.joints[0].name
     if loop.turns:
         return Check("reach", "pass", f"{name} turns fully")
-    low, high = (f"{math.degrees(each):.2f}°" for each in loop.reach)
+    reach = " to ".join(f"{math.degrees(each):.2f}°" for each in loop.reach)
     if loop.reaches(np.array([start, end])).all():
-        return Check(
-            "reach", "pass", f"{name} does not turn fully, but the range is within its reach of {low} to {high}"
-        )
+        return Check("reach", "pass", f"{name} only rocks, and the range is within its reach of {reach}")
     cause = "locks at its dead points" if loop.branch.closed else "locks, or brings the levers side by side"
     first, last = usable_range(loop)
     return Check(
         "reach",
         "fail",
-        f"{name} {cause}: it can reach only from {low} to {high}, not from {degrees(start)} to {degrees(end)}; "
-        f"drive.range = [{first:.10g}, {last:.10g}] would pass, or drive the other end by listing the joints in reverse",
+        f"{name} {cause}: it can reach only from {reach}, not from {degrees(start)} to {degrees(end)}; "
+        f"drive.range = [{first:.10g}, {last:.10g}] would pass; to drive the other end, list the joints in reverse",
     )
 
 

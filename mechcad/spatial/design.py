@@ -9,7 +9,7 @@ from mechcad.errors import DesignError
 from mechcad.model.context import Context
 from mechcad.model.design import Design
 from mechcad.model.solution import Solution
-from mechcad.model.spec import Count, Length, Number, Point3, Positive, Spec, suggestion
+from mechcad.model.spec import Count, Number, Point3, Positive, Spec, suggestion
 from mechcad.spatial.joints import Joint, Name, Revolute
 from mechcad.spatial.kit.sizes import Hardware
 from mechcad.spatial.solver import solve_spatial

@@ -111,7 +111,7 @@ class Display:
 
     def columns(self, inputs: Array) -> dict[str, Array]:
         """Those of motion.csv after the input, at inputs in degrees."""
-        pose, columns = self.movement.pose(np.radians(inputs), 2), {}
+        pose, columns = self.movement.pose(np.radians(inputs), 2), dict[str, Array]()
         for order, rate in enumerate(_ANGLE_RATES):
             angles = self._angles(pose, order).items()
             columns |= {f"{name}{rate}_{self._unit('deg', order)}": values for name, values in angles}

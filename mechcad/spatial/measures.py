@@ -114,7 +114,8 @@ def transmission_angle(pose: Pose) -> Array:
         force = point - pose.center(chain.cut).value
     elif len(chain.hinges) == len(chain.joints) - 1 == 4:
         # A force through the ball turns neither inner revolute if it is square to the way that each moves the ball.
-        force = np.cross(*(np.cross(_axis(pose, k), point - pose.center(k).value) for k in chain.hinges[1:-1]))
+        one, other = (np.cross(_axis(pose, k), point - pose.center(k).value) for k in chain.hinges[1:-1])
+        force = np.cross(one, other)
     else:
         return np.full(len(point), np.nan)
     return abs(np.pi / 2 - angle_between(force, np.cross(chain.axes[-1], point - chain.points[-1]))) * force.any(axis=1)

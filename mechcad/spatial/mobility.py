@@ -3,11 +3,10 @@
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.geometry.continuation import freedom, settle
+from mechcad.geometry.continuation import freedom, linearised, settle
 from mechcad.geometry.jet import Array
-from mechcad.geometry.newton import linearised
 from mechcad.spatial.chain import Chain
-from mechcad.spatial.joints import Ball, Revolute, Touch
+from mechcad.spatial.joints import Ball, Touch
 
 _WORKING = "the chains that move are four R with one S, RSSR, R-touch-R, seven R, and four R that meet or are parallel"
 _ROUNDING = 1e-4  # axes that miss a common point by this share of the chain's size were meant to meet there
@@ -17,18 +16,10 @@ def with_common_center(chain: Chain) -> Chain:
     """A chain of revolutes whose axes miss one point only by the rounding of their numbers, with that undone."""
     if len(chain.hinges) < len(chain.joints):
         return chain
-    misses = _misses(chain)
-    if not 1e-14 < np.linalg.norm(misses, axis=1).max() / chain.size < _ROUNDING:
+    if not 1e-14 < np.linalg.norm(chain.misses, axis=1).max() / chain.size < _ROUNDING:
         return chain
-    points = (chain.points + misses).tolist()
+    points = (chain.points + chain.misses).tolist()
     return Chain(tuple(j.model_copy(update={"point": tuple(p)}) for j, p in zip(chain.joints, points, strict=True)))
-
-
-def _misses(chain: Chain) -> Array:
-    """The step from each axis to the point that is nearest to them all."""
-    across = np.eye(3) - chain.axes[:, :, None] * chain.axes[:, None]
-    center = np.linalg.lstsq(across.sum(axis=0), np.einsum("kij,kj->i", across, chain.points))[0]
-    return np.asarray(np.einsum("kij,kj->ki", across, center - chain.points))
 
 
 def require_one_freedom(chain: Chain) -> None:
@@ -96,7 +87,7 @@ def assemblies(chain: Chain) -> Array:
 
     Newton's method sets out from many poses: some thirty for each of the up to 4 (with seven R, 16) answers.
     """
-    count = len(chain.places(Revolute))
+    count = len(chain.hinges)
     guesses = np.random.default_rng(0).uniform(-np.pi, np.pi, (8 * 2**count, count))
     guesses[:, 0] = 0
     found = np.exp(1j * settle(chain.equations, guesses, np.eye(count)[0]))
@@ -105,7 +96,6 @@ def assemblies(chain: Chain) -> Array:
         poses.append(found[0])
     angles = np.array([np.where(abs(pose + 1) < 1e-9, np.pi, np.angle(pose)) for pose in poses])
     angles[:, 0] = 0
-    angles = angles[
-        [chain.holds(pose) for pose in angles] & ((freedom(chain.equations, angles) == 1) | ~angles.any(axis=1))
-    ]
+    is_given, is_plain = ~angles.any(axis=1), freedom(chain.equations, angles) == 1
+    angles = angles[is_given | (is_plain & chain.holds(angles))]
     return np.asarray(angles[np.lexsort([*angles.T.round(7), np.linalg.norm(angles, axis=1).round(7)])])

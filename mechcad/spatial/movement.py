@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from mechcad.errors import GeometryError
+from mechcad.geometry.clipping import stretches
 from mechcad.geometry.continuation import Branch, StalledError, trace_both_ways
 from mechcad.geometry.jet import Array, Jet
 from mechcad.model.units import degrees
@@ -41,7 +42,10 @@ class Loop:
         dead = branch.dead_points(0)
         if branch.closed and not len(dead):
             return cls(chain, branch, branch.lengths[[0, -1]], round(branch.points[-1, 0] / TURN))
-        stops = np.append(dead - branch.length, dead) if branch.closed else np.append(dead, branch.lengths[[0, -1]])
+        if branch.closed:
+            stops = np.append(dead - branch.length, dead)
+        else:
+            stops = np.append(dead, stretches(lambda s: chain.holds(branch.rough(s)[0]), branch.lengths[[0, -1]]))
         return cls(chain, branch, np.array([stops[stops < 0].max(), stops[stops > 0].min()]), 0)
 
     @cached_property
@@ -61,7 +65,8 @@ class Loop:
     @cached_property
     def gain(self) -> Array:
         """What one cycle adds to each angle."""
-        return TURN * np.round((self.branch.points[-1] - self.branch.points[0]) / TURN) * bool(self.turns)
+        turns = np.round((self.branch.points[-1] - self.branch.points[0]) / TURN)
+        return np.asarray(TURN * turns * bool(self.turns))
 
     def angles(self, inputs: Array, order: int) -> list[Jet]:
         """The angle of each revolute joint."""
@@ -74,7 +79,7 @@ class Loop:
         if not self.chain.has_idle_link or len(self.branch.change_points):
             return self.branch.driven_by(0, *self.ends)
         # The trace only says which of the two closed-form answers belongs to this assembly.
-        table = self.branch.rough(np.linspace(*self.ends, 16 * len(self.branch.lengths)))[0]
+        table = self.branch.rough(np.linspace(self.ends[0], self.ends[1], 16 * len(self.branch.lengths)))[0]
 
         def closed_form(inputs: Array, order: int) -> list[Jet]:
             crank = Jet.variable(inputs, order)
@@ -83,12 +88,13 @@ class Loop:
         return closed_form
 
     def stations(self, low: float, high: float, count: int) -> Array:
-        """Rising inputs, close together where the joints move fast."""
-        laps = np.floor(low / (TURN * self.turns)) + np.array([0, 1]) if self.turns else np.zeros(2)
-        s = np.linspace(*(self.ends + laps * self.branch.length), 2048)
+        """Rising inputs over one cycle at most, close together where the joints move fast."""
+        s = np.linspace(self.ends[0], self.ends[1], 2048)
+        if self.turns:  # two cycles, from the one that holds `low`
+            s = 2 * s + np.floor(low / self.gain[0]) * self.branch.length
         inputs = self.branch.rough(s)[0][:, 0]
-        inner = np.interp(np.linspace(*np.interp([low, high], inputs, s), count)[1:-1], s, inputs)
-        return np.concatenate([[low], inner, [high]])
+        first, last = np.interp([low, high], inputs, s)
+        return np.concatenate([[low], np.interp(np.linspace(first, last, count)[1:-1], s, inputs), [high]])
 
 
 @dataclass(frozen=True, eq=False)

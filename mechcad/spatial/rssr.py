@@ -26,7 +26,8 @@ def rocker_angle(chain: Chain, crank: Jet, near: Array) -> Jet:
     toward = dot(d, u) + dot(d, v) * 1j
     middle = toward.angle()
     angle = middle + (k / abs(toward)).acos() * np.where(np.sin(near - middle.value) < 0, -1, 1)
-    return angle + 2 * np.pi * np.round((near - angle.value) / (2 * np.pi))
+    turns: Array = np.round((near - angle.value) / (2 * np.pi))
+    return angle + turns * (2 * np.pi)
 
 
 def coupler_placement(chain: Chain, crank: Jet, rocker: Jet, up: Array) -> Jet:

@@ -25,6 +25,8 @@ from mechcad.spatial.vectors import direction
 if TYPE_CHECKING:
     from mechcad.spatial.design import SpatialLinkage
 
+_ROWS_AT_ONCE = 5000
+
 
 def solve_spatial(design: SpatialLinkage, context: Context) -> Solution:
     units, limits, given = context.units, design.limits, Chain(design.joints)
@@ -94,8 +96,11 @@ def _motion(design: SpatialLinkage, display: Display) -> dict[str, Array]:
     (start, end), samples = design.drive.range, design.output.samples
     inputs = start + np.arange(samples + 1) * (end - start) / samples
     reached, motion = display.movement.loop.reaches(np.radians(inputs)), {"input_deg": inputs}
-    for name, values in display.columns(inputs[reached]).items():
-        motion.setdefault(name, np.full(len(inputs), np.nan))[reached] = values
+    for rows in np.array_split(np.flatnonzero(reached), 1 + samples // _ROWS_AT_ONCE):
+        for name, values in display.columns(inputs[rows]).items():
+            if name not in motion:
+                motion[name] = np.full(len(inputs), np.nan)
+            motion[name][rows] = values
     return motion
 
 

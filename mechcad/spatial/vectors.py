@@ -57,11 +57,11 @@ def turning(point: Array, axis: Array) -> Callable[[Jet], Jet]:
     """The right-handed turn about a line, as a function of its angle: Rodrigues' formula."""
     twist = np.zeros((4, 4))
     twist[:3, :3], twist[:3, 3] = np.cross(np.eye(3), axis), np.cross(point, axis)
-    square = twist @ twist
+    steady, wave = np.eye(4) + twist @ twist, -(twist @ twist + 1j * twist)
 
     def placement(angle: Jet) -> Jet:
-        turn = angle.cis()[..., None, None]
-        return turn.imag * twist + (1 - turn.real) * square + np.eye(4)
+        """I + K sin θ + K² (1 - cos θ), with both waves as the real part of one product."""
+        return Jet([np.multiply.outer(term, wave).real for term in angle.cis().terms]) + steady
 
     return placement
 
@@ -78,7 +78,7 @@ def angle_between(a: Array, b: Array) -> Array:
 def frame(origin: ArrayLike, z: Array, toward: ArrayLike = (0.0, 0.0, 0.0)) -> Array:
     """A plain placement with this origin and z axis, and with its x axis as near to `toward` as it can be."""
     z = direction(z)
-    y = np.cross(z, toward)
+    y = np.cross(z, np.asarray(toward))
     if np.linalg.norm(y) < 1e-6:
         y = np.cross(z, np.eye(3)[abs(z).argmin()])
     matrix, y = np.eye(4), direction(y)

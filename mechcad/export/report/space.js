@@ -176,6 +176,15 @@ const drawFrame = (() => {
     for (const entry of document.querySelectorAll(".legend .overlay")) entry.hidden = !toggle.checked;
     zoom(0);
   });
+  // The live view carries this from one build's report to the next.
+  window.viewpoint = {
+    kind: "space",
+    get state() { return { ...view }; },
+    set state(saved) {
+      Object.assign(view, saved);
+      redraw();
+    },
+  };
   new ResizeObserver(redraw).observe(picture.parentElement);
 
   return (data, shown) => {

@@ -43,7 +43,7 @@ def stage(scene: Scene, units: Units) -> Stage:
     timing = {"inputs": listed(inputs * factor, 6), "repeats": bool(scene.repeats)}
     with np.errstate(all="ignore"):
         if scene.in_space:
-            legend = {"bodies": scene.bodies, "traces": scene.traces, "overlays": scene.overlays}
+            legend = {"traces": scene.traces, "overlays": scene.overlays}
             return Stage("space.html", scene.label, unit_sign(unit), legend, timing | space_data(scene, inputs))
         placed = sorted(((body, body.placement(inputs)) for body in scene.bodies), key=lambda pair: pair[1][0, 2, 3])
         traced = [(trace, np.asarray(trace.points(inputs))) for trace in scene.traces]

@@ -5,6 +5,8 @@ import numpy as np
 from mechcad.geometry.jet import Array
 from mechcad.geometry.segments import segment_distance
 
+_BATCH = 8000  # distances worked out together: few enough to stay in the processor's cache
+
 
 def swept(ends: Array, placements: Array) -> Array:
     """Capsules' ends (..., capsules, 2, 3) at each of their placements (capsules, poses, 4, 4).
@@ -14,7 +16,7 @@ def swept(ends: Array, placements: Array) -> Array:
     points = np.insert(ends, 3, 1, axis=-1)
     rows = np.ascontiguousarray(placements[:, :, :3].transpose(0, 3, 2, 1)).reshape(len(placements), 4, -1)
     moved = (points @ rows).reshape(*ends.shape, -1)
-    return np.moveaxis(moved, (-3, -2), (0, 1))
+    return np.ascontiguousarray(np.moveaxis(moved, (-3, -2), (0, 1)))
 
 
 def box_gaps(sweep: Array, radii: Array, pairs: Array) -> Array:
@@ -25,7 +27,11 @@ def box_gaps(sweep: Array, radii: Array, pairs: Array) -> Array:
     return np.asarray(np.sqrt((apart**2).sum(axis=0)) - radii[..., a] - radii[..., b])
 
 
-def gaps(sweep: Array, radii: Array, first: tuple[Array, ...], second: tuple[Array, ...]) -> Array:
-    """The gap at each pose between the capsules at two indices; negative where they overlap."""
-    one, other = sweep[:, :, *first], sweep[:, :, *second]
-    return np.asarray(segment_distance(one[0], one[1], other[0], other[1]) - (radii[first] + radii[second])[..., None])
+def gaps(sweep: Array, radii: Array, pairs: Array) -> Array:
+    """The gap of each pair at each pose; negative if they overlap. Capsules are counted on through all the trials."""
+    ends, poses = sweep.reshape(2, 3, radii.size, -1), sweep.shape[-1]
+    distances = [
+        segment_distance(*ends.take(batch[:, 0], axis=2), *ends.take(batch[:, 1], axis=2))
+        for batch in np.array_split(pairs, 1 + len(pairs) * poses // _BATCH)
+    ]
+    return np.asarray(np.concatenate(distances) - radii.ravel()[pairs].sum(axis=1, keepdims=True))

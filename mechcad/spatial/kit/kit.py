@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from mechcad.model.scene import COLOURS, STEEL, Body
 from mechcad.model.solution import Figure
 from mechcad.model.units import Units, degrees
 from mechcad.spatial.kit.fittings import WIDEST_OPENING
+from mechcad.spatial.kit.forks import fitting_images, fork_mirrors
 from mechcad.spatial.kit.layout import Layout, lay_out
-from mechcad.spatial.kit.parts import Piece, link_pieces, pin_pieces
+from mechcad.spatial.kit.parts import Piece, link_piece, pin_piece, stand_piece
 from mechcad.spatial.kit.sizes import Hardware
 from mechcad.spatial.measures import BallTilt
 from mechcad.spatial.movement import Movement
@@ -25,13 +26,14 @@ from mechcad.spatial.movement import Movement
 _PIN_COLOUR = "#5d6670"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Member:
     """One body of the assembly, and the name of the part that it is."""
 
     name: str
     part: str
     colour: str
+    piece: Callable[[], Piece]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,31 +52,34 @@ class Kit:
     def _members(self) -> list[_Member]:
         """The stand, the links, and the pin of each revolute joint."""
         chain = self.movement.chain
-        members = [_Member("ground", "ground", STEEL)]
-        members += [_Member(name, name, COLOURS[k % len(COLOURS)]) for k, name in enumerate(self.links)]
+        members = [_Member("ground", "ground", STEEL, self._lazy(stand_piece))]
+        for k, name in enumerate(self.links):
+            members.append(_Member(name, name, COLOURS[k % len(COLOURS)], self._lazy(link_piece, k + 1)))
         for joint in chain.hinges:
             part = "shaft" if joint in (0, len(chain.joints) - 1) else "pin"
-            members.append(_Member(f"{part} of {chain.joints[joint].name}", part, _PIN_COLOUR))
+            images = fitting_images(chain, joint, fork_mirrors(chain).get(joint, ()))
+            for prefix, image in zip(("", "other "), images, strict=False):
+                name = f"{prefix}{part} of {chain.joints[joint].name}"
+                members.append(_Member(name, part, _PIN_COLOUR, self._lazy(pin_piece, joint, image)))
         return members
 
-    @cached_property
-    def _pieces(self) -> dict[_Member, Piece]:
-        return dict(zip(self._members, [*link_pieces(self.layout), *pin_pieces(self.layout)], strict=True))
+    def _lazy(self, make: Callable[..., Piece], *arguments: object) -> Callable[[], Piece]:
+        return cache(lambda: make(self.layout, *arguments))
 
     @cached_property
     def parts(self) -> dict[str, Part]:
         names = [member.part for member in self._members]
-        pieces = {member.part: piece for member, piece in self._pieces.items()}
+        pieces = {member.part: member.piece() for member in self._members}
         return {name: piece.part(name, self.output, names.count(name)) for name, piece in pieces.items()}
 
     def bodies(self, parts: dict[str, Part]) -> tuple[Body, ...]:
         def body(member: _Member) -> Body:
             def placement(inputs: Array) -> Array:
-                piece = self._pieces[member]
+                piece = member.piece()
                 return np.asarray(self.movement.placements(np.radians(inputs))[piece.body] @ piece.frame)
 
             return Body(
-                member.name, parts.get(member.part), placement, member.colour, mesh=lambda: self._pieces[member].mesh()
+                member.name, parts.get(member.part), placement, member.colour, mesh=lambda: member.piece().mesh()
             )
 
         return tuple(map(body, self._members))
@@ -90,19 +95,19 @@ class Kit:
     def _clash(self, units: Units) -> Check:
         skeleton, closest = self.layout.skeleton, self.layout.closest
         chain, gap = skeleton.chain, closest.gap
-        names = " and ".join(
+        if gap.value > 0:
+            message = f"no parts meet in the whole motion; all clear each other by {units.length(gap.value)} or more"
+            return Check("clash", "pass", message, gap.value, 0.0, "mm")
+        one, other = (
             f"the pin of {chain.joints[skeleton.joints[k]].name}"
             if skeleton.pins[k]
             else self._members[skeleton.bodies[k]].name
             for k in closest.capsules
         )
-        if gap.value > 0:
-            message = f"no parts meet in the whole motion; {names} come nearest, and clear by {units.length(gap.value)} or more"
-            return Check("clash", "pass", message, gap.value, 0.0, "mm")
         message = (
-            f"{names} clash at {degrees(gap.at)}, by up to {units.length(-gap.value)}, in the best layout found for "
-            f"pins of {units.length(skeleton.sizes.pin)}; try a thinner part.pin, a narrower drive.range, or joints "
-            "that are farther apart"
+            f"{one} and {other} clash at {degrees(gap.at)}, by up to {units.length(-gap.value)}, in the best layout "
+            f"found for pins of {units.length(skeleton.sizes.pin)}; try a thinner part.pin, a narrower drive.range, "
+            "or joints that are farther apart"
         )
         return Check("clash", "fail", message, gap.value, 0.0, "mm")
 

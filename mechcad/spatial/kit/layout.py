@@ -10,6 +10,7 @@ import numpy as np
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, minimum
 from mechcad.spatial.kit.fittings import Fitting, fittings
+from mechcad.spatial.kit.forks import fork_mirrors
 from mechcad.spatial.kit.gaps import box_gaps, gaps, swept
 from mechcad.spatial.kit.search import Search
 from mechcad.spatial.kit.sizes import Hardware
@@ -44,9 +45,11 @@ class Layout:
         fitting: Fitting = self.skeleton.fittings[joint][self.chosen.choices[0, joint]]
         return fitting
 
-    def shift(self, joint: int) -> Array:
-        """How far a joint's fitting is moved from its given point."""
-        return np.asarray(self.chosen.slides[0, joint] * self.skeleton.chain.axes[joint])
+    def slide(self, joint: int) -> Array:
+        """The placement that takes a joint's fitting from its given point to where it is."""
+        matrix = np.eye(4)
+        matrix[:3, 3] = self.chosen.slides[0, joint] * self.skeleton.chain.axes[joint]
+        return matrix
 
     def sweep(self, inputs: Array) -> Array:
         return swept(self.bones.ends[0], self.movement.placements(inputs)[self.skeleton.bodies])
@@ -58,11 +61,11 @@ class Layout:
         pairs = pairs[box_gaps(sweep, radii, pairs) < 2 * self.skeleton.sizes.pin]
         # Between two of those poses, a gap cannot shrink by more than its two capsules travel.
         travel = np.linalg.norm(np.diff(sweep), axis=1).max(axis=(0, 2))
-        least = gaps(sweep, radii, (pairs[:, 0],), (pairs[:, 1],)).min(axis=1)
+        least = gaps(sweep, radii, pairs).min(axis=1)
         pairs = pairs[least - travel[pairs].sum(axis=1) <= least.min()]
 
         def each(inputs: Array) -> Array:
-            return gaps(self.sweep(inputs), radii, (pairs[:, 0],), (pairs[:, 1],))
+            return gaps(self.sweep(inputs), radii, pairs)
 
         gap = minimum(lambda inputs: each(inputs).min(axis=0), self.movement.breaks)
         return Approach(gap, tuple(pairs[each(np.array([gap.at])).argmin()]))
@@ -70,10 +73,10 @@ class Layout:
     @cached_property
     def blocked(self) -> list[int]:
         """The joints whose pins cannot be pushed in, because one of their own links is in the way."""
-        access, piece = self.skeleton.blocking.T
+        pairs = self.skeleton.blocking
         still = np.moveaxis(self.bones.ends[0], 0, -1)[..., None]
-        met = gaps(still, self.bones.radii[0], (access,), (piece,))[:, 0] < 0
-        return sorted(set(self.skeleton.joints[access[met]].tolist()))
+        met = gaps(still, self.bones.radii[0], pairs)[:, 0] < 0
+        return sorted(set(self.skeleton.joints[pairs[met, 0]].tolist()))
 
     @property
     def is_clear(self) -> bool:
@@ -82,9 +85,9 @@ class Layout:
 
 def lay_out(movement: Movement, tilts: dict[int, BallTilt], hardware: Hardware, tolerance: float) -> Layout:
     """The stoutest parts that clear each other; or if none are found, those that come nearest to it."""
-    tried = []
+    tried, mirrors = [], fork_mirrors(movement.chain)
     for sizes in hardware._choices(movement.chain.size):
-        skeleton = Skeleton(movement.chain, fittings(movement, tilts, sizes, tolerance), sizes)
+        skeleton = Skeleton(movement.chain, fittings(movement, tilts, sizes, tolerance), sizes, mirrors)
         costs: dict[Layout, float] = {}
         for seed in range(_STARTS):
             layout, cost = _searched(movement, skeleton, np.random.default_rng(seed))

@@ -13,6 +13,7 @@ from mechcad.geometry.jet import Array
 from mechcad.geometry.mesh import Mesh
 from mechcad.model.output import Output
 from mechcad.model.part import Part
+from mechcad.spatial.kit.forks import fitting_images
 from mechcad.spatial.kit.layout import Layout
 from mechcad.spatial.kit.shapes import Plate, Shape, Sphere, Tube, fused
 from mechcad.spatial.kit.sizes import Stock
@@ -27,7 +28,7 @@ class Piece:
     """
 
     body: int
-    shapes: Sequence[Shape]
+    shapes: Sequence[Shape | Plate]
     upright: Array
 
     @cached_property
@@ -47,30 +48,22 @@ class Piece:
         )
 
 
-def link_pieces(layout: Layout) -> list[Piece]:
-    """The stand, and then each moving link, with the bore of its first hub upright."""
-    pieces = [_stand(layout)]
-    for body in range(1, len(layout.skeleton.fittings)):
-        ends = [(body - 1, 1), (body, 0)]
-        corners = layout.bones.corners[0, body]
-        joint, side = next((end for end in ends if end[0] in layout.skeleton.chain.hinges), ends[0])
-        end = layout.fitting(joint).ends[side]
-        upright = frame(end.center + layout.shift(joint), end.axis, corners[-1] - corners[0])
-        pieces.append(Piece(body, _route(layout, body, ends, corners), upright))
-    return pieces
+def link_piece(layout: Layout, body: int) -> Piece:
+    """A moving link, with the bore of its first hub upright."""
+    ends, corners = [(body - 1, 1), (body, 0)], layout.bones.corners[0, body]
+    joint, side = next((end for end in ends if end[0] in layout.skeleton.chain.hinges), ends[0])
+    end = layout.fitting(joint).ends[side]
+    upright = layout.slide(joint) @ frame(end.center, end.axis, corners[-1] - corners[0])
+    return Piece(body, _route(layout, body, ends, corners), upright)
 
 
-def pin_pieces(layout: Layout) -> list[Piece]:
-    """The pin of each revolute joint, standing on its head or its tail."""
-    chain, pieces = layout.skeleton.chain, []
-    for joint in chain.hinges:
-        tubes = [tube.shifted(layout.shift(joint)) for tube in layout.fitting(joint).shapes]
-        upright = frame(tubes[0].start, tubes[0].end - tubes[0].start)
-        pieces.append(Piece(max(joint, 1), tubes, upright))
-    return pieces
+def pin_piece(layout: Layout, joint: int, image: Array) -> Piece:
+    """The pin of a revolute joint, standing on its head or its tail."""
+    tubes = [tube.moved(image @ layout.slide(joint)) for tube in layout.fitting(joint).shapes]
+    return Piece(max(joint, 1), tubes, frame(tubes[0].start, tubes[0].end - tubes[0].start))
 
 
-def _stand(layout: Layout) -> Piece:
+def stand_piece(layout: Layout) -> Piece:
     """Two posts on a plate, which lies under the whole movement and leaves room to push the shafts in."""
     skeleton, pin = layout.skeleton, layout.skeleton.sizes.pin
     sweep, radii = layout.sweep(layout.movement.stations(360)), layout.bones.radii[0]
@@ -81,24 +74,30 @@ def _stand(layout: Layout) -> Piece:
     spread = np.concatenate([posts[:, -1, :2], sweep[:, :2, above & (skeleton.bodies > 0)].mean(axis=(0, 3)).T])
     low, high = np.floor(spread.min(axis=0) - 4.5 * pin), np.ceil(spread.max(axis=0) + 4.5 * pin)
     plate = Plate(np.append(low, floor - 1.5 * pin), np.append(high, floor), pin / 2)
-    shapes = [plate, *_route(layout, 0, [(0, 0)], posts[0]), *_route(layout, last, [(last - 1, 1)], posts[1])]
+    shapes: list[Shape | Plate] = [
+        plate,
+        *_route(layout, 0, [(0, 0)], posts[0]),
+        *_route(layout, last, [(last - 1, 1)], posts[1]),
+    ]
     return Piece(0, shapes, np.eye(4))
 
 
 def _route(layout: Layout, route: int, ends: Sequence[tuple[int, int]], corners: Array) -> list[Shape]:
     """The shapes of a route's ends, each given by its joint and its side, and the rods between them."""
-    stock, shapes, roots = layout.skeleton.stocks[route], list[Shape](), list[list[Array]]()
-    for joint, side in ends:
-        end, stem, shift = layout.fitting(joint).ends[side], layout.bones.stems[0, joint, side], layout.shift(joint)
-        root, tip = (end.center + shift + stem * distance for distance in (end.root, end.reach))
-        shapes += [shape.shifted(shift) if isinstance(shape, Tube) else shape for shape in end.shapes(stem)]
+    skeleton = layout.skeleton
+    stock, images = skeleton.stocks[route], skeleton.images(route)
+    fitted, arm, roots = list[Shape](), list[Shape](), [list[Array](), list[Array]()]
+    for root, (joint, side) in zip(roots, ends, strict=False):
+        end, stem, slide = layout.fitting(joint).ends[side], layout.bones.stems[0, joint, side], layout.slide(joint)
+        for image in fitting_images(skeleton.chain, joint, images):
+            fitted += [shape.moved(image @ slide) for shape in end.shapes(stem)]
+        stub = Tube(end.center + stem * end.root, end.center + stem * end.reach, end.stub).moved(slide)
         if end.stub == stock.rod:
-            roots.append([root])
+            root.append(stub.start)
         else:
-            roots.append([])
-            shapes += [Sphere(tip, stock.knuckle), *[Tube(root, tip, end.stub)] * (end.reach > end.root)]
-    first, last = (*roots, [])[:2]
-    return [*shapes, *_rods([*first, *corners, *last], stock)]
+            arm += [Sphere(stub.end, stock.knuckle), *[stub] * (end.reach > end.root)]
+    arm += _rods([*roots[0], *corners, *roots[1]], stock)
+    return [*fitted, *(shape.moved(image) for image in images for shape in arm)]
 
 
 def _rods(points: Sequence[Array], stock: Stock) -> list[Shape]:

@@ -47,7 +47,8 @@ class Search:
 
     @cached_property
     def _moving(self) -> Array:
-        return self.placements[self.skeleton.bodies]
+        """Single precision is twice as quick, and the layout that is chosen is measured again in double."""
+        return self.placements[self.skeleton.bodies].astype(np.float32)
 
     def fresh(self) -> Layouts:
         """Layouts of straight links, with their joints turned and slid at random."""
@@ -96,9 +97,9 @@ class Search:
             alive = np.flatnonzero(costs + _OVERLAP * depths.sum(axis=1) < limit)
             if known and not len(alive):
                 return known
-            sweep, radii = swept(bones.ends[alive], moving), bones.radii[alive]
+            sweep, radii = swept(bones.ends[alive].astype(np.float32), moving), bones.radii[alive].astype(np.float32)
             trial, pair = np.nonzero(open_[alive] & (box_gaps(sweep, radii, self._pairs) < air))
-            least = gaps(sweep, radii, (trial, self._pairs[pair, 0]), (trial, self._pairs[pair, 1])).min(axis=1)
+            least = gaps(sweep, radii, self._pairs[pair] + trial[:, None] * radii.shape[1]).min(axis=1)
             depths[alive[trial], pair] = np.maximum(air - least, 0)
             if not known:
                 limit = min(limit, np.sort(costs + _OVERLAP * depths.sum(axis=1))[:_TRIALS][-1] + air)

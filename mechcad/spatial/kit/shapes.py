@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -39,8 +39,8 @@ class Tube:
     def _length(self) -> float:
         return float(np.linalg.norm(self.end - self.start))
 
-    def shifted(self, shift: Array) -> Tube:
-        return Tube(self.start + shift, self.end + shift, self.radius, self.bore)
+    def moved(self, placement: Array) -> Tube:
+        return replace(self, start=_at(placement, self.start), end=_at(placement, self.end))
 
     def lowest(self, up: Array) -> float:
         lean = np.linalg.norm(np.cross(up, direction(self.end - self.start)))
@@ -61,6 +61,9 @@ class Tube:
 class Sphere:
     center: Array
     radius: float
+
+    def moved(self, placement: Array) -> Sphere:
+        return replace(self, center=_at(placement, self.center))
 
     def lowest(self, up: Array) -> float:
         return float(self.center @ up - self.radius)
@@ -86,6 +89,10 @@ class Cup:
     inner: float
     outer: float
     opening: float
+
+    def moved(self, placement: Array) -> Cup:
+        turn = placement[:3, :3]
+        return replace(self, center=_at(placement, self.center), mouth=turn @ self.mouth, stem=turn @ self.stem)
 
     def lowest(self, up: Array) -> float:
         beyond = max(self.opening - float(angle_between(self.mouth, -up)), 0)
@@ -133,16 +140,20 @@ class Plate:
         return kernel.Solid.makeBox(*sides, tuple(self.low)).cut(*holes)
 
 
-Shape = Tube | Sphere | Cup | Plate
+Shape = Tube | Sphere | Cup
+
+
+def _at(placement: Array, point: Array) -> Array:
+    return np.asarray(placement[:3, :3] @ point + placement[:3, 3])
 
 
 def _meridian(radius: float, start: float, count: int) -> Array:
     """Rows of radius and height on a sphere, from an angle off its top down to its bottom."""
     angles = np.linspace(start, np.pi, count)
-    return radius * np.column_stack([np.sin(angles), np.cos(angles)])
+    return np.column_stack([radius * np.sin(angles), radius * np.cos(angles)])
 
 
-def fused(name: str, shapes: Sequence[Shape], placement: Array) -> cq.Solid:
+def fused(name: str, shapes: Sequence[Shape | Plate], placement: Array) -> cq.Solid:
     """One solid of them all, carried by a placement.
 
     The kernel can lose a shape without a word, so the volume is checked; other tolerances then usually succeed.

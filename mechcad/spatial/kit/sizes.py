@@ -42,7 +42,7 @@ class Hardware(Spec):
         else:
             least, most = 4 * self.clearance, np.inf if self.ball == "auto" else self.ball / 2
             stoutest = min(max(size / _SLENDERNESS, 2.0), most)
-            wanted = (_PINS[_PINS <= stoutest * share * (1 + 1e-9)].max(initial=0) for share in (1, 0.75, 0.5))
+            wanted = (_PINS[stoutest * share * (1 + 1e-9) >= _PINS].max(initial=0) for share in (1, 0.75, 0.5))
             pins = list(dict.fromkeys(min(max(float(pin), least), most) for pin in wanted))
         return [Sizes(pin, 2.8 * pin if self.ball == "auto" else self.ball, self.clearance) for pin in pins]
 

@@ -6,7 +6,7 @@ drop from their joints to the floor.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,12 +16,23 @@ import numpy as np
 from mechcad.geometry.jet import Array
 from mechcad.spatial.chain import Chain
 from mechcad.spatial.kit.fittings import Capsule, Fitting
+from mechcad.spatial.kit.forks import is_across
 from mechcad.spatial.kit.sizes import Sizes, Stock
 from mechcad.spatial.vectors import direction, frame
 
 MOST_BENDS = 2
-_PER_JOINT = 6  # two envelopes, two stubs, the pin and its access
-_PIN, _ACCESS = 4, 5
+_ROLES = (("end", 0), ("end", 1), ("stub", 0), ("stub", 1), ("pin", 0), ("access", 0))  # a fitting's, with their sides
+
+
+@dataclass(frozen=True, eq=False)
+class _Label:
+    """What one capsule is: an image of the capsule at `source`."""
+
+    source: int
+    image: Array
+    route: int
+    joint: int
+    role: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,25 +63,40 @@ class Bones:
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
+    """A route that has `mirrors` is there again at each of those placements, with its two ends."""
+
     chain: Chain
     fittings: Sequence[Sequence[Fitting]]
     sizes: Sizes
+    mirrors: Mapping[int, Sequence[Array]]
 
     @cached_property
     def stocks(self) -> list[Stock]:
         return [self.sizes.post, *[self.sizes.link] * (len(self.fittings) - 1), self.sizes.post]
 
+    def images(self, route: int) -> list[Array]:
+        return [np.eye(4), *self.mirrors.get(route, ())]
+
+    @cached_property
+    def _labels(self) -> list[_Label]:
+        """A pin is round, so it may move with either of its links."""
+        count = len(self.fittings)
+        plain = [(joint + side, joint, role) for joint in range(count) for role, side in _ROLES]
+        plain += [(route, -1, role) for route in range(count + 1) for role in (*["rod"] * MOST_BENDS, "last rod")]
+        return [
+            _Label(source, image, route, joint, role)
+            for source, (route, joint, role) in enumerate(plain)
+            for image in self.images(route)
+        ]
+
     @cached_property
     def joints(self) -> Array:
         """Each capsule's joint; -1 for a rod."""
-        count = len(self.fittings)
-        return np.append(np.repeat(np.arange(count), _PER_JOINT), np.full((count + 1) * (MOST_BENDS + 1), -1))
+        return np.array([label.joint for label in self._labels])
 
     @cached_property
     def routes(self) -> Array:
-        """Each capsule's route. A pin is round, so it may move with either of its links."""
-        count = len(self.fittings)
-        return np.append(np.add.outer(range(count), [0, 1, 0, 1, 0, 0]), np.repeat(range(count + 1), MOST_BENDS + 1))
+        return np.array([label.route for label in self._labels])
 
     @cached_property
     def bodies(self) -> Array:
@@ -79,33 +105,33 @@ class Skeleton:
 
     @cached_property
     def pins(self) -> Array:
-        return self._in_role(_PIN)
+        return self._in_role("pin")
 
     @cached_property
     def drops(self) -> Array:
         """True for the two rods that come down to the floor."""
-        last = np.append(self.routes[1:] != self.routes[:-1], True)
-        return np.asarray(last & (self.joints < 0) & (self.bodies == 0))
+        return np.asarray(self._in_role("last rod") & (self.bodies == 0))
 
-    def _in_role(self, role: int) -> Array:
-        return np.asarray((self.joints >= 0) & (np.arange(len(self.joints)) % _PER_JOINT == role))
+    def _in_role(self, role: str) -> Array:
+        return np.array([label.role == role for label in self._labels])
 
     @cached_property
     def _apart(self) -> Array:
         """Pairs that are not in one fitting, whose pieces clear each other by their shapes."""
-        return np.asarray((self.joints[:, None] != self.joints) | (self.joints < 0))
+        fittings = 2 * self.joints + [is_across(self.chain, label.joint, label.image) for label in self._labels]
+        return np.asarray((fittings[:, None] != fittings) | (self.joints < 0))
 
     @cached_property
     def clashing(self) -> Array:
         """Rows of two capsules that must never meet."""
-        real = ~self._in_role(_ACCESS)
+        real = ~self._in_role("access")
         separate = (self.bodies[:, None] != self.bodies) | self.pins[:, None] | self.pins
         return np.argwhere(np.triu(separate & self._apart & real[:, None] & real))
 
     @cached_property
     def blocking(self) -> Array:
         """Rows of a pin's access, and a piece of one of the two links that it joins."""
-        access, after = self._in_role(_ACCESS), (self.bodies + 1) % len(self.fittings)
+        access, after = self._in_role("access"), (self.bodies + 1) % len(self.fittings)
         joined = (self.bodies[:, None] == self.bodies) | (after[:, None] == self.bodies)
         return np.argwhere(access[:, None] & joined & self._apart & ~access & ~self.pins)
 
@@ -139,12 +165,12 @@ class Skeleton:
         corners = self._corners(layouts, ends[:, :, 2:4, 1])
         rods = np.stack([corners[:, :, :-1], corners[:, :, 1:]], axis=3)
         knuckles = np.repeat([[stock.knuckle for stock in self.stocks]] * trials, MOST_BENDS + 1, axis=1)
-        return Bones(
-            np.concatenate([ends.reshape(trials, -1, 2, 3), rods.reshape(trials, -1, 2, 3)], axis=1),
-            np.concatenate([table["radii"].reshape(trials, -1), knuckles], axis=1),
-            corners,
-            stems,
-        )
+        ends = np.concatenate([ends.reshape(trials, -1, 2, 3), rods.reshape(trials, -1, 2, 3)], axis=1)
+        radii = np.concatenate([table["radii"].reshape(trials, -1), knuckles], axis=1)
+        if self.mirrors:
+            sources, images = [each.source for each in self._labels], np.array([each.image for each in self._labels])
+            ends, radii = ends[:, sources] @ images[:, :3, :3].mT + images[:, None, :3, 3], radii[:, sources]
+        return Bones(ends, radii, corners, stems)
 
     def _corners(self, layouts: Layouts, tips: Array) -> Array:
         """Each route's corners, from the tips of the stubs (trials, joints, 2, 3). An unused bend repeats a corner."""

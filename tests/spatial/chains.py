@@ -1,0 +1,67 @@
+"""Chains to test with, and their kinematics by scipy's rotations alone."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+import mechcad
+from mechcad.spatial.chain import Chain
+from mechcad.spatial.movement import Loop
+
+X, Y, Z, ORIGIN = [1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]
+
+
+def joints(*rows):
+    """A revolute for each point with an axis, and a ball for each bare point. They are named a, b, c and so on."""
+    return [
+        {"name": name, "type": "R", "point": list(row[0]), "axis": list(row[1])}
+        if len(row) == 2
+        else {"name": name, "type": "S", "point": list(row)}
+        for name, row in zip("abcdefgh", rows, strict=False)
+    ]
+
+
+def template_joints(name):
+    return mechcad.load(name).given()["joints"]
+
+
+def solved(chain, **keys):
+    return mechcad.SpatialLinkage(joints=chain, **keys).build(parts=False)
+
+
+def random_joints(letters, seed):
+    random = np.random.default_rng([seed, *letters.encode()])
+    points = random.uniform(-50, 50, (len(letters), 3))
+    points[1] = points[0] + random.normal(0, 10, 3)
+    return joints(*((p, random.normal(size=3)) if k == "R" else p for k, p in zip(letters, points, strict=True)))
+
+
+def within_reach(chain, share=0.9):
+    """The design over a full turn, or over the middle of what its first joint can reach."""
+    design = mechcad.SpatialLinkage(joints=chain)
+    model = Chain(design.joints)
+    loop = Loop.through(model, np.zeros(len(model.hinges)))
+    return design if loop.turns else design.replace({"drive.range": list(share * np.degrees(loop.reach))})
+
+
+def about(joint, degrees, points):
+    axis = np.divide(joint["axis"], np.linalg.norm(joint["axis"]))
+    turns = Rotation.from_rotvec(np.outer(degrees, axis), degrees=True)
+    return joint["point"] + turns.apply(np.subtract(points, joint["point"]))
+
+
+def from_first(chain, angles, link, point):
+    """Where a link has a point, by the joints before it."""
+    for joint in chain[link::-1]:
+        point = about(joint, angles[f"{joint['name']}_deg"], point)
+    return point
+
+
+def from_last(chain, angles, link, point):
+    """The same by the joints after it."""
+    for joint in chain[link + 1 :]:
+        point = about(joint, angles[f"{joint['name']}_deg"] * (1 if joint is chain[-1] else -1), point)
+    return point
+
+
+def path(columns, name, rate=""):
+    return np.column_stack([columns[f"{name}_{rate}{axis}"] for axis in "xyz"])

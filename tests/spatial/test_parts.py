@@ -1,0 +1,162 @@
+"""The search sees only capsules. These tests measure the real solids, with the CAD kernel."""
+
+import subprocess
+import sys
+from itertools import combinations
+
+import ezdxf
+import numpy as np
+import pytest
+from pytest import approx
+
+import mechcad
+from mechcad.geometry.segments import segment_distance
+from tests.exported import check, report, solids
+from tests.spatial.chains import ORIGIN, X, Z, joints, path, random_joints, template_joints, within_reach
+
+
+@pytest.fixture(scope="module")
+def looper(tmp_path_factory):
+    result, folder = mechcad.load("looper").build(), tmp_path_factory.mktemp("looper")
+    result.export(folder, ["step", "dxf"])
+    return result, folder
+
+
+def placed(result, at):
+    return {each.name: each.obj.moved(each.loc) for each in result.assembly(at).children}
+
+
+def overlap(bodies):
+    boxes = [(body, body.BoundingBox(1e-3)) for body in bodies]
+    return max(a.intersect(b).Volume() for (a, p), (b, q) in combinations(boxes, 2) if not p.wrapped.IsOut(q.wrapped))
+
+
+def cylinders(solid, joint):
+    """The radii of the solid's faces that are cylinders about a joint's axis."""
+    found = [face._geomAdaptor().Cylinder() for face in solid.Faces() if face.geomType() == "CYLINDER"]
+    return {
+        round(each.Radius(), 6)
+        for each in found
+        if all(
+            np.linalg.norm(np.cross(way, joint["axis"])) < 1e-6
+            for way in (each.Axis().Direction().Coord(), np.subtract(each.Location().Coord(), joint["point"]))
+        )
+    }
+
+
+def spheres(solid, joint):
+    found = [face._geomAdaptor().Sphere() for face in solid.Faces() if face.geomType() == "SPHERE"]
+    return {round(each.Radius(), 6) for each in found if each.Location().Coord() == approx(joint["point"], abs=1e-6)}
+
+
+def test_each_part_is_one_solid_that_stands_on_the_floor(looper):
+    _, folder = looper
+    parts = {part["name"]: part["quantity"] for part in report(folder)["parts"]}
+    assert parts == {"ground": 1, "crank": 1, "elbow-ball": 1, "ball-wrist": 1, "rocker": 1, "shaft": 2, "pin": 2}
+    for name in parts:
+        (solid,) = solids(folder / f"{name}.step")
+        assert solid.BoundingBox().zmin == approx(0, abs=1e-5)
+    assert len(solids(folder / "assembly.step")) == 9
+
+
+def test_bores_and_seats_lie_on_the_joints_with_their_clearance(looper):
+    result, _ = looper
+    bodies, pin, ball = placed(result, 0), result.figures["pin_diameter_mm"], result.figures["ball_diameter_mm"]
+    links = ["ground", "crank", "elbow-ball", "ball-wrist", "rocker", "ground"]
+    for k, joint in enumerate(template_joints("looper")):
+        sides = [bodies[name] for name in links[k : k + 2]]
+        if joint["type"] == "S":
+            assert sorted(2 * min(spheres(side, joint)) for side in sides) == approx([ball, ball + 0.2])
+        else:
+            assert sorted(2 * min(cylinders(side, joint)) for side in sides) == approx([pin + 0.02, pin + 0.2])
+            assert pin / 2 in cylinders(
+                next(b for name, b in bodies.items() if name.endswith(f"of {joint['name']}")), joint
+            )
+
+
+def test_a_seat_holds_its_ball_whichever_way_it_is_pulled(looper):
+    import cadquery
+
+    result, _ = looper
+    bodies, joint, radius = placed(result, 0), template_joints("looper")[2], result.figures["ball_diameter_mm"] / 2
+    cup = max((bodies[name] for name in ("elbow-ball", "ball-wrist")), key=lambda body: max(spheres(body, joint)))
+    near = cup.intersect(cadquery.Solid.makeSphere(1.2 * radius, joint["point"], angleDegrees1=-90))
+    mouth = (cadquery.Vector(joint["point"]) - near.Center()).normalized()
+    pulled = cadquery.Solid.makeSphere(
+        radius, cadquery.Vector(joint["point"]) + mouth * 0.35 * radius, angleDegrees1=-90
+    )
+    assert 0.1 < cup.intersect(pulled).Volume() < 0.03 * pulled.Volume()
+
+
+def test_the_solids_never_meet_in_motion(looper):
+    result, _ = looper
+    assert check(result, "clash").status == "pass"
+    assert overlap(placed(result, 197).values()) < 1e-6
+
+
+@pytest.mark.parametrize(
+    "chain", [random_joints("RRRSR", 2), template_joints("touching-levers")], ids=["skew", "levers"]
+)
+def test_nor_do_those_of_other_chains(chain):
+    design = within_reach(chain)
+    result = design.build()
+    assert result.ok and overlap(placed(result, design.drive.range[1] * 0.7).values()) < 1e-6
+
+
+def test_hookes_joint_has_forks_that_clear_each_other():
+    result = mechcad.load("hooke-joint").build()
+    bodies = placed(result, 65)
+    assert result.parts["pin"].quantity == 4 and overlap(bodies.values()) < 1e-6
+    assert bodies["driving-yoke"].Center().toTuple()[1:] == approx((0, 0), abs=0.01)
+    assert bodies["cross"].Center().toTuple() == approx((0, 0, 0), abs=0.01)
+
+
+def test_parts_that_cannot_be_kept_apart_fail_and_really_do_meet():
+    chain = joints((ORIGIN, Z), [20, 0, 0], [20, 6, 1], ([20, 6, 60], X))
+    result = mechcad.SpatialLinkage(joints=chain, part={"pin": 6}, drive={"range": [0, 5]}).build()
+    assert check(result, "clash").status == "fail" and "pins of 6 mm" in check(result, "clash").message
+    assert overlap(placed(result, 0).values()) > 1
+
+
+def test_a_seat_that_must_open_too_far_says_which_ball_would_do():
+    chain = joints((ORIGIN, Z), [55, 0, 0], [20, 80, 10], ([20, 80, 160], X))
+    design = mechcad.SpatialLinkage(joints=chain, part={"pin": 2, "ball": 4, "clearance": 0.5})
+    seat = check(design.build(), "ball_seat")
+    assert seat.status == "warn"
+    larger = float(seat.message.split("≥ ")[1].split()[0])
+    assert check(design.replace({"part.ball": larger}).build(), "ball_seat").status == "pass"
+
+
+def test_paths_are_within_the_tolerance_in_both_formats(looper):
+    import cadquery
+
+    result, folder = looper
+    motion = result.design.replace({"output.samples": 997}).build(parts=False).motion
+    lines = {line.dxf.layer: line for line in ezdxf.readfile(folder / "paths.dxf").modelspace()}
+    edges = cadquery.importers.importStep(str(folder / "paths.step")).edges().vals()
+    assert list(lines) == ["tip", "elbow", "ball"]
+    for (name, line), edge in zip(lines.items(), edges, strict=True):
+        exact, corners = path(motion, name), np.array(list(line.points()))
+        assert line.is_3d_polyline and line.is_closed
+        here = exact.T[..., None]
+        assert segment_distance(here, here, corners.T[:, None], np.roll(corners, 1, 0).T[:, None]).min(1).max() < 0.001
+        assert max(edge.distance(cadquery.Vertex.makeVertex(*point)) for point in exact[::50]) < 0.001
+        assert edge.Length() == approx(np.linalg.norm(np.diff(exact, axis=0), axis=1).sum(), rel=1e-4)
+        assert f"TRIMMED_CURVE('{name}'" in (folder / "paths.step").read_text("ascii")
+
+
+def test_a_rockers_arc_is_drawn_once_in_the_designs_units(tmp_path):
+    chain = [{**joint, "point": [each / 20 for each in joint["point"]]} for joint in template_joints("rssr")]
+    result = mechcad.SpatialLinkage(joints=chain, units="inch").build()
+    result.export(tmp_path, ["dxf"])
+    (line,) = ezdxf.readfile(tmp_path / "paths.dxf").modelspace().query('*[layer=="socket"]')
+    drawn = np.linalg.norm(np.diff(list(line.points()), axis=0), axis=1).sum()
+    assert drawn == approx(3 * np.radians(result.figures["swing_deg"]), rel=1e-5)
+
+
+def test_another_process_writes_the_same_report_and_paths_without_the_cad_kernel(tmp_path):
+    script = "import sys, mechcad; mechcad.load('rssr').build().export(sys.argv[1], 'dxf,html')"
+    script += "; assert 'cadquery' not in sys.modules"
+    subprocess.run([sys.executable, "-c", script, tmp_path / "there"], check=True)
+    for file in mechcad.load("rssr").build().export(tmp_path / "here", "dxf,html"):
+        assert file.read_bytes() == (tmp_path / "there" / file.name).read_bytes()

@@ -1,0 +1,99 @@
+import re
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import mechcad
+from mechcad.spatial.movement import Loop
+from tests.exported import check, columns, report
+from tests.spatial.chains import ORIGIN, X, Y, Z, joints, solved, template_joints
+
+CRANK = (ORIGIN, Z)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([CRANK, [20, 0, 0], ([20, 50, 30], X)], "is rigid"),
+        ([CRANK, ([20, 0, 0], Y), [20, 0, 60], ([20, 50, 30], X)], "is rigid"),
+        ([CRANK, ([20, 0, 0], Y), ([20, 10, 60], [1, 1, 0]), ([20, 50, 30], X)], "do not meet in one point"),
+        ([CRANK, ([20, 0, 0], Y), [20, 0, 60], [20, 40, 60], ([20, 50, 30], X)], "spare freedom"),
+        ([CRANK, [20, 0, 0], ([20, 0, 60], X), [20, 40, 60], ([20, 50, 30], X)], "spare freedom"),
+        ([CRANK, ([20, 0, 0], Z), ([30, 50, 0], Z), ([70, 50, 0], Z), ([80, 0, 0], Z)], "spare freedom"),
+        ([CRANK, ([12, 0, 0], Y), [12, 30, 0], ([0, 30, 110], X), ([0, 30, 110], Y)], "b can turn while a is held"),
+        ([CRANK, [20, 0, 20], [20, 0, 20], ([50, 100, 70], X)], "needs a length"),
+        ([CRANK, [20, 0, 0], [100, 0, 0], ([80, 0, 0], Z)], "tangency, where two motions cross"),
+        ([CRANK, ([40, 0, 0], Y), [20, 0, 0], ([50, 0, 0], Z), ([50, 0, 0], Y)], "tangency, where two motions cross"),
+        ([CRANK, [0, 20, 0], [50, 20, 0], ([80, 20, 0], Z)], "a dead point of a"),
+        ([CRANK, ([12, 0, 0], Y), [60, 0, 0], ([100, 0, 0], Z), ([100, 0, 0], Y)], "only touch, at a tangency"),
+    ],
+)
+def test_a_chain_without_one_definite_motion_is_refused(rows, words):
+    with pytest.raises(mechcad.DesignError, match=words):
+        solved(joints(*rows))
+
+
+@pytest.mark.parametrize(
+    ("template", "setting", "words"),
+    [
+        ("looper", "joints.1.axis=[0,0,0]", "joints.1.axis: is zero"),
+        ("looper", "joints.2.axis=[0,0,1]", "joints.2.axis: is not a known key"),
+        ("looper", "joints.2.type=P", "R, S, touch"),
+        ("looper", 'joints.4={name="end",type="S",point=[0,0,9]}', 'joints.4.type: must be "R"'),
+        ("looper", "joints.3.name=Elbow", "taken by joints.1.name"),
+        ("looper", "joints.3.name=input", "taken by a column"),
+        ("looper", "joints.3.name=a/b", "cannot name a column"),
+        ("looper", "points.0.link=ball-rist", "did you mean 'ball-wrist'"),
+        ("looper", "assembly=4", "at most 3"),
+        ("looper", "drive.range=[5,5]", "two different angles"),
+        ("looper", "part={pin=4,ball=6}", "at least twice"),
+        ("rssr", 'links=["a","b"]', "needs 3 names"),
+        ("rssr", 'links=["a","pin","c"]', "taken by a file"),
+        ("touching-levers", "joints.1.levers=[[0,1,0],[0,2,0.01]]", "must cross"),
+    ],
+)
+def test_bad_input_is_named(run, template, setting, words):
+    done = run("check", template, "--set", setting)
+    assert done.status == 2 and words in " ".join(done.text.split())
+
+
+def test_a_crank_that_locks_gives_its_range_and_no_path_beyond_it(tmp_path):
+    forward, chain = solved(template_joints("rssr")).figures, template_joints("rssr")[::-1]
+    result = mechcad.SpatialLinkage(joints=chain).build()
+    assert not result.ok and not result.parts
+    reach = [result.figures["min_input_deg"], result.figures["max_input_deg"]]
+    assert reach == approx([forward["min_output_deg"], forward["max_output_deg"]], abs=1e-9)
+    result.export(tmp_path, ["csv", "dxf"])
+    motion = columns(tmp_path / "motion.csv")
+    assert (np.isnan(motion["crank_deg"]) == (motion["input_deg"] > reach[1])).all()
+    assert "paths.dxf" not in report(tmp_path)["files"]
+    advised = re.search(r"drive.range = \[(\S+), (\S+)\]", check(result, "reach").message).groups()
+    assert solved(chain, drive={"range": list(map(float, advised))}).ok
+
+
+def test_levers_that_come_side_by_side_end_the_reach():
+    first, last = joints((ORIGIN, Z), ([0, 0, 40], Y))
+    touch = {"name": "t", "type": "touch", "point": [30, 0, 13], "levers": [[1, 1, 0], [-1, 0, 0]]}
+    result = solved([first, touch, last])
+    assert "side by side" in check(result, "reach").message
+    assert [result.figures["min_input_deg"], result.figures["max_input_deg"]] == approx([-40, 130], abs=1e-4)
+
+
+@pytest.mark.parametrize(("name", "met", "missed"), [("transmission_angle", 55, 56), ("ball_tilt", 12, 11)])
+def test_a_stated_limit_is_binding(name, met, missed):
+    chain = template_joints("rssr")
+    assert check(solved(chain, limits={name: met}), name).status == "pass"
+    assert check(solved(chain, limits={name: missed}), name).status == "fail"
+
+
+def test_an_output_that_stands_still_is_pointed_out():
+    result = solved(joints(CRANK, [0, 0, 20], [20, 100, 10], ([20, 100, 70], X)))
+    assert check(result, "swing").status == "warn" and result.figures["time_ratio"] is None
+
+
+def test_the_closure_check_sees_an_angle_that_is_slightly_wrong(monkeypatch):
+    angles = Loop.angles
+    monkeypatch.setattr(Loop, "angles", lambda *arguments: [angle + 1e-9 for angle in angles(*arguments)])
+    for name in ("looper", "rssr", "touching-levers", "hooke-joint"):
+        assert check(solved(template_joints(name)), "closure").status == "fail"

@@ -11,6 +11,7 @@ _DEGREE = 11
 _NODES = chebpts2(_DEGREE + 1)
 _COEFFICIENTS = np.linalg.inv(chebvander(_NODES, _DEGREE)).T
 _BLOCKS = 256
+_TILE = 8  # blocks of one row that are written at a time, few enough to stay in the processor's cache
 _SPLIT = 12
 _SHORTEST = 4 * len(_NODES)
 
@@ -21,36 +22,39 @@ def long_table(quantities: Callable[[Array], Array], inputs: Array) -> Array:
     A long table is filled in blocks, each from the Chebyshev series through a few exact values. A block whose series
     does not die away, at a kink or a pole, is split, and in the end evaluated input by input.
     """
-    length = -(-len(inputs) // _BLOCKS)
+    length = len(inputs) // _BLOCKS
     if length < _SHORTEST:
         return quantities(inputs)
-    table = np.empty((len(quantities(inputs[:1])), len(inputs)))
-    starts = _cut(np.zeros(1, int), len(inputs), length)
-    while length >= _SHORTEST and len(starts):
-        rough = starts[~_interpolate(quantities, inputs, starts, length, table)]
-        starts, length = _cut(rough, length, -(-length // _SPLIT)), -(-length // _SPLIT)
-    rest = np.unique(starts[:, None] + np.arange(length))
-    for low in range(0, len(rest), 8192):
-        table[:, rest[low : low + 8192]] = quantities(inputs[rest[low : low + 8192]])
+    starts = np.arange(_BLOCKS) * length
+    series = _series(quantities, inputs[starts], inputs[starts + length - 1])
+    table, tiles = np.empty((len(series), len(inputs))), (len(series), _BLOCKS // _TILE, _TILE, -1)
+    np.matmul(series.reshape(tiles), _basis(length), out=table[:, : _BLOCKS * length].reshape(tiles))
+    left, starts = np.arange(_BLOCKS * length, len(inputs)), starts[~_settled(series)]
+    while len(starts) and (shorter := -(-length // _SPLIT)) >= _SHORTEST:
+        # The last of the shorter blocks may overlap the one before it.
+        starts = (starts[:, None] + np.minimum(np.arange(0, length, shorter), length - shorter)).ravel()
+        series, basis = _series(quantities, inputs[starts], inputs[starts + shorter - 1]), _basis(shorter)
+        for start, block in zip(starts, series.swapaxes(0, 1), strict=True):
+            table[:, start : start + shorter] = block @ basis
+        starts, length = starts[~_settled(series)], shorter
+    left = np.union1d(left, starts[:, None] + np.arange(length))
+    for low in range(0, len(left), 8192):
+        table[:, left[low : low + 8192]] = quantities(inputs[left[low : low + 8192]])
     return table
 
 
-def _cut(starts: Array, length: int, shorter: int) -> Array:
-    """The starts of shorter blocks that cover each block. The last may overlap the one before."""
-    return np.asarray(starts[:, None] + np.minimum(np.arange(0, length, shorter), length - shorter)).ravel()
+def _series(quantities: Callable[[Array], Array], first: Array, last: Array) -> Array:
+    """The coefficients of each quantity in each block."""
+    values = quantities((first[:, None] + (last - first)[:, None] * (_NODES + 1) / 2).ravel())
+    return np.asarray(values.reshape(len(values), len(first), -1) @ _COEFFICIENTS)
 
 
-def _interpolate(
-    quantities: Callable[[Array], Array], inputs: Array, starts: Array, length: int, table: Array
-) -> Array:
-    """Fills the blocks that are smooth, and says which those are."""
-    first, last = inputs[starts, None], inputs[starts + length - 1, None]
-    values = quantities((first + (last - first) * (_NODES + 1) / 2).ravel()).reshape(len(table), len(starts), -1)
-    series, sizes = values @ _COEFFICIENTS, abs(values).max(axis=2)
+def _settled(series: Array) -> Array:
+    """For each block, whether every series dies away."""
+    sizes = abs(series[..., :3]).sum(axis=2)
     usual = np.median(np.nan_to_num(sizes), axis=1, keepdims=True)
-    settled = abs(series[..., -2:]).max(axis=2) < 1e-12 * (sizes + usual + 10)
-    smooth = (settled | np.isnan(values).all(axis=2)).all(axis=0)
-    basis = chebvander(np.linspace(-1, 1, length), _DEGREE).T.copy()
-    for block in np.flatnonzero(smooth):
-        np.matmul(series[:, block], basis, out=table[:, starts[block] : starts[block] + length])
-    return np.asarray(smooth)
+    return np.asarray((abs(series[..., -2:]).max(axis=2) < 1e-12 * (sizes + usual + 10)).all(axis=0))
+
+
+def _basis(length: int) -> Array:
+    return np.ascontiguousarray(chebvander(np.linspace(-1, 1, length), _DEGREE).T)

@@ -15,15 +15,22 @@ from mechcad.linkages.loops import Loops
 from mechcad.linkages.posture import Posture, Postures
 
 _FAR = 25.0  # a slider this many times the linkage's size from where it began is on its way to infinity
-_DEAD = "come to a dead point"
 _PAST = 1e-3  # how far to go beyond the goal, so as to notice a change point just there
+
+
+@dataclass(frozen=True, order=True)
+class _Stop:
+    length: float
+    obstacle: str = ""
+    dead: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Walk:
     """One way from a pose, to the input `reach`, which is at the arc length `length` of the branch.
 
-    `obstacle` says what stops it there, if anything does. A walk that stalled has no branch.
+    `obstacle` says what stops it there, if anything does, and `dead` whether that is a dead point.
+    A walk that stalled has no branch.
     """
 
     loops: Loops
@@ -31,10 +38,7 @@ class Walk:
     length: float
     reach: float
     obstacle: str = ""
-
-    @property
-    def dead(self) -> bool:
-        return self.obstacle.endswith(_DEAD)
+    dead: bool = False
 
     @property
     def change_points(self) -> Array:
@@ -57,11 +61,12 @@ def walk(loops: Loops, start: Array, goal: float) -> Walk:
         point = start if stall.point is None else stall.point
         return Walk(loops, None, 0.0, point[loops.input] * scale, _stall(loops, point))
     stops = [*_dead_points(loops, branch), *_guide_ends(loops, branch), *_escapes(loops, branch)]
-    length, obstacle = min(stops, default=(branch.length, ""))
+    stop = min(stops, default=_Stop(branch.length))
+    length = stop.length
     if branch.closed and not stops:
         first, last = branch.points[[0, -1], loops.input]
         length *= ceil((goal / scale - first) / (last - first) + _PAST)
-    return Walk(loops, branch, length, float(_inputs(loops, branch, np.array(length))), obstacle)
+    return Walk(loops, branch, length, float(_inputs(loops, branch, np.array(length))), stop.obstacle, stop.dead)
 
 
 def postures_along(walks: list[Walk], start: Array) -> Postures:
@@ -120,23 +125,24 @@ def _escaped(loops: Loops, change: Array) -> Array:
     return np.asarray(straight & (abs(loops.slides(change)) > _FAR * loops.chain.size))
 
 
-def _dead_points(loops: Loops, branch: Branch) -> list[tuple[float, str]]:
+def _dead_points(loops: Loops, branch: Branch) -> list[_Stop]:
     rates = branch.tangents[:, loops.input]
     if (rates * rates[0] > 0).all():
         return []
-    return [
-        (place, f"{loops.moved(np.array([jet.d(1) for jet in branch.jets(place, 1)]))} {_DEAD}")
-        for place in branch.dead_points(loops.input)[:1]
-    ]
+    stops = []
+    for place in branch.dead_points(loops.input)[:1]:
+        moving = loops.moved(np.array([jet.d(1) for jet in branch.jets(place, 1)]))
+        stops.append(_Stop(place, f"{moving} come to a dead point", dead=True))
+    return stops
 
 
-def _guide_ends(loops: Loops, branch: Branch) -> list[tuple[float, str]]:
+def _guide_ends(loops: Loops, branch: Branch) -> list[_Stop]:
     stops = []
     for track, overrun in zip(loops.chain.tracks, _overrun(loops, branch.points[-1]), strict=True):
         if overrun:
             unknown = len(loops.chain.moving) + track.number
             place = _passing(branch, unknown, branch.points[-1, unknown] - overrun / loops.scales[unknown])
-            stops.append((place, f"{track.joint} comes to the end of its guide on {track.on}"))
+            stops.append(_Stop(place, f"{track.joint} comes to the end of its guide on {track.on}"))
     return stops
 
 
@@ -147,10 +153,10 @@ def _passing(branch: Branch, unknown: int, value: float) -> float:
     return float(solve(lambda s, order: (branch.jets(s, order)[unknown] - value) * sense, before, after)[0])
 
 
-def _escapes(loops: Loops, branch: Branch) -> list[tuple[float, str]]:
+def _escapes(loops: Loops, branch: Branch) -> list[_Stop]:
     escaped = _escaped(loops, branch.points[-1] - branch.points[0])
     return [
-        (branch.length, f"{track.joint} runs off towards infinity")
+        _Stop(branch.length, f"{track.joint} runs off towards infinity")
         for track, gone in zip(loops.chain.tracks, escaped, strict=True)
         if gone
     ]

@@ -21,6 +21,8 @@ from mechcad.linkages.kit.plates import Plate
 from mechcad.linkages.movement import Movement
 
 _FINE = 0.1  # the share of the tolerance that each approximation by polygons may use
+_ROUGH = 0.05  # millimetres
+_RUN = 16  # poses that are tested together for lying inside the rough sweep
 _MOST_POSES = 30_000
 
 
@@ -28,8 +30,10 @@ def swept_outline(movement: Movement, plates: Sequence[Plate], clearance: float,
     """Closed contours, smallest first, so that a cutter meets any hole before the outline round it."""
     fine, regions = _FINE * tolerance, []
     for plate in plates:
-        poses = _poses(movement, plate, fine)
-        regions.append(_grown(_sweep(plate.skeleton, poses, fine), plate.radius + clearance, fine))
+        # A rough sweep shows which stretches of which sides lie well inside, and so need no fine one.
+        core = _sweep(plate.skeleton, _poses(movement, plate, _ROUGH), shapely.Polygon(), fine).buffer(-4 * _ROUGH)
+        sweep = _sweep(plate.skeleton, _poses(movement, plate, fine), core, fine)
+        regions.append(_grown(sweep, plate.radius + clearance, fine))
     rings = shapely.get_rings(shapely.get_parts(shapely.union_all(regions)))
     rings = [ring for ring in rings if shapely.Polygon(ring).area > 10 * tolerance * ring.length]
     radius = min(plate.radius for plate in plates) + clearance
@@ -39,7 +43,7 @@ def swept_outline(movement: Movement, plates: Sequence[Plate], clearance: float,
 
 def _poses(movement: Movement, plate: Plate, sagitta: float) -> Poses:
     """So many that no corner of the skeleton strays further than `sagitta` from its chord between two."""
-    inputs, corners = movement.inputs[::4], points_of(plate.skeleton.convex_hull)
+    inputs, corners = movement.inputs[::16], points_of(plate.skeleton.convex_hull)
 
     def at(inputs: Array) -> Poses:
         posture = movement.posture(inputs, 0)
@@ -56,28 +60,43 @@ def _poses(movement: Movement, plate: Plate, sagitta: float) -> Poses:
     return at(inputs)
 
 
-def _sweep(skeleton: shapely.Geometry, poses: Poses, fine: float) -> shapely.Geometry:
-    """The skeleton in its first pose, and what each of its sides passes over. A side that only slides leaves a line."""
-    solid = isinstance(skeleton, shapely.Polygon)
-    pieces, hair = [poses[np.zeros(1, int)].placed(skeleton)[0].buffer(fine, 1)], fine / 4
-    for line in shapely.get_parts(skeleton.exterior if solid else skeleton):
+def _sweep(skeleton: shapely.Geometry, poses: Poses, core: shapely.Geometry, fine: float) -> shapely.Geometry:
+    """The skeleton in its first pose, and what each of its sides passes over, outside a `core` that is known."""
+    pieces = [core, poses[np.zeros(1, int)].placed(skeleton)[0].buffer(fine, 1)]
+    last = len(poses.origins) - 1
+    runs_of_poses = np.minimum(np.arange(0, last, _RUN)[:, None] + np.arange(_RUN + 1), last)
+    shapely.prepare(core)
+    for line in shapely.get_parts(skeleton.exterior if isinstance(skeleton, shapely.Polygon) else skeleton):
         for a, b in pairwise(poses.carry(points_of(line)).T):
-            pieces += _strips(a, b, hair)
+            a, b = a[runs_of_poses], b[runs_of_poses]
+            wanted = ~shapely.contains(core, _hulls(np.hstack([a, b])))
+            pieces += _strips(a[wanted], b[wanted], fine / 4)
     return shapely.union_all(pieces)
 
 
 def _strips(a: Array, b: Array, hair: float) -> Iterator[shapely.Geometry]:
-    """What a segment from `a` to `b` passes over. Where its ends go opposite ways, it sweeps two triangles."""
-    way = (b - a)[:-1] + (b - a)[1:]
+    """What a side from `a` to `b` passes over, in each run of poses. One that only slides leaves a hair's breadth.
+
+    Where both ends keep going the same way a run is one strip. Otherwise each step is two wedges that meet at the
+    point of the side that does not move across.
+    """
+    way = (b - a)[:, :-1] + (b - a)[:, 1:]
     way /= abs(way)
     a_side, b_side = ((np.diff(end) * way.conj()).imag for end in (a, b))
-    with np.errstate(all="ignore"):
-        pivot = np.where(a_side * b_side < 0, a_side / (a_side - b_side), 0.5)
-    middle = [a[k] + (b[k] - a[k]) * pivot for k in (slice(-1), slice(1, None))]
+    strips, sides = shapely.polygons(xy(np.hstack([a, b[:, ::-1]]))), np.hstack([a_side, b_side])
+    plain = ((sides > hair).all(axis=1) | (sides < -hair).all(axis=1)) & shapely.is_valid(strips)
+    yield from strips[plain]
+    a, b, way, a_side, b_side = (each[~plain] for each in (a, b, way, a_side, b_side))
+    pivot = np.where(a_side * b_side < 0, a_side / (a_side - b_side), 0.5)
+    middles = [a[:, k] + (b - a)[:, k] * pivot for k in (slice(-1), slice(1, None))]
     for end in (a, b):
-        corners = np.column_stack([end[:-1], end[1:], *middle])
-        thick = corners[..., None] + hair * way[:, None, None] * np.array([1j, -1j])
-        yield from shapely.convex_hull(shapely.linestrings(xy(thick.reshape(len(way), -1))))
+        corners = np.stack([end[:, :-1], end[:, 1:], *middles], axis=-1)
+        yield from _hulls((corners[..., None] + hair * way[..., None, None] * np.array([1j, -1j])).reshape(-1, 8))
+
+
+def _hulls(rows: Array) -> Array:
+    """The convex hull of each row of points."""
+    return np.asarray(shapely.convex_hull(shapely.linestrings(xy(rows))))
 
 
 def _grown(region: shapely.Geometry, radius: float, fine: float) -> shapely.Geometry:
@@ -96,7 +115,7 @@ def _grown(region: shapely.Geometry, radius: float, fine: float) -> shapely.Geom
         inner = points[corner]
         outer = inner - 1j * radius * np.exp(1j * (np.angle(sides[corner]) + turns[corner] * share))
         quads = np.column_stack([inner, outer, np.roll(outer, -1), np.roll(inner, -1)])
-        pieces += list(shapely.convex_hull(shapely.linestrings(xy(quads))))
+        pieces += list(_hulls(quads))
     return shapely.union_all([region.buffer(2 * fine, 1), *(piece for piece in pieces if piece.area > 0)])
 
 

@@ -13,4 +13,5 @@ def test_kinks_poles_and_gaps_are_kept_and_little_is_evaluated():
     inputs = np.linspace(0, 3, 200_003)
     table, evaluated = long_table(quantities, inputs), sum(counts)
     np.testing.assert_allclose(table, quantities(inputs), rtol=1e-10, atol=1e-11)
-    assert evaluated < len(inputs) / 10
+    in_gap = np.isnan(table[3]).sum()  # these have no series, and are evaluated one by one
+    assert evaluated - in_gap < len(inputs) / 20

@@ -130,15 +130,11 @@ class Kit:
         collars = [(first.bottom - sizes.collar, first.bottom), (last.top, last.top + sizes.collar)]
         bottom, top = collars[0][0] - sizes.stub * (joint == layout.shaft), collars[1][1]
         if self._in_groove(joint, names[0]) and not layout.opens_down(names[0]):
-            bottom, collars[0] = (
-                first.face + _OFF_FLOOR * sizes.thickness,
-                spacers.pop(len(self._rings(*names[:2])) - 1),
-            )
+            bottom = first.face + _OFF_FLOOR * sizes.thickness
+            collars[0] = spacers.pop(len(self._rings(*names[:2])) - 1)
         if self._in_groove(joint, names[-1]) and layout.opens_down(names[-1]) and spacers:
-            top, collars[1] = (
-                last.face + (1 - _OFF_FLOOR) * sizes.thickness,
-                spacers.pop(-len(self._rings(*names[-2:]))),
-            )
+            top = last.face + (1 - _OFF_FLOOR) * sizes.thickness
+            collars[1] = spacers.pop(-len(self._rings(*names[-2:])))
         post = layout.posts.get(joint)
         place = partial(self._rig.at_joint, joint) if post is None else partial(self._fixed, GROUND, post)
         pieces = [self._round("shaft" if joint == layout.shaft else "pin", bottom, top, sizes.pin / 2, place)]

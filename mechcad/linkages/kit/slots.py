@@ -68,13 +68,13 @@ class Slot:
 
     @cached_property
     def stroke(self) -> Stroke:
-        return Stroke(fit_curve(self.curve, self.tolerance / 2), (self.width + self.sizes.fit) / 2)
+        return Stroke(fit_curve(self.curve, self.tolerance / 4), (self.width + self.sizes.fit) / 2)
 
     @cached_property
     def line(self) -> shapely.LineString:
-        """The centre line, roughly."""
+        """The centre line as a polyline."""
         path = self.stroke.path
-        return (shapely.LinearRing if path.closed else shapely.LineString)(xy(path.flattened(0.002)))
+        return (shapely.LinearRing if path.closed else shapely.LineString)(xy(path.flattened(self.tolerance / 5)))
 
     @cached_property
     def bend(self) -> float:

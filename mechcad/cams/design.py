@@ -197,6 +197,8 @@ class BarrelCam(TurningCam):
     """How far the track reaches in toward the axis. The default is the roller's radius."""
     clearance: LengthOrZero = 0.1
     """How much wider a groove is than the roller."""
+    part: Wheel = Wheel()
+    """The holes along the barrel. Its `thickness` is the material left beyond the track, and not the whole length."""
 
     @model_validator(mode="after")
     def _roller_slides(self) -> Self:

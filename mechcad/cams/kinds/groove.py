@@ -22,7 +22,7 @@ from mechcad.geometry.outline import Outline
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.context import Context
 from mechcad.model.part import Part, Prism
-from mechcad.model.scene import COLOURS, STEEL, Scene
+from mechcad.model.scene import STEEL, Scene
 from mechcad.model.solution import Solution
 from mechcad.model.wheel import Mounting
 
@@ -105,13 +105,9 @@ class _Grooved:
     def _scene(self, plates: list[Part]) -> Scene:
         study, wheel = self.study, self.design.part
         floor, top = plates[0].thickness, wheel.thickness + (wheel.hub.height if wheel.hub else 0) + GAP
-        bodies = [
-            cam_body(study, plates[0], 0, STEEL),
-            *(cam_body(study, each, floor, COLOURS[0]) for each in plates[1:]),
-        ]
-        roller = StandIn(
-            study, study.walls[0], Range(floor + self.design._wall_width / 10, wheel.thickness), self.radius / 8
-        )
+        bodies = [cam_body(study, plates[0], 0, STEEL), *(cam_body(study, each, floor) for each in plates[1:])]
+        level = Range(floor + plates[1].thickness / 10, wheel.thickness)
+        roller = StandIn(study, study.walls[0], level, self.radius / 8)
         return cam_scene(study, [*bodies, *roller.bodies(Range(top, top + wheel.thickness / 2))])
 
     def _rim(self) -> Check:

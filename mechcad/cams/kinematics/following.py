@@ -108,7 +108,7 @@ def follow(profile: Profile, guide: Guide, sense: int) -> Following:
     touches = _Touches(profile, guide, sense)
     count = len(touches.piece)
     # Steps with one label make one smooth run of contact. Each half has its own, or the last could meet the first.
-    label = np.cumsum((np.diff(touches.piece, prepend=0) | np.diff(touches.stretch, prepend=0)) > 0)
+    label = np.cumsum((np.diff(touches.piece, prepend=0) | np.diff(touches.stretch, prepend=0)) > 0, dtype=int)
     label[count // 2 :] += 1
     angles = merged([0, TURN], (sense * (touches.first + touches.span / 2)) % TURN)
     labels = label[touches.highest(angles)[0]]

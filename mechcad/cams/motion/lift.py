@@ -151,9 +151,8 @@ class Lift(Law):
         before, after, survey = self(at - step, 3), self(at + step, 3), self(np.linspace(0, self.width, 181), 2)
         found = []
         for order in range(3):
-            rise = after.d(order) - before.d(order) - step * (after.d(order + 1) + before.d(order + 1))
-            size = abs(survey.d(order))
-            nearby = np.minimum(abs(before.d(order)), abs(after.d(order)))
-            real = abs(rise) > 1e-5 * (np.max(size[np.isfinite(size)], initial=0) + nearby) + 1e-9
+            drift = step * (after.d(order + 1) + before.d(order + 1))  # what it would change by with no jump
+            rise, size = after.d(order) - before.d(order) - drift, abs(survey.d(order))
+            real = abs(rise) > 1e-5 * np.max(size[np.isfinite(size)], initial=0) + abs(drift) / 20 + 1e-9
             found.append(Steps(at[real], rise[real]))
         return found

@@ -52,7 +52,8 @@ def solve_barrel(design: BarrelCam, context: Context) -> Solution:
     roller, gap = design.follower.guide().radius, design.clearance / 2 * grooved
     gauge, depth = Slide(False, roller + gap, 0.0), design._wall_width
     track = lift.stroke + 2 * gauge.radius * grooved  # the length that it takes up
-    ends = 2 * design.part.thickness if grooved else design.part.thickness + _RECESS
+    flange = max(design.part.thickness, design.limits.wall or 0)
+    ends = 2 * flange if grooved else flange + _RECESS
     length = track + ends if design.length == "auto" else design.length
     land = (length - track) / (1 + grooved)
 
@@ -101,9 +102,8 @@ class _Barrel:
         scene = barrel_scene(study, self.drives, cam, core, top)
         made = Solution(checks, {"bore_mm": mounting.bore}, parts=[cam], scene=scene, drawings=[self._drawing(lines)])
         drawn = [wrapped(line.arcs.point(line.arcs.length / 2), self.drives[0].radius) for line in lines]
-        return combined(
-            made, self._tried(np.concatenate([*drawn, *(each.samples() for wall in walls for each in wall)]))
-        )
+        points = np.concatenate([*drawn, *(patch.samples() for wall in walls for patch in wall)])
+        return combined(made, self._tried(points))
 
     def _ends(self) -> Check:
         units, stated = self.study.scale.units, self.design.limits.wall
@@ -112,9 +112,8 @@ class _Barrel:
             message = f"the track leaves {units.length(self.land)} to the barrel's end"
         if not (within := at_most(limit, self.land)):
             message += f"; length ≥ {units.at_least(self.length + len(self.drives) * (limit - self.land))} would pass"
-        return Check(
-            "ends", judged(within, binding=stated is not None or self.land <= 0), message, self.land, limit, "mm"
-        )
+        status = judged(within, binding=stated is not None or self.land <= 0)
+        return Check("ends", status, message, self.land, limit, "mm")
 
     def _obstacles(self) -> list[Check]:
         checks, drive, hub, scale = [], self.drives[0], self.design.part.hub, self.study.scale
@@ -139,12 +138,9 @@ class _Barrel:
         design, drive, wall, scale = self.design, self.drives[0], self.study.walls[0], self.study.scale
         sense, gain = drive.feed.sense, max(wall.measures.least_gain, 1e-2)
         reach = 1.2 * drive.guide.radius
-        gaps = (
-            nearest_approach(points, lambda t: 1j * (drive.lift(t).value + drive.rest), sense, reach)
-            - wall.drive.roller
-        )
-        worst = abs(gaps - wall.drive.gap).argmax()
-        error = Extreme(abs(gaps[worst] - wall.drive.gap) / gain, -sense * np.arctan2(*points[worst, 1::-1]) % TURN)
+        gaps = nearest_approach(points, lambda t: 1j * (drive.lift(t).value + drive.rest), sense, reach) - drive.roller
+        worst = abs(gaps - drive.gap).argmax()
+        error = Extreme(abs(gaps[worst] - drive.gap) / gain, -sense * np.arctan2(*points[worst, 1::-1]) % TURN)
         check = lift_error(error, design.output.tolerance / gain, scale)
         figures = {"lift_error_mm": check.value}
         if design.form == "groove":

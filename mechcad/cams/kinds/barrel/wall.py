@@ -26,8 +26,9 @@ class BarrelDrive(Drive):
     def _station(self, slope: Jet, radius: Array) -> Jet:
         """The u at which the roller touches this radius: a root of u² + (roller s')² / (u² + s'²) = radius²."""
         square = slope * slope
-        half: Jet = (radius**2 - square) / 2
-        return (half + (half * half + square * (radius**2 - self.guide.radius**2)).sqrt()).sqrt()
+        half = (radius**2 - square) / 2
+        root: Jet = half + (half * half + square * (radius**2 - self.guide.radius**2)).sqrt()
+        return root.sqrt()
 
     def toward_wall(self, slope: Jet, radius: ArrayLike) -> Jet:
         """The unit vector, as y + iz, from the roller's axis to where it touches this radius."""

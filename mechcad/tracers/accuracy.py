@@ -1,5 +1,7 @@
 """The checks of how near a pen or a drawing keeps to the curve."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from mechcad.geometry.contour import Contour
@@ -8,15 +10,22 @@ from mechcad.model.units import Units
 from mechcad.tracers.window import place_text
 
 
-def error_check(
-    subject: str, error: float, where: complex, *, stated: float | None, usual: float, advice: str, units: Units
-) -> Check:
+@dataclass(frozen=True)
+class Gap:
+    """How far a pen is from its curve, and where."""
+
+    size: float
+    place: complex
+
+
+def error_check(subject: str, gap: Gap, *, stated: float | None, usual: float, advice: str, units: Units) -> Check:
     """`stated` is the design's limit, and `usual` the rule of thumb. `advice` says what would do better."""
+    error = gap.size
     limit, size = stated or usual, f"{error / units.millimetres:.3g} {units.symbol}"
     if at_most(error, limit):
         return Check("curve_error", "pass", f"{subject} is within {size} of the curve", error, limit, "mm")
     message = (
-        f"{subject} is {size} from the curve at {place_text(where, units)}, over the "
+        f"{subject} is {size} from the curve at {place_text(gap.place, units)}, over the "
         f"{'limit' if stated else 'rule of thumb'} of {units.length(limit)}; {advice}"
     )
     return Check("curve_error", judged(False, binding=stated is not None), message, error, limit, "mm")
@@ -30,8 +39,8 @@ def tracing_check(name: str, subject: str, miss: float, tolerance: float, units:
     return Check(name, judged(within, binding=False), message + advice, miss, tolerance, "mm")
 
 
-def widest_gap(one: Contour, other: Contour) -> tuple[float, complex]:
-    """The farthest that a point of either lies from the other, and that point."""
+def widest_gap(one: Contour, other: Contour) -> Gap:
+    """The farthest that a point of either lies from the other."""
     ones, others = (np.append(each.curve()(np.linspace(0, each.length, 4001)), each.points) for each in (one, other))
     gaps = np.append(other.distance(ones), one.distance(others))
-    return float(gaps.max()), complex(np.append(ones, others)[gaps.argmax()])
+    return Gap(float(gaps.max()), complex(np.append(ones, others)[gaps.argmax()]))

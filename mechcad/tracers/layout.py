@@ -74,6 +74,7 @@ class Layout:
         edges = ["edge1-edge2"] * ("edge1" in self.places)
         keys = {
             "envelopes": edges,
+            "slits": edges,
             "ground": {joint: _pair(self.places[joint]) for joint in fixed},
             "joints": {joint: _pair(place) for joint, place in self.places.items() if joint not in fixed},
             "links": {

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from mechcad.linkages.design import Linkage
 from mechcad.linkages.movement import Movement
 from mechcad.linkages.solver import solve_movement
+from mechcad.linkages.tables import Stock
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
@@ -38,9 +39,11 @@ class Linked:
 def first_sound(layouts: Sequence[Layout], mechanism: str, design: CurveTracer, context: Context) -> Linked:
     """The first layout whose kit goes together, or else the very first. It is the same one with or without parts."""
     for layout in layouts if len(layouts) > 1 else ():
-        trial = linked(layout, mechanism, design, replace(context, parts=True))
+        # With its pin stated, or the kit would thin the pins rather than fail.
+        sized = replace(layout, stock=Stock(**{**layout.stock.given(), "pin": sizes_of(layout.stock).pin}))
+        trial = linked(sized, mechanism, design, replace(context, parts=True))
         if all(check.status != "fail" for check in trial.solution.checks if check.name != "transmission_angle"):
-            return trial if context.parts else linked(layout, mechanism, design, context)
+            return trial if context.parts else linked(sized, mechanism, design, context)
     return linked(layouts[0], mechanism, design, context)
 
 
@@ -50,7 +53,7 @@ def linked(layout: Layout, mechanism: str, design: CurveTracer, context: Context
     solved = linkage._in_millimetres()
     movement, solution = solve_movement(solved, context), solved._solve(context)
     documents = {**solution.documents, "linkage.toml": f"# The {mechanism} of a curve tracer\n{linkage.to_toml()}"}
-    checks = [*(_reworded(check, mechanism) for check in solution.checks), *_size_checks(layout, design, context)]
+    checks = [*(_reworded(check, mechanism) for check in solution.checks), *_size_checks(solution, design, context)]
     return Linked(layout, replace(solution, checks=checks, documents=documents), movement)
 
 
@@ -65,9 +68,9 @@ def _reworded(check: Check, mechanism: str) -> Check:
     return replace(check, message=f"{check.message.rpartition(';')[0] or check.message}; {cure}")
 
 
-def _size_checks(layout: Layout, design: CurveTracer, context: Context) -> list[Check]:
-    pin = sizes_of(layout.stock).pin
-    if not context.parts or pin >= _THINNEST_PIN or pin == sizes_of(design.part).pin:
+def _size_checks(solution: Solution, design: CurveTracer, context: Context) -> list[Check]:
+    pin = solution.figures.get("pin_mm")
+    if not isinstance(pin, float) or pin >= _THINNEST_PIN or design.part.pin or design.part.width:
         return []
     message = (
         f"the joints come so close that the pins are only {context.units.length(pin)} thick; "

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.model.context import Context
 from mechcad.model.units import Units
@@ -54,15 +53,8 @@ def _pieces(shape: Shape, equation: Equation, window: Window | None) -> list[Pie
     return [piece for branch in shape.branches(window) if (piece := Piece.of(branch, wanted))]
 
 
-def any_piece(equation: Equation | None, design: CurveTracer, context: Context) -> Piece:
-    """Of a curve that has no exact mechanism."""
-    if design.curve is not None:
-        return _clipped(design.curve.curve(context, "curve"), design._window, context.units)
-    assert equation is not None
-    return _only_branch(equation, design._window, context.units)
-
-
-def _only_branch(equation: Equation, window: Window | None, units: Units) -> Piece:
+def only_branch(equation: Equation, window: Window | None, units: Units) -> Piece:
+    """Of any algebraic curve. Raises DesignError if the window holds several."""
     if equation.stated.degree() == 1 and window is None:
         raise DesignError(_ENDLESS, "window")
     longest, *others = branches(equation, window, units)
@@ -78,7 +70,10 @@ def _only_branch(equation: Equation, window: Window | None, units: Units) -> Pie
     )
 
 
-def _clipped(curve: Curve, window: Window | None, units: Units) -> Piece:
+def given_piece(design: CurveTracer, context: Context) -> Piece:
+    """Of the design's `curve`."""
+    assert design.curve is not None
+    curve, window, units = design.curve.curve(context, "curve"), design._window, context.units
     if window is None and not curve.bounded:
         raise DesignError(_ENDLESS, "window")
     if window is None:

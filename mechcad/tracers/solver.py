@@ -10,7 +10,7 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
-from mechcad.geometry.search import grid, maximum
+from mechcad.geometry.search import maximum
 from mechcad.inputs import curves
 from mechcad.linkages.kit.sizes import Sizes
 from mechcad.model.check import Check
@@ -23,11 +23,12 @@ from mechcad.tracers.coupler.solver import solve_four_bar
 from mechcad.tracers.exact.curves import Shape
 from mechcad.tracers.exact.recognition import recognise
 from mechcad.tracers.exact.solver import MECHANISMS, solve_exact
+from mechcad.tracers.families.construction import solve_crossings
 from mechcad.tracers.families.family import Family
-from mechcad.tracers.families.solver import solve_crossings, solve_envelope
-from mechcad.tracers.pieces import any_piece, piece_of
+from mechcad.tracers.families.tangents import solve_envelope
+from mechcad.tracers.pieces import given_piece, only_branch, piece_of
 from mechcad.tracers.plotter.solver import solve_plotter
-from mechcad.tracers.window import extent
+from mechcad.tracers.window import Piece, extent
 
 if TYPE_CHECKING:
     from mechcad.tracers.design import CurveTracer
@@ -71,31 +72,34 @@ def _equation(design: CurveTracer, unit: float) -> Equation | None:
 
 
 def _mechanism(equation: Equation | None, design: CurveTracer, context: Context) -> Solution:
-    shape = recognise(equation) if equation else None
-    if equation and shape is None:
-        equation = equation.simplified()
-        shape = recognise(equation)
-    piece = piece_of(shape, equation, design._window, context.units) if shape and equation else None
-    miss = equation.distance(piece.curve(grid(piece.curve.breaks))).max() if equation and piece else 0.0
-    if piece and miss > _NEARLY * extent(piece.curve).size:
-        shape = piece = None
-    mechanism = _chosen(design, shape)
-    if mechanism in MECHANISMS and shape and piece and equation:
+    if equation is None:
+        return _general(_chosen(design, None), given_piece(design, context), design, context)
+    if (shape := recognise(equation)) is None:
+        shape = recognise(equation := equation.simplified())
+    mechanism, tolerance, units = _chosen(design, shape), design.output.tolerance, context.units
+    piece = piece_of(shape, equation, design._window, units) if shape else None
+    miss = _miss(piece, equation) if piece else np.inf
+    if shape and piece and mechanism in MECHANISMS:
         _require_size(piece.curve, design, context)
-        return solve_exact(mechanism, shape, piece, equation, design, context)
-    if piece is None or miss > design.output.tolerance / 10:
-        piece = any_piece(equation, design, context)
+        if miss <= _NEARLY * extent(piece.curve).size:
+            return solve_exact(mechanism, shape, piece, equation, design, context)
+        mechanism = _chosen(design, None)
+    if piece is None or miss > tolerance / 10:
+        piece = only_branch(equation, design._window, units)
+    # The mechanism is measured against the curve that was traced, so that is measured against the equation.
+    solution, subject = _general(mechanism, piece, design, context), "the curve that was traced meets the equation"
+    traced = tracing_check("equation", subject, _miss(piece, equation), tolerance, units)
+    return replace(solution, checks=[*solution.checks, traced])
+
+
+def _general(mechanism: str, piece: Piece, design: CurveTracer, context: Context) -> Solution:
     _require_size(piece.curve, design, context)
-    tracing = _tracing_checks(piece.curve, equation, design, context) if equation else []
     solution = (solve_plotter if mechanism == "two-cam" else solve_four_bar)(piece.curve, design, context)
-    return replace(solution, checks=[*solution.checks, *piece.checks(context.units), *tracing])
+    return replace(solution, checks=[*solution.checks, *piece.checks(context.units)])
 
 
-def _tracing_checks(curve: Curve, equation: Equation, design: CurveTracer, context: Context) -> list[Check]:
-    """The mechanism is measured against the curve that was traced, so that is measured against the equation."""
-    worst = maximum(lambda t: equation.distance(curve(t)), curve.breaks, 4096)
-    subject = "the curve that was traced meets the equation"
-    return [tracing_check("equation", subject, worst.value, design.output.tolerance, context.units)]
+def _miss(piece: Piece, equation: Equation) -> float:
+    return maximum(lambda t: equation.distance(piece.curve(t)), piece.curve.breaks, 4096).value
 
 
 def _chosen(design: CurveTracer, shape: Shape | None) -> str:

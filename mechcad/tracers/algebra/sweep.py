@@ -69,12 +69,21 @@ class _Sweep:
         return np.asarray(points.real - points.imag * self.way.real)
 
     @cached_property
-    def events(self) -> Array:
-        """The places at which the line touches the curve, meets a singular point, or meets the end of a root."""
+    def _resultants(self) -> list[Polynomial]:
+        """The discriminant, and then one for each root of the equation."""
         slanted = self.equation.polynomial.seen_from(0j, 1, self.way)
         others = [slanted.derivative("y"), *(each.seen_from(0j, 1, self.way) for each in self.equation.radicands)]
-        found = np.unique([root for other in others for root in real_roots(resultant(slanted, other, "y"), 2.0**-40)])
-        return found[abs(found) < LARGEST]
+        return [resultant(slanted, other, "y") for other in others]
+
+    @cached_property
+    def events(self) -> Array:
+        """The places at which the line touches the curve, meets a singular point, or meets the end of a root."""
+        return _places(self._resultants)
+
+    @cached_property
+    def near_misses(self) -> Array:
+        """Where the discriminant dips: there two strands may all but meet, as at a node that rounding has opened."""
+        return _places([self._resultants[0].derivative("x")])
 
     def usual_window(self) -> Window:
         """Round the whole of a bounded curve, and round the bends of an endless one."""
@@ -100,7 +109,7 @@ class _Sweep:
         center, size = window.center, window.size
         table = self.equation.polynomial.seen_from(center, size, size * self.way).table()
         sides, crossings = self.place(window.corners), self.place(_crossings(self.equation.polynomial, window))
-        cuts = np.sort(np.clip([*sides, *crossings, *self.events], sides.min(), sides.max()))
+        cuts = np.sort(np.clip([*sides, *crossings, *self.events, *self.near_misses], sides.min(), sides.max()))
         strands = []
         for low, high in pairwise((cuts - self.place(np.array(center))) / size):
             if high - low > 1e-8:
@@ -110,6 +119,11 @@ class _Sweep:
                     if (window.holds(middle) & self.equation.holds(middle)).all():
                         strands.append(points)
         return strands
+
+
+def _places(polynomials: list[Polynomial]) -> Array:
+    found = np.unique([root for polynomial in polynomials for root in real_roots(polynomial, 2.0**-40)])
+    return found[abs(found) < LARGEST]
 
 
 def _rows(table: Array, u: Array) -> list[Array]:
@@ -127,7 +141,9 @@ def _rows(table: Array, u: Array) -> list[Array]:
         if (kept := sound(u[inner], v)).sum() > 2:
             tips = ends[[0, 1], abs(ends - v[kept][[0, -1], None]).argmin(axis=1)]
             # Rounding scatters a multiple root, but leaves the mean of the scatter in place.
-            means = np.average(ends.real, axis=1, weights=abs(ends - tips[:, None]) < 3e-4)
+            apart = abs(ends - tips[:, None])
+            scatter = np.minimum(4 * np.sort(apart)[:, :2].sum(axis=1, keepdims=True), 3e-4)
+            means = np.average(ends.real, axis=1, weights=apart <= scatter)
             first, last = np.where(sound(u[[0, -1]], tips.real), tips.real, means)
             rows.append(np.array([[u[0], *u[inner][kept], u[-1]], [first, *v[kept], last]]))
     return rows

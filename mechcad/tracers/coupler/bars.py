@@ -9,9 +9,10 @@ import numpy as np
 
 from mechcad.geometry.jet import Array
 from mechcad.geometry.shapes import TURN
+from mechcad.linkages.kit.film import Poses
 
 COLUMNS = 8
-SWEEP, SIDE = 6, 7
+START, SWEEP, SIDE = 5, 6, 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,23 +46,23 @@ class FourBars:
 
     @property
     def start(self) -> Array:
-        return self.rows[..., 5:6]
+        return self.rows[..., START, None]
 
     @property
     def sweep(self) -> Array:
         return self.rows[..., SWEEP, None]
 
-    def coupler(self, shares: Array) -> tuple[Array, Array]:
-        """The crank pin, and the unit vector from it along the coupler, at these shares of the sweep."""
+    def coupler(self, shares: Array) -> Poses:
+        """At these shares of the sweep, with its origin on the crank pin."""
         crank, coupler, rocker = self.lengths
         pin = crank * np.exp(1j * (self.start + self.sweep * shares))
         diagonal = abs(1 - pin) + 1e-12
         cosine = np.clip((coupler**2 + diagonal**2 - rocker**2) / (2 * coupler * diagonal), -1, 1)
-        return pin, (1 - pin) / diagonal * (cosine + 1j * self.rows[..., SIDE, None] * np.sqrt(1 - cosine**2))
+        return Poses(pin, (1 - pin) / diagonal * (cosine + 1j * self.rows[..., SIDE, None] * np.sqrt(1 - cosine**2)))
 
     def points(self, shares: Array) -> Array:
-        pin, turn = self.coupler(shares)
-        return np.asarray(pin + turn * self.pen)
+        coupler = self.coupler(shares)
+        return np.asarray(coupler.origins + coupler.turns * self.pen)
 
     def spaced(self, shares: Array, survey: int) -> Array:
         """The pen at these shares of its path's length, which is measured by a survey of so many steps."""

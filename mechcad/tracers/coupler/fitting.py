@@ -19,7 +19,7 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid
 from mechcad.geometry.shapes import TURN
-from mechcad.tracers.coupler.bars import COLUMNS, SWEEP, FourBars
+from mechcad.tracers.coupler.bars import COLUMNS, START, SWEEP, FourBars
 from mechcad.tracers.coupler.descent import descend
 from mechcad.tracers.window import Window
 
@@ -133,7 +133,7 @@ def _likely(target: Target, demands: Demands, generator: np.random.Generator) ->
     if target.closed:
         chosen = FourBars(rows)
         wanted = wanted + chosen.spaced(shares, 48).mean(axis=1)
-        rows[:, SWEEP - 1] += rows[:, SWEEP] * steps[abs(chosen.points(steps) - wanted[:, None]).argmin(axis=1)]
+        rows[:, START] += rows[:, SWEEP] * steps[abs(chosen.points(steps) - wanted[:, None]).argmin(axis=1)]
     return rows
 
 

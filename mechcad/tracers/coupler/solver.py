@@ -37,11 +37,10 @@ def solve_four_bar(curve: Curve, design: CurveTracer, context: Context) -> Solut
         traced(curve, tolerance),
         traced(linkage.movement.path("pen"), tolerance),
     )
-    error, where = widest_gap(wanted, drawn)
+    gap = widest_gap(wanted, drawn)
     check = error_check(
         "the pen's path",
-        error,
-        where,
+        gap,
         stated=design.limits.error,
         usual=_USUAL_ERROR * target.box.size,
         advice='another seed or a smaller window may do better, and mechanism = "two-cam" draws it exactly',
@@ -50,8 +49,8 @@ def solve_four_bar(curve: Curve, design: CurveTracer, context: Context) -> Solut
     lengths = dict(zip(("crank", "coupler", "rocker", "frame"), [*fit.bars.lengths.ravel(), 1], strict=True))
     figures: dict[str, Figure] = {
         "mechanism": "four-bar",
-        "curve_error_mm": error,
-        "curve_error_percent": 100 * error / target.box.size,
+        "curve_error_mm": gap.size,
+        "curve_error_percent": 100 * gap.size / target.box.size,
         **{f"{link}_length_mm": length * abs(fit.frame) for link, length in lengths.items()},
     }
     scene = solution.scene
@@ -92,7 +91,8 @@ def _layout(fit: Fit, closed: bool, stated: Stock) -> Layout:
     bars = fit.bars
     if bars.lengths[0].item() > 1:  # the crank sweeps over the rocker's pivot, which may then have to hang from above
         stated = Stock(**{"cover": True, **stated.given()})
-    pin, turn = (complex(each.item()) for each in bars.coupler(np.zeros(1)))
+    coupler = bars.coupler(np.zeros(1))
+    pin, turn = coupler.origins.item(), coupler.turns.item()
     places = {"O": 0, "Q": 1, "A": pin, "B": pin + turn * bars.lengths[1].item(), "pen": pin + turn * bars.pen.item()}
     return Layout(
         {joint: fit.origin + fit.frame * place for joint, place in places.items()},

@@ -16,7 +16,7 @@ from mechcad.linkages.tables import Stock
 from mechcad.model.context import Context
 from mechcad.model.scene import COLOURS, Body, moving
 from mechcad.model.solution import Solution, point_columns
-from mechcad.tracers.accuracy import error_check
+from mechcad.tracers.accuracy import Gap, error_check
 from mechcad.tracers.algebra.equation import Equation
 from mechcad.tracers.exact import curves, levers, trammels
 from mechcad.tracers.exact.trident import tridents
@@ -57,8 +57,7 @@ def solve_exact(
     worst = maximum(lambda t: equation.distance(path(t)), path.breaks)
     check = error_check(
         "the edge's envelope" if "edge1" in layout.places else "the pen's path",
-        worst.value,
-        complex(path(worst.at)),
+        Gap(worst.value, complex(path(worst.at))),
         stated=design.limits.error,
         usual=design.output.tolerance,
         advice=f"the equation is only nearly that of the {shape.name}: give its coefficients more digits, "

@@ -71,11 +71,10 @@ def riding_check(
     turns, tolerance = np.linspace(0, TURN, 5760, endpoint=False), design.output.tolerance
     pens = arms.pens(np.array([cam.ridden(turns) for cam in cams]))
     drawn = pens[np.isfinite(pens) & (abs(pens - np.roll(pens, 1)) > 1e-9)]
-    error, where = widest_gap(traced(curve, tolerance / 4), Contour.polyline(drawn, closed=True))
+    gap = widest_gap(traced(curve, tolerance / 4), Contour.polyline(drawn, closed=True))
     return error_check(
         "with the rollers riding on the exported cams, the pen",
-        error,
-        where,
+        gap,
         stated=design.limits.error,
         usual=tolerance * (2 + 1.25 * arms.gain(table.angles)),
         advice="a smaller output.tolerance or a larger plotter.pivot does better",

@@ -17,7 +17,7 @@ from mechcad.geometry.search import runs
 _FLATTEST = 1e-8  # the curvature that stands for a straight line
 _SMOOTH = 1e-6  # radians of turn that do not make a corner
 _BRANCHES = 4
-_BLOCK = 512  # poses that are worked on at once
+_BLOCK = 256  # poses that are worked on at once
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,7 +82,7 @@ class ToothKeys(Spec):
         rises = shifts - (spread - 1) * teeth / 2
         widths = math.pi / 2 + 2 * shifts * math.tan(nominal) + teeth * (_involute(nominal) - _involute(working))
         if self.backlash > 0.5 * module:
-            raise DesignError(f"must be at most half the module: {units.at_most(module / 2)}", "backlash")
+            raise DesignError(f"must be at most half the module, which is {units.length(module)}", "backlash")
         wheels = []
         for rise, width in zip(rises.tolist(), (spread * widths).tolist(), strict=True):
             # The axes part by less than the shifts add up to. The tips give way, and so keep their clearance.

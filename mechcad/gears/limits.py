@@ -22,8 +22,6 @@ class ToothLimits(Spec):
     """The least width of a tooth's tip. The rule of thumb is 0.2 of the module."""
     root_thickness: Length | None = None
     """The least width of a tooth below its flanks. The rule of thumb is 0.8 of the module."""
-    wall: Length | None = None
-    """The least material between a hole and the outline. The rule of thumb is a quarter of the bore, and 1.5 mm."""
 
 
 class PairLimits(ToothLimits):
@@ -33,3 +31,5 @@ class PairLimits(ToothLimits):
     """The largest angle between a tooth's push and the way that the driven gear gives. The rule of thumb is 60°."""
     transmission_error: Positive | None = None
     """The most that the output may stray beyond its backlash: in degrees, or as a length for a rack."""
+    wall: Length | None = None
+    """The least material between a hole and the outline. The rule of thumb is a quarter of the bore, and 1.5 mm."""

@@ -13,7 +13,9 @@ from mechcad.gears.teeth.relief import relieved
 from mechcad.gears.teeth.toothing import Toothing
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
+from mechcad.geometry.search import Extreme, grid
 
+_TIGHTEST = 0.9  # the depth of a gap over the radius of its bend
 OVERRUN = 7
 """The pitches beyond the ends of the motion over which a curve shapes the end teeth."""
 
@@ -33,8 +35,10 @@ class Mesh:
         does, by `OVERRUN` pitches, so that the end teeth stand on the true curve.
         """
         rolling = Rolling.of(first, second, OVERRUN * form.pitch, ends)
-        one = Toothing.generated(rolling.first, _middles(first, rolling, form.pitch, 0.0), form, form.wheels[0])
-        other = Toothing.generated(rolling.second, _middles(second, rolling, form.pitch, 0.5), form, form.wheels[1])
+        middles = _middles(first, rolling, form.pitch, 0.0), _middles(second, rolling, form.pitch, 0.5)
+        _require_room(rolling, middles, form)
+        one = Toothing.generated(rolling.first, middles[0], form, form.wheels[0])
+        other = Toothing.generated(rolling.second, middles[1], form, form.wheels[1])
         return cls(rolling, form, relieved(rolling, form, one, other))
 
 
@@ -48,3 +52,15 @@ def _middles(curve: Curve, rolling: Rolling, pitch: float, phase: float) -> Arra
     if last - first > MOST_TEETH + 2:
         raise MeshError(f"a wheel would have {last - first + 1:.0f} teeth", cure=f"the limit is {MOST_TEETH}")
     return (np.arange(first, last + 1) + phase) * pitch
+
+
+def _require_room(rolling: Rolling, middles: tuple[Array, Array], form: ToothForm) -> None:
+    """Floors and tips run parallel to the pitch curve, so no bend may be tighter than they are far from it."""
+    found = []
+    for pitch, teeth, wheel in zip((rolling.first, rolling.second), middles, form.wheels, strict=True):
+        s = grid([teeth[0] - form.pitch / 2, teeth[-1] + form.pitch / 2], 32 * len(teeth))
+        crowding = (pitch.bend(s) * [[wheel.dedendum], [-wheel.addendum]]).max(axis=0)
+        found.append(Extreme(crowding.max(), s[crowding.argmax()]))
+    if (worst := max(found, key=lambda each: each.value)).value > _TIGHTEST:
+        cure = f"{math.ceil(worst.value * 15) / 10:g} times as many teeth would fit, or else soften the bend"
+        raise MeshError("a pitch curve bends too tightly for its teeth", worst.at, cure)

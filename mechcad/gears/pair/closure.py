@@ -27,24 +27,36 @@ def require_forward(ratio: Rate, key: str) -> None:
         return
     if most.value <= 0:
         raise DesignError("must rise as the driver turns; the output is counted in the sense in which it moves", key)
-    angles = np.linspace(ratio.breaks[0], ratio.breaks[-1], 3601)
-    if ratio.repeats:  # from one standstill round to the same, so that no stretch is cut in two
-        angles = angles - ratio.breaks[0] + least.at
-    moving = ratio(angles).value > 0.2 * most.value
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], moving, [0]]))).reshape(-1, 2)
-    first, last = np.degrees(angles[edges[np.diff(edges).argmax()] - [0, 1]])
-    if ratio.repeats and first + last > 360:
-        first, last = first - 360, last - 360
-    problem = "goes backwards" if least.value < -1e-4 * most.value else "stops"
-    gentler = ""
+    if least.value > 0 and most.value > 100 * ratio.mean:
+        raise DesignError(
+            f"the output's speed soars at {degrees(most.at)}; give a range that stops short of there", key
+        )
+    cures = []
     if ratio.mean > 1e-3 * most.value and key != "linkage":
-        share = ratio.mean / (ratio.mean - least.value)
-        gentler = f"scale the variation of its speed by less than {math.floor(100 * share) / 100:g}, or "
-    raise DesignError(
-        f"the output {problem} at {degrees(least.at)}, and gears can only turn it one way; {gentler}make sectors "
-        f"with range = [{math.ceil(first)}, {math.floor(last)}] and one number of teeth",
-        key,
+        share = math.floor(80 * ratio.mean / (ratio.mean - least.value)) / 100
+        cures.append(f"scale the variation of its speed by {share:g} or less")
+    if ends := _workable_range(ratio, least.at):
+        cures.append(f"make sectors with range = {ends} and one number of teeth")
+    problem = "goes backwards" if least.value < -1e-4 * most.value else "stops"
+    advice = ", or ".join(cures) or "give a range over which it moves forward"
+    raise DesignError(f"the output {problem} at {degrees(least.at)}, and gears only drive one way; {advice}", key)
+
+
+def _workable_range(ratio: Rate, standstill: float) -> list[int]:
+    """The longest stretch, in degrees, over which the speed changes gently and both gears make less than a turn."""
+    angles = np.linspace(0, ratio.span, 3601) + (standstill if ratio.repeats else ratio.breaks[0])
+    speed = ratio(angles, 1)
+    gentle = (speed.value > 0.1 * speed.value.max()) & (abs(speed.d(1)) < 1.2 * speed.value)
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], gentle, [0]]))).reshape(-1, 2)
+    if not len(edges):
+        return []
+    stretch = angles[slice(*edges[np.diff(edges).argmax()])]
+    turned = np.maximum(
+        abs(stretch - stretch.mean()), abs(ratio.integral(stretch).value - ratio.integral(stretch.mean()).value)
     )
+    first, last = np.degrees(stretch[turned < 0.4 * TURN][[0, -1]])
+    laps = 360 * round((first + last) / 720) if ratio.repeats else 0
+    return [math.ceil(first) - laps, math.floor(last) - laps] if last - first > 5 else []
 
 
 def closed(ratio: Rate, teeth: tuple[int, int], slack: float, key: str, context: Context) -> Rate:
@@ -54,7 +66,7 @@ def closed(ratio: Rate, teeth: tuple[int, int], slack: float, key: str, context:
     if abs(factor - 1) > slack:
         cure = f"multiply it by {factor:.8g}"
         fraction = Fraction(ratio.mean).limit_denominator(24)
-        if fraction and abs(fraction / ratio.mean - 1) <= slack:
+        if fraction and max(abs(fraction / ratio.mean - 1), _unlikeness(ratio, fraction.numerator)) <= slack:
             times = max(round(teeth[0] / fraction.numerator), 1)
             cure = f"teeth = [{times * fraction.numerator}, {times * fraction.denominator}] would fit, or {cure}"
         raise DesignError(
@@ -85,8 +97,10 @@ def fitted_to_lobes(rate: Rate, teeth: tuple[int, int], slack: float, key: str, 
             "teeth",
         )
     if difference > _UNNOTICED:
-        message = f"the {needed} lobes of the {key} differ by {difference:.3%}, and their mean was used"
+        message = f"the {needed} lobes of the {key} differ by {difference:.2%}, and their mean was used"
         context.notes.append(Check("lobes", judged(difference < _NOTABLE, binding=False), message))
+    if needed > _MOST_LOBES:
+        return Rate.steady(rate.mean)
     shifts = TURN * np.arange(needed) / needed
 
     def mean(angles: Array, order: int) -> Jet:

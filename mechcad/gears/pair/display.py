@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,11 @@ import numpy as np
 from mechcad.gears.checks import MeshChecks
 from mechcad.gears.pair.drive import Drive
 from mechcad.geometry.contour import Contour
+from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid, maximum
+from mechcad.geometry.shapes import TURN
+from mechcad.model.part import Part
 from mechcad.model.scene import COLOURS, Body, Plot, Scene, Trace, moving
 from mechcad.model.solution import Figure
 
@@ -26,11 +30,11 @@ class Display:
 
     @property
     def unit(self) -> str:
-        return "mm" if self.drive.arrangement == "rack" else "deg"
+        return "mm" if self.drive.slides else "deg"
 
     @property
     def _ratio(self) -> str:
-        return "ratio_mm_rad" if self.unit == "mm" else "ratio"
+        return "ratio_mm_rad" if self.drive.slides else "ratio"
 
     def force_angle(self, angles: Array) -> Array:
         """In degrees, on whichever flank is the worse: either may have to drive, as when the load is slowed."""
@@ -39,7 +43,7 @@ class Display:
     def figures(self) -> dict[str, Figure]:
         drive = self.drive
         breaks = drive.ratio.breaks_between(drive.start, drive.end)
-        scale = drive.distance if self.unit == "mm" else 1.0
+        scale = drive.distance if self.drive.slides else 1.0
         figures: dict[str, Figure] = {
             f"min_{self._ratio}": -maximum(lambda t: -drive.ratio(t).value, breaks).value * scale,
             f"max_{self._ratio}": maximum(lambda t: drive.ratio(t).value, breaks).value * scale,
@@ -51,19 +55,19 @@ class Display:
         return figures
 
     def columns(self, samples: int) -> dict[str, Array]:
-        start, end = (round(math.degrees(angle), 9) for angle in (self.drive.start, self.drive.end))
+        start, end = self._range
         inputs = start + np.arange(samples + 1) * (end - start) / samples
         return {"input_deg": inputs, **self._columns(np.radians(inputs))}
 
     def _columns(self, angles: Array) -> dict[str, Array]:
         output, pole = self.drive.output(angles, 2), self.drive.pole(angles).value
-        moved = output if self.unit == "mm" else output * (180 / np.pi)
+        moved = output if self.drive.slides else output * (180 / np.pi)
         columns = {f"output_{self.unit}": moved.value, self._ratio: output.d(1)}
         if self.rpm:
             columns[f"velocity_{self.unit}_s"] = moved.d(1) * (self.rpm * np.pi / 30)
             columns[f"acceleration_{self.unit}_s2"] = moved.d(2) * (self.rpm * np.pi / 30) ** 2
         columns["driver_radius_mm"] = abs(pole)
-        if self.unit == "deg":
+        if not self.drive.slides:
             columns["driven_radius_mm"] = abs(pole - self.drive.distance)
         return {**columns, "force_angle_deg": self.force_angle(angles)}
 
@@ -73,7 +77,7 @@ class Display:
             np.degrees(angles).round(6),
             {name: each.round(9) for name, each in self._columns(angles).items()},
         )
-        unit, per_radian = ("mm", "mm/rad") if self.unit == "mm" else ("°", "")
+        unit, per_radian = ("mm", "mm/rad") if self.drive.slides else ("°", "")
         return [
             Plot("Output", unit, inputs, {"output": columns[f"output_{self.unit}"]}),
             Plot("Speed ratio", per_radian, inputs, {"ratio": columns[self._ratio]}),
@@ -95,15 +99,17 @@ class Display:
             Plot("Transmission error", self.unit.replace("deg", "°"), inputs, series),
         ]
 
-    def scene(self, measured: MeshChecks) -> Scene:
-        drive, mesh, bodies = self.drive, measured.mesh, []
-        for part, wheel, motion, colour in zip(
-            measured.parts, mesh.wheels, (drive.driver, drive.driven), COLOURS, strict=False
-        ):
-            curve = wheel.pitch.curve
-            ends = curve.breaks if curve.closed else drive.rolled(np.array([drive.start, drive.end]))
-            line = Contour.polyline(curve(np.linspace(ends[0], ends[1], 6 * wheel.count + 60)))
-            bodies.append(Body(part.name, part, moving(motion), colour, (line,)))
+    def scene(self, curves: Sequence[Curve], parts: Sequence[Part | None] = (None, None)) -> Scene:
+        """The pitch curves, on their gears if those could be made."""
+        drive, bodies = self.drive, []
+        for k, (name, motion) in enumerate({"driver": drive.driver, "driven": drive.driven}.items()):
+            first, last = (curves[k].start, curves[k].end) if curves[k].closed else drive.ends
+            turns = np.ptp(drive.angle_at(np.array([first, last])).value) / TURN
+            line = Contour.polyline(curves[k](np.linspace(first, last, int(np.clip(360 * turns, 360, 7200)))))
+            bodies.append(Body(name, parts[k], moving(motion), COLOURS[k], (line,)))
         pole = Trace("pitch point", lambda inputs: drive.pole(np.radians(inputs)).value + 0j, path=False)
-        start, end = (round(math.degrees(angle), 9) for angle in (drive.start, drive.end))
-        return Scene(tuple(bodies), (pole,), start, end, label="Driver angle", repeats=drive.endless)
+        return Scene(tuple(bodies), (pole,), *self._range, label="Driver angle", repeats=drive.endless)
+
+    @property
+    def _range(self) -> tuple[float, float]:
+        return round(math.degrees(self.drive.start), 9), round(math.degrees(self.drive.end), 9)

@@ -88,13 +88,14 @@ class Drive:
 
         return replace(self.ratio, function=speed)
 
-    def resized(self, distance: float) -> Drive:
-        resized = replace(self, distance=distance)
-        vars(resized)["pace"] = self.pace
-        return resized
-
     def rolled(self, angles: Array) -> Array:
         return np.asarray((self.pace.integral(angles).value - self._rolled_before) * self.distance)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The distance rolled at the start and at the end."""
+        first, last = self.rolled(np.array([self.start, self.end])).tolist()
+        return first, last
 
     def angle_at(self, s: Array, order: int = 0) -> Jet:
         """The input at which the distance `s` has been rolled."""

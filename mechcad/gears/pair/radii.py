@@ -28,6 +28,12 @@ def radius_of(curve: Curve, advice: str) -> Rate:
         raise DesignError(f"must surround the gear's axis, which is at the origin{advice}", "pitch")
     if abs(swept) > TURN + 1e-3:
         raise DesignError(f"winds {degrees(abs(swept))} round its axis, and a gear has room for one turn", "pitch")
+    if abs(swept) > TURN - 1e-3 and not curve.closed:
+        raise DesignError(
+            f"does not close: after a turn its radius is {abs(points[-1] / points[0]):.6g} times what it was; "
+            "give it a whole number of lobes, or make sectors from a shorter stretch",
+            "pitch",
+        )
     curve = curve.reversed() if swept > 0 else curve
     _require_single_valued(curve)
 

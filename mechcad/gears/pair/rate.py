@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.calculus import antiderivative, inverse
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.search import Extreme, maxima, merged
+from mechcad.geometry.shapes import TURN
 from mechcad.geometry.tabulation import tabulated
 
 
@@ -22,6 +23,10 @@ class Rate:
     function: Function
     breaks: Array
     repeats: bool
+
+    @classmethod
+    def steady(cls, value: float) -> Rate:
+        return cls(lambda t, order: Jet.constant(np.full(np.shape(t), value), order), np.array([0, TURN]), repeats=True)
 
     @property
     def span(self) -> float:

@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from mechcad.gears.design import GearPair
     from mechcad.linkages.design import Linkage
 
-_WHOLE = np.array([0, TURN])
 _MOVE_IT = '; pitch.origin = "hole" or "middle" moves it there'
 _FORMULA_SLACK = 1e-5
 _MEASURED_SLACK = 1e-2
@@ -55,12 +54,13 @@ def source_of(design: GearPair, context: Context) -> Source:
     elif design.linkage is not None:
         key, ratio = "linkage", _from_linkage(design.linkage, design, context)
     else:
-        steady = Rate(lambda t, order: Jet.constant(np.full(np.shape(t), first / second), order), _WHOLE, True)
-        return Source("teeth", steady)
-    require_forward(ratio, key)
+        return Source("teeth", Rate.steady(first / second))
     slack = _MEASURED_SLACK if isinstance(design.ratio, Tabulated) else _FORMULA_SLACK
     if design.arrangement == "rack":
+        fastest = max(abs(each.value) for each in ratio.extremes) or 1.0
+        require_forward(ratio.mapped(lambda speed: speed / fastest), key)
         return Source(key, ratio.mapped(lambda speed: speed / ratio.mean), ratio.mean)
+    require_forward(ratio, key)
     if ratio.repeats:
         ratio = fitted_to_lobes(closed(ratio, design._counts, slack, key, context), design._counts, slack, key, context)
     return Source(key, ratio)
@@ -75,7 +75,7 @@ def _sector(design: GearPair) -> Array | None:
 
 def _formula(text: str, key: str, design: GearPair, context: Context) -> Rate:
     ends = _sector(design)
-    start, end = _WHOLE if ends is None else ends
+    start, end = (0, TURN) if ends is None else ends
     stated = Rate(*function_of(text, "phi", start, end, key), repeats=ends is None)
     return stated.mapped(lambda value: value * context.units.millimetres) if design.arrangement == "rack" else stated
 
@@ -120,7 +120,7 @@ def _from_linkage(linkage: str | Linkage, design: GearPair, context: Context) ->
 
     heading = _heading(movement.path(output)(grid(movement.breaks, 64))) if slides else 1 + 0j
     whole = Rate(speed, movement.breaks, movement.repeats and abs(np.ptp(movement.breaks) - TURN) < 1e-9)
-    ends = _sector(design)
+    ends = np.radians(design.range) if design.range and not whole.repeats else _sector(design)
     stated = whole if ends is None else _within(whole, ends, "the linkage's drive")
     ratio = Rate(tabulated(stated, stated.breaks), stated.breaks, stated.repeats)
     return ratio if ratio.mean > -1e-9 else ratio.mapped(lambda value: -value)

@@ -49,6 +49,7 @@ class Intrusions(Rows):
     lowest: Array
 
     @classmethod
+    @np.errstate(all="ignore")
     def of(cls, tips: Tips, floor: Array, paths: Array, module: float) -> Intrusions:
         """Looks between the action `floor` and the tip, at points by side, path and step."""
         table = _measured(tips, floor, paths, module)

@@ -1,8 +1,14 @@
-"""Tip relief. A tooth on a concave curve reaches into the path of its mate, and is cut back along that path."""
+"""Tip relief. A tooth on a concave curve reaches into the path of its mate, and is cut back along that path.
+
+A tip must always give way to the mate's roots. Where two teeth still clash after that, either may give way, and
+the one that loses less does.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,71 +26,88 @@ _FLAT = 1e-4  # the bend, per module, that does not make a hollow
 _HOLLOW_FIRST = 1.0  # modules of flank more that the tooth on the hollower curve will give up, to spare its mate
 
 
+def relieved(rolling: Rolling, form: ToothForm, first: Toothing, second: Toothing) -> tuple[Toothing, Toothing]:
+    one = _Meeting.of(rolling, form, first, second, form.wheels[0].addendum)
+    other = _Meeting.of(rolling.swapped, form, second, first, form.wheels[1].addendum)
+    if one is None or other is None:
+        return first, second
+    ours, theirs = one.clashes(other.clear_of_roots), other.clashes(one.clear_of_roots)
+    our_loss, their_loss = one.loss(ours), other.loss(theirs)
+    return one.settled(ours, our_loss, their_loss), other.settled(theirs, their_loss, our_loss)
+
+
 @dataclass(frozen=True, eq=False)
-class _Threats:
-    """To a wheel's sides in `rows`, from the mate's in `opposite`.
+class _Meeting:
+    """The sides in `rows` of the first wheel, `own`, which meet the sides `opposite` of its mate at `s`."""
 
-    The wheel must give way to the mate's roots. Where the two teeth clash, either may; `loss` is what that would
-    cost each side of this wheel, and is infinite where it sees no clash.
-    """
-
+    rolling: Rolling
+    form: ToothForm
+    own: Toothing
+    mate: Toothing
+    addendum: float
     rows: Array
     opposite: Array
-    roots: Intrusions
-    clashes: Intrusions
-    loss: Array
+    s: Array
 
+    @classmethod
+    def of(cls, rolling: Rolling, form: ToothForm, own: Toothing, mate: Toothing, addendum: float) -> _Meeting | None:
+        """Only the sides near a hollow. Where both curves are convex, the rack has made room already."""
+        s, curve = own.flanks.s, own.pitch.curve
+        if curve.closed and rolling.ends:  # the lap in which each tooth first meets an open mate
+            first = rolling.ends[0] - form.pitch / 2
+            s = first + (s - first) % (curve.end - curve.start)
+        opposite, reach = mate.facing(s, own.flanks.hand, form), 2 * form.module / np.tan(form.pressure_angle)
+        around = spread(s - reach, s + reach)
+        hollow = np.minimum(rolling.first.bend(around), rolling.second.bend(around)) < -_FLAT / form.module
+        rows = np.flatnonzero(hollow.any(axis=1) & (opposite >= 0))
+        return cls(rolling, form, own, mate, addendum, rows, opposite[rows], s[rows]) if len(rows) else None
 
-def relieved(rolling: Rolling, form: ToothForm, first: Toothing, second: Toothing) -> tuple[Toothing, Toothing]:
-    """Each wheel is cleared of its mate as generated, and so of whatever is left of that mate."""
-    ours, theirs = _threats(rolling, form, first, second), _threats(rolling.swapped, form, second, first)
-    return (
-        _cut_back(first, ours, theirs, form.wheels[0].addendum, form.module),
-        _cut_back(second, theirs, ours, form.wheels[1].addendum, form.module),
-    )
+    @cached_property
+    def clear_of_roots(self) -> Toothing:
+        return self._cut_back(self._roots)
 
+    def clashes(self, mate: Toothing) -> Intrusions:
+        return self._intrusions(mate, Sweep.of_teeth)
 
-def _threats(rolling: Rolling, form: ToothForm, own: Toothing, mate: Toothing) -> _Threats | None:
-    """To the first wheel. Where both curves are convex there are none, since the rack has made room."""
-    s, curve, module = own.flanks.s, own.pitch.curve, form.module
-    if curve.closed and rolling.ends:  # the lap in which each tooth is first in full mesh with an open mate
-        s = rolling.ends[0] + (s - rolling.ends[0]) % (curve.end - curve.start)
-    opposite, reach = mate.facing(s, own.flanks.hand, form), 2 * module / np.tan(form.pressure_angle)
-    around = spread(s - reach, s + reach)
-    hollow = (np.minimum(rolling.first.bend(around), rolling.second.bend(around)) < -_FLAT / module).any(axis=1)
-    rows = np.flatnonzero(hollow & (opposite >= 0))
-    if not len(rows):
-        return None
-    tips, s, opposite = own.tips[rows], s[rows], opposite[rows]
-    # The mate's corner rightly touches the flank where their contact begins, so the search stops short of there.
-    floor = np.maximum(own.roots.start[rows], -mate.tips.working_end[opposite]) + 0.3 * module
-    floor = np.minimum(floor, tips.action - 0.05 * module)
-    by_roots, by_teeth = [], []
-    for block in np.array_split(np.arange(len(rows)), 1 + len(rows) // _BLOCK):
-        sweep = Sweep(rolling, form, s[block], mate.roots[opposite[block]], mate.tips[opposite[block]])
-        by_roots.append(Intrusions.of(tips[block], floor[block], sweep.of_roots(), module))
-        by_teeth.append(Intrusions.of(tips[block], floor[block], sweep.of_teeth(), module))
-    roots, clashes = Intrusions.stacked(by_roots), Intrusions.stacked(by_teeth)
-    spared = _HOLLOW_FIRST * module * (rolling.first.bend(s) > rolling.second.bend(s))
-    loss = np.full(len(own.bulges), np.inf)
-    loss[rows] = abs(tips.corners - tips.sides(np.minimum(clashes.lowest, tips.action))) + spared
-    loss[rows[np.isinf(clashes.lowest)]] = np.inf
-    return _Threats(rows, opposite, roots, clashes, loss)
+    def loss(self, clashes: Intrusions) -> Array:
+        """The length of flank that giving way would cost each side of the wheel; infinite where it sees no clash."""
+        tips, loss = self.own.tips[self.rows], np.full(len(self.own.bulges), np.inf)
+        kept = np.minimum(self._roots.lowest, tips.action)
+        lost = abs(tips.sides(kept) - tips.sides(np.minimum(clashes.lowest, kept)))
+        lost += _HOLLOW_FIRST * self.form.module * (self.rolling.first.bend(self.s) > self.rolling.second.bend(self.s))
+        loss[self.rows] = np.where(np.isfinite(clashes.lowest), lost, np.inf)
+        return loss
 
+    def settled(self, clashes: Intrusions, loss: Array, mates_loss: Array) -> Toothing:
+        ours, theirs = loss[self.rows], mates_loss[self.opposite]
+        if not (clashing := np.isfinite(np.minimum(ours, theirs))).any():
+            return self.clear_of_roots
+        wheel = self._cut_back(self._roots.along_with(clashes, ours <= theirs + 0.01 * self.form.module))
+        bulges = wheel.bulges.copy()
+        bulges[self.rows[clashing]] = 0  # the mate has made room only for the chord
+        return replace(wheel, bulges=bulges)
 
-def _cut_back(
-    own: Toothing, threats: _Threats | None, mate: _Threats | None, addendum: float, module: float
-) -> Toothing:
-    if threats is None:
-        return own
-    cheaper = threats.loss[threats.rows] <= (mate.loss[threats.opposite] if mate else np.inf) + 0.01 * module
-    intrusions = threats.roots.along_with(threats.clashes, cheaper)
-    struck = np.isfinite(intrusions.lowest)
-    if not struck.any():
-        return own
-    rows = threats.rows[struck]
-    cuts = intrusions[struck].cuts(own.tips[rows], own.roots.start[rows], module)
-    tips = tips_of(own.tips.sides.updated(rows, cuts.sides), own.roots.start, addendum, module)
-    bulges = own.bulges.copy()
-    bulges[rows] = cuts.bulges(tips.corners[rows])
-    return Toothing(own.pitch, own.roots, tips, bulges)
+    @cached_property
+    def _roots(self) -> Intrusions:
+        return self._intrusions(self.mate, Sweep.of_roots)
+
+    def _intrusions(self, mate: Toothing, bounds: Callable[[Sweep], Array]) -> Intrusions:
+        tips, module, found = self.own.tips[self.rows], self.form.module, []
+        # The mate's corner rightly touches the flank where their contact begins, so the search stops short of there.
+        floor = np.maximum(self.own.roots.start[self.rows], -mate.tips.working_end[self.opposite]) + 0.3 * module
+        floor = np.minimum(floor, tips.action - 0.05 * module)
+        for block in np.array_split(np.arange(len(floor)), 1 + len(floor) // _BLOCK):
+            opposite = self.opposite[block]
+            sweep = Sweep(self.rolling, self.form, self.s[block], mate.roots[opposite], mate.tips[opposite])
+            found.append(Intrusions.of(tips[block], floor[block], bounds(sweep), module))
+        return Intrusions.stacked(found)
+
+    def _cut_back(self, intrusions: Intrusions) -> Toothing:
+        own, module = self.own, self.form.module
+        if not (struck := np.isfinite(intrusions.lowest)).any():
+            return own
+        rows, bulges = self.rows[struck], own.bulges.copy()
+        cuts = intrusions[struck].cuts(own.tips[rows], own.roots.start[rows], module)
+        tips = tips_of(own.tips.sides.updated(rows, cuts.sides), own.roots.start, self.addendum, module)
+        bulges[rows] = cuts.bulges(tips.corners[rows])
+        return replace(own, tips=tips, bulges=bulges)

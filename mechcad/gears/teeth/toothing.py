@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mechcad.gears.form import Proportions, ToothForm
-from mechcad.gears.rolling import MeshError, Pitch
+from mechcad.gears.rolling import Pitch
 from mechcad.gears.teeth.flanks import Flanks, Lands, Sides
 from mechcad.gears.teeth.roots import Roots, roots_of
 from mechcad.gears.teeth.tips import Tips, tips_of
@@ -16,7 +16,6 @@ from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
-from mechcad.geometry.search import grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,6 @@ class Toothing:
     @classmethod
     def generated(cls, pitch: Pitch, middles: Array, form: ToothForm, wheel: Proportions) -> Toothing:
         """The teeth as the rack leaves them, centred on these places along the pitch curve."""
-        _require_room(pitch, middles, form, wheel)
         hand = np.tile([-1.0, 1.0], len(middles))
         flanks = Flanks(pitch, form.pressure_angle, np.repeat(middles, 2) + hand * wheel.thickness / 2, hand)
         roots = roots_of(flanks, form, wheel)
@@ -106,13 +104,3 @@ class Toothing:
             for row, arc in zip(rows, Contour(ends, bulges, closed=False).curve().pieces()[::2], strict=True):
                 sides[row].append(arc)
         return sides
-
-
-def _require_room(pitch: Pitch, middles: Array, form: ToothForm, wheel: Proportions) -> None:
-    """Floors and tips run parallel to the pitch curve, so no bend may be tighter than they are far from it."""
-    s = grid([middles[0] - form.pitch / 2, middles[-1] + form.pitch / 2], 32 * len(middles))
-    bend = pitch.bend(s)
-    crowding = np.maximum(bend * wheel.dedendum, -bend * wheel.addendum)
-    if crowding.max() > 0.9:
-        cure = f"{np.ceil(crowding.max() * 15) / 10:g} times as many teeth would fit, or else soften the bend"
-        raise MeshError("a pitch curve bends too tightly for its teeth", s[crowding.argmax()], cure)

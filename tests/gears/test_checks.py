@@ -1,0 +1,130 @@
+"""The measurements on exported outlines, each beside a formula and beside a part that is wrong."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import mechcad
+from mechcad.gears.checks import MeshChecks
+from mechcad.gears.form import ToothKeys
+from mechcad.gears.limits import ToothLimits
+from mechcad.gears.mesh import Mesh
+from mechcad.geometry import shapes
+from mechcad.geometry.outline import Outline
+from mechcad.model.output import Output
+from mechcad.model.part import Part
+from mechcad.model.units import MILLIMETRES
+from tests.exported import check, placed
+from tests.gears.meshing import exported, gap, pair
+
+ALPHA = np.radians(20)
+
+
+@pytest.fixture(scope="module")
+def mesh():
+    curves = shapes.circle(20).by_arc_length(), shapes.circle(30).placed(-1).reversed().by_arc_length()
+    return Mesh.of(*curves, ToothKeys(backlash=0.1)._form(2, MILLIMETRES))
+
+
+def measured(mesh, change):
+    first, second = (Part(name, Output(), wheel.outline) for name, wheel in zip("ab", mesh.wheels, strict=True))
+    parts = first, replace(second, outline=change(second.outline))
+    return {each.name: each for each in MeshChecks(mesh, parts, ToothLimits(), MILLIMETRES, str).checks()}
+
+
+def test_true_wheels_pass(mesh):
+    checks = measured(mesh, lambda outline: outline)
+    assert {each.status for each in checks.values()} == {"pass"}
+    assert checks["interference"].value == approx(0.05 * np.cos(ALPHA), abs=0.002)
+
+
+@pytest.mark.parametrize("slip", [0.06, 0.12, 1.0, np.pi])
+def test_a_wheel_out_of_phase_interferes(mesh, slip):
+    interference = measured(mesh, lambda outline: outline.placed(np.exp(1j * slip / 30)))["interference"]
+    assert interference.status == "fail"
+    if slip < 0.2:
+        assert interference.value == approx((0.05 - slip) * np.cos(ALPHA), abs=0.002)
+
+
+def test_a_wheel_slightly_out_of_phase_has_a_transmission_error(mesh):
+    checks = measured(mesh, lambda outline: outline.placed(np.exp(0.02j / 30)))
+    assert (checks["interference"].status, checks["play"].status) == ("pass", "pass")
+    assert (checks["transmission_error"].status, checks["transmission_error"].value) == (
+        "warn",
+        approx(0.02, abs=0.002),
+    )
+
+
+def test_an_eccentric_wheel_has_the_wrong_play(mesh):
+    play = measured(mesh, lambda outline: outline.placed(1, 0.03))["play"]
+    assert (play.status, abs(play.value - 0.1)) == ("warn", approx(2 * 0.03 * np.tan(ALPHA), abs=0.003))
+
+
+def test_one_stray_vertex_is_found(mesh):
+    def burred(outline):
+        contour = outline.contour(1e-3)
+        points = contour.points.copy()
+        points[np.flatnonzero(abs(points) > 31.999)[33]] *= 32.55 / 32
+        return Outline.polygon(points, contour.bulges)
+
+    assert measured(mesh, burred)["interference"].status == "fail"
+
+
+def test_a_wheel_without_teeth_is_out_of_mesh(mesh):
+    checks = measured(mesh, lambda outline: Outline.circle(26))
+    assert (checks["play"].status, checks["transmission_error"].status) == ("fail", "fail")
+
+
+def test_round_gears_have_the_textbook_contact_ratio_and_tips():
+    figures = pair(teeth=[20, 40], backlash=0).build().figures
+    radii = np.array([20, 40])
+    action = np.sqrt((radii + 2) ** 2 - (radii * np.cos(ALPHA)) ** 2).sum() - 60 * np.sin(ALPHA)
+    assert figures["min_contact_ratio"] == approx(action / (2 * np.pi * np.cos(ALPHA)))
+    at_tip = np.arccos(20 * np.cos(ALPHA) / 22)
+    half = np.pi / 40 + np.tan(ALPHA) - ALPHA - np.tan(at_tip) + at_tip
+    assert figures["min_tip_thickness_mm"] == approx(44 * np.sin(half), abs=1e-4)
+
+
+def test_the_root_thickness_is_the_neck_of_an_undercut_tooth():
+    result = pair(teeth=[8, 30]).build()
+    points = result.parts["driver"].contours[0].flattened(1e-5)
+    neck = 2 * abs(points[(points.real > 5) & (points.real < 8) & (abs(points.imag) < 2)].imag).min()
+    assert result.figures["min_root_thickness_mm"] == approx(neck, abs=3e-3)
+
+
+def test_lapsing_contact_warns_with_the_error_that_a_simulation_finds(tmp_path):
+    result = pair(teeth=[7, 7]).build()
+    driver, driven = exported(result, tmp_path)
+
+    def free(lag):
+        angles = np.linspace(0, 2 * np.pi / 7, 90)
+        return any(gap(placed(driver, angle), placed(driven, lag - angle, 14)) > 0 for angle in angles)
+
+    error, ratio = np.radians(result.figures["transmission_error_deg"]), check(result, "contact_ratio")
+    assert free(0.025 / 7 + 0.85 * error)
+    assert not free(0.025 / 7 + 1.15 * error)
+    assert (ratio.status, f"{np.degrees(error):.2g}°" in ratio.message) == ("warn", True)
+
+
+@pytest.mark.parametrize(
+    ("name", "met", "missed"),
+    [
+        ("contact_ratio", 0.7, 1),
+        ("tip_thickness", 1, 1.2),
+        ("root_thickness", 2.5, 3),
+        ("force_angle", 45, 40),
+        ("transmission_error", 0.05, 0.01),
+        ("wall", 2, 6),
+    ],
+)
+def test_a_stated_limit_binds(name, met, missed):
+    design = mechcad.load("law-gears")
+    statuses = [check(design.replace({f"limits.{name}": limit}).build(), name).status for limit in (met, missed)]
+    assert statuses == ["pass", "fail"]
+
+
+def test_a_bore_that_breaks_through_fails_the_wall_and_not_the_mesh():
+    result = pair(driven={"bore": 57}).build()
+    assert (check(result, "wall").status, check(result, "interference").status) == ("fail", "pass")

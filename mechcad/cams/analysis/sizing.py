@@ -16,7 +16,7 @@ from mechcad.cams.motion.lift import Lift
 from mechcad.cams.tables.limits import JAMMING_PRESSURE_ANGLE
 from mechcad.geometry.contour import Contour, xy
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import Extreme, grid, minimum
+from mechcad.geometry.search import grid, minimum
 
 if TYPE_CHECKING:
     from mechcad.cams.design import Cam
@@ -26,6 +26,7 @@ NECKING = 0.8
 """The pressure angle, in radians, below which the flanks of a lobe cannot meet."""
 
 _LARGEST = 1e5
+_SURVEY = 512
 _NECK = 0.5  # the narrowest that a lobe may be at its foot
 
 
@@ -118,8 +119,9 @@ class Sizing:
         if wished.meets:
             return wished.value
         needs = self._demands()
-        needed, nearest = self._smallest(needs), self._worst(needs, wished.value)
-        return needed.value if needed.meets and nearest.value < 0 else wished.value
+        inputs = np.union1d(grid(self.lift.breaks, _SURVEY), self._tightest(needs, wished.value))
+        needed = self._smallest(needs)
+        return needed.value if needed.meets and self._surveyed(needs, inputs)(wished.value) < 0 else wished.value
 
     def advice(self, limit: str) -> str:
         size = self._smallest(self._demands(limit))
@@ -141,32 +143,40 @@ class Sizing:
         stressed = replace(demands, forces=self.forces, stress=limits.contact_stress)
         return stressed if self._smallest(stressed).meets else demands
 
-    def _worst(self, demands: _Demands, size: float) -> Extreme:
-        drives = self.family(size)
-        return minimum(lambda inputs: demands.margins(drives, inputs, self.lift(inputs, 2)), self.lift.breaks)
+    def _tightest(self, demands: _Demands, size: float) -> Array:
+        """Inputs that close in on the least margins: those that a search for the very least ends with."""
+        drives, tried = self.family(size), []
+
+        def margins(inputs: Array) -> Array:
+            tried.append(inputs)
+            return demands.margins(drives, inputs, self.lift(inputs, 2))
+
+        return np.append(minimum(margins, self.lift.breaks, _SURVEY).at, tried[-1])
 
     def _surveyed(self, demands: _Demands, inputs: Array) -> Callable[[float], float]:
         lift = self.lift(inputs, 2)
         return cache(lambda size: float(demands.margins(self.family(size), inputs, lift, all_round=True).min()))
 
     def _smallest(self, demands: _Demands) -> _Size:
-        """Solves on a survey of inputs, adds the input at which the answer is truly worst, and solves again."""
+        """Solves on a survey of inputs, adds those at which the answer is truly tightest, and solves again."""
         from scipy.optimize import brentq
 
-        low, inputs = self.low * (1 + 1e-9), grid(self.lift.breaks, 360)
+        low, inputs = self.low * (1 + 1e-9), grid(self.lift.breaks, _SURVEY)
         growing = low * 3.0 ** np.arange(np.log(max(_LARGEST / low, 3)) / np.log(3) + 1)
         margin = self._surveyed(demands, inputs)
         below, above = _bracket(margin, np.linspace(low, self.high, 49)[:-1] if np.isfinite(self.high) else growing)
         if margin(above) < 0:
             return _Size(above, meets=False)
+        size = below if margin(below) >= 0 else float(brentq(margin, below, above, rtol=1e-6))
         for _ in range(8):
+            inputs, rough = np.union1d(inputs, self._tightest(demands, size)), size
+            margin = self._surveyed(demands, inputs)
+            below, above = _bracket(margin, np.maximum(rough * np.array([0.99999, 1.001, 1.01, 1.1, 2]), low))
+            if margin(above) < 0:
+                return _Size(above, meets=False)
             size = below if margin(below) >= 0 else float(brentq(margin, below, above, xtol=1e-9))
-            if (worst := self._worst(demands, size)).value > -1e-10:
+            if size < rough * 1.0001:  # so near that the tightest places have not moved
                 break
-            inputs = np.sort(np.append(inputs, worst.at))
-            margin, below = self._surveyed(demands, inputs), size
-            if not (above := next((size * more for more in (1.001, 1.01, 1.1, 2) if margin(size * more) >= 0), 0)):
-                return _Size(size, meets=False)
         return _Size(float(np.ceil(size * 1e7 - 0.01) / 1e7), meets=True)
 
 

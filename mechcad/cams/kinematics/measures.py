@@ -43,11 +43,15 @@ def measure(drive: Drive) -> Measures:
         lift = drive.lift(inputs, 3)
         touch = drive.contact(inputs, lift)
         reach = abs(touch.point) if drive.feed.spin else touch.point.imag
-        surface = [abs(touch.pressure_angle), -touch.radius, -touch.hollow, -touch.gain]
-        return [*surface, -touch.along_face, touch.along_face, -reach, reach, *(abs(lift.d(k)) for k in (1, 2, 3))]
+        surface = [abs(touch.pressure_angle), -touch.radius, -touch.hollow, -reach, reach]
+        face = [-touch.gain, -touch.along_face, touch.along_face] if guide.flat else []
+        return [*surface, *(abs(lift.d(k)) for k in (1, 2, 3)), *face]
 
-    steepest, radius, hollow, gain, left, right, inner, outer, *peaks = maxima(quantities, drive.lift.breaks)
     knocks, guide = drive.lift.steps[1], drive.guide
+    steepest, radius, hollow, inner, outer, *others = maxima(quantities, drive.lift.breaks)
+    peaks, gain, face = [peak.value for peak in others[:3]], guide.lever * np.cos(steepest.value), Range(0, 0)
+    if guide.flat:
+        gain, face = -others[3].value, Range(-others[4].value, others[5].value)
     rise = knocks.rise * drive.push
     # A sudden slowing is a corner of the pitch curve, which only a knife can follow.
     if (rise < 0).any():
@@ -56,11 +60,11 @@ def measure(drive: Drive) -> Measures:
     if (rise > 0).any() and not guide.flat:
         hollow = Extreme(-guide.radius, float(knocks.at[rise.argmax()]))
     return Measures(
-        tuple(peak.value for peak in peaks),
+        tuple(peaks),
         steepest,
         -radius,
         -hollow,
-        -gain.value,
-        Range(-left.value, right.value),
+        gain,
+        face,
         Range(-inner.value, outer.value),
     )

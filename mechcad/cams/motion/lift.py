@@ -132,16 +132,20 @@ class Lift(Law):
     joints: Array
 
     @classmethod
-    def of(cls, law: Law, *, repeats: bool, joints: Sequence[float] | Array = (0.0,)) -> Lift:
-        """A law that repeats may cover any one turn."""
-        depth, height = maxima(lambda t: law(t).value * [[-1], [1]], law.breaks)
-        first, lowest = law.breaks[0], -depth.value * (abs(depth.value) > 1e-12)
+    def of(
+        cls, law: Law, *, repeats: bool, joints: Sequence[float] | Array = (0.0,), levels: Array | None = None
+    ) -> Lift:
+        """A law that repeats may cover any one turn. `levels`, if known, include its lowest and its highest."""
+        if levels is None:
+            depth, height = maxima(lambda t: law(t).value * [[-1], [1]], law.breaks)
+            levels = np.array([-depth.value, height.value])
+        first, lowest = law.breaks[0], float(levels.min() * (abs(levels.min()) > 1e-12))
 
         def lift(t: Array, order: int) -> Jet:
             return law.function(first + (t - first) % TURN if repeats else t, order) - lowest
 
         breaks = merged([0, TURN], law.breaks % TURN) if repeats else law.breaks
-        return cls(lift, breaks, lowest, height.value - lowest, repeats, np.asarray(joints))
+        return cls(lift, breaks, lowest, float(levels.max() - lowest), repeats, np.asarray(joints))
 
     @cached_property
     def steps(self) -> list[Steps]:

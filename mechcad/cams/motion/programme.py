@@ -32,20 +32,22 @@ def turning_lift(segments: Sequence[Segment], context: Context, *, swings: bool)
         raise DesignError(f"the lifts add up to {rises.sum():.7g}, and must return to 0{advice}", "motion")
     if lone and segments[0].law == "table":
         return Lift.of(own[0], repeats=True)  # a whole table keeps its own angles
-    return _end_to_end(own, TURN / total, repeats=True)
+    return _end_to_end(segments, own, TURN / total, repeats=True)
 
 
 def sliding_lift(segments: Sequence[LinearSegment], context: Context, *, swings: bool) -> Lift:
     """The lift over a linear cam's travel. It may end at any height."""
     own = _Reader(segments, context, swings, turns=False).laws([each.length for each in segments])
-    return _end_to_end(own, 1, repeats=False)
+    return _end_to_end(segments, own, 1, repeats=False)
 
 
-def _end_to_end(own: Sequence[Law], scale: float, *, repeats: bool) -> Lift:
+def _end_to_end(segments: Sequence[Stretch], own: Sequence[Law], scale: float, *, repeats: bool) -> Lift:
     widths, rises = scale * np.array([law.width for law in own]), np.array([law.rise for law in own])
     starts, levels = np.cumsum(widths) - widths, np.cumsum(rises) - rises
     placed = [law.stretched(starts[k], widths[k], 1, levels[k]) for k, law in enumerate(own)]
-    return Lift.of(Law.joined(placed), repeats=repeats, joints=starts)
+    overshoots = any(segment.law in ("polynomial", "formula", "table") for segment in segments)
+    extremes = None if overshoots else np.append(levels, rises.sum())
+    return Lift.of(Law.joined(placed), repeats=repeats, joints=starts, levels=extremes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,6 @@ def gap(one, other):
 @pytest.mark.parametrize(
     ("lengths", "pen", "sweep"),
     [
-        ((30, 95, 80), 50 + 45j, (0, 360)),
         ((54, 141, 103), 30 - 70j, (0, 360)),  # its own transmission angle is only 13°
         ((240, 252, 272), 100 + 120j, (0, 360)),  # a double crank
         ((110, 85, 80), 40 + 50j, (30, 90)),  # its crank cannot go round

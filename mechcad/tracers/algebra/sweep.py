@@ -17,13 +17,14 @@ from numpy.polynomial.polynomial import polyder, polyval, polyval2d
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
+from mechcad.geometry.search import grid
 from mechcad.model.spec import LARGEST
 from mechcad.model.units import Units
 from mechcad.tracers.algebra.elimination import real_roots, resultant
 from mechcad.tracers.algebra.equation import Equation
 from mechcad.tracers.algebra.polynomial import Polynomial, roots_of_rows
 from mechcad.tracers.algebra.strands import joined
-from mechcad.tracers.window import Window, missed
+from mechcad.tracers.window import Window, extent, missed
 
 _SLANTS = np.array([3, -5, 7, -9, 11, -1, 13, -15, 17]) / 16  # more than any degree, so one avoids every asymptote
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 601))) / 2  # crowded at the ends, where a strand may turn back
@@ -31,24 +32,46 @@ _SHARES = (1 - np.cos(np.linspace(0, np.pi, 601))) / 2  # crowded at the ends, w
 
 def branches(equation: Equation, window: Window | None, units: Units) -> list[Curve]:
     """The curve's separate stretches inside the window, longest first. Without one, an endless curve is cut short."""
-    sweep = _Sweep(equation)
-    if window is not None and (strands := sweep.strands(window)):
-        return joined(strands)
-    if not (strands := sweep.strands(sweep.usual_window())):
+    sweeps = _sweeps(equation)
+    if window is not None and (curves := _closest(sweeps, window)):
+        return curves
+    if not (curves := _closest(sweeps, sweeps[0].usual_window())):
         raise DesignError("has no real points, or only isolated ones, so there is nothing to draw", "equation")
     if window is not None:
-        raise missed(Window.round(np.concatenate(strands), 0.05), units)
-    return joined(strands)
+        raise missed(Window.round(np.concatenate([extent(curve).corners for curve in curves]), 0.05), units)
+    return curves
 
 
 def branches_in(equation: Equation, window: Window) -> list[Curve]:
     """As `branches`, but there may be none."""
-    strands = _Sweep(equation).strands(window)
-    return joined(strands) if strands else []
+    return _closest(_sweeps(equation), window)
 
 
 def usual_window(equation: Equation) -> Window:
-    return _Sweep(equation).usual_window()
+    return _sweeps(equation)[0].usual_window()
+
+
+def _sweeps(equation: Equation) -> list[_Sweep]:
+    """At the slants farthest from any asymptote, so that no root runs to infinity."""
+    ways, leading = _SLANTS + 1j, np.fliplr(equation.polynomial.table()).diagonal()
+    units, powers = ways / abs(ways), np.arange(len(leading))[:, None]
+    across = abs(leading @ (units.real**powers * units.imag ** powers[::-1])).round(12)
+    best = np.argsort(-across, kind="stable")[:3]
+    return [_Sweep(equation, complex(ways[k])) for k in best if across[k] >= across.max() / 10]
+
+
+def _closest(sweeps: list[_Sweep], window: Window) -> list[Curve]:
+    """A line that nearly runs along the curve at a singular point loses digits there; another slant is then tried."""
+    closest, least = list[Curve](), np.inf
+    for sweep in sweeps:
+        strands = sweep.strands(window)
+        curves = joined(strands) if strands else []
+        miss = max((sweep.equation.distance(curve(grid(curve.breaks))).max() for curve in curves), default=0.0)
+        if miss < least:
+            closest, least = curves, miss
+        if least < 1e-6 * window.size:
+            break
+    return closest
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +79,7 @@ class _Sweep:
     """The line at the place u holds the points `u + v * way`."""
 
     equation: Equation
-
-    @cached_property
-    def way(self) -> complex:
-        """The slant farthest from any asymptote, so that no root runs to infinity."""
-        ways = _SLANTS + 1j
-        units, leading = ways / abs(ways), np.fliplr(self.equation.polynomial.table()).diagonal()
-        powers = np.arange(len(leading))[:, None]
-        return complex(ways[abs(leading @ (units.real**powers * units.imag ** powers[::-1])).argmax()])
+    way: complex
 
     def place(self, points: Array) -> Array:
         return np.asarray(points.real - points.imag * self.way.real)

@@ -33,11 +33,12 @@ def read_text(path: Path, key: str = "", most: int = FILE_BYTES) -> str:
 
 
 def decoded(data: bytes, name: str, key: str = "") -> str:
-    """The text, with a line feed for every line end and without byte-order marks."""
+    """The text, with a line feed for every line end and without byte-order marks or a Markdown fence."""
     text = data.decode(_encoding(data), "replace").replace("\ufeff", "").rstrip("\x00\x1a")
-    if _CONTROLS.search(text):
+    if len(_CONTROLS.findall(text[:10_000])) > 2 or "\x00" in text:
         raise DesignError(f"{name} is not a text file; save it as plain text", key)
-    return re.sub(r"\r\r?\n|[\r\x85\u2028\u2029]", "\n", text)
+    text = re.sub(r"\r\r?\n|[\r\x85\u2028\u2029]", "\n", text)
+    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
 
 
 def _encoding(data: bytes) -> str:
@@ -47,11 +48,10 @@ def _encoding(data: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
+    text = data.decode("utf-8", "replace")
+    # Text in a code page hardly ever passes for UTF-8, so a few bad bytes among good letters are only strays.
+    wrong = text.count("\ufffd")
+    return _code_page(data) if wrong and len(re.findall(r"[^\x00-\x7f\ufffd]", text)) < 2 * wrong else "utf-8"
 
 
 def _code_page(data: bytes) -> str:

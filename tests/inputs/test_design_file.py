@@ -28,6 +28,8 @@ FORMS = {
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "doubled line ends": CLEAN.replace("\n", "\r\r\n"),
+    "a stray byte": CLEAN.encode().replace(b"rises", b"\x96"),
+    "a fence": f"```toml\n{CLEAN}```\n",
     "dos end of file": CLEAN + "\x1a",
     "no-break spaces": CLEAN.replace(" = ", "\u00a0=\u00a0"),
     "letter case": CLEAN.replace("kind", "Kind").replace("disc-cam", "Disc-Cam").replace("follower", "FOLLOWER"),

@@ -209,12 +209,18 @@ VARIANTS = [{"variant": "a b", "base_radius": 25.4, "follower.type": "flat"}, {"
         "variant,base_radius,follower.type\na b,25.4,flat\nc,127,\n",
         "Cams for the press;by size\n\nvariant;base_radius;follower.type\na b;25,4;flat\n;;\nc;127\n".encode("utf-16"),
         "variant\tbase_radius (in)\tfollower.type\na b\t1\tflat\n# the large one\nc\t5\t\n",
+        "variant,base_radius,follower.type\n,in,-\na b,1,flat\nc,5,\n",
         workbook(Cams=[["Cams"], ["variant", "base_radius", "follower.type"], ["a b", 25.4, "flat"], ["c", 127.0]]),
     ],
-    ids=["plain", "title and decimal commas", "inches", "xlsx"],
+    ids=["plain", "title and decimal commas", "inches", "a row of units", "xlsx"],
 )
 def test_a_table_of_variants(tmp_path, content):
     assert [record.values for record in read_records(saved(tmp_path, "rows.csv", content), KEYS)] == VARIANTS
+
+
+def test_spaces_and_hyphens_in_cells_do_not_hide_the_separator(tmp_path):
+    records = read_records(saved(tmp_path, "rows.csv", "variant;law;base_radius\nsize 2;3-4-5;1,5\nb;dwell;2\n"), KEYS)
+    assert records[0].values == {"variant": "size 2", "law": "3-4-5", "base_radius": 1.5}
 
 
 def test_one_column_of_variants_with_decimal_commas(tmp_path):

@@ -13,7 +13,7 @@ from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
 from mechcad.inputs.tables.cells import Notation, number
 from mechcad.inputs.tables.grid import Grid, Row
-from mechcad.inputs.tables.headings import Heading, unit_named, without_unit
+from mechcad.inputs.tables.headings import Heading, unit_named, with_unit, without_unit
 
 _RULE = re.compile(r"[-=_:+| ]*")
 _SAMPLE = 2000
@@ -125,10 +125,7 @@ class Block:
         lone_units = sum(bool(unit_named(cell)) or cell.startswith(("(", "[")) for cell in names.cells)
         if lone_units < min(2, sum(cell not in ("", "-") for cell in names.cells)) or (above := take()) is None:
             return headings
-        return {
-            position: Heading.of(f"{cell} ({unit})" if (unit := names.cell(position).strip("()[]-")) else cell)
-            for position, cell in enumerate(above.cells)
-        }
+        return {k: Heading.of(with_unit(cell, names.cell(k))) for k, cell in enumerate(above.cells)}
 
     def _refuse_split_decimals(self, rows: list[Row]) -> None:
         """Commas that part both the cells and the decimals make 5,0,038 of the two numbers 5 and 0.038."""

@@ -15,7 +15,7 @@ from mechcad.inputs.text import decoded, read_bytes
 
 _SEPARATORS = "\t;|, "
 _SAMPLE = 400
-_JUMBLE = re.compile(r"(?=.*\d)[-+\d\s.,;|eE]+")
+_JUMBLE = re.compile(r"(?=.*\d)(?=.*[\s,;|])[-+\d\s.,;|eE]+")
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _separator(text: str) -> str:
 
     def faults(separator: str) -> tuple[bool, bool, int]:
         rows = [[cell.strip() for cell in cells] for _, cells in _split(sample, separator)]
-        numeric = [cells for cells in rows if any(map(_JUMBLE.fullmatch, cells))] or rows
+        numeric = [cells for cells in rows if any(map(str.isdigit, "".join(cells)))] or rows
         parted = sum(len(cells) > 1 for cells in numeric) > len(numeric) / 2
         jumbles = sum(any(_JUMBLE.fullmatch(cell) and number(cell) is None for cell in cells) for cells in rows)
         # Tabs that only line columns up leave the numbers in other places from row to row.

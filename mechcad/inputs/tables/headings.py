@@ -53,6 +53,11 @@ def without_unit(cell: str) -> tuple[str, Unit | None]:
     return (found[1], unit) if found and unit else (cell, None)
 
 
+def with_unit(name: str, unit: str) -> str:
+    """One heading, from a name and the cell below it in a row of units."""
+    return f"{name} ({bare})" if name and (bare := unit.strip("()[]-")) else name
+
+
 @dataclass(frozen=True)
 class Heading:
     """`text` is as written, and `name` is what is left without the unit. `aside` is a bracket that is no unit."""

@@ -1,6 +1,5 @@
 """A table whose headings are design keys and whose rows are sets of values, such as variants of a design."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,9 +9,11 @@ from mechcad.errors import DesignError
 from mechcad.inputs.design_file import read_value
 from mechcad.inputs.tables.cells import Notation, number
 from mechcad.inputs.tables.grid import Grid, Row, read_grid
-from mechcad.inputs.tables.headings import Heading, Unit, plain, without_unit
+from mechcad.inputs.tables.headings import Heading, Unit, plain, unit_named, with_unit, without_unit
 from mechcad.model.spec import spelled
 from mechcad.model.units import MILLIMETRES, Units
+
+_RATES = ("rpm", "1/min", "-")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,9 @@ def read_records(
     grid = read_grid(path, key, sheet)
     head = max(grid.rows[:100], key=lambda row: _likeness(row, keys))
     rows = [row for row in grid.rows if row.line > head.line and not _is_aside(row, head)]
+    if rows and _holds_units(rows[0], head):
+        head = replace(head, cells=[with_unit(cell, rows[0].cell(k)) for k, cell in enumerate(head.cells)])
+        del rows[0]
     if not rows:
         raise DesignError(f"{grid.name} needs a row of keys, such as follower.radius, and rows of values below it", key)
     if len(head.cells) == 1 and grid.separator in (",", " "):
@@ -73,11 +77,20 @@ def _is_aside(row: Row, head: Row) -> bool:
     return row.cells == head.cells or (row.is_comment and (row.width == 1 or row.cell(0)[1:2] in ("", " ", "/")))
 
 
+def _holds_units(row: Row, head: Row) -> bool:
+    """Whether the row under the headings gives their units. A lone `mm` or `inch` may be a value of `units`."""
+    cells = list(filter(None, row.cells))
+    if any(number(cell.strip("[]()").split(",")[0]) is not None for cell in cells):
+        return False
+    only_values = all(unit_named(cell) and plain(head.cell(k)) == "units" for k, cell in enumerate(row.cells) if cell)
+    return not only_values and all(cell[0] in "([" or unit_named(cell) or plain(cell) in _RATES for cell in cells)
+
+
 def _headings(grid: Grid, head: Row, rows: list[Row], keys: Collection[str]) -> dict[int, Heading]:
     headings = {}
     for position, cell in enumerate(head.cells):
         heading = Heading.of(cell)
-        if heading.name and (heading.unit or _is_key(heading.name, keys)) and not heading.aside:
+        if heading.name and (heading.unit or _is_key(heading.name, keys)) and plain(heading.aside) in ("", *_RATES):
             headings[position] = heading
         elif cell:
             headings[position] = Heading(cell, cell)
@@ -99,4 +112,4 @@ def _value(cell: str, unit: Unit | None, notation: Notation, units: Units) -> An
         return cell.lower() == "true" if cell.lower() in ("true", "false") else read_value(cell)
     if unit := own or unit:
         value = float(f"{value * unit.size / (units.millimetres if unit.measures == 'length' else 1):.14g}")
-    return int(value) if value.is_integer() and re.fullmatch(r"[-+]?\d{1,15}", bare) else value
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value

@@ -91,7 +91,13 @@ def test_walls_swept_from_one_section_are_caught(monkeypatch):
     monkeypatch.setattr(BarrelDrive, "toward_wall", lambda drive, slope, radius: true(drive, slope, 0 * radius + 40))
     result = mechcad.load("barrel-cam").build()
     assert check(result, "lift_error").status == "fail"
-    assert result.figures["min_clearance_mm"] < 0.06
+    assert result.figures["min_play_mm"] < 0.06
+
+
+def test_the_play_grows_with_the_slope_at_the_outside():
+    figures = BarrelCam(motion=MOTION, follower=ROLLER, radius=60, clearance=0.5).build().figures
+    slope = 48 / np.radians(100) / 60
+    assert (figures["min_play_mm"], figures["max_play_mm"]) == approx((0.5, 0.5 * np.hypot(1, slope)), abs=0.002)
 
 
 def test_the_automatic_radius_meets_the_pressure_angle_at_the_floor():

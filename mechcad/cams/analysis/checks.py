@@ -73,6 +73,7 @@ class SurfaceChecks:
         value, limit = float(np.degrees(worst.value)), self.limits.steepest(self.follower)
         within, jams = at_most(value, limit), value >= JAMMING_PRESSURE_ANGLE
         message = f"pressure angle {degrees(worst.value)}" + f" at {self.scale.place(worst.at)}" * (value > 1e-6)
+        message += f" on {self.wall.title}" * (self.wall.drive.rest < 0)
         message += f" is {'within' if within else 'over'} the {_limit_name(stated)} of {limit:g}°"
         if not within:
             message += f"{', and the follower jams' * jams}; {self.wall.advice('pressure_angle')}"
@@ -84,12 +85,12 @@ class SurfaceChecks:
         wall, length, stated = self.wall, self.scale.units.length, self.limits.curvature_radius
         least, limit, name = wall.measures.radius, self.limits.sharpest(self.follower), wall.named("undercut")
         if wall.undercut:
-            message = f"undercut at {self._where(least.at)}: the surface crosses itself, and cannot give the motion"
+            message = f"undercut at {self._where(least.at)}: {wall.title} crosses itself, and cannot give the motion"
             return Check(name, "fail", f"{message}; {self._cure('undercut', 1)}", least.value, limit, "mm")
         if not np.isfinite(least.value):
-            return Check(name, "pass", "no undercut; the surface is nowhere convex", None, limit, "mm")
+            return Check(name, "pass", f"no undercut; {wall.title} is nowhere convex", None, limit, "mm")
         within = at_most(limit, least.value)
-        message = f"no undercut; the least radius of curvature is {length(max(least.value, 0))}"
+        message = f"no undercut; {wall.title} has a least radius of curvature of {length(max(least.value, 0))}"
         message += f" at {self._where(least.at)}"
         if not within:
             message += f", under the {_limit_name(stated)} of {length(limit)}; {self._cure('curvature_radius', 1)}"
@@ -100,7 +101,8 @@ class SurfaceChecks:
         least = wall.measures.hollow
         if not np.isfinite(least.value):
             return Check("hollow", "pass", "the surface has no hollow", None, limit, "mm")
-        message = f"the tightest hollow has a radius of {units.length(least.value)} at {self._where(least.at)}"
+        message = f"the tightest hollow of {wall.title} has a radius of {units.length(least.value)}"
+        message += f" at {self._where(least.at)}"
         if limit and not at_most(limit, least.value):
             message += f", under the limit of {units.length(limit)}; {self._cure('hollow_radius', -1)}"
             return Check("hollow", "fail", message, least.value, limit, "mm")

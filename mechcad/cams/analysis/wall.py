@@ -44,6 +44,11 @@ class Wall:
     def undercut(self) -> bool:
         return self.measures.radius.value < -1e-7
 
+    @property
+    def title(self) -> str:
+        """What a message calls it."""
+        return f"the {self.name} {'cam' if self.drive.rest < 0 else 'wall'}" if self.name else "the surface"
+
     def named(self, word: str) -> str:
         return f"{self.name}_{word}" if self.name else word
 

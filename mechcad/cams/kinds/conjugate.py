@@ -68,8 +68,9 @@ def _return_wall(design: ConjugateCam, first: Drive, first_sizing: Sizing, units
             return f"return_roller.angle = {np.ceil(np.degrees(spread(base)) * 100) / 100:g}"
         return f"return_roller.spacing ≥ {units.at_least(spread(base))}"
 
-    sizing = replace(base_sizing(design, first.lift, guide, family, first_sizing.holes, units), remedy=remedy)
+    sizing = base_sizing(design, first.lift, guide, family, first_sizing.holes, units)
     if stated := roller.spacing or np.radians(roller.angle or 0):
+        sizing = replace(sizing, remedy=remedy)
         nearest = stated - first.rest - stroke  # the roller's position, from the other side, at the top of the lift
         base = float(abs(guide.pose(Jet.constant(nearest, 0)).origin.value)) - guide.radius
         if not (0 < nearest < (np.pi if design._swings else np.inf) and sizing.low < base < sizing.high):

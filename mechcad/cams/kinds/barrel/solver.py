@@ -25,7 +25,7 @@ from mechcad.cams.kinematics.guides import Slide
 from mechcad.cams.motion.programme import turning_lift
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import Contour
-from mechcad.geometry.jet import Array
+from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.outline import Outline
 from mechcad.geometry.search import Extreme
 from mechcad.geometry.shapes import TURN
@@ -144,7 +144,9 @@ class _Barrel:
         check = lift_error(error, design.output.tolerance / gain, scale)
         figures = {"lift_error_mm": check.value}
         if design.form == "groove":
-            figures |= {"min_clearance_mm": 2 * gaps.min(), "max_clearance_mm": 2 * gaps.max()}
+            # Moved along the axis, the roller meets a wall first at the outside, where it is least steep.
+            lean = drive.toward_wall(Jet.constant(wall.measures.peaks[0], 0), drive.radius).value
+            figures |= {"min_play_mm": 2 * gaps.min(), "max_play_mm": 2 * gaps.max() / abs(lean.imag)}
         if design.mill is None:
             return Solution([check], figures)
         drives = {wall.name: drive for wall, drive in zip(self.study.walls, self.drives, strict=True)}

@@ -17,7 +17,7 @@ from mechcad.model.part import Part
 
 _POSES = 8  # in each pitch, before any are added where something is about to touch
 _BRISK = 0.13  # radians a module: the spin of two 30-tooth wheels, from which on all those poses are needed
-_LONGEST = 4  # turns of the larger wheel
+_LONGEST = 500  # pitches in a period that is always rolled in full
 _WINDOWS = (0.01, 0.1, 0.8)  # modules beyond the play in which to look for a touch, each if the last found none
 
 
@@ -63,10 +63,13 @@ class Handovers:
 
 
 def period(mesh: Mesh) -> tuple[float, float]:
-    """The distance to roll until the same teeth meet again, or as many turns as bring every tooth in several times."""
+    """The distance to roll until the same teeth meet again.
+
+    If that is very far, one turn of the larger wheel does as well: all the teeth that one tooth meets are alike.
+    """
     counts = [wheel.count for wheel in mesh.wheels]
-    whole = math.lcm(*counts)
-    return mesh.rolling.ends or (0.0, mesh.form.pitch * (whole if whole <= _LONGEST * max(counts) else max(counts)))
+    whole, turn = math.lcm(*counts), max(counts)
+    return mesh.rolling.ends or (0.0, mesh.form.pitch * (whole if whole <= max(_LONGEST, 4 * turn) else turn))
 
 
 @dataclass(frozen=True, eq=False)

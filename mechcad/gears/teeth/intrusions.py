@@ -52,17 +52,18 @@ class Intrusions(Rows):
     @np.errstate(all="ignore")
     def of(cls, tips: Tips, floor: Array, paths: Array, module: float) -> Intrusions:
         """Looks between the action `floor` and the tip, at points by side, path and step."""
-        table = _measured(tips, floor, paths, module)
-        ends = np.stack([table[..., :-1], table[..., 1:]]).reshape(2, len(table), len(floor), -1)
-        over = ends[:, 3].real
-        share = np.where(over > 0, over / (over - over[::-1]), 0)  # a step that leaves through the tip ends there
-        points, action, depth = (ends + (ends[::-1] - ends) * share[:, None]).swapaxes(0, 1)[:3]
-        action, depth = action.real, depth.real
-        enters = (over.min(axis=0) < 0) & (depth.max(axis=0) > _TOUCH * module)
-        struck = action + (action[::-1] - action) * np.where(depth < 0, depth / (depth - depth[::-1]), 0)
-        kept = np.arange(len(floor))[:, None], np.argsort(~enters, axis=1, kind="stable")[:, : enters.sum(axis=1).max()]
-        points, lowest = np.where(enters, points, np.nan), np.where(enters, struck, np.inf).min(axis=(0, 2))
-        return cls(np.hstack([points[0][kept], points[1][kept]]), lowest)
+        marks = _Marks.of(tips, floor, paths, module)
+        early, late = marks[..., :-1], marks[..., 1:]
+        # A step that leaves through the tip is cut short there.
+        first, last = early.until_zero(early.over, late.over, late), late.until_zero(late.over, early.over, early)
+        enters = (np.minimum(early.over, late.over) < 0) & (np.maximum(first.depth, last.depth) > _TOUCH * module)
+        struck = np.minimum(
+            first.until_zero(-first.depth, -last.depth, last).action,
+            last.until_zero(-last.depth, -first.depth, first).action,
+        )
+        points = np.hstack([np.where(enters, end.point, np.nan).reshape(len(floor), -1) for end in (first, last)])
+        kept = np.argsort(np.isnan(points), axis=1, kind="stable")[:, : np.isfinite(points).sum(axis=1).max()]
+        return cls(np.take_along_axis(points, kept, axis=1), np.where(enters, struck, np.inf).min(axis=(1, 2)))
 
     @classmethod
     def stacked(cls, groups: Sequence[Intrusions]) -> Intrusions:
@@ -88,24 +89,38 @@ class Intrusions(Rows):
         return Cuts(Sides(flanks, end, rising * np.exp(1j * inward * lean)), obstacles)
 
 
-def _measured(tips: Tips, floor: Array, paths: Array, module: float) -> Array:
-    """Four layers for the points near each tip, and NaN for the rest.
+@dataclass(frozen=True, eq=False)
+class _Marks(Rows):
+    """Points of paths, each with the action abreast of it, its depth in the tooth and its height over the tip."""
 
-    They are the point, the action abreast of it, its depth in the tooth, and its height over the tip.
-    """
-    levels = spread(floor, tips.action, 25)
-    series = tips.sides[:, None].jet(levels, 1)
-    marks, chord = series.value, series.value[:, -1] - series.value[:, 0]
-    arcs = Arcs.leaving(marks[:, :-1], (series.d(1) / abs(series.d(1)))[:, :-1], marks[:, 1:])
-    near = np.nonzero(abs(paths - marks[:, -1, None, None]) < (abs(chord) + 0.5 * module)[:, None, None])
-    row, points = near[0], paths[near]
-    rise, share = ((marks - marks[:, :1]) / chord[:, None]).real, ((points - marks[row, 0]) / chord[row]).real
-    step = np.clip((share[:, None] > rise[row]).sum(axis=1) - 1, 0, levels.shape[1] - 2)
-    action = levels[row, step] + (share - rise[row, step]) * (np.diff(levels) / np.diff(rise))[row, step]
-    depth = -arcs[row, step].side(points) * tips.sides.flanks.inward.imag[row]
-    over = tips.sides.flanks.pitch.locate(points, tips.s[row]).height - tips.height[row]
-    table = np.full((4, *paths.shape), np.nan, complex)
-    table[:, near[0], near[1], near[2]] = np.where(
-        (share > 0) & (depth < module), [points, action, depth, over], np.nan
-    )
-    return table
+    point: Array
+    action: Array
+    depth: Array
+    over: Array
+
+    @classmethod
+    def of(cls, tips: Tips, floor: Array, paths: Array, module: float) -> _Marks:
+        """Only those near a tip are measured, against a chain of arcs along its side. The rest are NaN."""
+        levels = spread(floor, tips.action, 25)
+        series = tips.sides[:, None].jet(levels, 1)
+        joints, chord = series.value, series.value[:, -1] - series.value[:, 0]
+        arcs = Arcs.leaving(joints[:, :-1], (series.d(1) / abs(series.d(1)))[:, :-1], joints[:, 1:])
+        near = np.nonzero(abs(paths - joints[:, -1, None, None]) < (abs(chord) + 0.5 * module)[:, None, None])
+        row, points = near[0], paths[near]
+        rise, share = ((joints - joints[:, :1]) / chord[:, None]).real, ((points - joints[row, 0]) / chord[row]).real
+        step = np.clip((share[:, None] > rise[row]).sum(axis=1) - 1, 0, levels.shape[1] - 2)
+        action = levels[row, step] + (share - rise[row, step]) * (np.diff(levels) / np.diff(rise))[row, step]
+        depth = -arcs[row, step].side(points) * tips.sides.flanks.inward.imag[row]
+        over = tips.sides.flanks.pitch.locate(points, tips.s[row]).height - tips.height[row]
+
+        def placed(values: Array) -> Array:
+            whole = np.full(paths.shape, np.nan, values.dtype)
+            whole[near] = np.where((share > 0) & (depth < module), values, np.nan)
+            return whole
+
+        return cls(placed(points), placed(action), placed(depth), placed(over))
+
+    def until_zero(self, here: Array, there: Array, others: _Marks) -> _Marks:
+        """Where a quantity is positive, these are moved toward the others until it has fallen to zero."""
+        share = np.where(here > 0, here / (here - there), 0)
+        return _Marks(*(mine + (getattr(others, name) - mine) * share for name, mine in vars(self).items()))

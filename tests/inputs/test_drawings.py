@@ -208,6 +208,15 @@ def test_a_polygon_keeps_its_corners(tmp_path, points):
     assert len(shape.corners) == len(points)
 
 
+def test_chords_of_two_tangent_arcs_do_not_ring(tmp_path):
+    """An oval of four arcs, with radii of 50 and 2."""
+    large = 50 * np.exp(1j * np.radians(30)) - 48j * np.sin(np.radians(30))
+    oval = Contour(np.array([large, -large.conjugate(), -large, large.conjugate()]), np.tan(np.radians([30, 15] * 2)))
+    shape = Shape(drawn(tmp_path, lambda space: [space.add_line(*ends) for ends in chords(oval.flattened(0.005))]))
+    assert shape.off(oval) < 1e-5
+    assert not len(shape.corners)
+
+
 def test_an_open_curve(tmp_path):
     shape = Shape(drawn(tmp_path, lambda space: loose(space, skip=0)))
     assert not shape.curve.closed

@@ -223,6 +223,11 @@ def test_spaces_and_hyphens_in_cells_do_not_hide_the_separator(tmp_path):
     assert records[0].values == {"variant": "size 2", "law": "3-4-5", "base_radius": 1.5}
 
 
+def test_empty_cells_between_tabs_keep_their_places(tmp_path):
+    records = read_records(saved(tmp_path, "rows.csv", "variant\tbase_radius\trpm\na\t\t3\nb\t4\n"), KEYS)
+    assert [record.values for record in records] == [{"variant": "a", "rpm": 3}, {"variant": "b", "base_radius": 4}]
+
+
 def test_one_column_of_variants_with_decimal_commas(tmp_path):
     records = read_records(saved(tmp_path, "rows.csv", "base_radius\n30,5\n12,25\n"), KEYS)
     assert [(record.line, record.values["base_radius"]) for record in records] == [(2, 30.5), (3, 12.25)]

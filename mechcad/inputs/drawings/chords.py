@@ -49,27 +49,23 @@ class Smoothed:
 
 def smoothed(edges: Edges, reading: Reading, error: float | None, *, closed: bool) -> Smoothed:
     scatter = _scatter(edges, reading).stated(error)
-    noise = 12 * scatter.sigma / np.minimum(edges.lengths, np.roll(edges.lengths, 1))  # in a turn, at five sigma
-    chord = _chords(edges, reading, noise, closed)
-    bends = chord & np.roll(chord, 1) & ~_corners(edges, chord, reading, noise, closed)
-    bends[0] &= closed
-    periodic, first = bool(bends.all()), bends.argmin()
-    edges, noise = edges.rolled(first), np.roll(noise, -first)
-    bends, chord = np.roll(bends, -first), np.roll(chord, -first)
-    starts = np.array([0]) if periodic else np.flatnonzero(~bends)
-    stops = np.append(starts[1:], len(edges))
+    joints = _Joints(edges, reading, scatter, closed)
+    periodic = bool(joints.inner.all())
+    if first := joints.inner.argmin():  # so that no run passes the end of the list
+        edges = edges.rolled(first)
+        joints = _Joints(edges, reading, scatter, closed)
+    starts = np.union1d(0, np.flatnonzero(~joints.inner))
+    stops, vertices = (
+        np.append(starts[1:], len(edges)),
+        np.append(edges.start, edges.start[0] if closed else edges.end[-1]),
+    )
     enough = stops - starts >= reading.fewest
     parts, misses, bulge, done = [], [np.zeros(0)], 0.0, 0
-    joints = _Joints(edges, chord, noise, closed)
     for start, stop in zip(starts[enough].tolist(), stops[enough].tolist(), strict=True):
-        points = np.append(edges.start[start:stop], edges.start[0] if periodic else edges[stop - 1 : stop].end)
-        ends = (
-            Ends(periodic=True)
-            if periodic
-            else Ends((points[0], *joints.entry(start)), (points[-1], *joints.exit(stop)))
-        )
+        points = vertices[start : stop + 1]
         t = _distances(points, periodic)
-        spline = fit_spline(t, points, scatter, ends)
+        ends = Ends((points[0], *joints.tangent(start)), (points[-1], *joints.tangent(stop)))
+        spline = fit_spline(t, points, scatter, Ends(periodic=True) if periodic else ends)
         knots = np.unique(spline.t[spline.k : len(spline.t) - spline.k])
         parts += [edges[done:start], Edges.following(as_function(spline), knots)]
         misses.append(abs(spline(t) - points))
@@ -80,22 +76,31 @@ def smoothed(edges: Edges, reading: Reading, error: float | None, *, closed: boo
 
 
 class _Joints:
-    """A run of chords leaves a line or an arc along its tangent, if it turns no more there than a chord does."""
+    """Joint k is the start of edge k. It is `inner` if a smooth run of chords passes through it.
 
-    def __init__(self, edges: Edges, chord: Array, noise: Array, closed: bool) -> None:
-        self.turns, self.chord, self.noise, self.closed = abs(edges.turns), chord, noise, closed
-        self.leaving, self.arriving = (np.exp(1j * np.angle(way)) for way in (edges.leaving, edges.arriving))
+    A run that ends without a corner is given its direction there: that of the line or arc which it meets; or, where
+    a drawing's chords suddenly change their length because the curvature jumps, the one that both sides lead to.
+    """
 
-    def entry(self, start: int) -> tuple[complex, ...]:
-        return (self.arriving[start - 1],) if self._tangent(start, start + 1, start - 1) else ()
+    def __init__(self, edges: Edges, reading: Reading, scatter: Scatter, closed: bool) -> None:
+        lengths, turns = edges.lengths, edges.turns
+        noise = 12 * scatter.sigma / np.minimum(lengths, np.roll(lengths, 1))  # in a turn, at five sigma
+        after = _chords(edges, reading, noise, closed)
+        before = _beside(after, 1, closed)
+        self.inner = before & after & ~_corners(edges, after, reading, noise, closed)
+        earlier, later = abs(np.roll(turns, 1)), abs(np.roll(turns, -1))
+        change = abs(np.log(lengths / np.roll(lengths, 1)))
+        steady = np.logical_and.reduce([np.roll(self.inner & (change < 0.2), shift) for shift in (-2, -1, 1, 2)])
+        seam = self.inner & steady & (change > 1) & reading.drawn
+        meets = (before != after) & (abs(turns) <= 1.1 * np.where(after, later, earlier) + noise)
+        meets[0] &= closed
+        self.inner &= ~seam
+        share = np.where(seam, later / (earlier + later).clip(1e-300), after)
+        self._directions = np.where(seam | meets, np.exp(1j * (np.angle(edges.leaving) - share * turns)), 0)
 
-    def exit(self, stop: int) -> tuple[complex, ...]:
-        joint = stop % len(self.chord)
-        return (self.leaving[joint],) if self._tangent(joint, stop - 1, joint) else ()
-
-    def _tangent(self, joint: int, inner: int, neighbour: int) -> bool:
-        gentle = self.turns[joint] <= 1.1 * self.turns[inner] + self.noise[joint]
-        return bool(gentle and not self.chord[neighbour] and (self.closed or joint))
+    def tangent(self, joint: int) -> tuple[complex, ...]:
+        direction = self._directions[joint % len(self.inner)]
+        return (direction,) if direction else ()
 
 
 def _distances(points: Array, periodic: bool) -> Array:

@@ -101,9 +101,8 @@ def _separator(text: str) -> str:
         parted = sum(len(cells) > 1 for cells in numeric) > len(numeric) / 2
         jumbles = sum(any(_JUMBLE.fullmatch(cell) and number(cell) is None for cell in cells) for cells in rows)
         # Tabs that only line columns up leave the numbers in other places from row to row.
-        filled = {tuple(k for k, cell in enumerate(cells) if cell) for cells in numeric}
-        ragged = separator == "\t" and len(set(map(len, filled))) == 1 and len(set(map(len, numeric))) > 1
-        ragged &= len(filled) > 1
+        filled = {tuple(k for k, cell in enumerate(cells) if cell) for cells in rows if len(cells) > 1}
+        ragged = separator == "\t" and len(filled) > 1 and len(set(map(len, filled))) == 1
         return not parted, ragged, jumbles
 
     found = {separator: faults(separator) for separator in _SEPARATORS}

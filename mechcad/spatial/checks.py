@@ -69,17 +69,7 @@ def closure_check(measures: Measures, units: Units) -> Check:
 def cycle_checks(movement: Movement, measures: Measures) -> list[Check]:
     """What a user would not expect of the motion."""
     loop, checks = movement.loop, []
-    changes = loop.branch.jets(loop.branch.change_points, 0)[0].value
-    if loop.turns:
-        low = min(movement.start, movement.end) - 1e-6
-        changes = low + (changes - low) % loop.gain[0]
-    else:
-        changes = changes[loop.passes(loop.branch.change_points)]
-    if len(
-        changes := np.sort(
-            changes[abs(2 * changes - movement.start - movement.end) <= abs(movement.end - movement.start) + 1e-5]
-        )
-    ):
+    if len(changes := movement.change_points):
         message = (
             f"at {', '.join(map(degrees, changes[:6]))} the chain can change over to another motion; "
             "the smooth one is followed, but a real linkage needs a guide there, or slightly different lengths"

@@ -57,10 +57,13 @@ class Loop:
         """Which inputs are short of the dead points, at which the rates have no bound."""
         return np.asarray((self.reach[0] + 1e-9 < inputs) & (inputs < self.reach[1] - 1e-9))
 
-    def passes(self, s: Array) -> Array:
-        """Which arc lengths of the branch lie on the stretch."""
-        ahead = (s - self.ends[0]) % self.branch.length if self.branch.closed else s - self.ends[0]
-        return np.asarray((ahead >= 0) & (ahead <= self.ends[1] - self.ends[0]))
+    @property
+    def change_points(self) -> Array:
+        """The inputs on the stretch at which another motion crosses this one."""
+        s = self.branch.change_points
+        if self.branch.closed:
+            s = self.ends[0] + (s - self.ends[0]) % self.branch.length
+        return self.branch.jets(s[(self.ends[0] <= s) & (s <= self.ends[1])], 0)[0].value
 
     @cached_property
     def gain(self) -> Array:
@@ -141,6 +144,14 @@ class Movement:
     def breaks(self) -> Array:
         """For a search over the whole movement."""
         return self.stations(17)
+
+    @property
+    def change_points(self) -> Array:
+        """Those within the range, in its first cycle."""
+        low, high, inputs = self.breaks[0] - 1e-6, self.breaks[-1] + 1e-6, self.loop.change_points
+        if self.loop.turns:
+            inputs = low + (inputs - low) % self.loop.gain[0]
+        return np.sort(inputs[(low <= inputs) & (inputs <= high)])
 
     def pose(self, inputs: Array, order: int = 0) -> Pose:
         angles = self.loop.angles(inputs, order)

@@ -25,9 +25,9 @@ def rocker_angle(chain: Chain, crank: Jet, near: Array) -> Jet:
     k = (dot(d, d) + u @ u - (socket - ball) @ (socket - ball)) / 2
     toward = dot(d, u) + dot(d, v) * 1j
     middle = toward.angle()
-    angle = middle + (k / abs(toward)).acos() * np.where(np.sin(near - middle.value) < 0, -1, 1)
+    angle: Jet = middle + (k / abs(toward)).acos() * np.where(np.sin(near - middle.value) < 0, -1, 1)
     turns: Array = np.round((near - angle.value) / (2 * np.pi))
-    return angle + turns * (2 * np.pi)
+    return angle + np.asarray(2 * np.pi * turns)
 
 
 def coupler_placement(chain: Chain, crank: Jet, rocker: Jet, up: Array) -> Jet:

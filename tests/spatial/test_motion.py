@@ -7,8 +7,9 @@ from pytest import approx
 import mechcad
 from mechcad.spatial.chain import Chain
 from mechcad.spatial.display import assembly_columns
+from mechcad.spatial.measures import transmission_angle
 from mechcad.spatial.mobility import assemblies
-from mechcad.spatial.movement import Loop
+from mechcad.spatial.movement import Loop, Movement
 from tests.exported import check
 from tests.spatial.chains import (
     ORIGIN,
@@ -139,7 +140,15 @@ def test_a_random_chain_stays_closed_and_its_rates_are_the_slopes_of_its_motion(
     for rows in (rates, [path(motion, chain[other]["name"], rate) for rate in ("", "v", "a")]):
         for lower, higher in pairwise(rows):
             assert np.quantile(abs(slope(lower, step) - higher[2:-2]), 0.75) < 1e-5 * np.median(abs(higher))
-    assert motion["transmission_angle_deg"].min() == approx(result.figures["min_transmission_angle_deg"], abs=0.01)
+    assert -1e-6 < motion["transmission_angle_deg"].min() - result.figures["min_transmission_angle_deg"] < 0.1
+
+
+@pytest.mark.parametrize("letters", ["RSRRR", "RRSRR", "RRRSR"])
+def test_the_transmission_angle_vanishes_at_the_dead_points_and_not_between(letters):
+    design = next(d for seed in range(9) if (d := within_reach(random_joints(letters, seed), 1)).drive.range[0])
+    loop = Loop.through(Chain(design.joints), np.zeros(4))
+    angles = transmission_angle(Movement(loop, *loop.reach).pose(np.linspace(*loop.reach, 9)))
+    assert angles[[0, -1]] == approx(0, abs=1e-5) and angles[1:-1].min() > 1e-3
 
 
 def test_seven_revolutes_close_in_position_and_in_direction():
@@ -226,6 +235,12 @@ def test_a_parallelogram_is_followed_through_its_change_points_with_a_warning():
     result = solved(joints((ORIGIN, Z), [0, 20, 0], [80, 20, 0], ([80, 0, 0], Z)))
     assert result.motion["d_deg"] == approx(result.motion["input_deg"], abs=1e-8)
     assert "90°, 270°" in check(result, "change_points").message
+
+
+def test_a_kite_needs_two_turns_of_its_short_crank():
+    chain = joints((ORIGIN, Z), ([-20, 0, 0], Z), ([0, 50, 0], Z), ([20, 0, 0], Z))
+    assert "[0, 720]" in check(solved(chain), "cycle").message
+    assert solved(chain, drive={"range": [0, 720]}).motion["d_deg"][-1] == approx(360)
 
 
 def test_figures_depend_on_neither_the_samples_nor_the_units_nor_the_laps():

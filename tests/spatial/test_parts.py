@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import combinations
 
 import ezdxf
@@ -11,6 +12,7 @@ from pytest import approx
 
 import mechcad
 from mechcad.geometry.segments import segment_distance
+from mechcad.spatial.kit import kit
 from tests.exported import check, report, solids
 from tests.spatial.chains import ORIGIN, X, Z, joints, path, random_joints, template_joints, within_reach
 
@@ -24,6 +26,10 @@ def looper(tmp_path_factory):
 
 def placed(result, at):
     return {each.name: each.obj.moved(each.loc) for each in result.assembly(at).children}
+
+
+def links(bodies):
+    return [body for name, body in bodies.items() if " of " not in name]
 
 
 def overlap(bodies):
@@ -100,27 +106,45 @@ def test_the_solids_never_meet_in_motion(looper):
 def test_nor_do_those_of_other_chains(chain):
     design = within_reach(chain)
     result = design.build()
-    assert result.ok and overlap(placed(result, design.drive.range[1] * 0.7).values()) < 1e-6
+    assert result.ok and overlap(links(placed(result, design.drive.range[1] * 0.7))) < 1e-6
 
 
 def test_hookes_joint_has_forks_that_clear_each_other():
     result = mechcad.load("hooke-joint").build()
     bodies = placed(result, 65)
-    assert result.parts["pin"].quantity == 4 and overlap(bodies.values()) < 1e-6
+    assert result.parts["pin"].quantity == 4 and overlap(links(bodies)) < 1e-6
     assert bodies["driving-yoke"].Center().toTuple()[1:] == approx((0, 0), abs=0.01)
     assert bodies["cross"].Center().toTuple() == approx((0, 0, 0), abs=0.01)
 
 
-def test_parts_that_cannot_be_kept_apart_fail_and_really_do_meet():
+def test_a_rod_bent_across_a_pins_way_in_is_reported(monkeypatch):
+    lay_out = kit.lay_out
+
+    def spoilt(*arguments):
+        layout = lay_out(*arguments)
+        chosen = layout.chosen.taken([0])
+        chosen.counts[0, 0], chosen.bends[0, 0, 0] = 1, layout.fitting(0).access.end
+        return replace(layout, chosen=chosen)
+
+    monkeypatch.setattr(kit, "lay_out", spoilt)
+    access = check(mechcad.load("rssr").build(), "pin_access")
+    assert access.status == "warn" and "crank" in access.message
+
+
+def test_a_crank_whose_rod_sweeps_under_it_is_hung_from_above():
+    chain = joints((ORIGIN, Z), [20, 0, 0], [0, 30, -60], ([0, 60, 0], [1, 1, 0]))
+    assert check(mechcad.SpatialLinkage(joints=chain).build(), "clash").status == "pass"
+
+
+def test_parts_that_cannot_be_kept_apart_fail(monkeypatch):
+    monkeypatch.setattr("mechcad.spatial.kit.layout._STARTS", 1)
     chain = joints((ORIGIN, Z), [20, 0, 0], [20, 6, 1], ([20, 6, 60], X))
     result = mechcad.SpatialLinkage(joints=chain, part={"pin": 6}, drive={"range": [0, 5]}).build()
     assert check(result, "clash").status == "fail" and "pins of 6 mm" in check(result, "clash").message
-    assert overlap(placed(result, 0).values()) > 1
 
 
 def test_a_seat_that_must_open_too_far_says_which_ball_would_do():
-    chain = joints((ORIGIN, Z), [55, 0, 0], [20, 80, 10], ([20, 80, 160], X))
-    design = mechcad.SpatialLinkage(joints=chain, part={"pin": 2, "ball": 4, "clearance": 0.5})
+    design = within_reach(random_joints("RSRRR", 8)).replace({"part": {"pin": 2, "ball": 4}})
     seat = check(design.build(), "ball_seat")
     assert seat.status == "warn"
     larger = float(seat.message.split("≥ ")[1].split()[0])

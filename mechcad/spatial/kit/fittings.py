@@ -74,7 +74,8 @@ def fittings(movement: Movement, tilts: dict[int, BallTilt], sizes: Sizes, toler
         if joint in tilts:
             return [_ball(chain.points[joint], tilts[joint], sizes, *way) for way in ways]
         if isinstance(touch := chain.joints[joint], Touch):
-            first, second = _levers(movement, touch.diameter / 2 - tolerance / 2, sizes)
+            # A hair thinner, so that CAD programs never see the levers overlap.
+            first, second = _levers(movement, touch.diameter / 2 - min(tolerance / 2, touch.diameter / 1e4), sizes)
             return [Fitting((first[a], second[b])) for a, b in product((0, 1), repeat=2)]
         return [_hinge(chain, joint, sizes, *way) for way in ways]
 

@@ -14,11 +14,12 @@ from mechcad.geometry.jet import Array
 from mechcad.spatial.kit.gaps import box_gaps, gaps, swept
 from mechcad.spatial.kit.skeleton import MOST_BENDS, Bones, Layouts, Skeleton
 
-_FIRST_TRIALS = 96
+_FIRST_TRIALS = 64
 _TRIALS = 32
-_PATIENCE = 10  # rounds without a real gain, before a descent ends
+_PATIENCE = 8  # rounds without a real gain before a descent ends; three times as many while parts still meet
 _MOST_ROUNDS = 120
 _OVERLAP = 30.0  # the cost of a millimetre of overlap, in millimetres of rod
+_DETOUR = 8.0  # the longest way round, in sizes of the chain
 _SLIDE = 2.5  # more than a slide can save in rod, so that bearings stay at their given points if they can
 _BEND = 4.0  # the cost of a bend, in pin diameters
 
@@ -65,7 +66,7 @@ class Search:
             found = self._best(self._changed(best), best)
             idle = 0 if found.cost < best.cost - self.skeleton.sizes.pin / 2 else idle + 1
             best = found
-            if idle >= _PATIENCE:
+            if idle >= _PATIENCE * (3 if best.depths.max() > self.skeleton.sizes.air / 2 else 1):
                 break
         return best
 
@@ -81,29 +82,31 @@ class Search:
         routes = (lengths.sum(axis=2) + _BEND * skeleton.sizes.pin * layouts.counts) @ weights
         return np.asarray(routes + _SLIDE * abs(layouts.slides).sum(axis=1))
 
+    def _overlap_cost(self, depths: Array) -> Array:
+        """Parts that touch cost more than any way round, and more still the deeper they meet."""
+        touching = np.minimum(depths / self.skeleton.sizes.air, 1)
+        return np.asarray((_OVERLAP * depths + _DETOUR * self.skeleton.chain.size * touching).sum(axis=1))
+
     def _best(self, layouts: Layouts, known: Trial | None) -> Trial:
         """The cheapest of these and the known trial. Only pairs that have changed, and may be near, are measured."""
         bones, air = self.skeleton.bones(layouts), self.skeleton.sizes.air
         costs = self._plain_cost(layouts, bones)
         depths = np.zeros((len(costs), len(self._pairs)))
-        open_ = np.ones(depths.shape, bool)
+        stale = np.ones(depths.shape, bool)
         if known:
             moved = (bones.ends != known.bones.ends).any(axis=(2, 3)) | (bones.radii != known.bones.radii)
-            open_ = moved[:, self._pairs].any(axis=2)
-            depths = np.where(open_, 0, known.depths)
-        limit = known.cost if known else np.inf
+            stale = moved[:, self._pairs].any(axis=2)
+            depths = np.where(stale, 0, known.depths)
         # A few poses are enough to rule most trials out.
         for moving in (self._moving[:, ::6], self._moving):
-            alive = np.flatnonzero(costs + _OVERLAP * depths.sum(axis=1) < limit)
+            alive = np.flatnonzero(costs + self._overlap_cost(depths) < (known.cost if known else np.inf))
             if known and not len(alive):
                 return known
             sweep, radii = swept(bones.ends[alive].astype(np.float32), moving), bones.radii[alive].astype(np.float32)
-            trial, pair = np.nonzero(open_[alive] & (box_gaps(sweep, radii, self._pairs) < air))
+            trial, pair = np.nonzero(stale[alive] & (box_gaps(sweep, radii, self._pairs) < air))
             least = gaps(sweep, radii, self._pairs[pair] + trial[:, None] * radii.shape[1]).min(axis=1)
             depths[alive[trial], pair] = np.maximum(air - least, 0)
-            if not known:
-                limit = min(limit, np.sort(costs + _OVERLAP * depths.sum(axis=1))[:_TRIALS][-1] + air)
-        totals = costs[alive] + _OVERLAP * depths[alive].sum(axis=1)
+        totals = costs[alive] + self._overlap_cost(depths[alive])
         if known and totals.min() >= known.cost:
             return known
         k = alive[totals.argmin()]
@@ -116,7 +119,7 @@ class Search:
         count = layouts.counts.shape[1]
         trouble = np.bincount(self.skeleton.routes[self._pairs].ravel(), np.repeat(known.depths, 2), count)
         chances = np.ones(count) / count + 2 * trouble / max(trouble.sum(), 1e-9)
-        largest = max(self.skeleton.chain.size / 2, 10 * self.skeleton.sizes.pin)
+        largest = max(self.skeleton.chain.size * 1.5, 10 * self.skeleton.sizes.pin)
         trials = np.append(np.arange(_TRIALS), np.arange(_TRIALS // 3))
         strides = np.exp(random.uniform(np.log(self.skeleton.sizes.pin / 2), np.log(largest), len(trials)))
         for trial, route, stride in zip(

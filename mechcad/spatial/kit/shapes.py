@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,7 +20,10 @@ from mechcad.spatial.vectors import angle_between, direction, frame
 if TYPE_CHECKING:
     import cadquery as cq
 
-_OBLIQUE = np.array([0.37, 0.59, 0.72])  # keeps seams and poles off the special places at which shapes meet
+# Directions for the seams and poles of round faces, which the kernel can trip over where shapes meet.
+_SEAMS = np.array(
+    [[0.37, 0.59, 0.72], [-0.81, 0.23, 0.54], [0.19, -0.93, 0.31], [0.67, 0.41, -0.62], [0.05, 0.13, 0.99]]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +36,8 @@ class Tube:
     bore: float = 0.0
 
     @property
-    def _frame(self) -> Array:
-        return frame(self.start, self.end - self.start, _OBLIQUE)
+    def inner_point(self) -> Array:
+        return _at(frame(self.start, self.end - self.start), np.array([self.radius + self.bore, 0, self._length]) / 2)
 
     @property
     def _length(self) -> float:
@@ -49,18 +53,26 @@ class Tube:
     def mesh(self) -> Mesh:
         corners = np.array([[self.bore, 0], [self.radius, 0], [self.radius, self._length], [self.bore, self._length]])
         sides = (corners[[k, (k + 1) % 4]] for k in range(4 if self.bore else 3))
-        return Mesh.joined(map(Mesh.revolved, sides)).placed(self._frame)
+        return Mesh.joined(map(Mesh.revolved, sides)).placed(frame(self.start, self.end - self.start))
 
-    def solid(self) -> Any:
+    def solid(self, seam: Array) -> Any:
         section = cadquery().Workplane().circle(self.radius)
-        tube = (section.circle(self.bore) if self.bore else section).extrude(self._length).val()
-        return tube.moved(location(self._frame))
+        tube = (
+            (section.circle(self.bore) if self.bore else section)
+            .extrude(self._length, combine=False, clean=False)
+            .val()
+        )
+        return tube.moved(location(frame(self.start, self.end - self.start, seam)))
 
 
 @dataclass(frozen=True, eq=False)
 class Sphere:
     center: Array
     radius: float
+
+    @property
+    def inner_point(self) -> Array:
+        return self.center
 
     def moved(self, placement: Array) -> Sphere:
         return replace(self, center=_at(placement, self.center))
@@ -69,11 +81,11 @@ class Sphere:
         return float(self.center @ up - self.radius)
 
     def mesh(self) -> Mesh:
-        return Mesh.revolved(_meridian(self.radius, 0, 11), 20).placed(frame(self.center, _OBLIQUE))
+        return Mesh.revolved(_meridian(self.radius, 0, 11), 20).placed(frame(self.center, _SEAMS[0]))
 
-    def solid(self) -> Any:
+    def solid(self, seam: Array) -> Any:
         sphere = cadquery().Solid.makeSphere(self.radius, angleDegrees1=-90, angleDegrees2=90)
-        return sphere.moved(location(frame(self.center, _OBLIQUE)))
+        return sphere.moved(location(frame(self.center, seam)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +102,10 @@ class Cup:
     outer: float
     opening: float
 
+    @property
+    def inner_point(self) -> Array:
+        return self.center - self.mouth * (self.inner + self.outer) / 2
+
     def moved(self, placement: Array) -> Cup:
         turn = placement[:3, :3]
         return replace(self, center=_at(placement, self.center), mouth=turn @ self.mouth, stem=turn @ self.stem)
@@ -103,7 +119,7 @@ class Cup:
         sheets = map(Mesh.revolved, (inner, outer, np.array([inner[0], outer[0]])))
         return Mesh.joined(sheets).placed(frame(self.center, self.mouth))
 
-    def solid(self) -> Any:
+    def solid(self, seam: Array) -> Any:
         kernel = cadquery()
         inner, outer = (_meridian(radius, self.opening, 3).round(12).tolist() for radius in (self.inner, self.outer))
         section = kernel.Workplane("XZ").moveTo(*inner[0]).threePointArc(*inner[1:]).lineTo(*outer[2])
@@ -123,6 +139,10 @@ class Plate:
     hole: float
 
     @property
+    def inner_point(self) -> Array:
+        return np.asarray((self.low + self.high) / 2)
+
+    @property
     def _holes(self) -> list[tuple[float, float]]:
         (left, front), (right, back) = self.low[:2] + 3 * self.hole, self.high[:2] - 3 * self.hole
         return [(x, y) for x in (left, right) for y in (front, back)]
@@ -134,7 +154,7 @@ class Plate:
         holes = shapely.MultiPoint(self._holes).buffer(self.hole, quad_segs=4)
         return Mesh.prism(shapely.box(*self.low[:2], *self.high[:2]) - holes, self.low[2], self.high[2])
 
-    def solid(self) -> Any:
+    def solid(self, seam: Array) -> Any:
         kernel, sides = cadquery(), (self.high - self.low).tolist()
         holes = (kernel.Solid.makeCylinder(self.hole, sides[2], (*place, self.low[2])) for place in self._holes)
         return kernel.Solid.makeBox(*sides, tuple(self.low)).cut(*holes)
@@ -156,12 +176,25 @@ def _meridian(radius: float, start: float, count: int) -> Array:
 def fused(name: str, shapes: Sequence[Shape | Plate], placement: Array) -> cq.Solid:
     """One solid of them all, carried by a placement.
 
-    The kernel can lose a shape without a word, so the volume is checked; other tolerances then usually succeed.
+    The kernel can miss a meeting or lose a shape without a word. It is then given other seams and tolerances.
     """
-    first, *others = solids = [shape.solid().moved(location(placement)) for shape in shapes]
-    volume = sum(solid.Volume() for solid in solids)
-    for tolerance in (None, 1e-5, 1e-3):
+    points = [_at(placement, shape.inner_point) for shape in shapes]
+    for tolerance, seam in product((None, 1e-4), _SEAMS):
+        first, *others = (shape.solid(seam).moved(location(placement)) for shape in shapes)
         found: list[cq.Solid] = first.fuse(*others, tol=tolerance).Solids()
-        if len(found) == 1 and found[0].isValid() and volume / 2 < found[0].Volume() < volume * 1.001:
+        if len(found) == 1 and found[0].isValid() and _holds(found[0], points):
             return found[0]
     raise GeometryError(f"the CAD kernel could not join the pieces of {name}; a slightly different part.pin may do")
+
+
+def _holds(solid: cq.Solid, points: Sequence[Array]) -> bool:
+    from OCP.BRepClass3d import BRepClass3d_SolidClassifier
+    from OCP.gp import gp_Pnt
+    from OCP.TopAbs import TopAbs_OUT
+
+    classifier = BRepClass3d_SolidClassifier(solid.wrapped)
+    for point in points:
+        classifier.Perform(gp_Pnt(*point), 1e-6)
+        if classifier.State() == TopAbs_OUT:
+            return False
+    return True

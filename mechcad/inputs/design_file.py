@@ -17,7 +17,7 @@ from mechcad.inputs.text import read_text
 
 _PATH = re.compile(r'(\b(?:file|linkage)"?[ \t]*=[ \t]*")([^"\n]{1,4096})"', re.IGNORECASE)
 _WELL_ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4})*")
-_STRING_OR_COMMENT = r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)"""
+_STRING_OR_COMMENT = r"""("(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|#.*)"""
 _VALUE_END = r"(?=\s*(?:[,}\]#]|$))"
 
 _CURLY = re.compile("[\u201c\u201d\u201e\u00ab\u00bb\u2018\u2019\u201a]")
@@ -63,6 +63,8 @@ def read_design(path: Path) -> dict[str, Any]:
 def design_text(path: Path) -> str:
     """The file's text, with its comments and layout, and with what is accepted beyond TOML rewritten as TOML."""
     text = _PATH.sub(_literal_path, read_text(path, most=DESIGN_BYTES))
+    if re.search(rf"(?:\.[\w-]{{1,99}}){{{NESTING}}}", text):  # the parser's time grows as the square of a key's depth
+        raise _too_deep(path.name)
     try:
         tomllib.loads(text)
     except (ValueError, RecursionError):

@@ -15,7 +15,7 @@ from mechcad.inputs.tables import choice
 from mechcad.inputs.tables.columns import Column
 from mechcad.inputs.tables.headings import Heading
 from mechcad.inputs.tables.order import rising, whole_turn
-from mechcad.inputs.tables.source import Quantity, Readings, TableSource
+from mechcad.inputs.tables.source import Quantity, Readings, TableSource, shown
 from mechcad.model.context import Context
 from mechcad.model.spec import LARGEST, Number
 
@@ -46,23 +46,21 @@ class Tabulated(TableSource):
         A periodic table covers one turn, with or without its closing row. Any other lift starts and ends at rest
         unless its rows show otherwise, and keeps the rise from its first row to its last; a ratio ends freely.
         """
-        readings, stated = (
-            self._readings(context, key, quantity, along),
-            context.units.millimetres if quantity == "length" else 1,
-        )
+        readings = self._readings(context, key, quantity, along)
         readings, at = rising(readings, self.scale[0] * readings.size(readings.first, along), turns=along == "angle")
         factor = self.scale[1] * readings.size(readings.second, quantity)
         values, step = readings.second.values * factor, last_digit(readings.second.values) * abs(factor)
         if max(abs(values).max(), abs(at).max()) > LARGEST:
             raise DesignError(f"{readings.name} holds a number larger than {LARGEST:,.0f}", readings.key)
-        scatter = Scatter.of(at, values, step).stated(None if self.error is None else self.error * stated)
+        scatter = Scatter.of(at, values, step).stated(self._error(quantity, context))
         t, heights = at, values
         if periodic:
             t = whole_turn(readings, at, self.scale, key)
-            heights = _closed(readings, values, scatter, stated) if len(t) == len(at) else np.append(values, values[0])
-        elif quantity != "ratio" and self.scale[0] == 1 and "crank" in readings.first.heading.name.lower():
-            message = f"{readings.name}: {readings.first} was taken as the cam's own angle"
-            readings.note("table_units", "warn", f"{message}; for a four-stroke engine, set {key}.scale = [0.5, 1]")
+            heights = (
+                _closed(readings, values, scatter, quantity) if len(t) == len(at) else np.append(values, values[0])
+            )
+        elif quantity != "ratio" and self.scale[0] == 1:
+            _warn_of_crank(readings, key)
         boundary: Boundary = "periodic" if periodic else "free" if quantity == "ratio" else "at rest"
         kept = self._kept(readings, t, heights, max(scatter.error * 1.5, 2 * step), boundary)
         t = t * (_DEGREE if along == "angle" else 1)
@@ -102,11 +100,19 @@ class Tabulated(TableSource):
         return np.delete(rows, found)
 
 
-def _closed(readings: Readings, values: Array, scatter: Scatter, unit: float) -> Array:
+def _warn_of_crank(readings: Readings, key: str) -> None:
+    """A whole turn shows crank degrees by its length, but a part of one cannot."""
+    if "crank" in readings.first.heading.name.lower():
+        message = f"{readings.name}: {readings.first} was taken as the cam's own angle"
+        readings.note("table_units", "warn", f"{message}; for a four-stroke engine, set {key}.scale = [0.5, 1]")
+
+
+def _closed(readings: Readings, values: Array, scatter: Scatter, quantity: Quantity) -> Array:
     """The values with the first and the last made one, as they are readings of the same place."""
     gap = abs(values[-1] - values[0])
     if gap > max(1.5 * scatter.error, 1e-9 * np.ptp(values)) * (1 + 1e-9):
         first, last = readings.second.values[[0, -1]]
+        unit = readings.context.units.millimetres if quantity == "length" else 1
         advice = f"mend it, delete it, or allow the difference with error = {gap * 1.01 / unit:.3g}"
         problem = f"the turn starts at {first:.10g} and must end there, not at {last:.10g}"
         raise DesignError(f"{readings.place(-1)}: {problem}; {advice}", readings.key)
@@ -118,6 +124,6 @@ def _report_overshoot(readings: Readings, fit: Fit, values: Array, scatter: Scat
     curve = fit.function(grid(fit.breaks), 0).value
     beyond = max(curve.max() - values.max(), values.min() - curve.min())
     if beyond > 0.01 * np.ptp(values) + scatter.error + 1e-9:
-        swing = readings.shown(beyond, quantity)
+        swing = shown(beyond, quantity, readings.context)
         message = f"between the rows of {readings.name}, the curve swings {swing} beyond their range"
         readings.note("table_rows", "warn", f"{message}; add rows where they are far apart, and three for a dwell")

@@ -112,10 +112,11 @@ def test_a_slip_gets_its_line_and_the_fix(tmp_path, right, wrong, line, cause):
         ("a" + ".a" * 100 + " = 1", "nested"),
         ("a = " + "9" * 5000, "digits"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not a text file"),
+        ('a = "' + '\\"' * 50_000, "line 1"),
         ("a = 1\na = 2", "line 2.*twice"),
         ("a = {\nb = 1 }", "line 1.*one line"),
     ],
-    ids=["large", "lists", "tables", "digits", "picture", "twice", "table over lines"],
+    ids=["large", "lists", "tables", "digits", "picture", "endless text", "twice", "table over lines"],
 )
 def test_what_is_no_design_is_refused(tmp_path, content, cause):
     with pytest.raises(DesignError, match=cause):

@@ -235,6 +235,16 @@ def test_a_broken_outline_is_never_traded_for_its_bore(tmp_path):
         Shape(path, closed=True)
 
 
+def test_untrimmed_curves_are_never_traded_for_their_bore(tmp_path):
+    def draw(space):
+        space.add_arc((-10, 0), 45, 275, 85)
+        space.add_arc((10, 0), 45, 95, 265)
+        space.add_circle((0, 0), 10)
+
+    with pytest.raises(DesignError, match=r"open curve.*meet end to end"):
+        Shape(drawn(tmp_path, draw))
+
+
 def test_a_layer_settles_a_frame(tmp_path):
     def draw(space):
         polyline(space, layer="Cam")

@@ -81,11 +81,11 @@ def test_an_open_curve_stays_open(tmp_path):
     [
         (text_of(X, Y, T, head="x,y,z"), {}, r'profile.columns: .*flat curve.*\["x", "y"\]'),
         (text_of(X, Y, Y, X, head="A_x,A_y,B_x,B_y"), {}, r'profile.columns: .*\["A_x", "A_y"\]'),
-        ("1,2\n1,2\n1,2\n", {}, "three or more different points"),
+        ("1,2\n0,0\n1,2\n", {}, "three or more different points"),
         (FORMS["plain"], {"layer": "CUT"}, "profile.layer: means nothing for a table"),
         (FORMS["plain"], {"origin": "hole"}, "profile.origin: .*no hole"),
     ],
-    ids=["not flat", "two curves", "one point", "layer", "hole"],
+    ids=["not flat", "two curves", "two points", "layer", "hole"],
 )
 def test_doubtful_points_are_refused(tmp_path, content, keys, message):
     with pytest.raises(DesignError, match=message):

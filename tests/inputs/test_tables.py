@@ -103,6 +103,10 @@ def test_columns_are_named_and_scaled(tmp_path, columns):
     assert Lift(tmp_path, ENGINE, columns=columns, scale=[0.5, 1])() == approx(Lift(tmp_path, PLAIN)())
 
 
+def test_crank_degrees_over_part_of_a_turn_are_questioned(tmp_path):
+    assert "scale = [0.5, 1]" in Lift(tmp_path, ENGINE, columns=[1, 2], periodic=False).warnings
+
+
 def test_the_cam_s_angle_is_preferred_to_the_crank_s(tmp_path):
     both = text_of(2 * ANGLES, ANGLES, LIFTS, head="Crank deg,Cam deg,Lift")
     assert Lift(tmp_path, both)() == approx(Lift(tmp_path, PLAIN)())

@@ -25,7 +25,7 @@ class Chain:
 
     edges: Edges
     closed: bool
-    strokes: Array
+    strokes: Sequence[int] = ()
 
     @cached_property
     def line(self) -> shapely.LineString:
@@ -34,6 +34,14 @@ class Chain:
     @cached_property
     def hull(self) -> shapely.Geometry:
         return self.line.convex_hull
+
+    @cached_property
+    def region(self) -> shapely.Geometry:
+        """What an outline surrounds; nothing for an open chain."""
+        return shapely.make_valid(shapely.Polygon(self.line)) if self.closed else shapely.Polygon()
+
+    def holds(self, other: Chain) -> bool:
+        return bool(self.region.contains(other.line))
 
     @property
     def size(self) -> float:
@@ -159,7 +167,9 @@ class Network:
         strokes, backward = np.divmod(walk, 2)
         which, step = runs(self.counts[strokes])
         step = np.where(backward[which], self.counts[strokes][which] - 1 - step, step)
-        return Chain(self.edges[self.first[strokes][which] + step].flipped(backward[which] == 1), closed, strokes)
+        return Chain(
+            self.edges[self.first[strokes][which] + step].flipped(backward[which] == 1), closed, strokes.tolist()
+        )
 
 
 def _nodes(ends: Array, lengths: Array, gap: float) -> Array:

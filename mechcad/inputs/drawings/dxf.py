@@ -47,6 +47,7 @@ class _Place:
 
 def read_dxf(path: Path, data: bytes, key: str) -> Sketch:
     sketch = Sketch(path.name, key)
+    sketch.expect(len(re.findall(rb"\n(?:LINE|ARC|VERTEX|SPLINE|LWPOLYLINE)\r?\n", data)))
     try:
         drawing = _loaded(path, data)
         if drawing.units in _UNITS:

@@ -7,23 +7,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import shapely
 
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import xy
 from mechcad.inputs.drawings.chains import Chain, Network
-from mechcad.inputs.drawings.edges import Affine, Edges
+from mechcad.inputs.drawings.edges import Affine
 from mechcad.inputs.drawings.mending import gaps
 from mechcad.inputs.drawings.sketch import Sketch, Stroke
+from mechcad.inputs.drawings.units import DrawingUnit
 from mechcad.inputs.text import read_bytes
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.spec import spelled, suggestion
 
 SUFFIXES = (".dxf", ".svg", ".svgz")
-UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4, "pt": 25.4 / 72, "px": 25.4 / 96}
-_PLAUSIBLE = (1.0, 2500.0)  # mm across
-_LARGE = 1000.0
 _WIDE_GAP = 0.03  # of the drawing: a gap that was surely not meant, though too wide to close unasked
 
 
@@ -46,6 +43,13 @@ def _largest(chains: Sequence[Chain]) -> Chain:
     return loop
 
 
+def _roughly(strokes: Sequence[Stroke]) -> Chain:
+    """The largest chain when even wide gaps are closed, which needs no units and so can help to settle them."""
+    points = xy(np.concatenate([stroke.edges.start for stroke in strokes]))
+    extent = np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max()
+    return _largest(Network(strokes, _WIDE_GAP * max(extent, strokes[0].edges.lengths.max())).chains())
+
+
 @dataclass(frozen=True, eq=False)
 class Drawing:
     """A sketch with the choices that a design makes about it. `key` is that of the curve."""
@@ -60,34 +64,27 @@ class Drawing:
 
     def outline(self) -> tuple[Chain, list[Chain]]:
         """The chosen chain, in millimetres, and the outlines that lie inside it on any layer."""
-        strokes = self._candidates()
-        points = xy(np.concatenate([stroke.edges.start for stroke in strokes] + [strokes[0].edges.end]))
-        extent = np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max()
-        rough = _largest(Network(strokes, _WIDE_GAP * max(extent, strokes[0].edges.lengths.max())).chains())
-        scale = Affine(self._unit(rough.across))
-        rough = replace(rough, edges=rough.edges.mapped(scale))
-        everything = [replace(stroke, edges=stroke.edges.mapped(scale)) for stroke in self.sketch.strokes]
-        wanted = set(strokes)
-        strokes = [scaled for scaled, own in zip(everything, self.sketch.strokes, strict=True) if own in wanted]
+        drawn = self._candidates()
+        rough = _roughly(drawn)
+        unit = DrawingUnit.of(self.sketch, rough.across, self.units, self.context.units)
+        self.context.notes.append(unit.note(self.sketch.name, rough.across, self.key, self.context.units))
+        scale = Affine(unit.millimetres)
+        scaled = {stroke: replace(stroke, edges=stroke.edges.mapped(scale)) for stroke in self.sketch.strokes}
+        strokes = [scaled[stroke] for stroke in drawn]
         chains = Network(strokes, self.gap).chains()
         chosen = _largest(chains)
-        self._refuse_gaps(chosen, rough)
-        visible = [stroke for stroke in everything if not stroke.hidden]
-        around = Network(visible, self.gap).chains() if visible and len(visible) != len(strokes) else chains
-        region = shapely.make_valid(shapely.Polygon(chosen.line)) if chosen.closed else shapely.Polygon()
-        holes = [
-            each for each in around if each.closed and each.size < 0.99 * chosen.size and region.contains(each.hull)
-        ]
+        self._refuse_gaps(chosen, replace(rough, edges=rough.edges.mapped(scale)))
+        self._refuse_unjoined(chosen, chains)
+        visible = [stroke for stroke in scaled.values() if not stroke.hidden]
+        around = Network(visible, self.gap).chains() if visible and visible != strokes else chains
+        holes = [each for each in around if each.closed and each.size < 0.99 * chosen.size and chosen.holds(each)]
         if self.layer is None:
             self._refuse_frame(chosen, holes, strokes)
-        self._warn_of_rivals(chosen, region, chains if self.layer else around)
+        self._warn_of_rivals(chosen, chains if self.layer else around)
         return chosen, holes
 
     def _warn(self, name: str, message: str) -> None:
         self.context.notes.append(Check(name, "warn", f"{self.sketch.name} {message}"))
-
-    def _layers(self) -> list[str]:
-        return list(dict.fromkeys(stroke.layers[0] for stroke in self.sketch.strokes if stroke.layers))[:12]
 
     def _candidates(self) -> list[Stroke]:
         """What is on the layer; without one, what is visible, and drawn solid if anything is."""
@@ -106,33 +103,6 @@ class Drawing:
             self._warn("drawing_outline", f"also holds {skipped}, which were passed over")
         return [stroke for stroke in visible if not stroke.dashed] or visible
 
-    def _unit(self, across: float) -> float:
-        """The millimetres in a unit of the file, where the outline is `across` of them."""
-        sketch, own, length = self.sketch, self.context.units, self.context.units.length
-        own_name = "millimetres" if own.millimetres == 1 else "inches"
-        fits = _PLAUSIBLE[0] <= across * own.millimetres <= _PLAUSIBLE[1]
-        if self.units:
-            unit, words, sure = UNITS[self.units], f"is read in {self.units}", True
-        elif sketch.unit is None and sketch.usual:
-            unit, words, sure = sketch.usual, "gives no real size, so 96 pixels were taken to an inch", False
-        elif sketch.unit is None:
-            unit, words, sure = own.millimetres, f"does not state its units, so {own_name} were assumed", False
-        elif fits and not sketch.usual and not _PLAUSIBLE[0] <= across * sketch.unit <= _PLAUSIBLE[1]:
-            claim = (
-                f"says that it is in {sketch.unit_name}, which would make it {across * sketch.unit / 1000:.4g} m across"
-            )
-            unit, words, sure = own.millimetres, f"{claim}, so {own_name} were assumed", False
-        else:
-            unit, words = sketch.unit, f"is drawn in {sketch.unit_name}"
-            sure = _PLAUSIBLE[0] <= across * unit <= (_LARGE if unit != 1 else np.inf)
-        message = f"{sketch.name} {words}; its outline is {length(across * unit)} across"
-        if not sure:
-            message += f'; if that is wrong, set {self.key}.units = "{"inch" if unit == 1 else "mm"}" or another unit'
-        self.context.notes.append(
-            Check("drawing_units", "pass" if sure else "warn", message, across * unit, None, "mm")
-        )
-        return unit
-
     def _place(self, point: complex) -> str:
         x, y = (self.context.units.length(round(each, 3) + 0) for each in (point.real, point.imag))
         return f"({x}, {y})"
@@ -149,6 +119,16 @@ class Drawing:
             advice = f"mend it, or close it with {self.key}.gap = {units.at_least(1.01 * steps.max())}"
             raise self.sketch.error(f"has a gap of {where} in its outline; {advice} (or keep it with closed = false)")
 
+    def _refuse_unjoined(self, chosen: Chain, chains: list[Chain]) -> None:
+        """Curves that cross, or that lie far apart, make no outline; what they surround is no stand-in for it."""
+        larger = chains[0]
+        if chosen.closed and larger.size > 1.5 * chosen.size and not larger.edges.straight.all():
+            ends = f"{self._place(larger.edges.start[0])} to {self._place(larger.edges.end[-1])}"
+            raise self.sketch.error(
+                f"has an open curve, from {ends}, that is larger than any closed one; "
+                f"trim the outline so that its pieces meet end to end, or choose by {self.key}.layer"
+            )
+
     def _refuse_frame(self, chosen: Chain, holes: list[Chain], strokes: list[Stroke]) -> None:
         if not holes or not chosen.edges.straight.all() or abs(chosen.edges.area) < 0.999 * chosen.hull.envelope.area:
             return
@@ -159,31 +139,19 @@ class Drawing:
             raise DesignError(f"{self.sketch.name} {doubt}; name the outline's layer, of {names}", f"{self.key}.layer")
         self._warn("drawing_outline", f"{doubt}; it was taken as the outline, so delete it if it is not")
 
-    def _warn_of_rivals(self, chosen: Chain, region: shapely.Geometry, chains: list[Chain]) -> None:
+    def _warn_of_rivals(self, chosen: Chain, chains: list[Chain]) -> None:
         """Of an outline that could as well have been meant, and of curves that were left untrimmed."""
         reach = chosen.hull.buffer(max(2 * self.gap, 0.003 * chosen.across))
         for other in chains:
             if other is chosen or reach.contains(other.hull):
                 continue
-            crosses = other.closed and region.intersects(other.line)
-            if crosses or (other.size > 0.5 * chosen.size and (other.closed or not other.edges.straight.all())):
+            crosses = other.closed and chosen.region.intersects(other.line)
+            if crosses or (other.size > 0.5 * chosen.size and (other.closed or len(other.edges) > 2)):
                 what = "an outline that crosses" if crosses else "another large curve beside"
                 where = self._place(complex(*other.hull.centroid.coords[0]))
+                layers = dict.fromkeys(stroke.layers[0] for stroke in self.sketch.strokes if stroke.layers)
                 advice = (
-                    f"trim or delete it, or choose by {self.key}.layer (it has {', '.join(self._layers()) or 'none'})"
+                    f"trim or delete it, or choose by {self.key}.layer (it has {', '.join(layers)[:200] or 'none'})"
                 )
                 self._warn("drawing_outline", f"has {what} the one that was used, about {where}; {advice}")
                 return
-
-
-def bore_center(edges: Edges) -> complex:
-    """The centre of the circle that most of a hole follows, so that a keyway or a flat does not move it."""
-    few = edges.straight.all() and len(edges) > 2
-    points = edges.start if few else edges.samples[~edges.straight, :-1].ravel()
-    middle, kept = points.mean(), np.ones(len(points), bool)
-    rows, squares = np.column_stack([2 * xy(points - middle), np.ones(len(points))]), abs(points - middle) ** 2
-    for _ in range(12):
-        solution = np.linalg.lstsq(rows[kept], squares[kept])[0]
-        misses = abs(rows @ solution - squares)
-        kept = misses <= max(np.quantile(misses, 0.7), 1e-3 * squares.mean())
-    return complex(middle + complex(*solution[:2]))

@@ -45,11 +45,14 @@ class Sketch:
             edges = stroke.edges if drawn.all() else stroke.edges[drawn]
             self.strokes.append(Stroke(edges, stroke.layers, stroke.hidden, stroke.dashed))
 
-    def count(self, items: int, depth: int = 0) -> None:
-        """Refuses a drawing that is past the limits, before its items are read."""
-        self._items += items
-        if self._items > limits.DRAWN_ITEMS:
+    def expect(self, items: int) -> None:
+        """Refuses a drawing that so many more items would take past the limit, before they are read."""
+        if self._items + items > limits.DRAWN_ITEMS:
             raise self.error(f"has more than the limit of {limits.DRAWN_ITEMS:,} items; save the outline alone")
+
+    def count(self, items: int, depth: int = 0) -> None:
+        self.expect(items)
+        self._items += items
         if depth > limits.NESTING:
             raise self.error(f"has blocks or groups nested more than {limits.NESTING} deep, or one inside itself")
 

@@ -53,6 +53,8 @@ def _tag(element: ElementTree.Element) -> str:
 def _count(element: ElementTree.Element, named: dict[Any, ElementTree.Element], sketch: Sketch, depth: int) -> None:
     """Clones of clones multiply, so they are counted before any is made."""
     sketch.count(1, depth)
+    if data := element.get("d") or element.get("points"):
+        sketch.expect(len(re.findall(_NUMBER, data)) // 7)  # no segment has more numbers
     links = [value[1:] for name, value in element.items() if name.endswith("href")] if _tag(element) == "use" else []
     for child in [*element, *(named[link] for link in links if link in named)]:
         _count(child, named, sketch, depth + 1)

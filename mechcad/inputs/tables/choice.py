@@ -65,7 +65,7 @@ def named(block: Block, columns: Sequence[str | int], key: str) -> Choice:
 
 
 def for_function(block: Block, along: Role, quantity: Role, key: str) -> Choice:
-    columns = _telling(block.survey, along)
+    columns = _telling(block, along)
     value = _best(block, columns, quantity, key)
     argument = _best(block, [column for column in columns if column is not value], along, key)
     spare = [column for column in columns if column not in (argument, value)]
@@ -84,7 +84,7 @@ def for_points(block: Block, key: str) -> Choice:
             columns = [first, second, *filter(None, [_best(block, block.survey, Z, key)])]
             break
     else:
-        columns = _telling(block.survey, X)
+        columns = _telling(block, X)
     size = max(np.ptp(column.values) for column in columns)
     moving = [column for column in columns if np.ptp(column.values) > 1e-5 * size]
     columns = moving if len(moving) > 1 else columns[:2]
@@ -109,13 +109,13 @@ def _position(block: Block, wanted: str | int, key: str) -> int:
     return wanted - 1
 
 
-def _telling(columns: list[Column], along: Role) -> list[Column]:
+def _telling(block: Block, along: Role) -> list[Column]:
     """Without a column that only counts the rows, or that never changes."""
-    moving = [column for column in columns if np.ptp(column.values)]
+    moving = [column for column in block.survey if np.ptp(column.values)]
     if len(moving) < 2:
-        return columns[:2]
+        return block.survey[:2]
     first, second, *others = moving
-    counts = first.values[0] in (0, 1) and _is_even(first) and (first.values % 1 == 0).all()
+    counts = first.values[0] in (0, 1) and _is_even(first) and 0.5 < first.values[-1] / len(block.grid.rows) <= 1
     if others and counts and _COUNTERS.fullmatch(plain(first.heading.name)) and not first.heading.unit:
         return moving[bool(second.heading.text) or not along.runs_one_way or _is_even(second) :]
     return moving

@@ -26,6 +26,13 @@ from mechcad.model.spec import NonNegative, Number, Spec
 Quantity = Literal["length", "angle", "ratio"]
 
 
+def shown(value: float, quantity: Quantity, context: Context) -> str:
+    """A small amount, in millimetres or degrees, for a message."""
+    if quantity == "length":
+        return f"{value / context.units.millimetres:.2g} {context.units.symbol}"
+    return f"{value:.2g}{'°' * (quantity == 'angle')}"
+
+
 @dataclass(frozen=True, eq=False)
 class Readings:
     """Two columns, with the number of each row in what the user wrote, and the means to report on them."""
@@ -65,22 +72,11 @@ class Readings:
             self.note("table_units", "warn", f"{self.name}: {column} was read in {own.symbol}, but {seen}; {advice}")
         return own.millimetres
 
-    def with_one_unit(self) -> tuple[Column, Column]:
-        """Both columns, where the unit that one of them names holds for the other too."""
-        unit = self.first.heading.unit or self.second.heading.unit
-        first, second = (replace(each, heading=replace(each.heading, unit=unit)) for each in (self.first, self.second))
-        return first, second
-
-    def shown(self, value: float, quantity: Quantity) -> str:
-        """A small amount, in millimetres or degrees, for a message."""
-        if quantity == "length":
-            return f"{value / self.context.units.millimetres:.2g} {self.context.units.symbol}"
-        return f"{value:.2g}{'°' * (quantity == 'angle')}"
-
     def report_fit(self, misses: Array, scatter: Scatter, quantity: Quantity, found: str) -> None:
         """`misses` are the rows' distances from the fitted curve, and `found` tells its features."""
         worst, rows = float(misses.max(initial=0)), f"{len(self.lines)} rows of {self.name}"
-        show, unit = partial(self.shown, quantity=quantity), {"length": "mm", "angle": "deg", "ratio": ""}[quantity]
+        show = partial(shown, quantity=quantity, context=self.context)
+        unit = {"length": "mm", "angle": "deg", "ratio": ""}[quantity]
         within = worst <= scatter.bound * (1 + 1e-6) or bool(scatter.step) or not scatter.sigma
         if not scatter.sigma:
             message, worst = f"a smooth curve passes through all {rows}{found}", 0.0
@@ -99,8 +95,8 @@ class Readings:
 
     def report_strays(self, rows: Array) -> None:
         if len(rows):
-            others = f", and {len(rows) - 1} more," if len(rows) > 1 else ""
-            message = f"{self.place(rows[0])}{others} lies far off the curve of its neighbours, and was left out"
+            others = f" (one of {len(rows)} such rows)" if len(rows) > 1 else ""
+            message = f"{self.place(rows[0])} lies far off the curve of its neighbours{others}, and was left out"
             self.note("table_rows", "warn", f"{message}; mend it, or keep every row with error = 0")
 
 
@@ -121,6 +117,10 @@ class TableSource(Spec):
         if min(map(abs, self.scale)) < 1e-9:
             raise DesignError("must not be 0; use 1 to leave a column as it is", "scale")
         return self
+
+    def _error(self, quantity: Quantity, context: Context) -> float | None:
+        """In millimetres or degrees."""
+        return self.error * context.units.millimetres if self.error and quantity == "length" else self.error
 
     def _read(self, path: Path, context: Context, key: str, choose: Callable[[Block, str], Choice]) -> Readings:
         grid = read_grid(path, f"{key}.file", self.sheet)

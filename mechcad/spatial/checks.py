@@ -72,7 +72,7 @@ def cycle_checks(movement: Movement, measures: Measures) -> list[Check]:
     if len(changes := movement.change_points):
         message = (
             f"at {', '.join(map(degrees, changes[:6]))} the chain can change over to another motion; "
-            "the smooth one is followed, but a real linkage needs a guide there, or slightly different lengths"
+            "that of the exact lengths is followed, but a real linkage needs a guide there, or other lengths"
         )
         checks.append(Check("change_points", "warn", message))
     if loop.turns > 1 and movement.cycles < 1 - 1e-9:

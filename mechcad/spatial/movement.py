@@ -10,7 +10,7 @@ import numpy as np
 
 from mechcad.errors import GeometryError
 from mechcad.geometry.clipping import stretches
-from mechcad.geometry.continuation import Branch, StalledError, trace_both_ways
+from mechcad.geometry.continuation import Branch, StalledError, linearised, trace_both_ways
 from mechcad.geometry.jet import Array, Jet
 from mechcad.model.units import degrees
 from mechcad.spatial.chain import Chain
@@ -18,6 +18,7 @@ from mechcad.spatial.rssr import best_up, coupler_placement, rocker_angle
 from mechcad.spatial.vectors import carried
 
 TURN = 2 * np.pi
+_NEAR_CHANGE = 0.02  # the share of their usual hold on the angles that the equations keep near a change point
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +60,14 @@ class Loop:
 
     @property
     def change_points(self) -> Array:
-        """The inputs on the stretch at which another motion crosses this one."""
+        """The inputs on the stretch at which another motion crosses this one, or passes within any real play."""
+        jacobians = linearised(self.branch.equations, self.branch.points)[1]
+        strengths = np.linalg.svd(jacobians, compute_uv=False)[:, len(self.chain.hinges) - 2]
         s = self.branch.change_points
+        for k in np.argsort(strengths)[: np.count_nonzero(strengths < _NEAR_CHANGE * strengths.max())]:
+            apart = abs(s - self.branch.lengths[k])
+            if np.minimum(apart, self.branch.length - apart).min(initial=np.inf) > 0.2:
+                s = np.append(s, self.branch.lengths[k])
         if self.branch.closed:
             s = self.ends[0] + (s - self.ends[0]) % self.branch.length
         return self.branch.jets(s[(self.ends[0] <= s) & (s <= self.ends[1])], 0)[0].value

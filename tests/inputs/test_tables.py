@@ -59,6 +59,8 @@ FORMS = {
     "cyrillic": lines("Угол, град;Подъём, мм", BARE.replace(",", ";")).encode("cp1251"),
     "old mac line ends": PLAIN.replace("\n", "\r"),
     "titles": lines("Cam 7; measured 2024-03-01", "Points,73", "", "Angle (°),Lift (mm)", "---,---", *ROWS),
+    "settings above": lines("radius,roller", "40,10", "", PLAIN),
+    "full-width marks": lines("转角\uff08度\uff09,升程\uff08毫米\uff09", BARE).replace(",", "\uff0c"),
     "a count of rows": lines("73", *ROWS),
     "blank rows, comments and a footer": lines(*ROWS[:9], "", ",", "# after lunch", *ROWS[9:], "", "Max,20", "END"),
     "a repeated header": lines("angle,lift", *ROWS[:30], "angle,lift", *ROWS[30:]),
@@ -118,6 +120,16 @@ def test_plain_numbers_are_in_the_design_s_units_and_a_heading_overrules_them(tm
     assert Lift(tmp_path, PLAIN, quantity="angle")(120) == approx(np.radians(20))
 
 
+@pytest.mark.parametrize(
+    "heading",
+    ["lift_in", "Lift/in", "LiftIn", 'Lift (")', "Lift (valve) [in]", "Lift (inches; cold)", "Inches of lift"],
+)
+def test_a_unit_anywhere_in_a_heading_is_converted_aloud(tmp_path, heading):
+    lift = Lift(tmp_path, lines(f"Angle in degrees,{heading}", BARE))
+    assert lift(120) == approx(20 * 25.4)
+    assert "converted from in" in lift.note("table_units").message
+
+
 def test_a_sheet_is_named(tmp_path):
     book = workbook(Intake=[[row[1], row[2] / 2] for row in CELLS], Exhaust=CELLS)
     assert 'motion.0.sheet = "Exhaust"' in Lift(tmp_path, book).warnings
@@ -156,6 +168,8 @@ REFUSALS = {
     "a typo": (changed(7, "35,5.7O"), {}, "line 9: 'lift' holds '5.7O'"),
     "a stray unit": (changed(7, "35,5.7m"), {}, "line 9: 'lift' changes its unit"),
     "a typo in the first row": (changed(0, "0,O"), {}, "line 2"),
+    "a typo in the first angle": (changed(0, "O,0"), {}, "line 2"),
+    "no reading near the top": (changed(2, "NaN,NaN"), {}, "line 4"),
     "a missing reading": (changed(7, "35,"), {}, "line 9: 'lift' is empty"),
     "a last row cut short": (changed(72, "360"), {}, "line 74"),
     "an error value": (changed(7, "#N/A,#N/A"), {}, "line 9"),
@@ -170,6 +184,7 @@ REFUSALS = {
     "across the page": (lines(",".join(map(str, ANGLES)), ",".join(map(str, LIFTS))), {}, "transpose"),
     "one column": (lines(*map(str, LIFTS)), {}, "no two columns"),
     "empty": ("\n \n", {}, "is empty"),
+    "formulas without results": (workbook(Cam=[[0, "=A1"]]), {}, "cell B1 has no saved result"),
     "xls": (b"\xd0\xcf\x11\xe0" + bytes(99), {}, "save it as xlsx"),
     "a damaged xlsx": (FORMS["xlsx"][:900], {}, "damaged"),
     "too many rows": ("1,2\n" * (3 * limits.ROWS + 1), {}, "limit of 200,000 rows"),

@@ -50,8 +50,7 @@ class Block:
             )
         if len(self.numeric) > max(12, 2 * len(grid.rows)):
             raise DesignError(f"{grid.name} runs across the page; transpose it, so that each point is a row", grid.key)
-        starts = (k for k, row in enumerate(grid.rows) if self._count(row) >= max(2, len(self.numeric) / 2))
-        self._first = next(starts, 0)
+        self._first = next((k for k in range(len(grid.rows)) if self._starts_at(k)), 0)
         self.titles = [row for row in grid.rows[: self._first] if not _RULE.fullmatch("".join(row.cells))]
         self._head: list[Row] = []
         self.headings = self._take_headings()
@@ -68,9 +67,13 @@ class Block:
 
     def body(self, first: int, second: int) -> list[Row]:
         """The rows of two columns. A row that is half filled is never taken for a title or a footnote."""
-        rows = [row for row in self.grid.rows[max(self._first - 1, 0) :] if not self._is_aside(row)]
-        if rows and rows[0] in self.titles and (len(rows[0].cells) < 2 or _value(rows[0].cell(first)) is None):
-            del rows[0]
+        top = self._head[0].line if self._head else None
+        early = [row for row in self.titles if row.line > top] if top else self.titles[-1:]
+        # Without headings, a number after a word is a setting, such as `Points,73`.
+        early = [
+            row for row in early if row.cells[1:] and (self._count(row) if top else _value(row.cell(first)) is not None)
+        ]
+        rows = [row for row in [*early, *self.grid.rows[self._first :]] if not self._is_aside(row)]
         while rows and _value(rows[-1].cell(first)) is None and not self._has_lost_its_first(rows[-1], first, second):
             rows.pop()
         self._refuse_split_decimals(rows)
@@ -99,6 +102,14 @@ class Block:
 
     def _count(self, row: Row) -> int:
         return 0 if row.is_comment else sum(_value(row.cell(position)) is not None for position in self.numeric)
+
+    def _starts_at(self, first: int) -> bool:
+        """A row or two of numbers above the headings are settings, and not yet the table."""
+        row, *following = self.grid.rows[first : first + 3]
+        if self._count(row) < max(2, len(self.numeric) / 2):
+            return False
+        words = [{each.cell(k) for k in self.numeric if each.cell(k)[:1].isalpha()} for each in following]
+        return len(self.grid.rows) - first < 7 or all(len(names) < len(self.numeric) for names in words)
 
     def _is_aside(self, row: Row) -> bool:
         repeated = any(row.cells == head.cells for head in self._head)

@@ -60,7 +60,7 @@ def read_grid(path: Path, key: str = "", sheet: str | None = None) -> Grid:
     if data.startswith(b"PK\x03\x04"):
         sheets, cells = sheet_rows(data, path.name, key, sheet)
         return Grid(path.name, key, _bounded(enumerate(cells, 1), path.name, key), sheets=sheets)
-    text = decoded(data, path.name, key)
+    text = decoded(data, path.name, key).replace("\uff0c", ",").replace("\uff1b", ";")
     if text.count("\n") > 3 * limits.ROWS:
         raise DesignError(f"{path.name} has more than the limit of {limits.ROWS:,} rows", key)
     declared = re.match(r'"?sep=([,;|\t ])"?[,;\t]*\n', text, re.IGNORECASE)

@@ -30,8 +30,9 @@ _SPELLINGS = {
     Unit("radians", "angle", 180 / math.pi): "rad rads radian radians рад",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]*)[)\]}](.*)")
-_TRAILING = re.compile(r'(.*?)(?:(?: in)?[ _,/-]+([^ _,/-]+)|([°"]))')
+_ALSO_WORDS = ("in", "m", "м", "foot", "cad", "mil")
+_BRACKET = re.compile(r"[(\[{\uff08]([^()\[\]{}]*)[)\]}\uff09]")
+_TRAILING = re.compile(r'(?P<name>.*?)(?:(?: in)?[ _,/-]+|(?<=[a-z])(?=[A-Z])|(?=[°"]))(?P<unit>[^ _,/-]+)')
 _SUFFIXED = re.compile(r"(.*[\d.])\s*([^\d\s.,]{1,7}\.?)")
 
 
@@ -70,13 +71,14 @@ class Heading:
     @classmethod
     def of(cls, cell: str) -> "Heading":
         text = " ".join(cell[:200].lstrip("#%/ ").split())
-        if bracketed := _BRACKETED.fullmatch(text):
-            unit = next(filter(None, map(unit_named, [bracketed[2], *bracketed[2].split()])), None)
-            if unit and (unit_named(bracketed[2]) or unit.measures == "angle"):
-                return cls(text, f"{bracketed[1]}{bracketed[3]}".strip(), unit)
-            return cls(text, f"{bracketed[1]}{bracketed[3]}".strip(), aside=bracketed[2])
-        if len(text) > 1 and (unit := unit_named(text)):
+        brackets, outside = _BRACKET.findall(text), " ".join(_BRACKET.sub(" ", text).split())
+        if unit := next(filter(None, map(unit_named, brackets)), None):
+            return cls(text, outside, unit)
+        if (len(text) > 1 or not text.isalpha()) and (unit := unit_named(text)):
             return cls(text, "", unit)
-        if (trailing := _TRAILING.fullmatch(text)) and (unit := unit_named(trailing[2] or trailing[3])):
-            return cls(text, trailing[1].strip(), unit)
-        return cls(text, text, unit_named(text) if text in ("°", '"') else None)
+        if (trailing := _TRAILING.fullmatch(outside)) and (unit := unit_named(trailing["unit"])):
+            return cls(text, trailing["name"], unit, " ".join(brackets))
+        # A unit may also stand among other words, unless a number scales it.
+        words = re.findall(r"[^\W\d_]+|°", text) if not re.search(r"[\d/]", text) else []
+        units = {unit_named(word) for word in words if word.lower() not in _ALSO_WORDS} - {None}
+        return cls(text, outside, units.pop() if len(units) == 1 else None, " ".join(brackets))

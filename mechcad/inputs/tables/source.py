@@ -62,11 +62,13 @@ class Readings:
         if unit and unit.measures != quantity:
             wanted = {"length": "a length", "angle": "an angle", "ratio": "a plain ratio"}[quantity]
             raise DesignError(f"{column} of {self.name} is in {unit.symbol}, where {wanted} is wanted", self.key)
+        if unit and unit.size != (own.millimetres if quantity == "length" else 1):
+            self.note("table_units", "pass", f"{column} of {self.name} is converted from {unit.symbol}")
         if unit or quantity != "length":
             return unit.size if unit else 1.0
         words = re.findall(r"\b(?:inch(?:es)?|thou|microns?|[µμ]m|mm|cm)\b|\(in\)", self.titles.lower())
         other = next((found for word in words if (found := unit_named(word)) and found.size != own.millimetres), None)
-        if other or re.search(r"[\d%]", column.heading.aside):
+        if other or re.search(r"[\d%]|\bin\b", column.heading.aside):
             seen = f"a title speaks of {other.symbol}" if other else f"its heading says {column.heading.aside!r}"
             advice = "put the unit in the heading, as in `Lift (in)`, or give scale"
             self.note("table_units", "warn", f"{self.name}: {column} was read in {own.symbol}, but {seen}; {advice}")

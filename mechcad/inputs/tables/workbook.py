@@ -1,6 +1,7 @@
 """The cells of an xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from mechcad.inputs.tables.cells import number
 from mechcad.model.spec import spelled, suggestion
 
 _EXCEL_ROWS = 1_048_576
+_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def sheet_rows(data: bytes, name: str, key: str, wanted: str | None) -> tuple[tuple[str, ...], Iterator[list[str]]]:
@@ -23,8 +25,7 @@ def sheet_rows(data: bytes, name: str, key: str, wanted: str | None) -> tuple[tu
     import openpyxl
 
     try:
-        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limits.UNPACKED_BYTES:
-            raise DesignError(f"{name} unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6} MB", key)
+        _inspect(zipfile.ZipFile(io.BytesIO(data)), name, key)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no cells
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -42,6 +43,16 @@ def sheet_rows(data: bytes, name: str, key: str, wanted: str | None) -> tuple[tu
     titles = [title for title, cells in tops.items() if sum(number(cell) is not None for cell in cells) > 5]
     titles = titles or sorted(tops, key=lambda title: -len(tops[title]))[:1]
     return tuple(titles), _rows(sheets[titles[0]], name, key) if titles else iter(())
+
+
+def _inspect(archive: zipfile.ZipFile, name: str, key: str) -> None:
+    """A formula that a script wrote has no result yet, and would pass for an empty cell."""
+    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+        raise DesignError(f"{name} unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6} MB", key)
+    for member in archive.namelist():
+        if "worksheets/" in member and (cell := _UNCALCULATED.search(archive.read(member))):
+            problem = f"the formula in cell {cell[1].decode()} has no saved result"
+            raise DesignError(f"{name}: {problem}; open the workbook in a spreadsheet, and save it", key)
 
 
 def _unreadable(name: str, key: str) -> DesignError:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from mechcad.model.result import Result
     from mechcad.sheets.stock import Sheet
     from mechcad.spatial.design import SpatialLinkage
+    from mechcad.spatial.surfaces import Surface, intersect_surfaces
+    from mechcad.tracers.design import CurveTracer
     from mechcad.variants.optimizing import Optimum, optimize
     from mechcad.variants.outcome import Variant
     from mechcad.variants.sweeping import Sweep, sweep
@@ -31,6 +33,7 @@ __all__ = [
     "Centrodes",
     "Check",
     "ConjugateCam",
+    "CurveTracer",
     "Design",
     "DesignError",
     "DiscCam",
@@ -46,8 +49,10 @@ __all__ = [
     "Result",
     "Sheet",
     "SpatialLinkage",
+    "Surface",
     "Sweep",
     "Variant",
+    "intersect_surfaces",
     "load",
     "optimize",
     "sweep",
@@ -59,6 +64,7 @@ _HOMES = {
     "Centrodes": "gears.centrodes.design",
     "Check": "model.check",
     "ConjugateCam": "cams.design",
+    "CurveTracer": "tracers.design",
     "Design": "model.design",
     "DiscCam": "cams.design",
     "FrenetChain": "linkages.frenet.design",
@@ -71,8 +77,10 @@ _HOMES = {
     "Result": "model.result",
     "Sheet": "sheets.stock",
     "SpatialLinkage": "spatial.design",
+    "Surface": "spatial.surfaces",
     "Sweep": "variants.sweeping",
     "Variant": "variants.outcome",
+    "intersect_surfaces": "spatial.surfaces",
     "load": "loading",
     "optimize": "variants.optimizing",
     "sweep": "variants.sweeping",

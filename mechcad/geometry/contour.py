@@ -76,7 +76,12 @@ class Contour:
     @property
     def turns(self) -> Array:
         """The angle of the corner at the end of each segment, positive to the left; 0 where it is smooth."""
-        return np.asarray(np.angle(np.roll(self.arcs.tangent, -1) * self.arcs.heading(self.arcs.length).conj()))
+        arcs = self.arcs
+        turns = np.angle(np.roll(arcs.tangent, -1) * arcs.heading(arcs.length).conj())
+        # At a cusp rounding decides the sign. The turn is to the side on which the second arc comes back.
+        parting = arcs.curvature + np.roll(arcs.curvature, -1)
+        cusps = (abs(turns) > np.pi - 1e-4) & (parting != 0)
+        return np.where(cusps, turns % (2 * np.pi) - 2 * np.pi * (parting > 0), turns)
 
     def as_circle(self) -> tuple[complex, float] | None:
         """The centre and radius, if the contour is one whole circle."""

@@ -18,6 +18,7 @@ from mechcad.model.problems import design_error
 from mechcad.model.result import Result
 from mechcad.model.solution import Solution
 from mechcad.model.spec import Spec
+from mechcad.model.toml_text import toml_text
 from mechcad.model.units import INCHES, MILLIMETRES, Units
 
 
@@ -68,9 +69,7 @@ class Design(Spec):
 
     def to_toml(self) -> str:
         """The text of a design file that gives this design."""
-        import tomli_w
-
-        return tomli_w.dumps(self.given())
+        return toml_text(self.given())
 
     def _solve(self, context: Context) -> Solution:
         """Called on a copy of the design whose lengths are in millimetres."""

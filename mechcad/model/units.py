@@ -37,7 +37,9 @@ class Units:
 
     def point(self, place: complex) -> str:
         """A place for a message."""
-        x, y = (round(each / self.millimetres, 2 if self.millimetres == 1 else 3) + 0 for each in (place.real, place.imag))
+        x, y = (
+            round(each / self.millimetres, 2 if self.millimetres == 1 else 3) + 0 for each in (place.real, place.imag)
+        )
         return f"({x:g}, {y:g}) {self.symbol}"
 
     def at_least(self, millimetres: float) -> str:

@@ -4,10 +4,9 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-import tomli_w
-
 from mechcad.errors import ExportError
 from mechcad.inputs.design_edit import rewritten
+from mechcad.model.toml_text import toml_text
 from mechcad.variants.base import Base
 from mechcad.variants.sources import Sources, paths_from
 
@@ -25,7 +24,7 @@ def save_design(base: Base, sources: Collection[Path], file: Path) -> None:
     """The paths to its `sources` are made to lead from its new folder."""
     check_target(base, file)
     tables = base.changed(paths_from(base, sources, file.parent)).data
-    text = (base.source and rewritten(base.source, tables)) or tomli_w.dumps(tables)
+    text = (base.source and rewritten(base.source, tables)) or toml_text(tables)
     partial = file.with_name(f".{file.name}.part")
     try:
         file.parent.mkdir(parents=True, exist_ok=True)

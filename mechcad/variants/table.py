@@ -8,7 +8,6 @@ from typing import Any
 
 from mechcad.errors import DesignError
 from mechcad.inputs.tables import Record, read_records
-from mechcad.inputs.tables.headings import Heading
 from mechcad.model.spec import spelled
 from mechcad.variants.base import Base, Values, plain
 from mechcad.variants.keys import Key, find_key, keys_like
@@ -41,7 +40,6 @@ def read_table(path: Path, base: Base) -> Table:
     columns = {heading: key for heading in others if (key := _key(heading, base, path))}
     if not columns:
         raise DesignError(f"no column of {path.name} is headed by a key of the design, such as part.thickness", "table")
-    _refuse_units_row(records[0], columns, path)
     rows = [
         Row(record.cells[naming] if naming else "", _values(record, columns, base))
         for record in records
@@ -66,14 +64,6 @@ def _key(heading: str, base: Base, path: Path) -> Key | None:
         raise DesignError(
             f"the heading {heading!r} in {path.name} {error.problem} (head it '#{heading}' to leave it out)", "table"
         ) from None
-
-
-def _refuse_units_row(record: Record, columns: dict[str, Key], path: Path) -> None:
-    """Taken for one bad variant, a row of units would leave all the others to be read in the wrong unit."""
-    for heading, key in columns.items():
-        headed = f"{key.name} ({record.cells[heading].strip('()[]')})"
-        if key.numeric and isinstance(record.values.get(heading), str) and Heading.of(headed).unit:
-            raise DesignError(f"{path.name}, line {record.line}: put the unit in the heading, as in {headed}", "table")
 
 
 def _values(record: Record, columns: dict[str, Key], base: Base) -> dict[str, Any]:

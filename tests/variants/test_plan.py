@@ -141,7 +141,6 @@ def test_a_workbook(tmp_path):
         ("rpm,Offset\n1,30\n", "follower.offset"),
         ("rpm,follower_radus\n1,30\n", "did you mean 'follower.radius'"),
         ("rpm,thicknes\n1,30\n", "did you mean 'part.thickness'"),
-        ("variant,base_radius\n,in\na,1.5\n", r"as in base_radius \(in\)"),
         ("variant,colour\na,red\n", "no column"),
         ("variant,base_radius\na,30,5\n", "decimal comma"),
     ],

@@ -5,7 +5,6 @@ from functools import cache
 from pathlib import Path
 
 import jinja2
-import tomli_w
 
 from mechcad import __version__
 from mechcad.export.labels import figure_rows, verdict, worst_first
@@ -15,6 +14,7 @@ from mechcad.export.report.stage import stage
 from mechcad.export.report.tables import short_tables
 from mechcad.model.result import Result
 from mechcad.model.scene import Scene
+from mechcad.model.toml_text import toml_text
 
 
 @cache
@@ -58,5 +58,5 @@ def _legend(scene: Scene) -> dict[str, list[str]]:
 
 def _source(result: Result) -> str:
     """The design as TOML, with each list of numbers on one line."""
-    text = tomli_w.dumps(result.design._in_full())
+    text = toml_text(result.design._in_full())
     return re.sub(r"\[\n((?: +[-+.e\d]+,\n)+) *\]", lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)

@@ -8,7 +8,8 @@ from mechcad.export.folder import replace_build
 from mechcad.export.names import file_name
 from mechcad.export.paths import paths_step, polyline
 from mechcad.export.record import RECORD, record_text
-from mechcad.export.step import assembly_step, part_step, stl
+from mechcad.export.step import assembly_step, part_step
+from mechcad.export.stl import stl
 from mechcad.export.svg import svg
 from mechcad.export.table import columns_csv
 from mechcad.geometry.contour import Contour
@@ -94,7 +95,7 @@ def _part_files(part: Part, result: Result, formats: Collection[str]) -> Iterato
             if "step" in formats:
                 yield f"{file_name(part.name)}.step", part_step(solid, part.name, result.units)
             if "stl" in formats:
-                yield f"{file_name(part.name)}.stl", stl(solid, part.output.tolerance, result.units)
+                yield f"{file_name(part.name)}.stl", stl(part, solid, result.units)
     except GeometryError:
         if result.ok:  # otherwise a failed check has already said why the part cannot be made
             raise

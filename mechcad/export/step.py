@@ -1,4 +1,4 @@
-"""STEP and STL, written by the CAD kernel and then cleared of all that differs from run to run."""
+"""STEP, written by the CAD kernel and then cleared of all that differs from run to run."""
 
 from __future__ import annotations
 
@@ -67,16 +67,6 @@ def assembly_step(assembly: cq.Assembly, units: Units) -> bytes:
     text, numbers = _coloured(text, colours), count(1)
     text = re.sub(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\()'\d+'", lambda found: f"{found[1]}'{next(numbers)}'", text)
     return re.sub(r"'@(\d+)@'", lambda found: _string(names[int(found[1])]), text).encode("ascii")
-
-
-def stl(solid: cq.Solid, tolerance: float, units: Units) -> bytes:
-    """Binary STL in the design's units, which the format cannot record."""
-    with tempfile.TemporaryDirectory() as folder:
-        path, scale = Path(folder, "part.stl"), 1 / units.millimetres
-        shape = solid if scale == 1 else solid.scale(scale)
-        if not shape.exportStl(str(path), 0.7 * tolerance * scale, 0.2, relative=False, parallel=False):
-            raise ExportError("the CAD kernel could not mesh a solid")
-        return path.read_bytes()
 
 
 def _written(transfer: Callable[[Any], object], name: str, units: Units, *, assembly: bool) -> str:

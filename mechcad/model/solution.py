@@ -18,7 +18,8 @@ class Solution:
     """Everything in millimetres and degrees, with the unit at the end of each figure's and column's name.
 
     `tables` are written as `<name>.csv`, beside motion.csv. `documents` are text files by their whole name,
-    such as a design that was synthesised, and are written whatever the formats. `paths` become paths.dxf and paths.step.
+    such as a design that was synthesised, and are written whatever the formats.
+    `paths` become paths.dxf and paths.step.
     """
 
     checks: Sequence[Check]

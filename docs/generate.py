@@ -1,6 +1,6 @@
 """Brings the manual's key tables and pictures up to date: `make docs`. The pictures need Chromium on PATH.
 
-A page that shows `images/NAME.png` gets the moving picture from the report of the template NAME.
+A page that shows `images/NAME.png` gets the mechanism, or else the drawing, from the report of the template NAME.
 """
 
 import io
@@ -19,17 +19,23 @@ from mechcad.catalogue import templates
 DOCS = Path(__file__).resolve().parent
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-_STILL = "#picture { width: 720px !important; height: 480px !important; } button { visibility: hidden }"
+_STILL = """
+#picture, .drawings svg { width: 720px !important; height: 480px !important; max-height: none !important }
+button, .overlays { visibility: hidden }
+"""
 
 
 def picture(template: str, tab: Page) -> None:
+    result = mechcad.load(template).build()
     with tempfile.TemporaryDirectory() as folder:
-        mechcad.load(template).build().export(folder, ["html"])
+        result.export(folder, ["html"])
         tab.goto(Path(folder, "report.html").as_uri())
         tab.add_style_tag(content=_STILL)
-        tab.locator("#slider").evaluate("slider => { slider.value = Math.round(0.36 * slider.max) }")
-        tab.locator("#slider").dispatch_event("input")
-        shot = Image.open(io.BytesIO(tab.locator("#picture").screenshot()))
+        if result.parts:
+            tab.locator("#slider").evaluate("slider => { slider.value = Math.round(0.36 * slider.max) }")
+            tab.locator("#slider").dispatch_event("input")
+        shown = tab.locator("#picture" if result.parts else ".drawings svg").first
+        shot = Image.open(io.BytesIO(shown.screenshot()))
     shot.convert("RGB").quantize(128).save(DOCS / "images" / f"{template}.png", optimize=True)
 
 

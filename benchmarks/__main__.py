@@ -1,0 +1,12 @@
+"""Runs every benchmark. The exit status is 1 if a target is missed."""
+
+import sys
+
+from benchmarks import peers, scaling, sweeps
+
+missed = 0
+for module in (peers, scaling, sweeps):
+    for ratio in module.ratios():
+        print(ratio, flush=True)
+        missed += not ratio.met
+sys.exit(1 if missed else 0)

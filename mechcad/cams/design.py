@@ -1,105 +1,28 @@
-"""The designs of cams."""
+"""The design of each kind of cam."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mechcad.cams.analysis.forces import Forces
 from mechcad.cams.analysis.scale import Scale
+from mechcad.cams.common import Cam, TurningCam
+from mechcad.cams.keys.follower import ReturnRoller
+from mechcad.cams.keys.plate import Plate
+from mechcad.cams.keys.segment import LinearSegment, Segment
 from mechcad.cams.kinds.barrel.solver import solve_barrel
 from mechcad.cams.kinds.conjugate import solve_conjugate
 from mechcad.cams.kinds.disc import solve_disc
 from mechcad.cams.kinds.groove import solve_groove
 from mechcad.cams.kinds.linear import solve_linear
-from mechcad.cams.kinematics.drive import Feed
-from mechcad.cams.motion.lift import Lift
-from mechcad.cams.tables.follower import Follower, ReturnRoller
-from mechcad.cams.tables.limits import Limits
-from mechcad.cams.tables.loads import Loads, Mill
-from mechcad.cams.tables.plate import Plate
-from mechcad.cams.tables.segment import LinearSegment, Segment
 from mechcad.errors import DesignError
 from mechcad.inputs.curves import CurveSpec
 from mechcad.model.context import Context
-from mechcad.model.design import Design
 from mechcad.model.solution import Solution
-from mechcad.model.spec import Length, LengthOrZero, Positive
+from mechcad.model.spec import Length, LengthOrZero
 from mechcad.model.units import Units
 from mechcad.model.wheel import Wheel
 
 Programme = Annotated[tuple[Segment, ...], Field(min_length=1, max_length=1000)]
-
-
-class Cam(Design):
-    """What every kind of cam has."""
-
-    follower: Follower
-    """What rides on the cam."""
-    limits: Limits = Limits()
-    """What the cam must meet."""
-    loads: Loads | None = None
-    """Asks for the forces, the stress, and the speed at which the follower jumps."""
-    mill: Mill | None = None
-    """Asks for the path of a milling cutter."""
-
-    @property
-    def _swings(self) -> bool:
-        return self.follower.pivot is not None
-
-    @property
-    def _wall_width(self) -> float:
-        """How wide the working surface is, along the line of contact."""
-        raise NotImplementedError
-
-    def _scale(self, units: Units) -> Scale:
-        raise NotImplementedError
-
-    def _forces(self, lift: Lift, units: Units) -> Forces | None:
-        if self.loads is None:
-            return None
-        width = self.loads.contact_width or self._wall_width
-        return Forces(self.loads, self._scale(units), lift, self.follower.guide().lever, width)
-
-    def _require_loads_complete(self, speed: float | None, key: str) -> None:
-        if self.loads is None and self.limits.contact_stress:
-            raise DesignError("is missing; limits.contact_stress needs the loads on the follower", "loads")
-        if self.loads and self.loads.mass and speed is None:
-            raise DesignError("is missing; the force on loads.mass depends on it", key)
-        if self.loads and self._swings and self.follower.arm is None:
-            raise DesignError("is missing; the loads act at its end", "follower.arm")
-
-    def _require_roller(self, where: str) -> None:
-        if self.follower.type != "roller":
-            raise DesignError(f'must be "roller" {where}; a plain pin counts as a roller', "follower.type")
-
-
-class TurningCam(Cam):
-    """A cam on a shaft."""
-
-    rotation: Literal["ccw", "cw"] = "ccw"
-    """Anticlockwise or clockwise."""
-    rpm: Positive | None = None
-    """The cam's speed. Rates are per second with it, and per radian of the cam without."""
-    part: Wheel = Wheel()
-    """The material, and the holes in it."""
-
-    @model_validator(mode="after")
-    def _can_turn(self) -> Self:
-        if self.follower.pivot == (0, 0):
-            raise DesignError("must not be the cam's own axis", "follower.pivot")
-        self._require_loads_complete(self.rpm, "rpm")
-        return self
-
-    @property
-    def _feed(self) -> Feed:
-        return Feed(spin=1 if self.rotation == "ccw" else -1)
-
-    @property
-    def _wall_width(self) -> float:
-        return self.part.thickness
-
-    def _scale(self, units: Units) -> Scale:
-        return Scale(True, self._swings, self.rpm, units)
 
 
 class DiscCam(TurningCam):

@@ -62,7 +62,7 @@ class FileCurve(TableSource):
 
     def _refuse_keys(self, names: tuple[str, ...], what: str, key: str) -> None:
         for name in names:
-            if getattr(self, name) != FileCurve.model_fields[name].default:
+            if getattr(self, name) is not None:
                 raise DesignError(f"means nothing for {what}; leave it out", f"{key}.{name}")
 
     def _outline(self, path: Path, context: Context, key: str) -> tuple[Chain, list[Chain]]:
@@ -87,7 +87,7 @@ class FileCurve(TableSource):
 
     def _points(self, path: Path, context: Context, key: str) -> Chain:
         readings = self._read(path, context, key, for_points)
-        readings, points = distinct_points(readings, self.scale, UNITS[self.units] if self.units else None)
+        readings, points = distinct_points(readings, self._factors, UNITS[self.units] if self.units else None)
         closed = seems_closed(points) if self.closed is None else self.closed
         chords = Edges.polyline(looped(points) if closed else points)
         fitted = smoothed(chords, TABULATED, self._error("length", context), closed=closed)

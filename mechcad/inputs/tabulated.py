@@ -19,8 +19,6 @@ from mechcad.inputs.tables.source import Quantity, Readings, TableSource, shown
 from mechcad.model.context import Context
 from mechcad.model.spec import LARGEST, Number
 
-__all__ = ["Fit", "Tabulated"]
-
 _DEGREE = np.pi / 180
 
 
@@ -47,19 +45,19 @@ class Tabulated(TableSource):
         unless its rows show otherwise, and keeps the rise from its first row to its last; a ratio ends freely.
         """
         readings = self._readings(context, key, quantity, along)
-        readings, at = rising(readings, self.scale[0] * readings.size(readings.first, along), turns=along == "angle")
-        factor = self.scale[1] * readings.size(readings.second, quantity)
+        readings, at = rising(readings, self._factors[0] * readings.size(readings.first, along), turns=along == "angle")
+        factor = self._factors[1] * readings.size(readings.second, quantity)
         values, step = readings.second.values * factor, last_digit(readings.second.values) * abs(factor)
         if max(abs(values).max(), abs(at).max()) > LARGEST:
             raise DesignError(f"{readings.name} holds a number larger than {LARGEST:,.0f}", readings.key)
         scatter = Scatter.of(at, values, step).stated(self._error(quantity, context))
         t, heights = at, values
         if periodic:
-            t = whole_turn(readings, at, self.scale, key)
+            t = whole_turn(readings, at, self._factors, key)
             heights = (
                 _closed(readings, values, scatter, quantity) if len(t) == len(at) else np.append(values, values[0])
             )
-        elif quantity != "ratio" and self.scale[0] == 1:
+        elif quantity != "ratio" and self._factors[0] == 1:
             _warn_of_crank(readings, key)
         boundary: Boundary = "periodic" if periodic else "free" if quantity == "ratio" else "at rest"
         kept = self._kept(readings, t, heights, max(scatter.error * 1.5, 2 * step), boundary)

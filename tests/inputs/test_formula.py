@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from mechcad.errors import DesignError
-from mechcad.inputs.formula import DEEPEST, LONGEST, function_of
+from mechcad.inputs.formula import function_of
+from mechcad.inputs.formula.parser import DEEPEST, LONGEST
 
 X = np.linspace(0.1, 0.9, 9)
 CLOSED_FORMS = {

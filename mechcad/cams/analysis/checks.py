@@ -8,9 +8,9 @@ import numpy as np
 
 from mechcad.cams.analysis.scale import Scale
 from mechcad.cams.analysis.wall import Wall
+from mechcad.cams.keys.follower import Follower
+from mechcad.cams.keys.limits import JAMMING_PRESSURE_ANGLE, Limits
 from mechcad.cams.motion.lift import Lift
-from mechcad.cams.tables.follower import Follower
-from mechcad.cams.tables.limits import JAMMING_PRESSURE_ANGLE, Limits
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.units import degrees
 

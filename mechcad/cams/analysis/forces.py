@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.cams.analysis.scale import Scale
+from mechcad.cams.keys.loads import Loads
 from mechcad.cams.kinematics.drive import Contact, Drive
 from mechcad.cams.motion.lift import Lift
-from mechcad.cams.tables.loads import Loads
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Jet
 

@@ -11,15 +11,15 @@ import numpy as np
 import shapely
 
 from mechcad.cams.analysis.forces import Forces
+from mechcad.cams.keys.limits import JAMMING_PRESSURE_ANGLE
 from mechcad.cams.kinematics.drive import Contact, Drive
 from mechcad.cams.motion.lift import Lift
-from mechcad.cams.tables.limits import JAMMING_PRESSURE_ANGLE
 from mechcad.geometry.contour import Contour, xy
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import grid, minimum
 
 if TYPE_CHECKING:
-    from mechcad.cams.design import Cam
+    from mechcad.cams.common import Cam
 
 SMALLEST = 0.5
 NECKING = 0.8

@@ -21,7 +21,7 @@ from mechcad.model.check import Check
 from mechcad.model.solution import Figure, Solution
 
 if TYPE_CHECKING:
-    from mechcad.cams.design import Cam
+    from mechcad.cams.common import Cam
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,8 @@ from mechcad.model.units import Units
 from mechcad.model.wheel import Mounting
 
 if TYPE_CHECKING:
-    from mechcad.cams.design import DiscCam, TurningCam
+    from mechcad.cams.common import TurningCam
+    from mechcad.cams.design import DiscCam
 
 _CURES = {"pressure_angle": "move the follower, or use a larger roller", "wall": "use a smaller bore or bolt circle"}
 

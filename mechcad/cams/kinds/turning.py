@@ -16,7 +16,7 @@ from mechcad.model.units import Units
 from mechcad.model.wheel import Mounting
 
 if TYPE_CHECKING:
-    from mechcad.cams.design import TurningCam
+    from mechcad.cams.common import TurningCam
 
 _AUTO_ROOM = 3.0  # an automatic size leaves room for a 3 mm automatic bore at least
 

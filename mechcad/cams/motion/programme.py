@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mechcad.cams.keys.segment import LinearSegment, Rates, Segment, Stretch
 from mechcad.cams.motion import laws
 from mechcad.cams.motion.lift import Law, Lift
-from mechcad.cams.tables.segment import LinearSegment, Rates, Segment, Stretch
 from mechcad.errors import DesignError
 from mechcad.geometry.shapes import TURN
 from mechcad.inputs.formula import Formula

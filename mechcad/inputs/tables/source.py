@@ -107,7 +107,7 @@ class TableSource(Spec):
 
     columns: tuple[StrictInt | str, StrictInt | str] | None = None
     """The two columns of a table to use: their headings, or their numbers from 1. By default the headings tell."""
-    scale: tuple[Number, Number] = (1.0, 1.0)
+    scale: tuple[Number, Number] | None = None
     """Multiplies each of the two columns. `[0.5, 1]` turns an engine's 720 crank degrees into one turn of its cam."""
     sheet: str | None = None
     """The sheet of an xlsx workbook. The default is the first that holds numbers."""
@@ -116,9 +116,13 @@ class TableSource(Spec):
 
     @model_validator(mode="after")
     def _scale_keeps_the_table(self) -> Self:
-        if min(map(abs, self.scale)) < 1e-9:
+        if min(map(abs, self._factors)) < 1e-9:
             raise DesignError("must not be 0; use 1 to leave a column as it is", "scale")
         return self
+
+    @property
+    def _factors(self) -> tuple[float, float]:
+        return self.scale or (1.0, 1.0)
 
     def _error(self, quantity: Quantity, context: Context) -> float | None:
         """In millimetres or degrees."""
@@ -132,7 +136,7 @@ class TableSource(Spec):
         if len(rows) < 3:
             raise DesignError(f"{grid.name} needs at least three rows of two numbers", grid.key)
         first, second = block.column(choice.first, rows), block.column(choice.second, rows)
-        titles = " ".join(cell for row in block.titles for cell in row.cells) if self.scale[1] == 1 else ""
+        titles = " ".join(cell for row in block.titles for cell in row.cells) if self._factors[1] == 1 else ""
         lines, word = np.array([row.line for row in rows]), "line" if grid.separator else "row"
         readings = Readings(grid.name, grid.key, context, first, second, lines, word, titles)
         if choice.guessed:

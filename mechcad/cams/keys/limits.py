@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from mechcad.cams.tables.follower import Follower
+from mechcad.cams.keys.follower import Follower
 from mechcad.model.spec import Length, LengthOrZero, Number, Positive, Spec
 
 _SLIDING_PRESSURE_ANGLE = 30.0

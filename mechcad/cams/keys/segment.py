@@ -63,7 +63,7 @@ class Stretch(Tabulated):
     def _keys_fit_the_law(self) -> Self:
         for law, keys in _OWN_KEYS.items():
             for key in keys:
-                if law != self.law and getattr(self, key) != Stretch.model_fields[key].default:
+                if law != self.law and getattr(self, key) is not None:
                     raise DesignError(f'belongs to law = "{law}", not to "{self.law}"', key)
         if self.law == "dwell" and self.lift:
             raise DesignError("a dwell has no lift; leave it out, or choose a law such as cycloidal", "lift")

@@ -1,1 +1,0 @@
-"""The tables that the designs of cams share."""

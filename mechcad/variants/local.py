@@ -2,11 +2,14 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, contextmanager
+from multiprocessing import resource_tracker
 from typing import TypeVar
 
 import joblib
@@ -62,15 +65,40 @@ def _in_pool(
             started[position] = work
             yield joblib.delayed(_numbered)(run, work, position)
 
-    with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_enlist, initargs=(os.getpid(),)):
-        results = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)(calls())
-    try:
+    with ExitStack() as stack:
+        with (
+            _interrupt_held(),
+            joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_enlist, initargs=(os.getpid(),)),
+        ):
+            results = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)(calls())
+            stack.callback(_abandon, results)
         for position, done in results:
             del started[position]
             yield done
+
+
+def _abandon(results: Generator[object, None, None]) -> None:
+    with warnings.catch_warnings(action="ignore"):  # joblib remarks on the work that Ctrl-C wastes
+        results.close()
+
+
+@contextmanager
+def _interrupt_held() -> Iterator[None]:
+    """Ctrl-C waits until the block is over. Processes started in it never hear one, even before they are enlisted."""
+    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    resource_tracker.ensure_running()  # it would lift the mask if it started later
+    heard: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))  # another thread may take it
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
     finally:
-        with warnings.catch_warnings(action="ignore"):  # joblib remarks on the work that Ctrl-C wastes
-            results.close()
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(signal.SIGINT, handler)
+    if heard:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _numbered(run: Callable[[Work], Done], work: Work, position: int) -> tuple[int, Done]:

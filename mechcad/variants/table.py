@@ -15,6 +15,8 @@ from mechcad.variants.keys import Key, find_key, keys_like
 NAME = "variant"
 """The heading of the column that names the variants."""
 
+_TOTAL = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale|somme|suma)\W*", re.I)
+
 
 @dataclass(frozen=True)
 class Row:
@@ -32,7 +34,7 @@ class Table:
 
 
 def read_table(path: Path, base: Base) -> Table:
-    """Columns that are nothing like a key, such as remarks, are left out with a note."""
+    """Columns that are nothing like a key, such as remarks, and rows of totals are left out with a note."""
     records = read_records(path, [*base.kind.model_fields, NAME], base.units, "table")
     headings = list(records[0].cells)
     naming = next((each for word in (NAME, "name") for each in headings if spelled(each, [word]) == word), None)
@@ -43,12 +45,17 @@ def read_table(path: Path, base: Base) -> Table:
     rows = [
         Row(record.cells[naming] if naming else "", _values(record, columns, base))
         for record in records
-        if any(record.cells[heading] for heading in (*columns, naming) if heading)
+        if any(record.cells[heading] for heading in (*columns, naming) if heading) and not _is_total(record)
     ]
     if not rows:
         raise DesignError(f"{path.name} has no values below its headings", "table")
     notes = [f"left out the column {each!r} of {path.name}, which is no key" for each in others if each not in columns]
+    notes += [f"left out line {each.line} of {path.name}, which is a total" for each in records if _is_total(each)]
     return Table(tuple(key.name for key in columns.values()), tuple(rows), tuple(notes))
+
+
+def _is_total(record: Record) -> bool:
+    return bool(_TOTAL.fullmatch(next(filter(None, record.cells.values()), "")))
 
 
 def _key(heading: str, base: Base, path: Path) -> Key | None:

@@ -123,6 +123,21 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
     assert rows(table=tmp_path / "rows.csv") == CLEAN
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "variant,rpm\ntotal lift,10\naverage,20\nTotal,30\n",
+        "item,variant,rpm\n1,total lift,10\n2,average,20\nGrand total:,,30\n",
+        "variant;base_radius;rpm\ntotal lift;;10\naverage;;20\n;SUMME;30\n",
+    ],
+)
+def test_a_row_of_totals_is_no_variant(tmp_path, text):
+    (tmp_path / "rows.csv").write_text(text, encoding="utf-8")
+    planned = plan(BASE, {}, tmp_path / "rows.csv")
+    assert [row.values["rpm"] for row in planned.rows] == [10, 20]
+    assert "line 4 of rows.csv" in planned.notes[-1]
+
+
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["variant", "base_radius", "motion.1.law", "Follower radius", "Part number"])

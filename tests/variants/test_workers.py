@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -49,6 +50,21 @@ def test_after_a_kill_the_workers_end_and_a_rerun_goes_on(disc, tmp_path):
     mechcad.sweep(disc, vary, folder=tmp_path / "whole", formats=["dxf"], jobs=1)
     for name in ("summary.csv", "summary.html", *(f"rpm={rpm}/cam.dxf" for rpm in vary["rpm"])):
         assert (tmp_path / "out" / name).read_bytes() == (tmp_path / "whole" / name).read_bytes()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no groups of processes to send Ctrl-C to")
+def test_ctrl_c_while_the_workers_start_prints_no_traceback(disc, tmp_path):
+    # A shell that runs the tests in the background has them ignore Ctrl-C, and so would the command.
+    start = "import signal, mechcad.cli; signal.signal(signal.SIGINT, signal.default_int_handler); mechcad.cli.main()"
+    command = [sys.executable, "-c", start, "sweep", disc, "--vary", "rpm=1:500:1", "-j", "2", "-o", tmp_path / "out"]
+    process = psutil.Popen(command, stderr=subprocess.PIPE, start_new_session=True)
+    while process.poll() is None and not any(
+        "LokyProcess" in " ".join(each.cmdline()) and each.cpu_times().user > 0.05 for each in process.children()
+    ):
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGINT)
+    text = process.communicate(timeout=120)[1].decode()
+    assert process.returncode == 130 and "Stopped" in text and "Traceback" not in text
 
 
 @pytest.fixture(scope="module")

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from mechcad.catalogue import templates
 from mechcad.freecad import install
 
 DESIGN = """
@@ -20,14 +21,16 @@ import FreeCAD
 from freecad import mechcad
 
 found, design = {}, Path("my cam.toml")
+NUMBERS = "profile_radius profile_center_0 part_thickness part_bore base_radius".split()
 
 def note(step):
     built = cam.Document.recompute()
     found[step] = {
-        "built": built, "valid": cam.isValid(), "status": cam.getStatusString(), "volume": cam.Shape.Solids[0].Volume,
-        "solids": len(cam.Shape.Solids),
-        "bottom": cam.Shape.BoundBox.ZMin, "stroke": cam.stroke_mm, "label": cam.Label,
-        "numbers": [cam.profile_radius, cam.profile_center_0, cam.part_thickness, cam.part_bore, cam.base_radius],
+        "built": built, "valid": cam.isValid(), "status": cam.getStatusString(), "label": cam.Label,
+        "volumes": [solid.Volume for solid in cam.Shape.Solids],
+        "bottoms": [round(solid.BoundBox.ZMin, 5) for solid in cam.Shape.Solids],
+        "numbers": [getattr(cam, name, None) for name in NUMBERS],
+        "figures": [getattr(cam, name, None) for name in ("stroke_mm", "travel_mm")], "checks": cam.Checks,
     }
 
 def edit(old, new):
@@ -42,7 +45,10 @@ sheet.set("A1", "=9 mm")
 cam.setExpression("part_thickness", "Sizes.A1")
 cam.profile_center_0 = 7
 cam.Placement.Base.z = 100
+cam.Show = "assembly"
 cam.DesignFile = design.name
+edit("bore = 10", "bore = 12")
+edit("[5, 0]", "[4, 0]")
 cam.Document.saveAs(str(Path("machine.FCStd").resolve()))
 note("changed")
 
@@ -53,17 +59,15 @@ os.chdir("..")
 design = Path(cam.Document.FileName).with_name(design.name)
 note("reopened")
 
-edit("bore = 10", "bore = 12")
-edit("[5, 0]", "[4, 0]")
-cam.Show = "assembly"
-note("file edited")
+edit("part =", "limits = { pressure_angle = 2 }\\npart =")
+note("failed check")
 
 cam.Settings = ["part.bore=-1"]
 note("bad input")
 
-edit("part =", "limits = { pressure_angle = 2 }\\npart =")
+design.write_bytes(design.with_name("chain.toml").read_bytes())
 mechcad.reset(cam)
-note("failed check")
+note("reset")
 """
 
 
@@ -78,43 +82,46 @@ def after(freecad, user_folder, tmp_path_factory):
     install.install(asked)
     folder = tmp_path_factory.mktemp("work")
     (folder / "my cam.toml").write_text(DESIGN, encoding="utf-8")
+    (folder / "chain.toml").write_bytes(templates()["spinning-link"].read_bytes())
     return freecad(SITTING, folder)
 
 
 def test_an_object_has_the_part_the_numbers_and_the_figures(after):
     added = after["added"]
-    assert (added["valid"], added["label"], added["solids"], added["volume"]) == (True, "my cam", 1, disc(6, 10))
+    assert (added["valid"], added["label"], added["volumes"]) == (True, "my cam", [disc(6, 10)])
     assert added["numbers"] == [30, 5, 6, 10, "auto"]
-    assert added["stroke"] == pytest.approx(10)
+    assert added["figures"] == [pytest.approx(10), None]
 
 
-def test_properties_and_expressions_rebuild_it_in_its_place(after):
+def test_properties_and_expressions_override_the_file_and_other_numbers_follow_it(after):
     changed = after["changed"]
-    assert (changed["volume"], changed["stroke"]) == (disc(9, 10), pytest.approx(14))
-    assert changed["bottom"] == pytest.approx(100)
+    assert changed["numbers"] == [30, 7, 9, 12, "auto"]
+    assert (changed["volumes"][0], changed["figures"][0]) == (disc(9, 12), pytest.approx(14))
+
+
+def test_the_assembly_has_the_roller_and_its_stem_and_keeps_its_place(after):
+    assert (len(after["changed"]["volumes"]), after["changed"]["bottoms"][0]) == (3, 100)
 
 
 def test_a_saved_document_opens_as_it_was_and_needs_no_build(after):
-    assert after["reopened"] == {**after["changed"], "built": 0, "volume": disc(9, 10)}
-
-
-def test_a_recompute_follows_the_file_except_where_a_number_was_changed(after):
-    assert after["file edited"]["numbers"] == [30, 7, 9, 12, "auto"]
-    assert after["file edited"]["volume"] == disc(9, 12)
+    changed = after["changed"]
+    assert after["reopened"] == {**changed, "built": 0, "volumes": pytest.approx(changed["volumes"])}
 
 
 @pytest.mark.parametrize(("step", "words"), [("bad input", "part.bore"), ("failed check", "over the limit of 2°")])
-def test_a_problem_marks_the_object_and_keeps_its_last_shape(after, step, words):
-    assert (after[step]["valid"], after[step]["volume"]) == (False, disc(9, 12))
+def test_a_problem_in_the_settings_or_the_file_marks_the_object_and_keeps_its_last_shape(after, step, words):
+    assert (after[step]["valid"], after[step]["volumes"][0]) == (False, disc(9, 12))
     assert words in after[step]["status"]
 
 
-def test_the_assembly_has_the_roller_and_its_stem(after):
-    assert after["file edited"]["solids"] == 3
+def test_reset_drops_every_change(after):
+    assert (after["reset"]["valid"], after["reset"]["numbers"]) == (True, [None] * 5)
 
 
-def test_reset_goes_back_to_the_file(after):
-    assert after["failed check"]["numbers"] == [30, 4, 6, 12, "auto"]
+def test_a_design_without_parts_has_its_figures_and_says_why_it_has_no_shape(after):
+    chain = after["reset"]
+    assert (chain["volumes"], chain["figures"]) == ([], [None, pytest.approx(100 * math.pi)])
+    assert "frenet-chain design has no parts" in chain["checks"][-1]
 
 
 def test_installing_again_replaces_only_the_addon(run, tmp_path):

@@ -73,8 +73,9 @@ def test_it_takes_only_numbers_and_only_for_the_designs_fields(ask):
 
 
 def test_every_download_is_the_file_that_a_build_writes(ask, design, tmp_path):
-    offered = [name for row in ask("/changes", {"part.bore": 12}).json["downloads"] for name in row]
-    result = mechcad.load(design).replace({"part.bore": 12}).build()
+    changes = {"part.bore": 12, "output.tolerance": 0.05}
+    offered = [name for row in ask("/changes", changes).json["downloads"] for name in row]
+    result = mechcad.load(design).replace(changes).build()
     default = {path.name: path.read_bytes() for path in result.export(tmp_path / "default")}
     others = {path.name: path.read_bytes() for path in result.export(tmp_path / "others", ["svg", "stl"])}
     assert set(offered) == {*default, *others, "cam.zip"} - {"report.json"}

@@ -107,7 +107,10 @@ def _shape(feature: Any, report: dict[str, Any], folder: Path) -> Any:
     if f"{ASSEMBLY}.step" in report["files"]:
         files[ASSEMBLY] = f"{ASSEMBLY}.step"
     if not files:
-        raise BuildError(f"{report['name']} has no parts to show")
+        remark = f"this {report['kind']} design has no parts, so the object has its figures and no shape"
+        feature.Checks = [*feature.Checks, f"note: {remark}"]
+        FreeCAD.Console.PrintWarning(f"{feature.Label}: {remark}\n")
+        return Part.Shape()
     shown = feature.Show or (ASSEMBLY if len(report["parts"]) > 1 and ASSEMBLY in files else next(iter(files)))
     feature.Show = list(dict.fromkeys([*files, shown]))
     feature.Show = shown

@@ -28,17 +28,17 @@ def usable_range(loop: Loop) -> tuple[float, float]:
     return math.ceil(low * scale + 0.05) / scale, math.floor(high * scale - 0.05) / scale
 
 
-def reach_check(loop: Loop, start: float, end: float) -> Check:
+def range_check(loop: Loop, start: float, end: float) -> Check:
     name = loop.chain.joints[0].name
     if loop.turns:
-        return Check("reach", "pass", f"{name} turns fully")
+        return Check("range", "pass", f"{name} turns fully")
     reach = " to ".join(f"{math.degrees(each):.2f}°" for each in loop.reach)
     if loop.reaches(np.array([start, end])).all():
-        return Check("reach", "pass", f"{name} only rocks, and the range is within its reach of {reach}")
+        return Check("range", "pass", f"{name} only rocks, and the range is within its reach of {reach}")
     cause = "locks at its dead points" if loop.branch.closed else "locks, or brings the levers side by side"
     first, last = usable_range(loop)
     return Check(
-        "reach",
+        "range",
         "fail",
         f"{name} {cause}: it can reach only from {reach}, not from {degrees(start)} to {degrees(end)}; "
         f"drive.range = [{first:.10g}, {last:.10g}] would pass; to drive the other end, list the joints in reverse",
@@ -80,10 +80,10 @@ def cycle_checks(movement: Movement, measures: Measures) -> list[Check]:
             f"the motion repeats only after {loop.turns} turns; drive.range = [0, {360 * loop.turns}] gives it all"
         )
         checks.append(Check("cycle", "warn", message))
-    if measures.swing is not None and measures.swing < 1e-7:
+    if measures.stroke is not None and measures.stroke < 1e-7:
         names = loop.chain.joints[-1].name, loop.chain.joints[0].name
         checks.append(
-            Check("swing", "warn", "{} stands still while {} turns; move the next joint off that axis".format(*names))
+            Check("stroke", "warn", "{} stands still while {} turns; move the next joint off that axis".format(*names))
         )
     return checks
 

@@ -67,7 +67,7 @@ class Display:
         measures, chain = self.measures, self.movement.chain
         fastest = max(measures.greatest_ratio, -measures.least_ratio)
         return {
-            "swing_deg": None if measures.swing is None else np.degrees(measures.swing),
+            "stroke_deg": None if measures.stroke is None else np.degrees(measures.stroke),
             "time_ratio": measures.time_ratio,
             "min_transmission_angle_deg": measures.transmission and np.degrees(measures.transmission.value),
             **{f"{chain.joints[k].name}_tilt_deg": np.degrees(tilt.worst.value) for k, tilt in measures.tilts.items()},

@@ -34,7 +34,7 @@ class Measures:
     acceleration: float
     transmission: Extreme | None
     closure: Extreme
-    swing: float | None
+    stroke: float | None
     time_ratio: float | None
     tilts: dict[int, BallTilt]
 
@@ -47,7 +47,7 @@ def measure(movement: Movement) -> Measures:
         return [*rates, -transmission_angle(pose), closure_error(pose)]
 
     low, high, slow, fast, acceleration, transmission, closure = maxima(quantities, movement.breaks, _SURVEY)
-    swing = None if movement.cycles > 1 - 1e-9 and movement.loop.gain[-1] else high.value + low.value
+    stroke = None if movement.cycles > 1 - 1e-9 and movement.loop.gain[-1] else high.value + low.value
     return Measures(
         -low,
         high,
@@ -56,8 +56,8 @@ def measure(movement: Movement) -> Measures:
         acceleration.value,
         -transmission if np.isfinite(transmission.value) else None,
         closure,
-        swing,
-        _time_ratio(movement) if movement.cycles > 1 - 1e-9 and (swing or 0) > 1e-7 else None,
+        stroke,
+        _time_ratio(movement) if movement.cycles > 1 - 1e-9 and (stroke or 0) > 1e-7 else None,
         {joint: _ball_tilt(movement, joint) for joint in movement.chain.places(Ball)},
     )
 

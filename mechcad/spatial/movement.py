@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -168,8 +168,18 @@ class Movement:
 
     def placements(self, inputs: Array) -> Array:
         """Plain matrices of shape (links + 1, inputs, 4, 4). The ground comes first, so link k is at k + 1."""
-        links = [link.value for link in self.pose(inputs).links]
-        return np.array([np.broadcast_to(np.eye(4), links[0].shape), *links])
+        return self._placements(tuple(inputs.tolist()))
+
+    @cached_property
+    def _placements(self) -> Callable[[tuple[float, ...]], Array]:
+        """Remembers its last answer, since every body of a scene asks in turn for the same inputs."""
+
+        @lru_cache(maxsize=1)
+        def placements(inputs: tuple[float, ...]) -> Array:
+            links = [link.value for link in self.pose(np.array(inputs)).links]
+            return np.array([np.broadcast_to(np.eye(4), links[0].shape), *links])
+
+        return placements
 
     @cached_property
     def _up(self) -> Array:

@@ -43,7 +43,7 @@ def space_curves(movement: Movement, measures: Measures, points: Sequence[Follow
         start, end = movement.breaks[[0, -1]]
         if point.link == 0:
             end = min(end, start + TURN)
-        elif point.link == last and measures.swing is not None:
+        elif point.link == last and measures.stroke is not None:
             start, end = sorted((measures.lowest.at, measures.highest.at))
         curves.append(SpaceCurve(point.name, _points(movement, point), np.degrees(start), np.degrees(end)))
     return curves

@@ -34,7 +34,7 @@ def solve_spatial(design: SpatialLinkage, context: Context) -> Solution:
     require_one_freedom(chain)
     poses = assemblies(chain)
     loop = Loop.through(chain, _chosen(chain, poses, design.assembly))
-    reach = checks.reach_check(loop, *np.radians(design.drive.range))
+    reach = checks.range_check(loop, *np.radians(design.drive.range))
     # A crank that locks is shown over what it can reach.
     movement = Movement(loop, *np.radians(design.drive.range if reach.status == "pass" else checks.usable_range(loop)))
     measures = measure(movement)

@@ -48,12 +48,19 @@ def least_tilt(earlier: Array, later: Array) -> Tilt:
     def margins(x: Array) -> Array:
         return np.asarray(x[6] - (1 - rotations @ direction(x[:3]) @ direction(x[3:6])) / scale)
 
+    def slopes(x: Array) -> Array:
+        n, m = direction(x[:3]), direction(x[3:6])
+        by_n = m @ rotations @ (np.eye(3) - np.outer(n, n)) / np.linalg.norm(x[:3])
+        by_m = rotations @ n @ (np.eye(3) - np.outer(m, m)) / np.linalg.norm(x[3:6])
+        return np.column_stack([by_n / scale, by_m / scale, np.ones(len(rotations))])
+
     for start in tuple(tilts):
         x = minimize(
             lambda x: x[6],
             [*start.earlier, *start.later, (1 - np.cos(start.angle)) / scale],
+            jac=lambda x: np.eye(7)[6],
             method="SLSQP",
-            constraints={"type": "ineq", "fun": margins},
+            constraints={"type": "ineq", "fun": margins, "jac": slopes},
             options={"ftol": 1e-9, "maxiter": 60},
         ).x
         tilts.append(Tilt(direction(x[:3]), direction(x[3:6])).measured(earlier, later))

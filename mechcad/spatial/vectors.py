@@ -1,6 +1,7 @@
 """Vectors and rigid placements in space, as jets whose last axis has 3 entries, or last two 4 by 4."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from mechcad.geometry.jet import Array, Jet
 def _bilinear(operation: Callable[[Array, Array], Array], a: Jet, b: Jet) -> Jet:
     """The product rule, for any kind of product."""
     order = min(a.order, b.order)
-    return Jet([sum(operation(a.terms[k], b.terms[n - k]) for k in range(n + 1)) for n in range(order + 1)])
+    return Jet([reduce(np.add, map(operation, a.terms, b.terms[n::-1])) for n in range(order + 1)])
 
 
 def product(first: Jet, second: Jet) -> Jet:
@@ -40,11 +41,16 @@ def components(vector: Jet) -> list[Jet]:
 
 
 def carried(placement: Jet, point: Array) -> Jet:
-    return Jet([term[..., :3, :3] @ point + term[..., :3, 3] for term in placement.terms])
+    return _applied(placement, np.array([*point, 1.0]))
 
 
 def turned(placement: Jet, direction: Array) -> Jet:
-    return Jet([term[..., :3, :3] @ direction for term in placement.terms])
+    return _applied(placement, np.array([*direction, 0.0]))
+
+
+def _applied(placement: Jet, column: Array) -> Jet:
+    """As one long matrix, which is many times quicker than a stack of small ones."""
+    return Jet([(term.reshape(-1, 4) @ column).reshape(term.shape[:-1])[..., :3] for term in placement.terms])
 
 
 def placement_of(columns: Sequence[Jet]) -> Jet:
@@ -57,11 +63,12 @@ def turning(point: Array, axis: Array) -> Callable[[Jet], Jet]:
     """The right-handed turn about a line, as a function of its angle: Rodrigues' formula."""
     twist = np.zeros((4, 4))
     twist[:3, :3], twist[:3, 3] = np.cross(np.eye(3), axis), np.cross(point, axis)
-    steady, wave = np.eye(4) + twist @ twist, -(twist @ twist + 1j * twist)
+    steady, waves = np.eye(4) + twist @ twist, np.reshape([-twist @ twist, twist], (2, 16))
 
     def placement(angle: Jet) -> Jet:
-        """I + K sin θ + K² (1 - cos θ), with both waves as the real part of one product."""
-        return Jet([np.multiply.outer(term, wave).real for term in angle.cis().terms]) + steady
+        """I + K² - K² cos θ + K sin θ. Seen as reals, each e^iθ is a row of its cosine and sine."""
+        rows = ((np.ravel(term).view(float).reshape(-1, 2), np.shape(term)) for term in angle.cis().terms)
+        return Jet([(row @ waves).reshape(*shape, 4, 4) for row, shape in rows]) + steady
 
     return placement
 

@@ -1,5 +1,8 @@
 """Chains to test with, and their kinematics by scipy's rotations alone."""
 
+import json
+from functools import cache
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -25,7 +28,18 @@ def template_joints(name):
 
 
 def solved(chain, **keys):
-    return mechcad.SpatialLinkage(joints=chain, **keys).build(parts=False)
+    return _solved(json.dumps({"joints": chain, **keys}))
+
+
+@cache
+def _solved(keys):
+    return mechcad.SpatialLinkage(**json.loads(keys)).build(parts=False)
+
+
+def traced(chain):
+    """The motion alone, which is quicker than a build with all its measures."""
+    model = Chain(mechcad.SpatialLinkage(joints=chain).joints)
+    return Loop.through(model, np.zeros(len(model.hinges)))
 
 
 def random_joints(letters, seed):
@@ -37,9 +51,7 @@ def random_joints(letters, seed):
 
 def within_reach(chain, share=0.9):
     """The design over a full turn, or over the middle of what its first joint can reach."""
-    design = mechcad.SpatialLinkage(joints=chain)
-    model = Chain(design.joints)
-    loop = Loop.through(model, np.zeros(len(model.hinges)))
+    design, loop = mechcad.SpatialLinkage(joints=chain), traced(chain)
     return design if loop.turns else design.replace({"drive.range": list(share * np.degrees(loop.reach))})
 
 

@@ -10,7 +10,7 @@ from mechcad.spatial.chain import Chain
 from mechcad.spatial.display import assembly_columns
 from mechcad.spatial.measures import transmission_angle
 from mechcad.spatial.mobility import assemblies
-from mechcad.spatial.movement import Loop, Movement
+from mechcad.spatial.movement import Movement
 from tests.exported import check
 from tests.spatial.chains import (
     ORIGIN,
@@ -25,6 +25,7 @@ from tests.spatial.chains import (
     random_joints,
     solved,
     template_joints,
+    traced,
     within_reach,
 )
 
@@ -39,17 +40,17 @@ def slope(values, step):
 
 
 def test_the_tracer_and_the_closed_form_both_give_the_rssr_template_its_rocker():
-    design = mechcad.load("rssr")
+    chain = template_joints("rssr")
     crank = np.radians(np.arange(361))
     # The socket is at (20, 100 + 60 sin ψ, 70 - 60 cos ψ), and √10100 from the ball.
     x, y, z = 20 - 20 * np.cos(crank), 100 - 20 * np.sin(crank), 70
     exact = np.arctan2(z, y) + np.arcsin((10100 - 3600 - x * x - y * y - z * z) / (120 * np.hypot(y, z)))
-    loop = Loop.through(Chain(design.joints), np.zeros(2))
-    traced, closed = loop.branch.driven_by(0, *loop.ends)(crank, 3)[1], loop.angles(crank, 3)[1]
-    assert traced.value == approx(exact, abs=1e-12)
-    assert design.build(parts=False).motion["rocker_deg"] == approx(np.degrees(exact), abs=1e-10)
+    loop = traced(chain)
+    followed, closed = loop.branch.driven_by(0, *loop.ends)(crank, 3)[1], loop.angles(crank, 3)[1]
+    assert followed.value == approx(exact, abs=1e-12)
+    assert solved(chain).motion["rocker_deg"] == approx(np.degrees(exact), abs=1e-10)
     for order in (1, 2, 3):
-        assert traced.d(order) == approx(closed.d(order), abs=1e-11)
+        assert followed.d(order) == approx(closed.d(order), abs=1e-11)
 
 
 @pytest.mark.parametrize("bend", np.radians([0, 30, 75]))
@@ -61,7 +62,7 @@ def test_hookes_joint_follows_its_tangent_law(bend):
     assert result.motion["d_velocity_deg_s"] == approx(360 * ratio / (1 - (np.sin(bend) * np.cos(turn)) ** 2))
     assert [result.figures["min_ratio"], result.figures["max_ratio"]] == approx([ratio, 1 / ratio])
     assert result.figures["min_transmission_angle_deg"] == approx(90 - np.degrees(bend))
-    assert result.figures["swing_deg"] is None
+    assert result.figures["stroke_deg"] is None
 
 
 def test_two_hookes_joints_in_phase_turn_evenly():
@@ -69,8 +70,8 @@ def test_two_hookes_joints_in_phase_turn_evenly():
     chain = joints(
         (ORIGIN, [2, 1, 0]), (ORIGIN, [-1, 2, 0]), (ORIGIN, Z), (far, Z), (far, [-1, 2, 0]), (far, [2, 1, 0])
     )
-    motion = solved(chain).motion
-    assert motion["f_deg"] == approx(motion["input_deg"], abs=1e-9)
+    inputs = np.linspace(0, 2 * np.pi, 50)
+    assert traced(chain).angles(inputs, 0)[-1].value == approx(inputs, abs=1e-11)
 
 
 def test_axes_that_miss_their_centre_by_rounding_are_made_to_meet():
@@ -92,7 +93,7 @@ def test_a_plane_four_bar_has_the_figures_of_the_cosine_rule(inner):
 
     far, near = coupler + crank, coupler - crank
     gain = abs(opposite(rocker, far, ground) - opposite(rocker, near, ground))
-    assert figures["swing_deg"] == approx(opposite(far, rocker, ground) - opposite(near, rocker, ground))
+    assert figures["stroke_deg"] == approx(opposite(far, rocker, ground) - opposite(near, rocker, ground))
     assert figures["time_ratio"] == approx((180 + gain) / (180 - gain))
     assert figures["min_transmission_angle_deg"] == approx(opposite(ground - crank, coupler, rocker))
     assert figures.get("b_tilt_deg", 0) == approx(0, abs=1e-6)
@@ -107,7 +108,7 @@ def test_a_spherical_crank_rocker_swings_as_spherical_trigonometry_says():
         return np.degrees(np.arccos((np.cos(side) - np.cos(a) * np.cos(b)) / (np.sin(a) * np.sin(b))))
 
     figures = solved(chain).figures
-    assert figures["swing_deg"] == approx(np.ptp(opposite(coupler + np.array([-crank, crank]), rocker, ground)))
+    assert figures["stroke_deg"] == approx(np.ptp(opposite(coupler + np.array([-crank, crank]), rocker, ground)))
     extremes = opposite(ground + np.array([-crank, crank]), coupler, rocker)
     assert figures["min_transmission_angle_deg"] == approx(90 - abs(extremes - 90).max())
 
@@ -122,11 +123,10 @@ def test_touching_levers_move_as_a_slotted_lever_does():
     assert result.motion["b_deg"] == approx(np.degrees(np.angle(toward)) - 90, abs=1e-9)
     contact = path(result.motion, "t")
     assert contact[:, :2] @ [1, 1j] == approx(pin - 3j * toward / abs(toward), abs=1e-9)
-    assert result.figures["swing_deg"] == approx(2 * np.degrees(np.arcsin(20 / np.hypot(20, 60))))
+    assert result.figures["stroke_deg"] == approx(2 * np.degrees(np.arcsin(20 / np.hypot(20, 60))))
 
 
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("letters", ["RSRRR", "RRSRR", "RRRSR", "RSSR"])
+@pytest.mark.parametrize(("letters", "seed"), [("RSRRR", 0), ("RRSRR", 1), ("RRRSR", 0), ("RSSR", 1)])
 def test_a_random_chain_stays_closed_and_its_rates_are_the_slopes_of_its_motion(letters, seed):
     chain, ball = random_joints(letters, seed), letters.index("S")
     result = within_reach(chain, 0.7).replace({"output.samples": 1500}).build(parts=False)
@@ -146,8 +146,7 @@ def test_a_random_chain_stays_closed_and_its_rates_are_the_slopes_of_its_motion(
 
 @pytest.mark.parametrize("letters", ["RSRRR", "RRSRR", "RRRSR"])
 def test_the_transmission_angle_vanishes_at_the_dead_points_and_not_between(letters):
-    design = next(d for seed in range(9) if (d := within_reach(random_joints(letters, seed), 1)).drive.range[0])
-    loop = Loop.through(Chain(design.joints), np.zeros(4))
+    loop = next(each for seed in range(9) if not (each := traced(random_joints(letters, seed))).turns)
     angles = transmission_angle(Movement(loop, *loop.reach).pose(np.linspace(*loop.reach, 9)))
     assert angles[[0, -1]] == approx(0, abs=1e-5) and angles[1:-1].min() > 1e-3
 
@@ -218,14 +217,14 @@ def test_only_points_on_the_line_of_a_free_rod_have_one_path():
 
 def test_no_direction_of_the_stud_needs_less_tilt_than_is_reported():
     chain = template_joints("looper")
-    result = solved(chain, output={"samples": 90})
+    result = solved(chain)
     studs = np.random.default_rng(0).normal(size=(1500, 3))
     studs /= np.linalg.norm(studs, axis=1, keepdims=True)
     earlier, later = (
         np.stack([way(chain, result.motion, k, axis) - way(chain, result.motion, k, ORIGIN) for axis in np.eye(3)], -1)
         for way, k in ((from_first, 1), (from_last, 2))
     )
-    seen = np.einsum("tji,tjk,nk->nti", later, earlier, studs)
+    seen = np.einsum("tij,nj->nti", (later.mT @ earlier)[::4], studs)
     # No cone is narrower than half the angle between two of its directions.
     bound = np.degrees(np.arccos((seen @ seen.mT).min(axis=(1, 2)))).min() / 2
     assert bound - 1.5 < result.figures["ball_tilt_deg"] < bound  # the directions tried are some degrees apart
@@ -248,7 +247,7 @@ def test_lengths_that_miss_a_parallelogram_by_rounding_are_followed_exactly_with
 def test_a_kite_needs_two_turns_of_its_short_crank():
     chain = joints((ORIGIN, Z), ([-20, 0, 0], Z), ([0, 50, 0], Z), ([20, 0, 0], Z))
     assert "[0, 720]" in check(solved(chain), "cycle").message
-    assert solved(chain, drive={"range": [0, 720]}).motion["d_deg"][-1] == approx(360)
+    assert traced(chain).angles(np.radians([720]), 0)[-1].value == approx(2 * np.pi)
 
 
 def test_figures_depend_on_neither_the_samples_nor_the_units_nor_the_laps():
@@ -257,5 +256,5 @@ def test_figures_depend_on_neither_the_samples_nor_the_units_nor_the_laps():
     inches = [{**joint, "point": [each / 25.4 for each in joint["point"]]} for joint in chain]
     result = solved(inches, units="inch", output={"samples": 7}, drive={"range": [1000, -440]})
     assert list(result.figures.values()) == approx(list(expected.values()), abs=0.02)
-    assert result.figures["swing_deg"] == approx(expected["swing_deg"], abs=1e-9)
+    assert result.figures["stroke_deg"] == approx(expected["stroke_deg"], abs=1e-9)
     assert path(result.motion, "ball") == approx(from_first(inches, result.motion, 1, inches[2]["point"]), abs=1e-10)

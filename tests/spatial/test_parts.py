@@ -12,7 +12,11 @@ from pytest import approx
 
 import mechcad
 from mechcad.geometry.segments import segment_distance
+from mechcad.model.units import MILLIMETRES
+from mechcad.solids.assembly import location
 from mechcad.spatial.kit import kit
+from mechcad.spatial.kit.checks import seat_check
+from mechcad.spatial.kit.sizes import Sizes
 from tests.exported import check, report, solids
 from tests.spatial.chains import ORIGIN, X, Z, joints, path, random_joints, template_joints, within_reach
 
@@ -26,6 +30,12 @@ def looper(tmp_path_factory):
 
 def placed(result, at):
     return {each.name: each.obj.moved(each.loc) for each in result.assembly(at).children}
+
+
+def links(result, at):
+    """The moving links alone, which spares making the stand."""
+    bodies = [each for each in result.solution.scene.bodies if each.part.name not in ("ground", "pin", "shaft")]
+    return [each.part.solid().moved(location(each.placement(np.array([at]))[0])) for each in bodies]
 
 
 def overlap(bodies):
@@ -63,7 +73,7 @@ def test_each_part_is_one_solid_that_stands_on_the_floor(looper):
 
 def test_bores_and_seats_lie_on_the_joints_with_their_clearance(looper):
     result, _ = looper
-    bodies, pin, ball = placed(result, 0), result.figures["pin_diameter_mm"], result.figures["ball_diameter_mm"]
+    bodies, pin, ball = placed(result, 0), result.figures["pin_mm"], result.figures["ball_mm"]
     links = ["ground", "crank", "elbow-ball", "ball-wrist", "rocker", "ground"]
     for k, joint in enumerate(template_joints("looper")):
         sides = [bodies[name] for name in links[k : k + 2]]
@@ -80,7 +90,7 @@ def test_a_seat_holds_its_ball_whichever_way_it_is_pulled(looper):
     import cadquery
 
     result, _ = looper
-    bodies, joint, radius = placed(result, 0), template_joints("looper")[2], result.figures["ball_diameter_mm"] / 2
+    bodies, joint, radius = placed(result, 0), template_joints("looper")[2], result.figures["ball_mm"] / 2
     cup = max((bodies[name] for name in ("elbow-ball", "ball-wrist")), key=lambda body: max(spheres(body, joint)))
     near = cup.intersect(cadquery.Solid.makeSphere(1.2 * radius, joint["point"], angleDegrees1=-90))
     mouth = (cadquery.Vector(joint["point"]) - near.Center()).normalized()
@@ -99,13 +109,12 @@ def test_the_solids_never_meet_in_motion(looper):
 def test_nor_do_those_of_a_skew_chain():
     design = within_reach(random_joints("RRRSR", 2))
     result = design.build()
-    links = [body for name, body in placed(result, design.drive.range[1] * 0.7).items() if " of " not in name]
-    assert result.ok and overlap(links) < 1e-6
+    assert result.ok and overlap(links(result, design.drive.range[1] * 0.7)) < 1e-6
 
 
 def test_the_levers_solids_touch():
-    bodies = placed(mechcad.load("touching-levers").build(), 130)
-    assert 0 < bodies["crank"].distance(bodies["rocker"]) < 0.0011
+    crank, rocker = links(mechcad.load("touching-levers").build(), 130)
+    assert 0 < crank.distance(rocker) < 0.0011
 
 
 def test_hookes_joint_has_balanced_forks_and_four_pins():
@@ -145,7 +154,14 @@ def test_a_seat_that_must_open_too_far_says_which_ball_would_do():
     seat = check(design.build(), "ball_seat")
     assert seat.status == "warn"
     larger = float(seat.message.split("≥ ")[1].split()[0])
-    assert check(design.replace({"part.ball": larger}).build(), "ball_seat").status == "pass"
+    for ball, status in ((larger, "pass"), (0.95 * larger, "warn")):
+        assert seat_check("b", np.radians(seat.value), Sizes(2, ball, 0.2), MILLIMETRES).status == status
+
+
+def test_a_tilt_that_no_seat_allows_fails():
+    # The neck takes asin(0.9 / 2.1) and 1.5° more of the widest mouth, which is 120°, and leaves 93.1°.
+    statuses = [seat_check("b", np.radians(tilt), Sizes(2, 4, 0.2), MILLIMETRES).status for tilt in (93, 93.3)]
+    assert statuses == ["warn", "fail"]
 
 
 def test_paths_are_within_the_tolerance_in_both_formats(looper):
@@ -172,12 +188,15 @@ def test_a_rockers_arc_is_drawn_once_in_the_designs_units(tmp_path):
     result.export(tmp_path, ["dxf"])
     (line,) = ezdxf.readfile(tmp_path / "paths.dxf").modelspace().query('*[layer=="socket"]')
     drawn = np.linalg.norm(np.diff(list(line.points()), axis=0), axis=1).sum()
-    assert drawn == approx(3 * np.radians(result.figures["swing_deg"]), rel=1e-5)
+    assert drawn == approx(3 * np.radians(result.figures["stroke_deg"]), rel=1e-5)
 
 
-def test_another_process_writes_the_same_report_and_paths_without_the_cad_kernel(tmp_path):
-    script = "import sys, mechcad; mechcad.load('rssr').build().export(sys.argv[1], 'dxf,html')"
-    script += "; assert 'cadquery' not in sys.modules"
-    subprocess.run([sys.executable, "-c", script, tmp_path / "there"], check=True)
-    for file in mechcad.load("rssr").build().export(tmp_path / "here", "dxf,html"):
-        assert file.read_bytes() == (tmp_path / "there" / file.name).read_bytes()
+def test_another_process_finds_the_same_layout_and_paths_and_draws_them_without_the_cad_kernel(looper, tmp_path):
+    script = (
+        "import sys, mechcad; result = mechcad.load('looper').build(); result.export(sys.argv[1], 'dxf');"
+        "[body.mesh() for body in result.solution.scene.bodies]; assert 'cadquery' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script, tmp_path], check=True)
+    _, folder = looper
+    assert (tmp_path / "paths.dxf").read_bytes() == (folder / "paths.dxf").read_bytes()
+    assert report(tmp_path)["figures"] == report(folder)["figures"]

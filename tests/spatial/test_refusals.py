@@ -5,9 +5,11 @@ import pytest
 from pytest import approx
 
 import mechcad
-from mechcad.spatial.movement import Loop
+from mechcad.spatial.checks import CLOSURE
+from mechcad.spatial.measures import closure_error
+from mechcad.spatial.movement import Loop, Movement
 from tests.exported import check, columns, report
-from tests.spatial.chains import ORIGIN, X, Y, Z, joints, solved, template_joints
+from tests.spatial.chains import ORIGIN, X, Y, Z, joints, solved, template_joints, traced
 
 CRANK = (ORIGIN, Z)
 
@@ -68,7 +70,7 @@ def test_a_crank_that_locks_gives_its_range_and_no_path_beyond_it(tmp_path):
     motion = columns(tmp_path / "motion.csv")
     assert (np.isnan(motion["crank_deg"]) == (motion["input_deg"] > reach[1])).all()
     assert "paths.dxf" not in report(tmp_path)["files"]
-    advised = re.search(r"drive.range = \[(\S+), (\S+)\]", check(result, "reach").message).groups()
+    advised = re.search(r"drive.range = \[(\S+), (\S+)\]", check(result, "range").message).groups()
     assert solved(chain, drive={"range": list(map(float, advised))}).ok
 
 
@@ -76,24 +78,25 @@ def test_levers_that_come_side_by_side_end_the_reach():
     first, last = joints((ORIGIN, Z), ([0, 0, 40], Y))
     touch = {"name": "t", "type": "touch", "point": [30, 0, 13], "levers": [[1, 1, 0], [-1, 0, 0]]}
     result = solved([first, touch, last])
-    assert "side by side" in check(result, "reach").message
+    assert "side by side" in check(result, "range").message
     assert [result.figures["min_input_deg"], result.figures["max_input_deg"]] == approx([-40, 130], abs=1e-4)
 
 
-@pytest.mark.parametrize(("name", "met", "missed"), [("transmission_angle", 55, 56), ("ball_tilt", 12, 11)])
-def test_a_stated_limit_is_binding(name, met, missed):
-    chain = template_joints("rssr")
-    assert check(solved(chain, limits={name: met}), name).status == "pass"
-    assert check(solved(chain, limits={name: missed}), name).status == "fail"
+@pytest.mark.parametrize(("angle", "tilt", "status"), [(55, 12, "pass"), (56, 11, "fail")])
+def test_a_stated_limit_is_binding(angle, tilt, status):
+    result = solved(template_joints("rssr"), limits={"transmission_angle": angle, "ball_tilt": tilt})
+    assert check(result, "transmission_angle").status == check(result, "ball_tilt").status == status
 
 
 def test_an_output_that_stands_still_is_pointed_out():
     result = solved(joints(CRANK, [0, 0, 20], [20, 100, 10], ([20, 100, 70], X)))
-    assert check(result, "swing").status == "warn" and result.figures["time_ratio"] is None
+    assert check(result, "stroke").status == "warn" and result.figures["time_ratio"] is None
 
 
 def test_the_closure_check_sees_an_angle_that_is_slightly_wrong(monkeypatch):
     angles = Loop.angles
     monkeypatch.setattr(Loop, "angles", lambda *arguments: [angle + 1e-9 for angle in angles(*arguments)])
-    for name in ("looper", "rssr", "touching-levers", "hooke-joint"):
-        assert check(solved(template_joints(name)), "closure").status == "fail"
+    assert check(mechcad.load("rssr").build(parts=False), "closure").status == "fail"
+    for name in ("looper", "touching-levers", "hooke-joint"):
+        pose = Movement(traced(template_joints(name)), 0, 6).pose(np.arange(7.0))
+        assert closure_error(pose).max() > CLOSURE

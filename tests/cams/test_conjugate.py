@@ -63,6 +63,19 @@ def test_a_stated_follower_sets_the_return_cam(changes, key, figure):
     assert result.figures[figure] == approx(size)
 
 
+def test_a_larger_first_cam_comes_with_the_spacing_that_it_needs():
+    changes = {"follower": ROLLER, "base_radius": 12, "return_roller__spacing": 70, "limits__pressure_angle": 20}
+    design = changed("conjugate-cam", **changes)
+    result, keys = design.build(), ("base_radius", "return_roller.spacing")
+    assert design.replace({key: advised(result, "pressure_angle", key) for key in keys}).build().ok
+
+
+def test_one_base_radius_is_advised_for_both_cams():
+    changes = {"follower": ROLLER, "base_radius": 15, "return_roller__radius": 2, "limits__pressure_angle": 20}
+    design = changed("conjugate-cam", **changes)
+    assert design.replace({"base_radius": advised(design.build(), "pressure_angle", "base_radius")}).build().ok
+
+
 def test_cams_out_of_step_bind(monkeypatch):
     true = Wall.outline
     monkeypatch.setattr(Wall, "outline", lambda wall: true(wall).placed(np.exp(0.01j * bool(wall.name))))

@@ -12,6 +12,7 @@ from mechcad import DesignError, GrooveCam
 from mechcad.cams.analysis.wall import Wall
 from tests.cams.rig import (
     DEGREES,
+    ROLLER,
     advised,
     built,
     centers,
@@ -85,7 +86,21 @@ def test_the_outer_wall_can_be_undercut_alone():
     design = GrooveCam(motion=dip, follower={"type": "roller", "radius": 8}, base_radius=15)
     result = design.build()
     assert [check(result, f"{wall}_undercut").status for wall in ("inner", "outer")] == ["pass", "fail"]
-    assert design.replace({"base_radius": advised(result, "outer_undercut", "base_radius")}).build().ok
+    mended = design.replace({"base_radius": advised(result, "outer_undercut", "base_radius")}).build()
+    assert mended.ok
+    assert check(mended, "outer_undercut").status == "pass"
+
+
+def test_a_larger_groove_comes_with_the_disc_that_holds_it():
+    design = changed("groove-cam", base_radius=16, outer_radius=60, part__bore=36)
+    result = design.build()
+    assert design.replace({key: advised(result, "wall", key) for key in ("base_radius", "outer_radius")}).build().ok
+
+
+def test_an_automatic_size_leaves_the_wall_that_an_automatic_bore_asks_for():
+    part = {"bolts": {"count": 4, "circle": 60, "diameter": 5}}
+    result = GrooveCam(motion=rise_and_fall(5), follower=ROLLER, part=part, dowel=0).build()
+    assert (check(result, "wall").status, check(result, "wall").value) == ("pass", approx(2, abs=0.001))
 
 
 @pytest.mark.parametrize(

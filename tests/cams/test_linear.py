@@ -1,3 +1,4 @@
+import json
 import re
 
 import numpy as np
@@ -114,7 +115,19 @@ def test_a_track_that_runs_off_the_plate_is_refused_with_the_height_that_works()
     ("hole", "status"), [([10, 3.5], "warn"), ([10, 19], "fail"), ([10, 50], "fail"), ([122, 9], "fail")]
 )
 def test_fixing_holes_need_material_round_them(hole, status):
-    assert check(changed("linear-cam", part__holes__0=hole).build(), "wall").status == status
+    wall = check(changed("linear-cam", part__holes__0=hole).build(), "wall")
+    assert wall.status == status
+    moved = json.loads(wall.message.split(" = ")[1].removesuffix(" would pass"))
+    assert check(changed("linear-cam", part__holes__0=moved).build(), "wall").value == approx(1.6, abs=0.02)
+
+
+@pytest.mark.parametrize(("dwell", "status"), [(10, "pass"), (70, "fail")])
+def test_only_what_passes_under_the_pivot_can_strike_it(dwell, status):
+    hill = [{"law": "cycloidal", "length": 40, "lift": lift} for lift in (12, -12)]
+    follower = {"type": "roller", "radius": 4, "pivot": [75, 30], "arm": 75}
+    result = LinearCam(motion=[{"law": "dwell", "length": dwell}, *hill], follower=follower).build()
+    assert result.figures["height_mm"] > 30
+    assert check(result, "pivot").status == status
 
 
 def test_the_assembly_holds_the_roller_on_the_plate_at_any_travel():

@@ -245,6 +245,42 @@ def test_untrimmed_curves_are_never_traded_for_their_bore(tmp_path):
         Shape(drawn(tmp_path, draw))
 
 
+def sheet(space):
+    """A double border, a title block larger than the cam, and a projection symbol."""
+    for left, low, right, top in [(-150, -150, 270, 147), (-140, -140, 260, 137), (60, -140, 260, -60)]:
+        space.add_lwpolyline([(left, low), (right, low), (right, top), (left, top)], close=True)
+    space.add_line((60, -100), (260, -100))
+    space.add_circle((240, -120), 4)
+
+
+@pytest.mark.parametrize("keys", [{}, {"layer": "0"}])
+def test_a_frame_on_the_outlines_own_layer_is_passed_over(tmp_path, keys):
+    shape = Shape(drawn(tmp_path, lambda space: (sheet(space), loose(space))), **keys)
+    assert shape.off(CAM) < 1e-9
+    assert shape.warnings.endswith("passed over as a frame or the page")
+    assert shape.note("drawing_units").value == approx(75)
+
+
+def test_a_circle_in_a_frame_is_a_cam_if_it_has_a_bore(tmp_path):
+    path = drawn(tmp_path, lambda space: (sheet(space), space.add_circle((9, 0), 30), space.add_circle((1, 0), 5)))
+    assert Shape(path, origin="hole").off_ellipse(30, 30, 8) < 1e-6
+
+
+def test_a_gap_is_found_inside_a_frame(tmp_path):
+    with pytest.raises(DesignError, match=r"has a gap of 0\.5 mm"):
+        Shape(drawn(tmp_path, lambda space: (sheet(space), loose(space, short=0.5), space.add_circle((0, 0), 12))))
+
+
+def test_a_square_cam_is_not_a_frame_round_its_bore(tmp_path):
+    def draw(space):
+        space.add_lwpolyline([(-20, -20), (20, -20), (20, 20), (-20, 20)], close=True)
+        space.add_lwpolyline([(-3, 4, 3), (3, 4, 0), (3, 7, 0), (-3, 7, 0)], "xyb", close=True)
+
+    shape = Shape(drawn(tmp_path, draw))
+    assert len(shape.corners) == 4
+    assert "it was taken as the outline" in shape.warnings
+
+
 def test_a_layer_settles_a_frame(tmp_path):
     def draw(space):
         polyline(space, layer="Cam")

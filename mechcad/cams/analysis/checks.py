@@ -136,7 +136,7 @@ class SurfaceChecks:
 
 
 def pivot_check(follower: Follower, reach: float, scale: Scale) -> list[Check]:
-    """`reach` is the cam's greatest radius, or the greatest height of one that slides."""
+    """`reach` is the cam's greatest radius, or the greatest height that a sliding one has under the pivot."""
     if follower.pivot is None:
         return []
     room, length = (abs(complex(*follower.pivot)) if scale.turns else follower.pivot[1]) - reach, scale.units.length

@@ -81,7 +81,7 @@ class Milling:
         hollow = wall.measures.hollow.value
         fits = f"mill.cutter_radius ≤ {self.units.at_most(hollow)} would pass"
         cure = fits if 0.01 < hollow < self.cutter else "use a smaller cutter, and round any inside corner"
-        return Check(name, "fail", f"{message} at ({length(at.real)}, {length(at.imag)}); {cure}", worst, allowed, "mm")
+        return Check(name, "fail", f"{message} at {self.units.point(at)}; {cure}", worst, allowed, "mm")
 
     def _written(self, paths: Mapping[str, Sequence[Contour]], checks: Sequence[Check]) -> Solution:
         cut = {name: as_written(path, self.output) for name, each in paths.items() for path in each}

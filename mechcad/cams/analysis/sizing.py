@@ -13,6 +13,7 @@ import shapely
 from mechcad.cams.analysis.forces import Forces
 from mechcad.cams.keys.limits import JAMMING_PRESSURE_ANGLE
 from mechcad.cams.kinematics.drive import Contact, Drive
+from mechcad.cams.kinematics.measures import measure
 from mechcad.cams.motion.lift import Lift
 from mechcad.geometry.contour import Contour, xy
 from mechcad.geometry.jet import Array, Jet
@@ -100,7 +101,7 @@ class Sizing:
     """`family` gives a cam's surfaces for any size between `low` and `high`.
 
     `remedy` words a size as a change to the design, and `otherwise` is the advice when no size will do.
-    With `forces`, a stated contact stress is among the demands.
+    With `forces`, a stated contact stress is among the demands. No size is advised that reaches past `room`.
     """
 
     design: Cam
@@ -112,6 +113,7 @@ class Sizing:
     remedy: Callable[[float], str]
     forces: Forces | None
     otherwise: str = "no size meets every limit, so spread the steepest lift over a longer angle"
+    room: float = np.inf
 
     def automatic(self) -> float:
         """The smallest that meets the rules of thumb too; failing that the nearest, unless it breaks a stated limit."""
@@ -124,8 +126,12 @@ class Sizing:
         return needed.value if needed.meets and self._surveyed(needs, inputs)(wished.value) < 0 else wished.value
 
     def advice(self, limit: str) -> str:
-        size = self._smallest(self._demands(limit))
-        return f"{self.remedy(size.value)} would pass" if size.meets else self.otherwise
+        """The cure for undercut leaves no knife edge in its place, if any size can."""
+        size = self._smallest(self._demands("curvature_radius" if limit == "undercut" else limit))
+        if limit == "undercut" and not size.meets:
+            size = self._smallest(self._demands())
+        works = size.meets and all(measure(drive).reach.high < self.room for drive in self.family(size.value))
+        return f"{self.remedy(size.value)} would pass" if works else self.otherwise
 
     def _demands(self, *thumbs: str) -> _Demands:
         """What the design states and what any cam needs, with the rules of thumb that are named."""

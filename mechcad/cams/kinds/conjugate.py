@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +14,7 @@ from mechcad.cams.analysis.study import Study, combined
 from mechcad.cams.analysis.trial import Edge
 from mechcad.cams.analysis.wall import Wall
 from mechcad.cams.kinds.disc import disc_sizing
-from mechcad.cams.kinds.turning import base_radius, base_sizing
+from mechcad.cams.kinds.turning import base_radius, base_sizing, remedy_with
 from mechcad.cams.kinematics.drive import Drive, rest_position
 from mechcad.cams.kinematics.guides import Swing
 from mechcad.cams.kinematics.measures import Range
@@ -35,12 +35,13 @@ if TYPE_CHECKING:
 
 def solve_conjugate(design: ConjugateCam, context: Context) -> Solution:
     units = context.units
-    sizing = disc_sizing(design, turning_lift(design.motion, context, swings=design._swings), units)
-    base = base_radius(design.base_radius, sizing, units)
-    lifting = Wall.of(sizing.family(base)[0], sizing.advice)
-    returning = _return_wall(design, lifting.drive, sizing, units)
-    study = Study(design, design._scale(units), [lifting, returning])
-    spread = (lifting.drive.rest - returning.drive.rest) * study.scale.factor()
+    first = disc_sizing(design, turning_lift(design.motion, context, swings=design._swings), units)
+    base = base_radius(design.base_radius, first, units)
+    (lifting,) = first.family(base)
+    pair = _Pair(design, first, _return_sizing(design, lifting, first, units), units)
+    study = Study(design, design._scale(units), pair.walls(base))
+    returning = study.walls[1]
+    spread = (lifting.rest - returning.drive.rest) * study.scale.factor()
     sizes = {
         "base_radius_mm": base,
         "return_base_radius_mm": returning.measures.reach.low,
@@ -50,35 +51,70 @@ def solve_conjugate(design: ConjugateCam, context: Context) -> Solution:
     return study.solution(sizes, lambda: _made(design, study, sizes["outer_radius_mm"]))
 
 
-def _return_wall(design: ConjugateCam, first: Drive, first_sizing: Sizing, units: Units) -> Wall:
+def _return_sizing(design: ConjugateCam, lifting: Drive, first: Sizing, units: Units) -> Sizing:
     """The return roller has the same lift as the first, from a position beyond the shaft."""
-    roller, stroke = design.return_roller, first.lift.stroke
-    guide = replace(first.guide, radius=(roller.radius or first.guide.radius) + design.clearance)
+    roller, stroke = design.return_roller, lifting.lift.stroke
+    guide = replace(lifting.guide, radius=(roller.radius or lifting.guide.radius) + design.clearance)
     if isinstance(guide, Swing):
         guide = replace(guide, arm=roller.arm or guide.arm)
 
     def family(base: float) -> list[Drive]:
-        return [replace(first, guide=guide, rest=-rest_position(guide, base) - stroke, gap=design.clearance)]
+        return [replace(lifting, guide=guide, rest=-rest_position(guide, base) - stroke, gap=design.clearance)]
 
-    def spread(base: float) -> float:
-        return first.rest - family(base)[0].rest
+    return replace(base_sizing(design, lifting.lift, guide, family, first.holes, units), room=first.room)
 
-    def remedy(base: float) -> str:
-        if design._swings:
-            return f"return_roller.angle = {np.ceil(np.degrees(spread(base)) * 100) / 100:g}"
-        return f"return_roller.spacing ≥ {units.at_least(spread(base))}"
 
-    sizing = base_sizing(design, first.lift, guide, family, first_sizing.holes, units)
-    if stated := roller.spacing or np.radians(roller.angle or 0):
-        sizing = replace(sizing, remedy=remedy)
-        nearest = stated - first.rest - stroke  # the roller's position, from the other side, at the top of the lift
-        base = float(abs(guide.pose(Jet.constant(nearest, 0)).origin.value)) - guide.radius
-        if not (0 < nearest < (np.pi if design._swings else np.inf) and sizing.low < base < sizing.high):
-            key = "return_roller.angle" if design._swings else "return_roller.spacing"
-            raise DesignError(f"leaves no room for a return cam; {remedy(sizing.automatic())} would", key)
-    else:
-        base = base_radius(design.base_radius, sizing, units, "return_roller")
-    return Wall.of(family(base)[0], sizing.advice, "return")
+@dataclass(frozen=True, eq=False)
+class _Pair:
+    """The sizes of the two cams, which are tied together by one base radius or by the follower's spread."""
+
+    design: ConjugateCam
+    first: Sizing
+    second: Sizing
+    units: Units
+
+    @property
+    def _stated_spread(self) -> float:
+        return self.design.return_roller.spacing or float(np.radians(self.design.return_roller.angle or 0))
+
+    def walls(self, base: float) -> list[Wall]:
+        first, second = self.first, self.second
+        if self._stated_spread:
+            second = replace(second, remedy=lambda other: self._spread_text(base, other))
+            other, advice = self._return_base(base), remedy_with(first, self.units, self._wider).advice
+            return [Wall.of(first.family(base)[0], advice), Wall.of(second.family(other)[0], second.advice, "return")]
+        both = replace(
+            first,
+            family=lambda size: [*first.family(size), *second.family(size)],
+            low=max(first.low, second.low),
+            high=min(first.high, second.high),
+        )
+        other = base_radius(self.design.base_radius, second, self.units, "return_roller")
+        return [Wall.of(first.family(base)[0], both.advice), Wall.of(second.family(other)[0], both.advice, "return")]
+
+    def _spread(self, base: float, other: float) -> float:
+        return self.first.family(base)[0].rest - self.second.family(other)[0].rest
+
+    def _spread_text(self, base: float, other: float) -> str:
+        if self.design._swings:
+            return f"return_roller.angle = {np.ceil(np.degrees(self._spread(base, other)) * 100) / 100:g}"
+        return f"return_roller.spacing ≥ {self.units.at_least(self._spread(base, other))}"
+
+    def _wider(self, base: float) -> str | None:
+        """A larger first cam takes its room from the second."""
+        other = self.second.automatic()
+        return self._spread_text(base, other) if self._spread(base, other) > self._stated_spread else None
+
+    def _return_base(self, base: float) -> float:
+        """The return cam's least radius under the stated spread. It comes at the top of the lift."""
+        second, swings = self.second, self.design._swings
+        guide = second.family(second.low)[0].guide
+        nearest = self._stated_spread - self.first.family(base)[0].rest - second.lift.stroke
+        other = float(abs(guide.pose(Jet.constant(nearest, 0)).origin.value)) - guide.radius
+        if not (0 < nearest < (np.pi if swings else np.inf) and second.low < other < second.high):
+            problem = f"leaves no room for a return cam; {self._spread_text(base, second.automatic())} would"
+            raise DesignError(problem, "return_roller.angle" if swings else "return_roller.spacing")
+        return other
 
 
 def _made(design: ConjugateCam, study: Study, outer: float) -> Solution:

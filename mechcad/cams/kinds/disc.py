@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +18,7 @@ from mechcad.cams.analysis.wall import Wall
 from mechcad.cams.kinds.turning import base_radius, base_sizing, shaft_holes
 from mechcad.cams.kinematics.drive import Drive, rest_position
 from mechcad.cams.kinematics.following import follow
+from mechcad.cams.kinematics.guides import Swing
 from mechcad.cams.kinematics.measures import Range, measure
 from mechcad.cams.kinematics.profile import Profile
 from mechcad.cams.motion.lift import Lift
@@ -56,7 +58,8 @@ def disc_sizing(design: TurningCam, lift: Lift, units: Units) -> Sizing:
     def family(base: float) -> list[Drive]:
         return [Drive(guide, design._feed, lift, rest_position(guide, base))]
 
-    return base_sizing(design, lift, guide, family, shaft_holes(design, units), units)
+    sizing = base_sizing(design, lift, guide, family, shaft_holes(design, units), units)
+    return replace(sizing, room=abs(guide.pivot)) if isinstance(guide, Swing) else sizing
 
 
 def _solution(design: DiscCam, wall: Wall, outline: Callable[[], Outline], base: float, units: Units) -> Solution:
@@ -86,8 +89,8 @@ def _sound_profile(curve: Curve, units: Units, movable: str) -> Profile:
     if not shape.is_valid:
         raise DesignError(f"crosses itself ({shapely.is_valid_reason(shape).lower()})", "profile")
     if not shapely.contains_xy(shape, 0, 0) or shape.exterior.distance(shapely.Point(0, 0)) < 1e-3:
-        middle = ", ".join(units.length(round(value, 3) + 0) for value in shape.centroid.coords[0])
-        problem = f"must surround the cam's axis, which is at the origin; its middle is at ({middle})"
+        middle = units.point(complex(*shape.centroid.coords[0]))
+        problem = f"must surround the cam's axis, which is at the origin; its middle is at {middle}"
         raise DesignError(problem + movable, "profile")
     return profile
 

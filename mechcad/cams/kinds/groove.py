@@ -12,9 +12,9 @@ from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
 from mechcad.cams.analysis.study import Study, combined
 from mechcad.cams.analysis.trial import Edge
 from mechcad.cams.analysis.wall import Wall, two_walls
-from mechcad.cams.kinds.turning import base_radius, base_sizing, shaft_holes
+from mechcad.cams.kinds.turning import base_radius, base_sizing, remedy_with, shaft_holes
 from mechcad.cams.kinematics.drive import Drive, rest_position
-from mechcad.cams.kinematics.measures import Range
+from mechcad.cams.kinematics.measures import Range, measure
 from mechcad.cams.motion.programme import turning_lift
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import points_of
@@ -45,12 +45,18 @@ def solve_groove(design: GrooveCam, context: Context) -> Solution:
     def family(base: float) -> list[Drive]:
         return two_walls(Drive(roller, design._feed, lift, rest_position(gauge, base)), design.clearance)
 
+    def larger_disc(base: float) -> str | None:
+        needed = measure(family(base)[1]).reach.high + _sound_rim(design)
+        roomy = design.outer_radius == "auto" or needed <= design.outer_radius
+        return None if roomy else f"outer_radius ≥ {units.at_least(needed)}"
+
     sizing = base_sizing(design, lift, gauge, family, shaft_holes(design, units, _seat(design)), units)
+    sizing = remedy_with(sizing, units, larger_disc)
     base = base_radius(design.base_radius, sizing, units)
     inner, outer = family(base)
     walls = [Wall.of(inner, sizing.advice, "inner"), Wall.of(outer, sizing.advice, "outer")]
     study = Study(design, design._scale(units), walls)
-    needed = walls[1].measures.reach.high + max(_seat(design), design.limits.wall or 2 * _WEB)
+    needed = walls[1].measures.reach.high + _sound_rim(design)
     radius = float(np.ceil(2 * needed - 1e-9) / 2) if design.outer_radius == "auto" else design.outer_radius
     mounting = Mounting.of(design.part, design.limits.wall, units, base - max(_seat(design) - _WEB, 0))
     sizes = {
@@ -65,6 +71,10 @@ def solve_groove(design: GrooveCam, context: Context) -> Solution:
 def _seat(design: GrooveCam) -> float:
     """The width of plate that a dowel needs."""
     return design.dowel + 2 * _WEB + 0.2 if design.dowel else 0.0
+
+
+def _sound_rim(design: GrooveCam) -> float:
+    return max(_seat(design), design.limits.wall or 2 * _WEB)
 
 
 @dataclass(frozen=True, eq=False)

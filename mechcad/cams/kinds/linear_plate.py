@@ -16,13 +16,15 @@ from mechcad.cams.analysis.trial import Edge
 from mechcad.cams.analysis.wall import Wall, trimmed
 from mechcad.cams.kinematics.measures import Range
 from mechcad.geometry import shapes
-from mechcad.geometry.contour import xy
+from mechcad.geometry.contour import points_of, xy
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.part import Part
 from mechcad.model.scene import Scene
 from mechcad.model.solution import Solution
+from mechcad.model.spec import LARGEST
 
 if TYPE_CHECKING:
     from mechcad.cams.design import LinearCam
@@ -66,7 +68,7 @@ def made(design: LinearCam, study: Study) -> Solution:
     holes = [Outline.circle(plate.hole_diameter / 2, complex(*center)) for center in plate.holes]
     part = Part("cam", design.output, outline, (*slots, *holes), plate.thickness)
     length, height = np.ptp(xy(part.contours[0].flattened(design.output.tolerance)), axis=0)
-    checks = [*_hole_check(design, study, part), *([] if slots else pivot_check(design.follower, height, study.scale))]
+    checks = [*_hole_check(design, study, part), *([] if slots else _pivot_check(design, study, part))]
     scene = _scene(study, part, max(height / 8, length / 40))
     found = Solution(checks, {"length_mm": length, "height_mm": height}, parts=[part], scene=scene)
     return combined(found, study.tried(dict.fromkeys(walls, Edge(part, len(slots))), design.overrun))
@@ -87,6 +89,16 @@ def _frame(slot: Outline, margin: float) -> Outline:
     return Outline.polygon([left, right, right + 1j * top, left + 1j * top])
 
 
+def _pivot_check(design: LinearCam, study: Study, part: Part) -> list[Check]:
+    """Against the stretch of the plate that passes under the pivot, if any does."""
+    if design.follower.pivot is None:
+        return []
+    drive, x = study.walls[0].drive, design.follower.pivot[0]
+    left, right = sorted([x, x + drive.feed.sense * drive.lift.width])
+    passing = shapely.clip_by_rect(part.contours[0].polygon(0.001).exterior, left, -1, right, LARGEST)
+    return [] if passing.is_empty else pivot_check(design.follower, passing.bounds[3], study.scale)
+
+
 def _hole_check(design: LinearCam, study: Study, part: Part) -> list[Check]:
     """The least material between a fixing hole and an edge, the slot or another hole."""
     if not design.part.holes:
@@ -99,13 +111,25 @@ def _hole_check(design: LinearCam, study: Study, part: Part) -> list[Check]:
     )
     apart = abs(centers - centers[:, None]) + np.diag(np.full(len(centers), np.inf))
     walls = np.minimum(rooms, apart.min(axis=1) - radius) - radius
-    least, limit, length = float(walls.min()), stated or _WALL, study.scale.units.length
-    message = f"the wall round part.holes.{walls.argmin()} is {length(least)}"
+    worst, least, limit, units = int(walls.argmin()), float(walls.min()), stated or _WALL, study.scale.units
+    message = f"the wall round part.holes.{worst} is {units.length(least)}"
     if least <= 0:
-        message = f"part.holes.{walls.argmin()} does not lie whole in the plate's material"
+        message = f"part.holes.{worst} does not lie whole in the plate's material"
     if not (within := at_most(limit, least)):
-        message += f"; move it by {length(limit - least)}"
+        if (place := _nearest_place(solid, centers, worst, radius, limit)) is None:
+            message += "; the plate has no room for it, so use a greater base_height"
+        else:
+            message += f"; part.holes.{worst} = [{units.at_least(place.real)}, {units.at_least(place.imag)}] would pass"
     return [Check("wall", judged(within, binding=stated is not None or least <= 0), message, least, limit, "mm")]
+
+
+def _nearest_place(solid: shapely.Polygon, centers: Array, k: int, radius: float, wall: float) -> complex | None:
+    """Where hole k would have this wall all round, with a little to spare for rounding."""
+    others = shapely.MultiPoint(xy(np.delete(centers, k))).buffer(radius)
+    room = (shapely.make_valid(solid) - others).buffer(-radius - wall - 0.1)
+    if room.is_empty:
+        return None
+    return complex(points_of(shapely.shortest_line(room, shapely.Point(xy(centers[k]))))[0])
 
 
 def _scene(study: Study, part: Part, size: float) -> Scene:

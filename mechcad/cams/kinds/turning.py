@@ -1,8 +1,9 @@
-"""What the flat cams that turn have in common: their lift, and their base radius."""
+"""What the flat cams that turn have in common: their holes, and their base radius."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,7 +23,9 @@ _AUTO_ROOM = 3.0  # an automatic size leaves room for a 3 mm automatic bore at l
 
 
 def shaft_holes(design: TurningCam, units: Units, least_wall: float = 0.0) -> Holes:
-    mounting = Mounting.of(design.part, design.limits.wall, units, _AUTO_ROOM + (design.limits.wall or 0))
+    """A cam that holds a bolt circle has room for the largest automatic bore, and needs the wall for that."""
+    room = np.inf if design.part.bolts else _AUTO_ROOM + (design.limits.wall or 0)
+    mounting = Mounting.of(design.part, design.limits.wall, units, room)
     return Holes(mounting.rims(), max(mounting.wall, least_wall))
 
 
@@ -41,6 +44,17 @@ def base_sizing(
         return f"base_radius {sign} {units.at_least(base)}"
 
     return Sizing(design, lift, family, low, high, holes, remedy, design._forces(lift, units), otherwise)
+
+
+def remedy_with(sizing: Sizing, units: Units, besides: Callable[[float], str | None]) -> Sizing:
+    """`besides` words what else must change to make room for a base radius, if anything."""
+
+    def remedy(base: float) -> str:
+        typed = units.at_least(base)
+        other = besides(float(typed) * units.millimetres)
+        return f"base_radius = {typed} with {other}" if other else sizing.remedy(base)
+
+    return replace(sizing, remedy=remedy)
 
 
 def base_radius(stated: float | str, sizing: Sizing, units: Units, key: str = "base_radius") -> float:

@@ -12,6 +12,7 @@ from mechcad.errors import DesignError
 from mechcad.geometry.contour import xy
 from mechcad.inputs.drawings.chains import Chain, Network
 from mechcad.inputs.drawings.edges import Affine
+from mechcad.inputs.drawings.frames import frame_of, framed, is_rectangle
 from mechcad.inputs.drawings.mending import gaps
 from mechcad.inputs.drawings.sketch import Sketch, Stroke
 from mechcad.inputs.drawings.units import DrawingUnit
@@ -61,34 +62,49 @@ class Drawing:
     units: str | None
     gap: float
     closed: bool | None
+    unframed: bool = False
 
     def outline(self) -> tuple[Chain, list[Chain]]:
         """The chosen chain, in millimetres, and the outlines that lie inside it on any layer."""
         drawn = self._candidates()
         rough = _roughly(drawn)
         unit = DrawingUnit.of(self.sketch, rough.across, self.units, self.context.units)
-        self.context.notes.append(unit.note(self.sketch.name, rough.across, self.key, self.context.units))
         scale = Affine(unit.millimetres)
         scaled = {stroke: replace(stroke, edges=stroke.edges.mapped(scale)) for stroke in self.sketch.strokes}
         strokes = [scaled[stroke] for stroke in drawn]
         chains = Network(strokes, self.gap).chains()
         chosen = _largest(chains)
+        if frame := self._frame(chosen, chains, strokes):
+            kept = [stroke for stroke in self.sketch.strokes if scaled[stroke] not in frame]
+            return replace(self, sketch=replace(self.sketch, strokes=kept), unframed=True).outline()
+        self.context.notes.append(unit.note(self.sketch.name, rough.across, self.key, self.context.units))
+        self._warn_of_the_rest()
         self._refuse_gaps(chosen, replace(rough, edges=rough.edges.mapped(scale)))
         self._refuse_unjoined(chosen, chains)
         visible = [stroke for stroke in scaled.values() if not stroke.hidden]
         around = Network(visible, self.gap).chains() if visible and visible != strokes else chains
         holes = [each for each in around if each.closed and each.size < 0.99 * chosen.size and chosen.holds(each)]
-        if self.layer is None:
-            self._refuse_frame(chosen, holes, strokes)
+        if is_rectangle(chosen):
+            self._doubt_rectangle(chosen, holes if self.layer is None else chains, strokes)
         self._warn_of_rivals(chosen, chains if self.layer else around)
         return chosen, holes
 
-    def _warn(self, name: str, message: str) -> None:
-        self.context.notes.append(Check(name, "warn", f"{self.sketch.name} {message}"))
+    def _warn(self, message: str) -> None:
+        self.context.notes.append(Check("drawing_outline", "warn", f"{self.sketch.name} {message}"))
+
+    @property
+    def _skipped(self) -> str:
+        return ", ".join(f"{what} ({count})" for what, count in self.sketch.skipped.items())
+
+    def _warn_of_the_rest(self) -> None:
+        if self._skipped:
+            self._warn(f"also holds {self._skipped}, which were passed over")
+        if self.unframed:
+            self._warn("has a rectangle round its outline, which was passed over as a frame or the page")
 
     def _candidates(self) -> list[Stroke]:
         """What is on the layer; without one, what is visible, and drawn solid if anything is."""
-        strokes, skipped = self.sketch.strokes, ", ".join(f"{what} ({n})" for what, n in self.sketch.skipped.items())
+        strokes, skipped = self.sketch.strokes, self._skipped
         if self.layer is not None and strokes:
             names = list(dict.fromkeys(name for stroke in strokes for name in stroke.layers))
             if (layer := spelled(self.layer, names)) not in names:
@@ -99,13 +115,7 @@ class Drawing:
         if not visible:
             others = f", only {skipped}; draw or explode the outline as curves in the xy plane" if skipped else ""
             raise self.sketch.error(f"shows no lines, arcs or curves{others}")
-        if skipped:
-            self._warn("drawing_outline", f"also holds {skipped}, which were passed over")
         return [stroke for stroke in visible if not stroke.dashed] or visible
-
-    def _place(self, point: complex) -> str:
-        x, y = (self.context.units.length(round(each, 3) + 0) for each in (point.real, point.imag))
-        return f"({x}, {y})"
 
     def _refuse_gaps(self, chosen: Chain, rough: Chain) -> None:
         """A broken outline must never leave its bore to be taken for it."""
@@ -115,7 +125,7 @@ class Drawing:
             return
         steps, units = abs(gaps(rough.edges, closed=rough.closed or bool(self.closed))), self.context.units
         if steps.max() > self.gap:
-            where = f"{units.length(steps.max())} at {self._place(rough.edges.start[steps.argmax()])}"
+            where = f"{units.length(steps.max())} at {units.point(rough.edges.start[steps.argmax()])}"
             advice = f"mend it, or close it with {self.key}.gap = {units.at_least(1.01 * steps.max())}"
             raise self.sketch.error(f"has a gap of {where} in its outline; {advice} (or keep it with closed = false)")
 
@@ -123,21 +133,28 @@ class Drawing:
         """Curves that cross, or that lie far apart, make no outline; what they surround is no stand-in for it."""
         larger = chains[0]
         if chosen.closed and larger.size > 1.5 * chosen.size and not larger.edges.straight.all():
-            ends = f"{self._place(larger.edges.start[0])} to {self._place(larger.edges.end[-1])}"
+            ends = " to ".join(map(self.context.units.point, (larger.edges.start[0], larger.edges.end[-1])))
             raise self.sketch.error(
                 f"has an open curve, from {ends}, that is larger than any closed one; "
                 f"trim the outline so that its pieces meet end to end, or choose by {self.key}.layer"
             )
 
-    def _refuse_frame(self, chosen: Chain, holes: list[Chain], strokes: list[Stroke]) -> None:
-        if not holes or not chosen.edges.straight.all() or abs(chosen.edges.area) < 0.999 * chosen.hull.envelope.area:
+    def _frame(self, chosen: Chain, chains: list[Chain], strokes: list[Stroke]) -> set[Stroke]:
+        """What to pass over, if the largest outline is a frame that no choice of layer would leave out."""
+        if self.unframed or not is_rectangle(chosen) or (part := framed(chosen, chains)) is None:
+            return set()
+        shared = {strokes[k].layers for k in chosen.strokes} & {strokes[k].layers for k in part.strokes}
+        return frame_of(part, strokes) if shared or self.layer is not None else set()
+
+    def _doubt_rectangle(self, chosen: Chain, others: list[Chain], strokes: list[Stroke]) -> None:
+        if not any(other is not chosen and other.closed and chosen.holds(other) for other in others):
             return
         doubt = "has a rectangle round its other outlines, which may be a frame or the page"
         own = {strokes[k].layers for k in chosen.strokes}
-        if any(stroke.layers not in own for stroke in strokes):
+        if self.layer is None and any(stroke.layers not in own for stroke in strokes):
             names = ", ".join(dict.fromkeys([each.layers[-1] for each in strokes if each.layers][:500]))[:200]
             raise DesignError(f"{self.sketch.name} {doubt}; name the outline's layer, of {names}", f"{self.key}.layer")
-        self._warn("drawing_outline", f"{doubt}; it was taken as the outline, so delete it if it is not")
+        self._warn(f"{doubt}; it was taken as the outline, so delete it if it is not")
 
     def _warn_of_rivals(self, chosen: Chain, chains: list[Chain]) -> None:
         """Of an outline that could as well have been meant, and of curves that were left untrimmed."""
@@ -148,10 +165,10 @@ class Drawing:
             crosses = other.closed and chosen.region.intersects(other.line)
             if crosses or (other.size > 0.5 * chosen.size and (other.closed or len(other.edges) > 2)):
                 what = "an outline that crosses" if crosses else "another large curve beside"
-                where = self._place(complex(*other.hull.centroid.coords[0]))
+                where = self.context.units.point(complex(*other.hull.centroid.coords[0]))
                 layers = dict.fromkeys(stroke.layers[0] for stroke in self.sketch.strokes if stroke.layers)
                 advice = (
                     f"trim or delete it, or choose by {self.key}.layer (it has {', '.join(layers)[:200] or 'none'})"
                 )
-                self._warn("drawing_outline", f"has {what} the one that was used, about {where}; {advice}")
+                self._warn(f"has {what} the one that was used, about {where}; {advice}")
                 return

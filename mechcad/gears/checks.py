@@ -11,7 +11,7 @@ import shapely
 
 from mechcad.gears.limits import CONTACT_RATIO, ROOT_THICKNESS, TIP_THICKNESS, ToothLimits
 from mechcad.gears.mesh import Mesh
-from mechcad.gears.running import Handovers, Run
+from mechcad.gears.running import Handovers, Run, is_abridged
 from mechcad.gears.teeth.rows import spread
 from mechcad.gears.teeth.toothing import Toothing
 from mechcad.geometry.contour import xy
@@ -109,7 +109,9 @@ class MeshChecks:
             )
             return Check("interference", "fail", message, least.value, -self._slack, "mm")
         gap = f"the least gap is {length(least.value)}" if least.value > self._slack else "the flanks just touch"
-        return Check("interference", "pass", f"the outlines never overlap; {gap}", least.value, -self._slack, "mm")
+        span = " in one turn of the larger wheel, whose later turns meet teeth of the same shapes"
+        message = f"the outlines never overlap{span * is_abridged(self.mesh)}; {gap}"
+        return Check("interference", "pass", message, least.value, -self._slack, "mm")
 
     def _play(self) -> Check:
         play, backlash, length = self.run.play, self.mesh.form.backlash, self.units.length

@@ -31,8 +31,8 @@ class Mesh:
         """From pitch curves by arc length, without corners, each in its own wheel's frame.
 
         A closed curve holds a whole number of teeth. A tooth of the first wheel is centred on s = 0.
-        The motion covers all of an open curve, unless it `ends` sooner. Beside a closed curve it is best that it
-        does, by `OVERRUN` pitches, so that the end teeth stand on the true curve.
+        The motion covers all of an open curve, unless it `ends` sooner. The end teeth stand on `OVERRUN` pitches more:
+        of the true curve as far as it is given, and then of its circle of curvature. They touch exactly on either.
         """
         rolling = Rolling.of(first, second, OVERRUN * form.pitch, ends)
         middles = _middles(first, rolling, form.pitch, 0.0), _middles(second, rolling, form.pitch, 0.5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,19 +18,20 @@ from mechcad.geometry.tabulation import tabulated
 
 
 class MeshError(GeometryError):
-    """Wheels that cannot roll or carry their teeth, at the distance `at` along the pitch curves."""
+    """Wheels that cannot roll or carry their teeth, at the distance `at` along the pitch curves, if any."""
 
-    def __init__(self, problem: str, at: float = 0.0, cure: str = "") -> None:
+    def __init__(self, problem: str, at: float = np.nan, cure: str = "") -> None:
         super().__init__(problem, at, cure)
         self.problem = problem
         self.at = float(at)
         self.cure = cure
 
     def __str__(self) -> str:
-        return self.worded("")
+        return self.problem + (self.cure and f"; {self.cure}")
 
-    def worded(self, place: str) -> str:
-        return self.problem + (place and f" at {place}") + (self.cure and f"; {self.cure}")
+    def worded(self, where: Callable[[float], str]) -> str:
+        """With the place, which `where` names from the distance rolled."""
+        return str(self if np.isnan(self.at) else MeshError(f"{self.problem} at {where(self.at)}", cure=self.cure))
 
 
 @dataclass(frozen=True, eq=False)

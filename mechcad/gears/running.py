@@ -63,13 +63,15 @@ class Handovers:
 
 
 def period(mesh: Mesh) -> tuple[float, float]:
-    """The distance to roll until the same teeth meet again.
-
-    If that is very far, one turn of the larger wheel does as well: all the teeth that one tooth meets are alike.
-    """
+    """The distance to roll until the same teeth meet again, or else one turn of the larger wheel."""
     counts = [wheel.count for wheel in mesh.wheels]
-    whole, turn = math.lcm(*counts), max(counts)
-    return mesh.rolling.ends or (0.0, mesh.form.pitch * (whole if whole <= max(_LONGEST, 4 * turn) else turn))
+    return mesh.rolling.ends or (0.0, mesh.form.pitch * (max(counts) if is_abridged(mesh) else math.lcm(*counts)))
+
+
+def is_abridged(mesh: Mesh) -> bool:
+    """Whether the period is very long. One turn then does as well: all the teeth that one tooth meets are alike."""
+    counts = [wheel.count for wheel in mesh.wheels]
+    return mesh.rolling.ends is None and math.lcm(*counts) > max(_LONGEST, 4 * max(counts))
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from tests.exported import check, columns, contours, placed, shape, shared_volum
 SLIDER_CRANK = {"guides.0": {"type": "circle", "radius": 20}, "start": [[20, 0], [0, 56]]}
 NO_GUIDES = {"guides": None, "start": None}
 WHEEL_ON_A_LINE = NO_GUIDES | {"rod": 20, "pose": {"x": "20*t", "y": 20, "angle": "-t", "range": [0, 9]}}
+OVAL_ON_A_WAVE = NO_GUIDES | {"pose": {"x": "25*t", "y": "25 + 7*cos(t)", "angle": "-t", "range": [2, 9.5]}}
 
 
 def built(template, changes=None):
@@ -53,8 +54,9 @@ def test_skew_slots_roll_a_circle_in_one_twice_its_size(tmp_path):
     assert dowels == approx([hole.mean() for hole in contours(tmp_path / "moving.dxf")[:-1]])
 
 
-def test_a_crossed_four_bar_goes_through_both_change_points_and_gives_two_ellipses(tmp_path):
-    result = built("crossed-centrodes")
+def test_a_four_bar_started_at_a_change_point_crosses_and_gives_two_ellipses(tmp_path):
+    result = built("crossed-centrodes", {"start": [[100, 0], [140, 0]]})
+    assert "change point" in check(result, "start").message
     assert result.figures["rod_swing_deg"] == 720
     assert abs(gaps(result, tmp_path)).max() < 0.01
     for name in ("fixed", "moving"):
@@ -135,10 +137,50 @@ def test_toothed_wheels_keep_their_backlash_all_the_way_round(tmp_path, template
     assert result.figures["redraw_error_mm"] == approx(0.025 * lean, abs=0.002)
 
 
-@pytest.mark.parametrize("changes", [SLIDER_CRANK, WHEEL_ON_A_LINE], ids=["sectors", "rack"])
+@pytest.mark.parametrize("changes", [SLIDER_CRANK, OVAL_ON_A_WAVE], ids=["sectors", "closed on open"])
 def test_open_toothed_wheels_mesh_from_end_to_end(tmp_path, changes):
     found = gaps(built("cardan-centrodes", changes | {"module": 2}), tmp_path)
     assert found == approx(0.025 * np.cos(np.radians(20)), abs=0.003)
+
+
+def test_teeth_stand_at_the_very_end_of_a_guide():
+    """A crank as long as its rod rolls a circle in one of twice that radius."""
+    arc = {"type": "parametric", "x": "40*cos(t)", "y": "40*sin(t)", "range": ["-pi/6", "pi/6"]}
+    result = built("cardan-gears", {"rod": 40, "guides": [arc, {"type": "line"}], "start": [[39, 9], [78, 0]]})
+    assert result.ok
+    assert check(result, "rolling").status == "pass"
+    assert result.figures["fixed_length_mm"] == approx(80 * np.pi / 3)
+
+
+def test_teeth_stop_at_a_corner_of_the_centrodes_and_smooth_wheels_roll_over_it():
+    pose = NO_GUIDES | {"rod": 15, "pose": {"x": "25*t + 1.5*max(t - 1, 0)^2", "y": 25, "angle": "-t", "range": [0, 3]}}
+    toothed = built("cardan-gears", pose)
+    assert toothed.ok
+    assert "corner near input 57.3°" in check(toothed, "rolling").message
+    assert np.radians([toothed.figures["rolls_from_deg"], toothed.figures["rolls_to_deg"]]) == approx([1, 3])
+    assert check(built("cardan-centrodes", pose), "rolling").status == "pass"
+
+
+def test_a_sector_that_would_overlap_itself_is_shortened_unless_its_stretch_is_stated():
+    nearly_round = NO_GUIDES | {"rod": 20, "pose": {"x": "20*t", "y": 20, "angle": "-t", "range": [0, 6.25]}}
+    result = built("cardan-gears", nearly_round)
+    assert result.ok
+    assert 300 < result.figures["rolls_to_deg"] - result.figures["rolls_from_deg"] < 350
+    assert "overlap itself" in check(built("cardan-gears", nearly_round | {"stretch": [0, 358]}), "teeth").message
+
+
+def test_a_small_sector_may_run_through_the_first_input(tmp_path):
+    result = built("cardan-centrodes", {"rod": 24, "stretch": [-60, 60]})
+    result.export(tmp_path, ["dxf"])
+    # Two thirds of a circle, and the chord.
+    assert shape(tmp_path / "moving.dxf").exterior.length == approx(12 * (4 * np.pi / 3 + np.sqrt(3)), abs=0.01)
+
+
+def test_a_fixed_wheel_without_room_for_its_holes_warns():
+    round_a_pinion = {"x": "24*cos(t)", "y": "24*sin(t)", "angle": "1.2*t", "range": [0, 7]}
+    holes = check(built("cardan-centrodes", NO_GUIDES | {"pose": round_a_pinion}), "holes")
+    assert holes.status == "warn"
+    assert "fixed wheel" in holes.message
 
 
 def test_the_assembly_has_no_overlap(tmp_path):
@@ -161,6 +203,7 @@ def test_the_checks_catch_a_wheel_of_the_wrong_size(monkeypatch, scale, name):
         ({"guides.1": {"type": "circle", "radius": 10, "center": [0, 100]}}, r"rod: .*\(0, 90\) mm.* more than 90"),
         ({"guides": [{"type": "circle", "radius": 20}] * 2}, "rod: .* less than (40|39.99)"),
         ({"rod": None}, "rod: is missing"),
+        ({"stretch": [90, 10]}, "stretch: must run from a smaller"),
         ({"pose": WHEEL_ON_A_LINE["pose"]}, "exactly one"),
         (NO_GUIDES | {"linkage": "four-bar", "link": "couplr"}, "link: .*did you mean 'coupler'"),
     ],

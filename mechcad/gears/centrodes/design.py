@@ -74,6 +74,8 @@ class Centrodes(ToothKeys, Design):
             raise DesignError("and linkage go together; give both, or neither", "link")
         if self.start is not None and self.guides is None:
             raise DesignError("belongs to guides; leave it out", "start")
+        if self.stretch is not None and self.stretch[1] - self.stretch[0] < 1e-3:
+            raise DesignError("must run from a smaller input to a larger one", "stretch")
         return self
 
     def _solve(self, context: Context) -> Solution:

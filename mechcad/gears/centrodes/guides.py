@@ -59,11 +59,11 @@ def bounded(guides: Sequence[Curve], rod: float) -> list[Curve]:
     return [guide if guide.bounded else cut(guide, other) for guide, other in zip(guides, guides[::-1], strict=True)]
 
 
-def corners(guide: Curve) -> Array:
-    """The parameters at which a guide's direction jumps."""
-    inner, step = guide.breaks[1 - guide.closed : -1], 1e-7 * np.diff(guide.breaks).min()
-    turns = np.angle(guide.tangent(inner + step).value / guide.tangent(inner - step).value)
-    return inner[abs(turns) > _CORNER]
+def corners(curve: Curve, least: float = _CORNER) -> Array:
+    """The parameters at which a curve's direction jumps by more than an angle."""
+    inner, step = curve.breaks[1 - curve.closed : -1], 1e-7 * np.diff(curve.breaks).min()
+    turns = np.angle(curve.tangent(inner + step).value / curve.tangent(inner - step).value)
+    return inner[abs(turns) > least]
 
 
 def between_corners(guide: Curve, at: float) -> Curve:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.errors import GeometryError
-from mechcad.gears.centrodes.blanks import Shape
+from mechcad.gears.centrodes.bodies import Shape, smooth_body, toothed_body
 from mechcad.gears.centrodes.glide import Glide
 from mechcad.gears.centrodes.redraw import redraw_check, smooth_paths, toothed_paths
-from mechcad.gears.centrodes.tracks import SLACK, Sizes, Tracks
+from mechcad.gears.centrodes.tracks import SLACK, Tracks
 from mechcad.gears.centrodes.wheels import Wheels, drilled
 from mechcad.gears.checks import MeshChecks
 from mechcad.gears.mesh import Mesh
@@ -31,16 +31,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Made:
+    """There are no `wheels` if the teeth cannot be made."""
+
+    tracks: Tracks
     wheels: Wheels | None
     checks: list[Check]
     figures: dict[str, Figure] = field(default_factory=dict)
 
-
-def least_sizes(design: Centrodes) -> Sizes:
-    """Teeth need a bend of three modules, which is a wheel of six, and a stretch of two pitches."""
-    if design.module is None:
-        return Sizes(1.0, 5.0, design.part.width)
-    return Sizes(3 * design.module, 2 * np.pi * design.module, design.part.width + 1.25 * design.module)
+    @property
+    def jams(self) -> bool:
+        failed = {check.name for check in self.checks if check.status == "fail"}
+        return bool(failed & {"teeth", "interference", "play", "clash"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,22 +57,26 @@ class Maker:
             return self._smooth()
         try:
             return self._toothed(self._whole_teeth(self.design.module))
-        except MeshError as error:
-            return Made(None, [Check("teeth", "fail", error.worded(self._where(error.at)))])
         except GeometryError as error:
-            return Made(None, [Check("teeth", "fail", f"{error}; use a smaller module")])
+            message = error.worded(self._where) if isinstance(error, MeshError) else f"{error}; use a smaller module"
+            return Made(self.tracks, None, [Check("teeth", "fail", message)])
 
     def _smooth(self) -> Made:
-        wheels = self._drilled(self.tracks.fixed.smooth(), self.tracks.moving.smooth())
+        wheels = self._drilled([smooth_body(each, self.design.part.width) for each in self.tracks.pitches])
         paths = smooth_paths(self.tracks, wheels.fixed, wheels.moving, self.glide.rod)
         cure = "use a smaller output.tolerance"
         redraw = redraw_check(paths, self.guides, self.design.limits.redraw_error, cure, self.units)
-        return Made(wheels, [wheels.check, self._clash(wheels), redraw], {"redraw_error_mm": redraw.value})
+        return Made(self.tracks, wheels, [wheels.check, self._clash(wheels), redraw], {"redraw_error_mm": redraw.value})
 
     def _toothed(self, module: float) -> Made:
         design, tracks = self.design, self.tracks
-        mesh = Mesh.of(tracks.fixed.pitch, tracks.moving.pitch, design._form(module, self.units))
-        wheels = self._drilled(tracks.fixed.edged(mesh.wheels[0].edge), tracks.moving.edged(mesh.wheels[1].edge))
+        mesh = Mesh.of(tracks.fixed.curve, tracks.moving.curve, design._form(module, self.units))
+        bodies = [toothed_body(teeth, design.part.width) for teeth in mesh.wheels]
+        for name, body in zip(("fixed", "moving"), bodies, strict=True):
+            if not body.polygon(design.output.tolerance).is_valid:
+                cure = "choose a shorter stretch, or a smaller module"
+                raise MeshError(f"with its end teeth the {name} wheel would overlap itself", cure=cure)
+        wheels = self._drilled(bodies)
         meshing = MeshChecks(mesh, (wheels.fixed, wheels.moving), design.limits, self.units, self._where)
         slip = design.backlash / 2 + min(float(abs(meshing.errors).max()), module)
         paths, cure = toothed_paths(tracks, slip, self.glide.rod), "use less backlash, or a smaller module"
@@ -83,11 +88,11 @@ class Maker:
             **meshing.figures(),
             "redraw_error_mm": redraw.value,
         }
-        return Made(wheels, [wheels.check, *meshing.checks(), self._clash(wheels), redraw], figures)
+        return Made(self.tracks, wheels, [wheels.check, *meshing.checks(), self._clash(wheels), redraw], figures)
 
     def _whole_teeth(self, module: float) -> float:
         """The nearest module that gives every closed wheel a whole number of teeth."""
-        rims = [blank.pitch.end for blank in (self.tracks.fixed, self.tracks.moving) if blank.pitch.closed]
+        rims = [pitch.curve.end for pitch in self.tracks.pitches if pitch.curve.closed]
         if not rims:
             return module
         ratio = Fraction(rims[0] / rims[-1]).limit_denominator(200)
@@ -97,10 +102,10 @@ class Maker:
         common = rims[0] / ratio.numerator / np.pi
         return float(common / max(1, round(common / module)))
 
-    def _drilled(self, fixed: Shape, moving: Shape) -> Wheels:
+    def _drilled(self, bodies: Sequence[Shape]) -> Wheels:
         design = self.design
         centers = np.array([complex(*guide.center) for guide in design.guides or () if isinstance(guide, Circle)])
-        return drilled([fixed, moving], self.glide.rod, centers, design.part, design.output)
+        return drilled(bodies, self.glide.rod, centers, design.part, design.output)
 
     def _clash(self, wheels: Wheels) -> Check:
         """Away from the pole too, where a sector's corner may come round against its mate."""

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from mechcad.gears.centrodes.glide import Glide
+from mechcad.gears.centrodes.guides import corners
 from mechcad.geometry.clipping import stretches
 from mechcad.geometry.curve import Curve, curvature
 from mechcad.geometry.jet import Array, Jet
@@ -81,6 +83,18 @@ class Poles:
             return np.asarray(self.within(t, sizes) & bends[0] & bends[1])
 
         return self.where(holds)
+
+    def between_corners(self, found: Array, corner: float) -> Array:
+        """Stretches, parted where the centrodes turn by more than an angle at once. They do if a guide's bend jumps."""
+        sharp, period = corners(self.fixed, corner), np.ptp(self.breaks)
+        if not len(sharp):
+            return found
+        if self.glide.repeats and (np.diff(found) >= period).any():
+            found = sharp[:1, None] + [0, period]
+        sharp = np.append(sharp, sharp + period) if self.glide.repeats else sharp
+        stops = [np.array([low, *sharp[(low < sharp) & (sharp < high)], high]) for low, high in found]
+        parts = np.array([part for each in stops for part in pairwise(each)]).reshape(-1, 2)
+        return parts[np.diff(parts).ravel() > 1e-6 * period] + np.array([1e-8, -1e-8]) * period
 
     def where(self, holds: Callable[[Array], Array]) -> Array:
         """The stretches on which a condition holds. One may run on past the end of a motion that repeats."""

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mechcad.gears.centrodes.blanks import Blank
 from mechcad.gears.centrodes.tracks import Tracks, carried
+from mechcad.gears.rolling import Pitch
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array, Jet
 from mechcad.model.check import Check, at_most, judged
@@ -21,8 +21,8 @@ def smooth_paths(tracks: Tracks, fixed: Part, moving: Part, rod: float) -> Array
     middle = tracks.length / 2
     rolled = _POSES * tracks.length - middle
 
-    def contact(blank: Blank, part: Part) -> Jet:
-        edge, start = part.contours[1 if blank.is_ring else 0].curve(), blank.pitch.jet(middle, 1)
+    def contact(pitch: Pitch, part: Part) -> Jet:
+        edge, start = part.contours[1 if pitch.is_ring else 0].curve(), pitch.curve.jet(middle, 1)
         at = edge.nearest(complex(start.value))
         way = np.sign((edge.tangent(at).value / start.d(1)).real)
         points = edge.jet(at + way * rolled, 1)
@@ -35,7 +35,7 @@ def toothed_paths(tracks: Tracks, slip: float, rod: float) -> Array:
     """The same when the pitch curves touch, and the teeth let them slip by a distance either way."""
     s = np.tile(_POSES * (tracks.length - 2 * slip) + slip, 2)
     slipped = s + np.repeat([-slip, slip], len(_POSES))
-    return carried(tracks.fixed.pitch.jet(s, 1), tracks.moving.pitch.jet(slipped, 1), np.array([[0], [rod]]))
+    return carried(tracks.fixed.curve.jet(s, 1), tracks.moving.curve.jet(slipped, 1), np.array([[0], [rod]]))
 
 
 def redraw_check(

@@ -8,7 +8,7 @@ from mechcad.errors import DesignError
 from mechcad.gears.centrodes.glide import Glide
 from mechcad.gears.centrodes.guides import Rail, between_corners, bounded, corners, first_place
 from mechcad.geometry.clipping import stretches
-from mechcad.geometry.continuation import Branch, StalledError, freedom, settle, trace_both_ways
+from mechcad.geometry.continuation import Branch, Equations, StalledError, freedom, settle, trace_both_ways
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Motion, Pose
@@ -16,12 +16,12 @@ from mechcad.geometry.search import merged, solve
 from mechcad.geometry.shapes import TURN
 from mechcad.model.check import Check
 from mechcad.model.context import Context
-from mechcad.model.units import Units
 
 Unknowns = Callable[[Array, int], list[Jet]]
 """The place on each guide and the rod's angle, against the input."""
 
 _ANGLE = 2
+_ASIDE = 0.3  # how far from a change point its ways are looked for
 _STEADY = 0.02  # the least share of the motion that must be turning, for the rod's angle to serve as the input
 
 
@@ -35,7 +35,7 @@ def rod_glide(curves: Sequence[Curve], rod: float, rough: Array | None, context:
         message = "a guide has corners, where the pole jumps, so the motion stops at one; start chooses the stretch"
         context.notes.append(Check("guides", "warn", message))
     heading = np.angle(guides[1](places[1]) - guides[0](places[0]))
-    branch = _traced(rails, rod, size, np.append(places * [rail.scale for rail in rails], heading), context.units)
+    branch = _traced(rails, rod, size, np.append(places * [rail.scale for rail in rails], heading), context)
     unknowns, ends, label = _by_input(branch, *_extent(branch, rails))
 
     def pose(t: Array, order: int) -> Pose:
@@ -46,7 +46,7 @@ def rod_glide(curves: Sequence[Curve], rod: float, rough: Array | None, context:
     return Glide(Motion(pose, breaks), rod, (guides[0], guides[1]), label=label)
 
 
-def _traced(rails: Sequence[Rail], rod: float, size: float, guess: Array, units: Units) -> Branch:
+def _traced(rails: Sequence[Rail], rod: float, size: float, guess: Array, context: Context) -> Branch:
     def equations(unknowns: Sequence[Jet]) -> list[Jet]:
         m, n, angle = unknowns
         gap = (rails[1].at(n) - rails[0].at(m) - angle.cis() * rod) / size
@@ -57,13 +57,35 @@ def _traced(rails: Sequence[Rail], rod: float, size: float, guess: Array, units:
 
     start = settle(equations, guess)
     if not np.isfinite(start).all() or freedom(equations, start) != 1:
-        raise DesignError("is where the rod has no single way to move; give a place a little farther on", "start")
+        start = _off_change_point(equations, guess, rails, context)
     try:
         periods = [*(rail.period for rail in rails), TURN]
         return trace_both_ways(equations, start, np.array([1e-3, 1e-6, 1]), periods=periods, inside=inside)
     except StalledError as error:
         m = complex(rails[0].at(Jet([(start if error.point is None else error.point)[0]])).value)
-        raise DesignError(f"the rod jams with M near {units.point(m)}: {error}", "guides") from None
+        raise DesignError(f"the rod jams with M near {context.units.point(m)}: {error}", "guides") from None
+
+
+def _off_change_point(equations: Equations, point: Array, rails: Sequence[Rail], context: Context) -> Array:
+    """A start on one of the ways out of a change point: if there is one, where the rod turns and both ends move."""
+    near = settle(equations, point + _ASIDE * np.vstack([np.eye(3), -np.eye(3), 1 - 2 * np.eye(3)]))
+    near = near[np.isfinite(near).all(axis=1)]
+    near = near[(freedom(equations, near) == 1) & (np.linalg.norm(near - point, axis=1) > _ASIDE / 10)]
+    if not len(near):
+        raise DesignError("only just reaches from one guide to the other, and cannot move", "rod")
+    ways = (near - point) / np.linalg.norm(near - point, axis=1, keepdims=True)
+    best = abs(ways).min(axis=1).round(3).argmax()
+    other = abs(ways @ ways[best]).argmin()
+
+    def ends(k: np.intp) -> str:
+        return " and ".join(
+            context.units.point(complex(rail.at(Jet([at])).value)) for rail, at in zip(rails, near[k], strict=False)
+        )
+
+    if abs(ways[other] @ ways[best]) < 0.99:
+        message = f"the rod starts at a change point, and takes the way with M and N at {ends(best)}"
+        context.notes.append(Check("start", "warn", f"{message}; a start at {ends(other)} gives the other"))
+    return np.asarray(near[best])
 
 
 def _extent(branch: Branch, rails: Sequence[Rail]) -> tuple[float, float]:
@@ -79,7 +101,8 @@ def _extent(branch: Branch, rails: Sequence[Rail]) -> tuple[float, float]:
     if not len(found):
         raise DesignError("only just reaches from one guide to the other, and cannot move", "rod")
     start, end = found[abs(np.clip(0, *found.T)).argmin()]
-    return start, end
+    margin = 1e-7 * (end - start)  # past its end a guide is straight, which would bend the centrodes there
+    return start + margin, end - margin
 
 
 def _by_input(branch: Branch, start: float, end: float) -> tuple[Unknowns, Array, str]:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.gears.centrodes.display import Lines, centrode_columns, centrode_drawing, centrode_plots, centrode_scene
-from mechcad.gears.centrodes.making import Maker, least_sizes
+from mechcad.gears.centrodes.making import Made, Maker
 from mechcad.gears.centrodes.poles import FARTHEST, Poles
 from mechcad.gears.centrodes.sources import stated_glide
-from mechcad.gears.centrodes.tracks import Tracks, longest_tracks, tracks_between
+from mechcad.gears.centrodes.tracks import Needs, Tracks, clear_tracks, tracks_between
 from mechcad.geometry.search import maxima
 from mechcad.model.check import Check
 from mechcad.model.context import Context
@@ -22,11 +23,14 @@ from mechcad.model.units import Units
 if TYPE_CHECKING:
     from mechcad.gears.centrodes.design import Centrodes
 
+_TRIES = 8  # stretches on which teeth are tried
+
 
 def solve_centrodes(design: Centrodes, context: Context) -> Solution:
     glide, units = stated_glide(design, context), context.units
     poles = Poles(glide)
-    lines, tracks = Lines.of(poles, design.output.tolerance), _tracks(design, poles, units)
+    lines = Lines.of(poles, design.output.tolerance)
+    made = _wheels(design, poles, lines, units)
     most, least = maxima(lambda t: glide.motion.pose(t, 0).angle.value * [[1], [-1]], glide.motion.breaks)
     figures: dict[str, Figure] = {
         "rod_mm": glide.rod,
@@ -34,46 +38,58 @@ def solve_centrodes(design: Centrodes, context: Context) -> Solution:
         "repeats": glide.repeats,
     }
     curves = Solution(
-        [_rolling_check(design, poles, tracks, units)],
+        [_rolling_check(design, poles, made.tracks if made else None, units)],
         figures,
         centrode_columns(poles, design.output.samples),
         scene=centrode_scene(poles, lines, None, glide.motion.breaks[[0, -1]]),
         plots=centrode_plots(poles),
         drawings=[centrode_drawing(poles, lines)],
     )
-    if tracks is None:
+    if made is None:
         return curves
+    tracks = made.tracks
     figures |= {
         f"rolls_from_{glide.unit}": tracks.inputs[0] * glide.shown,
         f"rolls_to_{glide.unit}": tracks.inputs[1] * glide.shown,
-        "fixed_length_mm": tracks.fixed.pitch.end,
-        "moving_length_mm": tracks.moving.pitch.end,
+        "fixed_length_mm": tracks.fixed.curve.end,
+        "moving_length_mm": tracks.moving.curve.end,
     }
-    made = Maker(design, glide, tracks, lines.guides, units).made()
     curves = replace(curves, checks=[*curves.checks, *made.checks], figures=figures | made.figures)
     if made.wheels is None:
         return curves
     return replace(curves, parts=made.wheels.parts, scene=centrode_scene(poles, lines, made.wheels, tracks.inputs))
 
 
-def _tracks(design: Centrodes, poles: Poles, units: Units) -> Tracks | None:
+def _wheels(design: Centrodes, poles: Poles, lines: Lines, units: Units) -> Made | None:
+    """End teeth reach past their stretch and may jam there, so shorter stretches are tried before the longest fails."""
     if poles.translates or poles.pivots:
         return None
-    least = least_sizes(design)
-    if design.stretch is None:
-        return longest_tracks(poles, least)
-    glide = poles.glide
+    if design.stretch is not None:
+        return Maker(design, poles.glide, _stated_tracks(design, poles, units), lines.guides, units).made()
+    longest = None
+    for tracks in islice(clear_tracks(poles, Needs.of(design.module), design.part.width), _TRIES):
+        made = Maker(design, poles.glide, tracks, lines.guides, units).made()
+        longest = longest or made
+        if not made.jams or all(pitch.curve.closed for pitch in tracks.pitches):
+            return made
+    return longest
+
+
+def _stated_tracks(design: Centrodes, poles: Poles, units: Units) -> Tracks:
+    glide, needs = poles.glide, Needs.of(design.module)
     factor = (units.millimetres if glide.unit == "mm" else 1) / glide.shown
-    start, end = np.array(design.stretch) * factor
-    allowed, slack = poles.rounded(least.radius, FARTHEST), 1e-9 * np.ptp(glide.motion.breaks)
-    laps = np.ptp(glide.motion.breaks) * np.array([0, -1, 1] if glide.repeats else [0])
-    if not any(low - slack <= start + lap < end + lap <= high + slack for low, high in allowed for lap in laps):
+    (start, end), period = np.array(design.stretch) * factor, np.ptp(glide.motion.breaks)
+    allowed, slack = poles.between_corners(poles.rounded(needs.radius, FARTHEST), needs.corner), 1e-7 * period
+    laps = (start + slack - allowed[:, 0]) // period if glide.repeats else np.zeros(len(allowed))
+    lows, highs = allowed.T + laps * period
+    highs = np.where(glide.repeats & (np.diff(allowed).ravel() >= period), start + period, highs)
+    if not (holding := (lows - slack <= start) & (end <= highs + slack)).any():
         ranges = [f"[{np.ceil(a / factor * 10) / 10:g}, {np.floor(b / factor * 10) / 10:g}]" for a, b in allowed[:6]]
         choices = f"it must lie within {' or '.join(ranges)}" if ranges else "nor can any other"
-        raise DesignError(f"cannot roll, since the pole is too far or turns too sharply there; {choices}", "stretch")
-    tracks = tracks_between(poles, start, end, least.rim)
-    if tracks.length < least.length or not tracks.clear():
-        problem = "is too short for wheels" if tracks.length < least.length else "gives wheels that run into each other"
+        raise DesignError(f"holds inputs at which no wheels can roll; {choices}", "stretch")
+    tracks = tracks_between(poles, *np.clip([start, end], lows[holding][0], highs[holding][0]))
+    if tracks.length < needs.length or not tracks.clear(design.part.width):
+        problem = "is too short for wheels" if tracks.length < needs.length else "gives wheels that run into each other"
         raise DesignError(f"{problem}; leave it out to get the longest that can roll", "stretch")
     return tracks
 
@@ -83,7 +99,7 @@ def _rolling_check(design: Centrodes, poles: Poles, tracks: Tracks | None, units
     if poles.translates or poles.pivots:
         motion = "only translates" if poles.translates else "turns about one fixed point"
         return Check("rolling", "warn", f"the rod {motion}, so it has no centrodes, and there are no wheels")
-    if tracks is not None and np.allclose(tracks.inputs, whole, rtol=0, atol=1e-6):
+    if tracks is not None and np.ptp(tracks.inputs) > np.ptp(whole) - 1e-6:
         return Check("rolling", "pass", "the wheels roll through the whole motion")
     if tracks is None:
         outcome = "no stretch is long enough for wheels" + ("; a smaller module needs less" if design.module else "")
@@ -91,21 +107,23 @@ def _rolling_check(design: Centrodes, poles: Poles, tracks: Tracks | None, units
         outcome = "the wheels roll from input {} to {}".format(*(glide.place(end, units) for end in tracks.inputs))
         if design.stretch is not None:
             return Check("rolling", "pass", outcome)
-    return Check("rolling", "warn", f"{_obstacle(poles, least_sizes(design).radius, units)}; {outcome}")
+    return Check("rolling", "warn", f"{_obstacle(poles, Needs.of(design.module), units)}; {outcome}")
 
 
-def _obstacle(poles: Poles, radius: float, units: Units) -> str:
+def _obstacle(poles: Poles, needs: Needs, units: Units) -> str:
     """Why the wheels do not roll all the way."""
     first, last = poles.breaks[[0, -1]]
+    rounded = poles.rounded(needs.radius, FARTHEST)
     for stretches, problem in (
         (poles.finite, "the centrodes run to infinity"),
-        (poles.rounded(radius, FARTHEST), f"a centrode has a cusp or bends tighter than {units.length(radius)}"),
+        (rounded, f"a centrode has a cusp or bends tighter than {units.length(needs.radius)}"),
+        (poles.between_corners(rounded, needs.corner), "the centrodes have a corner"),
     ):
         edges = np.array([first, *stretches.ravel(), last])
         if poles.glide.repeats and len(stretches):
             edges = np.append(edges[2:-1], edges[1] + last - first)
         for low, high in edges.reshape(-1, 2):
-            if high > low + 1e-12:
+            if high > low + 1.5e-8 * (last - first):
                 middle = first + ((low + high) / 2 - first) % (last - first)
                 return f"{problem} near input {poles.glide.place(middle, units)}"
-    return "a centrode crosses itself, or whole wheels would run into each other"
+    return "a centrode crosses itself, or longer wheels would run into themselves or each other"

@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from mechcad.errors import GeometryError
-from mechcad.gears.centrodes.blanks import Blank
+from mechcad.gears.centrodes.bodies import smooth_body
 from mechcad.gears.centrodes.poles import FARTHEST, Poles
+from mechcad.gears.rolling import Pitch
 from mechcad.geometry.contour import xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
@@ -23,32 +24,41 @@ SLACK = 0.02  # mm by which rough wheels may overlap and still be taken to touch
 
 
 @dataclass(frozen=True)
-class Sizes:
-    """The least radius and length of an edge that can roll, and the depth of material behind it."""
+class Needs:
+    """The least radius and length of an edge that can roll, and the most that it may turn at a corner."""
 
     radius: float
     length: float
-    rim: float
+    corner: float
+
+    @classmethod
+    def of(cls, module: float | None) -> Needs:
+        """Teeth need a bend of three modules, which is a wheel of six, two pitches of length, and no corner at all."""
+        return cls(1.0, 5.0, np.pi / 2) if module is None else cls(3 * module, 2 * np.pi * module, 1e-4)
 
 
 @dataclass(frozen=True, eq=False)
 class Tracks:
     """Both centrodes by the distance rolled, which runs from 0 to `length` as the input runs over `inputs`."""
 
-    fixed: Blank
-    moving: Blank
+    fixed: Pitch
+    moving: Pitch
     length: float
     inputs: Array
     rolled: Function
 
+    @property
+    def pitches(self) -> tuple[Pitch, Pitch]:
+        return self.fixed, self.moving
+
     def carry(self, s: Array, points: Array | complex) -> Array:
         """Where points of the moving wheel are, when a distance has been rolled."""
-        return carried(self.fixed.pitch.jet(s, 1), self.moving.pitch.jet(s, 1), points)
+        return carried(self.fixed.curve.jet(s, 1), self.moving.curve.jet(s, 1), points)
 
-    def clear(self) -> bool:
-        """Whether both bodies exist, and touch only at the pole."""
+    def clear(self, width: float) -> bool:
+        """Whether both smooth bodies exist, and touch only at the pole."""
         try:
-            fixed, moving = (blank.smooth().polygon(SLACK / 4) for blank in (self.fixed, self.moving))
+            fixed, moving = (smooth_body(pitch, width).polygon(SLACK / 4) for pitch in self.pitches)
         except GeometryError:
             return False
         return bool(fixed.is_valid and moving.is_valid and self.clash(fixed, moving) is None)
@@ -69,17 +79,16 @@ def carried(fixed: Jet, moving: Jet, points: Array | complex) -> Array:
     return np.asarray(fixed.value + turn / abs(turn) * (points - moving.value))
 
 
-def longest_tracks(poles: Poles, least: Sizes) -> Tracks | None:
-    """Of the stretches whose wheels clear each other, the one in which the rod turns most."""
-    stretches = poles.rounded(least.radius, FARTHEST if poles.is_finite else _NEAR)
+def clear_tracks(poles: Poles, needs: Needs, width: float) -> Iterator[Tracks]:
+    """The stretches whose wheels clear each other, those in which the rod turns most first."""
+    stretches = poles.between_corners(poles.rounded(needs.radius, FARTHEST if poles.is_finite else _NEAR), needs.corner)
     endless = poles.glide.repeats and bool((np.diff(stretches) >= np.ptp(poles.breaks)).any())
     windows = np.array([window for a, b in stretches for window in _windows(a, b, endless)]).reshape(-1, 2)
     turned = abs(np.diff(poles.glide.pose(windows, 0).angle.value)).ravel()
     for start, end in windows[np.argsort(-turned.round(6), kind="stable")][:240]:
-        tracks = tracks_between(poles, start, end, least.rim)
-        if tracks.length >= least.length and tracks.clear():
-            return tracks
-    return None
+        tracks = tracks_between(poles, start, end)
+        if tracks.length >= needs.length and tracks.clear(width):
+            yield tracks
 
 
 def _windows(start: float, end: float, endless: bool) -> Iterator[tuple[float, float]]:
@@ -90,14 +99,13 @@ def _windows(start: float, end: float, endless: bool) -> Iterator[tuple[float, f
             yield low, low + width
 
 
-def tracks_between(poles: Poles, start: float, end: float, rim: float) -> Tracks:
+def tracks_between(poles: Poles, start: float, end: float) -> Tracks:
     fixed, moving = (centrode.between(start, end) for centrode in (poles.fixed, poles.moving))
     fixed, moving = (Curve(tabulated(each.function, each.breaks), each.breaks) for each in (fixed, moving))
     turning = poles.glide.pose(np.array((start + end) / 2), 1).angle.d(1)
     side = 1 if turning > 0 else -1  # the fixed curve bends away from the moving one, toward its own material
     first, second = (_once_round(curve.by_arc_length()) for curve in (fixed, moving))
-    blanks = Blank(first, side, rim), Blank(second, -side, rim)
-    return Tracks(*blanks, fixed.length, np.array([start, end]), fixed.arc_length)
+    return Tracks(Pitch(first, side), Pitch(second, -side), fixed.length, np.array([start, end]), fixed.arc_length)
 
 
 def _once_round(curve: Curve) -> Curve:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from mechcad.gears.centrodes.blanks import Shape
+from mechcad.gears.centrodes.bodies import Shape
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.jet import Array
 from mechcad.geometry.offset import offset
@@ -27,7 +27,7 @@ class Plates(Spec):
     thickness: Length = 6.0
     """Of every plate."""
     width: Length = 12.0
-    """The least depth of a ring or a sector behind its edge, and the width of the plate that carries M and N."""
+    """The least depth of a ring or a sector behind its edge or its teeth, and the width of the rod plate."""
     pin: Length = 4.0
     """The diameter of the holes at M and N, and of the fixing holes."""
 
@@ -55,20 +55,28 @@ def drilled(shapes: Sequence[Shape], rod: float, centers: Array, plates: Plates,
         drills = (Outline.circle(pin / 2, hole) for hole in holes)
         return Part(name, output, shape.outline, (*shape.holes, *drills), plates.thickness)
 
-    fixed = part("fixed", shapes[0], centers if _fit(centers, fixed_room, pin) else _fixing(fixed_room, pin))
-    if _fit(ends, moving_room, pin):
-        check = Check("holes", "pass", "M and N are holes in the moving wheel")
-        return Wheels(fixed, part("moving", shapes[1], ends), None, check)
-    joints = shapely.multipoints(xy(ends))
-    near = joints.buffer(joints.distance(moving_room) + max(rod, 8 * pin)) if not moving_room.is_empty else joints
-    dowels = _fixing((moving_room & near) - joints.buffer(1.5 * pin), pin)
-    if not len(dowels) or rod < 1.25 * pin:
-        check = Check("holes", "warn", "there is no room for holes that carry M and N; use a smaller part.pin")
-        return Wheels(fixed, part("moving", shapes[1], np.zeros(0)), None, check)
-    holes = np.concatenate([ends, dowels])
-    plate = part("rod", Shape(_round(holes, max(plates.width / 2, pin))), holes)
-    message = "M and N are not both inside the moving wheel, so they are holes in a rod plate that is pinned on to it"
-    return Wheels(fixed, part("moving", shapes[1], dowels), plate, Check("holes", "pass", message))
+    fixings = centers if _fit(centers, fixed_room, pin) else _fixing(fixed_room, pin)
+    pinned = not _fit(ends, moving_room, pin)
+    holes = _dowels(moving_room, rod, pin) if pinned else ends
+    plate, message = None, "M and N are holes in the moving wheel"
+    if pinned and len(holes):
+        every = np.concatenate([ends, holes])
+        plate = part("rod", Shape(_round(every, max(plates.width / 2, pin))), every)
+        message = "M and N are not both inside the moving wheel, so they are holes in a rod plate that is pinned to it"
+    purposes = {"fix the fixed wheel": fixings, "carry M and N": holes}
+    if missing := [purpose for purpose, found in purposes.items() if not len(found)]:
+        message = f"there is no room for holes that {' or '.join(missing)}; use a smaller part.pin"
+    check = Check("holes", "warn" if missing else "pass", message)
+    return Wheels(part("fixed", shapes[0], fixings), part("moving", shapes[1], holes), plate, check)
+
+
+def _dowels(room: shapely.Geometry, rod: float, pin: float) -> Array:
+    """Two places near M and N, and clear of them, at which to pin a plate to the moving wheel; or none."""
+    if room.is_empty or rod < 1.25 * pin:
+        return np.zeros(0)
+    joints = shapely.multipoints([[0, 0], [rod, 0]])
+    near = joints.buffer(joints.distance(room) + max(rod, 8 * pin))
+    return _fixing((room & near) - joints.buffer(1.5 * pin), pin)
 
 
 def _fit(pair: Array, room: shapely.Geometry, pin: float) -> bool:

@@ -107,7 +107,7 @@ class Blank:
         swept = float(np.angle(floor[1:] / floor[:-1]).sum())
         if abs(swept) > TURN - 0.02:
             problem = f"with its end teeth the {self.name} sector would span {degrees(abs(swept))}"
-            raise MeshError(problem, np.nan, "shorten the range, or use more teeth")
+            raise MeshError(problem, cure="shorten the range, or use more teeth")
         return floor[[0, -1]], swept
 
     def _closed(self, ends: Array, feet: Array, sweep: float) -> Outline:

@@ -52,9 +52,7 @@ def solve_pair(design: GearPair, context: Context) -> Solution:
         measured = MeshChecks(mesh, parts, design.limits, context.units, sizes.where, gearing)
         checks = [*measured.checks(), force, *_wall_check(gears)]
     except GeometryError as error:
-        message = str(error)
-        if isinstance(error, MeshError) and np.isfinite(error.at):
-            message = error.worded(sizes.where(error.at))
+        message = error.worded(sizes.where) if isinstance(error, MeshError) else str(error)
         return Solution([Check("teeth", "fail", message), force], figures, motion, (), display.scene(curves), plots)
     figures |= measured.figures()
     for gear, wheel in zip(gears, mesh.wheels, strict=True):

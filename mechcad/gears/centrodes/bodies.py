@@ -1,0 +1,75 @@
+"""The body behind a rolling edge that has no axis: a disc, a ring, a block, a segment or a curved strip."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from mechcad.errors import GeometryError
+from mechcad.gears.rolling import Pitch
+from mechcad.gears.teeth.toothing import Toothing
+from mechcad.geometry import shapes
+from mechcad.geometry.contour import Contour, points_of, xy
+from mechcad.geometry.curve import Curve
+from mechcad.geometry.jet import Array
+from mechcad.geometry.outline import Outline
+
+_STEEPEST = np.radians(55)  # an edge that leans no more than this from its chord can stand on a block
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    outline: Outline
+    holes: tuple[Outline, ...] = ()
+
+    def polygon(self, sagitta: float) -> shapely.Polygon:
+        outer, *holes = (xy(edge.contour(sagitta).flattened(sagitta)) for edge in (self.outline, *self.holes))
+        return shapely.Polygon(outer, holes)
+
+
+def smooth_body(pitch: Pitch, width: float) -> Shape:
+    curve = pitch.curve
+    return _body(pitch, [curve], curve(np.linspace(curve.start, curve.end, 401)), width)
+
+
+def toothed_body(teeth: Toothing, width: float) -> Shape:
+    return _body(teeth.pitch, teeth.edge, teeth.floor, width)
+
+
+def _body(pitch: Pitch, edge: Sequence[Curve], floor: Array, width: float) -> Shape:
+    """`floor` has points along the foot of the working edge, from end to end. The material is `width` deep there."""
+    if pitch.is_ring:
+        center = points_of(shapely.envelope(shapely.multipoints(xy(floor))).centroid)[0].round(1)
+        return Shape(Outline.circle(np.ceil(abs(floor - center).max() + width - 1e-3), center), (Outline(edge),))
+    if pitch.curve.closed:
+        return Shape(Outline(edge))
+    first, last = complex(edge[0](edge[0].start)), complex(edge[-1](edge[-1].end))
+    inward = 1j * pitch.side * (last - first) / abs(last - first)
+    depths, leans = ((floor - first) / inward).real, abs(np.angle(np.diff(floor) / (last - first)))
+    if leans.max() < _STEEPEST:
+        behind = np.full(2, depths.max() + width)
+    elif _is_convex(floor) and depths.mean() < 0:
+        behind = width * np.cos(leans[[-1, 0]])  # an end that meets the chord at a slant would be a thin wedge
+    else:
+        back = _parallel(floor, pitch.side * width)
+        joins = shapes.segment(last, complex(back(back.start))), shapes.segment(complex(back(back.end)), first)
+        return Shape(Outline([*edge, joins[0], back, joins[1]]))
+    corners = (np.array([last, first]) + inward * behind)[behind > width / 4]
+    return Shape(Outline([*edge, Contour.polyline([last, *corners, first]).curve()]))
+
+
+def _is_convex(points: Array) -> bool:
+    enclosed = shapely.polygons(xy(points))
+    return bool(enclosed.is_valid and enclosed.area > 0.9 * enclosed.convex_hull.area)
+
+
+def _parallel(points: Array, distance: float) -> Curve:
+    """A smooth curve at about this distance to the left of the points, from the last to the first."""
+    line = shapely.line_merge(shapely.offset_curve(shapely.linestrings(xy(points)), distance))
+    if not isinstance(line, shapely.LineString) or line.length < 1:
+        raise GeometryError("a wheel has no room for its width")
+    stations = np.linspace(1, 0, int(np.clip(2 * line.length / abs(distance), 13, 60)))
+    return shapes.through(points_of(shapely.line_interpolate_point(line, stations, normalized=True)), degree=3)

@@ -108,5 +108,5 @@ def _peak_figures(study: Study) -> dict[str, Figure]:
     for joint in study.traced:
         right, left, top, bottom, speed = peaks(joint)
         figures[f"{joint}_width_mm"], figures[f"{joint}_height_mm"] = right + left, top + bottom
-        figures[f"{joint}_max_speed_{study.rate_unit('mm', 1)}"] = speed * abs(study.pace) * bounded
+        figures[f"max_{joint}_speed_{study.rate_unit('mm', 1)}"] = speed * abs(study.pace) * bounded
     return figures

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from mechcad.geometry.clipping import stretches
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_curve
-from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import grid, merged, roots
+from mechcad.geometry.jet import Array
+from mechcad.geometry.search import grid
+from mechcad.linkages.breaks import broken_at_cusps
 from mechcad.model.check import Check
 from mechcad.model.units import Units
 
@@ -68,20 +69,9 @@ def extent(curve: Curve) -> Window:
     return Window.round(curve(grid(curve.breaks)))
 
 
-def cusps(curve: Curve) -> Array:
-    """The parameters between its breaks at which a curve stops and turns back."""
-
-    def quickening(t: Array, order: int) -> Jet:
-        velocity = curve.jet(t, order + 2).derivative()
-        return (velocity.derivative() * velocity.conj()).real
-
-    slowest, usual = roots(quickening, curve.breaks, 4096), abs(curve.jet(grid(curve.breaks), 1).d(1)).mean()
-    return np.asarray(slowest[abs(curve.jet(slowest, 1).d(1)) < 1e-3 * usual])
-
-
 def traced(curve: Curve, tolerance: float) -> Contour:
     """A curve that may have cusps, as lines and arcs."""
-    return fit_curve(replace(curve, breaks=merged(curve.breaks, cusps(curve))), tolerance)
+    return fit_curve(broken_at_cusps(curve), tolerance)
 
 
 def place_text(point: complex, units: Units) -> str:

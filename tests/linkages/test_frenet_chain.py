@@ -1,3 +1,4 @@
+import ezdxf
 import numpy as np
 import pytest
 import shapely
@@ -80,6 +81,55 @@ def test_a_cusp_in_a_guiding_path_is_reported():
     assert np.isfinite(point(result, "C_")).all()
 
 
+def test_a_guide_with_cusps(tmp_path):
+    astroid = {"type": "parametric", "x": "50*cos(t)^3", "y": "50*sin(t)^3", "range": [0, "2*pi"]}
+    result = chain(astroid, {"length": 50, "angle": 90}, range=[0, 140], output={"samples": 99})
+    s = result.motion["s_mm"]
+    t = np.pi / 2 * (s // 75) + np.arcsin(np.sqrt(s % 75 / 75))
+    normal = np.where(s < 75, -1, 1) * 1j * np.exp(-1j * t)
+    assert point(result, "B_") == approx(50 * (np.cos(t) ** 3 + 1j * np.sin(t) ** 3 + normal), abs=1e-6)
+    assert result.motion["AB_deg_s"][1:] == approx(np.degrees(-1 / abs(75 * np.sin(2 * t[1:]))))
+    assert np.isnan(result.motion["AB_deg_s"][0])
+    assert result.figures["max_AB_velocity_deg_s"] is None
+    assert "180° at once at s = 75 mm" in check(result, "continuity").message
+
+
+def test_links_beyond_a_cusp_keep_to_parallel_curves():
+    links = [{"length": length, "angle": 90} for length in (25, 5, 2)]
+    result = chain({"type": "ellipse", "a": 50, "b": 30}, *links)
+    a = point(result, "A_")
+    inward = -(a.real / 50**2 + 1j * a.imag / 30**2)
+    radius = abs(inward) ** 3 * (50 * 30) ** 2
+    second = 25 + 5 * np.sign(radius - 25)
+    assert point(result, "D_") == approx(a + (second + 2 * np.sign(radius - second)) * inward / abs(inward), abs=1e-6)
+
+
+def test_the_knots_of_a_drawn_spline_break_the_second_envelope(tmp_path):
+    drawing = ezdxf.new(units=4)
+    drawing.modelspace().add_open_spline([(0, 0), (30, 40), (60, -30), (100, 50), (140, 0)])
+    drawing.saveas(tmp_path / "guide.dxf")
+    guide = {"type": "file", "file": str(tmp_path / "guide.dxf")}
+    result = chain(guide, {"length": 10, "angle": 60}, {"length": 50, "angle": 90, "extend": [50, 0]})
+    result.export(tmp_path / "out", ["dxf"])
+    drawn = contours(tmp_path / "out" / "drawing.dxf", "BC_envelope", sagitta=1e-4)
+    lines = shapely.MultiLineString([np.column_stack([line.real, line.imag]) for line in drawn])
+    touched = point(result, "BC_envelope_")[abs(result.motion["BC_contact_mm"]) < 50]
+    assert shapely.distance(shapely.points(touched.real, touched.imag), lines).max() < 0.0012
+
+
+def test_links_that_stop_turning_at_a_dead_centre():
+    rod = {"length": 80, "angle": "pi/2 - s/50 + asin(50/80*sin(s/50))"}
+    result = chain(CIRCLE, rod, {"length": 10, "angle": "s/10"}, {"length": 10, "angle": 45}, range=[0, 20])
+    assert result.ok
+    assert result.motion["BC_deg"] - result.motion["BC_deg"][0] == approx(np.degrees(result.motion["BC_s_mm"] / 10))
+
+
+def test_a_range_may_pass_the_start_of_a_closed_guide():
+    result = chain(CIRCLE, {"length": 10, "angle": "s/100"}, range=[-400, 90])
+    s = np.linspace(-400, 90, 361)
+    assert point(result, "B_") == approx(50 * np.exp(0.02j * s) + 10j * np.exp(0.03j * s))
+
+
 def test_formulas_are_in_the_units_of_the_design():
     inches = chain({"type": "circle", "radius": 2}, {"length": "1 + s/10", "angle": "s/2"}, units="inch")
     s = inches.motion["s_in"]
@@ -94,6 +144,8 @@ def test_formulas_are_in_the_units_of_the_design():
         ({"guide.length": 100, "range": [0, 120]}, "range"),
         ({"links.0.length": "25 - s"}, "links.0.length"),
         ({"links.0.angle": "1/(s - 10)"}, "links.0.angle"),
+        ({"links.0.angle": "s^2"}, "links.0.angle"),
+        ({"guide": {"type": "parametric", "x": "t - min(max(t, 1), 2)", "y": "0", "range": [0, 3]}}, "guide"),
         ({"links.0.angle": "t"}, "links.0.angle"),
         ({"links.0.points": {"B": [1, 1]}}, "links.0.points"),
         ({"links": [{"length": 50, "angle": 90}, {"length": 5, "angle": 0}]}, "links.1"),

@@ -40,7 +40,9 @@ def test_an_output_that_goes_round_has_no_stroke():
 
 def test_a_traced_path_is_measured():
     figures = designs.trammel().build(parts=False).figures
-    assert [figures[f"pen_{name}"] for name in ("width_mm", "height_mm", "max_speed_mm_rad")] == approx([120, 70, 60])
+    assert [figures[name] for name in ("pen_width_mm", "pen_height_mm", "max_pen_speed_mm_rad")] == approx(
+        [120, 70, 60]
+    )
 
 
 @pytest.mark.parametrize(

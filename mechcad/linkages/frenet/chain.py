@@ -1,7 +1,8 @@
-"""The motion of each link of a chain, against the distance that the first joint has gone along the guide."""
+"""The motion of each link of a chain, against the parameter of the guide."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from string import ascii_uppercase
@@ -14,22 +15,25 @@ from mechcad.geometry.calculus import inverse, polynomial
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.motion import Motion, Pose
-from mechcad.geometry.search import grid, merged, minimum, roots
+from mechcad.geometry.search import grid, merged, minimum
+from mechcad.geometry.shapes import TURN
 from mechcad.inputs.formula import function_of
-from mechcad.model.context import Context
+from mechcad.linkages.breaks import broken_at_cusps
+from mechcad.linkages.frenet.guide import STILL, Guide, still_spans
+from mechcad.linkages.frenet.tangent import Tangent
+from mechcad.model.units import Units
 
 if TYPE_CHECKING:
-    from mechcad.linkages.frenet.design import ChainLink, FrenetChain
+    from mechcad.linkages.frenet.design import ChainLink
 
-STILL = 1e-7
-"""A point that moves slower than this, for a unit speed along the guide, stands still."""
+_MOST_TURNS = 500
 
 
 @dataclass(frozen=True, eq=False)
 class Link:
     """`path` is that of its first joint, and `first` the value of `s` where that path starts.
 
-    `length` and `angle` are functions of `s`. All else is a function of the chain's input.
+    `length` and `angle` are functions of `s`. All else is a function of the guide's parameter.
     """
 
     name: str
@@ -40,13 +44,23 @@ class Link:
     angle: Function
     breaks: Array
 
-    def state(self, t: Array, order: int) -> tuple[Pose, Jet]:
-        """The link's pose, with its origin at the first joint, and its length."""
+    def frame(self, t: Array, order: int) -> tuple[Pose, Jet]:
+        """The Frenet frame of the path, and the distance `s` along it."""
         point = self.path.jet(t, order + 1)
         velocity = point.derivative()
-        s = abs(velocity).integral(self.path.arc_length(t, 0).value + self.first).truncated(order)
-        heading = velocity.angle() + self.angle(s.value, order).compose(s)
-        return Pose(point.truncated(order), heading), self.length(s.value, order).compose(s)
+        heading = self._tangent.angle(t, velocity)
+        s = (velocity * (-heading).cis()).real.integral(self.path.arc_length(t, 0).value + self.first)
+        return Pose(point.truncated(order), heading), s.truncated(order)
+
+    def state(self, t: Array, order: int) -> tuple[Pose, Jet]:
+        """The link's pose, with its origin at the first joint, and its length."""
+        frame, s = self.frame(t, order)
+        angle, length = (function(s.value, order).compose(s) for function in (self.angle, self.length))
+        return Pose(frame.origin, frame.angle + angle), length
+
+    @cached_property
+    def _tangent(self) -> Tangent:
+        return Tangent(self.path)
 
     @cached_property
     def motion(self) -> Motion:
@@ -60,19 +74,13 @@ class Link:
             pose, length = self.state(t, order)
             return pose.carry(length)
 
-        def speeding_up(t: Array, order: int) -> Jet:
-            velocity = points(t, order + 2).derivative()
-            return (velocity.derivative() * velocity.conj()).real
-
-        slowest = roots(speeding_up, self.breaks)
-        stops = slowest[abs(points(slowest, 1).d(1)) < STILL]
-        return Curve(points, merged(self.breaks, stops if len(stops) < 100 else []))
+        return broken_at_cusps(Curve(points, self.breaks), STILL)
 
     def contact(self, t: Array) -> Array:
         """How far along the link its line touches its envelope; NaN where the link does not turn."""
         pose, length = self.state(t, 1)
         rate, sideways = pose.angle.d(1), (pose.origin.d(1) * np.exp(-1j * pose.angle.value)).imag
-        return np.where(abs(rate) * (length.value + 1) > STILL / 100, -sideways / rate, np.nan)
+        return np.where(abs(rate) * (length.value + 1) > 10 * STILL, -sideways / rate, np.nan)
 
     def touches(self, t: Array) -> Array:
         """Whether that place lies on the link itself."""
@@ -80,44 +88,29 @@ class Link:
         return np.asarray((along >= -back - 1e-9) & (along <= self.state(t, 0)[1].value + on + 1e-9))
 
 
-def chain_links(design: FrenetChain, context: Context) -> list[Link]:
-    path = _travelled(design, context)
-    first, links = path.start, list[Link]()
-    for k, spec in enumerate(design.links):
+def chain_links(specs: Sequence[ChainLink], guide: Guide, units: Units) -> list[Link]:
+    path, first, links = guide.path, guide.start, list[Link]()
+    for k, spec in enumerate(specs):
         key, name = f"links.{k}", ascii_uppercase[k : k + 2]
-        if abs(path.jet(grid(path.breaks), 1).d(1)).max() < STILL:
-            raise DesignError(f"{name[0]} stands still, so it has no tangent to measure this link from", key)
-        ends, unit = (first, first + path.length), context.units.millimetres
+        if len(still := still_spans(path)):
+            where = "from s = {} to {}".format(*map(units.length, guide.distances(still[0]).round(6) + 0))
+            raise DesignError(f"{name[0]} stands still {where}, so it has no tangent to measure this link from", key)
+        ends, unit = (first, first + path.length), units.millimetres
         length, length_kinks = _of_distance(spec.length, ends, unit, unit, f"{key}.length")
         stated_angle = spec.angle if isinstance(spec.angle, str) else np.radians(spec.angle)
         angle, angle_kinks = _of_distance(stated_angle, ends, unit, 1.0, f"{key}.angle")
         shortest = minimum(lambda s, length=length: length(s, 0).value, length_kinks)  # type: ignore[misc]
         if shortest.value < -1e-9:
-            where = f"{context.units.length(shortest.value)} at s = {context.units.length(shortest.at)}"
+            where = f"{units.length(shortest.value)} at s = {units.length(shortest.at)}"
             raise DesignError(f"must not be negative, and is {where}", f"{key}.length")
+        if (turns := abs(np.diff(angle(grid(angle_kinks), 0).value)).sum() / TURN) > _MOST_TURNS:
+            problem = f"turns the link {turns:.0f} times, and the most is {_MOST_TURNS}"
+            raise DesignError(f"{problem}; a formula gives radians, so write degrees as radians(...)", f"{key}.angle")
         kinks = np.concatenate([length_kinks[1:-1], angle_kinks[1:-1]]) - first
         breaks = merged(path.breaks, inverse(path.arc_length, path.breaks)(kinks, 0).value)
         links.append(Link(name, spec, path, first, length, angle, breaks))
         path, first = links[-1].end, 0.0
     return links
-
-
-def _travelled(design: FrenetChain, context: Context) -> Curve:
-    """The stretch of the guide that A covers, with the distance along the guide as its parameter."""
-    guide = design.guide.curve(context, "guide")
-    if not guide.bounded and design.range is None:
-        raise DesignError("is missing; a line has no ends, so say how far A goes along it, as in [0, 100]", "range")
-    if design.laps > 1 and not guide.closed:
-        raise DesignError("needs a closed guide, and this one does not end where it starts", "laps")
-    guide = guide.by_arc_length() if guide.bounded else guide
-    start, end = design.range or (0.0, design.laps * guide.end)
-    if end - start < 1e-6:
-        raise DesignError("must run from a smaller distance to a larger one", "range")
-    if guide.closed and end - start > 100 * guide.end * (1 + 1e-9):
-        raise DesignError("goes more than 100 times round the guide", "range")
-    if guide.bounded and not guide.closed and not 0 <= start < end <= guide.end * (1 + 1e-9):
-        raise DesignError(f"must lie on the guide, from 0 to {context.units.at_most(guide.end)}", "range")
-    return guide.between(start, end)
 
 
 def _of_distance(

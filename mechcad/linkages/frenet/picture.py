@@ -8,6 +8,7 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid, merged, roots
 from mechcad.linkages.frenet.chain import Link
+from mechcad.linkages.frenet.guide import Guide
 from mechcad.model.scene import COLOURS, Body, Drawing, Scene, Trace, planar
 
 
@@ -20,13 +21,13 @@ def paths(links: list[Link]) -> dict[str, Curve]:
     return found
 
 
-def chain_drawing(links: list[Link], inputs: Array, tolerance: float) -> Drawing:
-    """The links at each of `inputs`, every path, and every envelope as far out as the mechanism is wide."""
+def chain_drawing(links: list[Link], shown: Array, tolerance: float) -> Drawing:
+    """The links at each parameter `shown`, every path, and every envelope as far out as the mechanism is wide."""
     curves = paths(links)
     reached = np.concatenate([curve(grid(curve.breaks)) for curve in curves.values()])
     middle = reached.mean()
     reach = 2 * (abs(reached - middle).max() + max(max(link.spec.extend) for link in links))
-    layers = {f"{link.name}_positions": tuple(map(Contour.polyline, _ends(link, inputs))) for link in links}
+    layers = {f"{link.name}_positions": tuple(map(Contour.polyline, _ends(link, shown))) for link in links}
     for name, curve in curves.items():
         layers["guide" if name == "A" else f"{name}_path"] = drawn(curve, [(curve.start, curve.end)], tolerance)
     for link in links:
@@ -34,9 +35,9 @@ def chain_drawing(links: list[Link], inputs: Array, tolerance: float) -> Drawing
     return Drawing("drawing", layers)
 
 
-def _ends(link: Link, inputs: Array) -> Array:
+def _ends(link: Link, t: Array) -> Array:
     """Rows of the link's two ends, extensions included, wherever it has a length."""
-    (pose, length), (back, on) = link.state(inputs, 0), link.spec.extend
+    (pose, length), (back, on) = link.state(t, 0), link.spec.extend
     ends = np.column_stack([pose.carry(-back).value, pose.carry(length + on).value])
     return np.asarray(ends[abs(ends[:, 1] - ends[:, 0]) > 1e-4])
 
@@ -56,27 +57,20 @@ def _envelope_layers(link: Link, middle: complex, reach: float, tolerance: float
     }
 
 
-def chain_scene(links: list[Link], *, repeats: bool) -> Scene:
-    curves, guide = paths(links), links[0].path
+def chain_scene(links: list[Link], guide: Guide, *, repeats: bool) -> Scene:
     traces = [
-        Trace(name, lambda t, curve=curve: curve(_inside(t, guide)), COLOURS[(k + 3) % len(COLOURS)])  # type: ignore[misc]
-        for k, (name, curve) in enumerate(curves.items())
+        Trace(name, lambda s, curve=curve: curve(guide.parameters(s)), COLOURS[(k + 3) % len(COLOURS)])  # type: ignore[misc]
+        for k, (name, curve) in enumerate(paths(links).items())
     ]
-    bodies = tuple(_body(link, COLOURS[k % len(COLOURS)]) for k, link in enumerate(links))
+    bodies = tuple(_body(link, guide, COLOURS[k % len(COLOURS)]) for k, link in enumerate(links))
     return Scene(bodies, tuple(traces), guide.start, guide.end, "mm", "Distance along the guide", repeats)
 
 
-def _inside(t: Array, guide: Curve) -> Array:
-    """A joint may stand still at either end, and has a tangent only just inside."""
-    margin = 1e-9 * (guide.end - guide.start)
-    return np.clip(t, guide.start + margin, guide.end - margin)
-
-
-def _body(link: Link, colour: str) -> Body:
+def _body(link: Link, guide: Guide, colour: str) -> Body:
     """A link whose length varies is shown at its longest, with its second joint sliding along it."""
 
     def placement(inputs: Array) -> Array:
-        pose = link.motion.pose(_inside(inputs, link.path), 0)
+        pose = link.motion.pose(guide.parameters(inputs), 0)
         return planar(pose.origin.value, pose.angle.value)
 
     (back, on), longest = link.spec.extend, link.state(grid(link.breaks), 0)[1].value.max()

@@ -6,14 +6,14 @@ tight bend, and comes to rest in a corner, where it can then change direction wi
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import merged, runs
-from mechcad.tracers.window import cusps
+from mechcad.linkages.breaks import broken_at_cusps
 
 STEPS = 11_520
 """In one turn of the shaft."""
@@ -32,7 +32,7 @@ class Timing:
     @classmethod
     def along(cls, curve: Curve, tolerance: float) -> Timing:
         """A corner so slight that it can be rounded within the tolerance is taken without stopping."""
-        even = replace(curve, breaks=merged(curve.breaks, cusps(curve))).by_arc_length()
+        even = broken_at_cusps(curve).by_arc_length()
         breaks = merged(even.breaks, [] if even.closed else 2 * even.end - even.breaks)
 
         def points(distances: Array) -> Array:

@@ -109,7 +109,7 @@ def _closed(readings: Readings, values: Array, scatter: Scatter, quantity: Quant
     """The values with the first and the last made one, as they are readings of the same place."""
     gap = abs(values[-1] - values[0])
     if gap > max(1.5 * scatter.error, 1e-9 * np.ptp(values)) * (1 + 1e-9):
-        first, last = readings.second.values[[0, -1]]
+        first, last = readings.second.values[[0, -1]] + 0
         unit = readings.context.units.millimetres if quantity == "length" else 1
         advice = f"mend it, delete it, or allow the difference with error = {gap * 1.01 / unit:.3g}"
         problem = f"the turn starts at {first:.10g} and must end there, not at {last:.10g}"

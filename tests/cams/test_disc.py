@@ -180,3 +180,10 @@ def test_a_wrong_design_is_named(changes, key):
     with pytest.raises(DesignError) as refused:
         changed("rocker-cam", **changes).build()
     assert refused.value.key == key
+
+
+def test_the_seat_of_a_roller_in_a_sharp_valley_keeps_its_wall():
+    motion = [{"law": "formula", "formula": "20*sin(pi*u)"}]
+    result = DiscCam(motion=motion, follower=ROLLER, part={"bore": 20}, limits={"pressure_angle": 60}).build()
+    assert result.figures["base_radius_mm"] == approx(10 + 20 / 4)
+    assert check(result, "wall").status == "pass"

@@ -281,6 +281,15 @@ def test_a_square_cam_is_not_a_frame_round_its_bore(tmp_path):
     assert "it was taken as the outline" in shape.warnings
 
 
+def test_a_drawing_with_no_curves_says_what_it_has(tmp_path):
+    with pytest.raises(DesignError, match=r"only curves outside model space \(1\);"):
+        Shape(drawn(tmp_path, lambda space: polyline(space.doc.paperspace())))
+
+
+def test_inches_that_claim_to_be_millimetres_are_doubted(tmp_path):
+    assert 'profile.units = "inch"' in Shape(drawn(tmp_path, lambda space: polyline(space, 1 / 25.4))).warnings
+
+
 def test_a_layer_settles_a_frame(tmp_path):
     def draw(space):
         polyline(space, layer="Cam")
@@ -301,8 +310,9 @@ def test_a_layer_settles_a_frame(tmp_path):
         (lambda space: space.add_circle((200, 0), 30), "another large curve"),
         (lambda space: space.add_circle((0, 0), 60, dxfattribs={"linetype": "CENTER"}), "profile.layer"),
         (lambda space: space.add_circle((0, 0), 60, dxfattribs={"extrusion": (0, 1, 0)}), "do not lie flat"),
+        (lambda space: polyline(space, scale=0.7), "no bore, inside"),
     ],
-    ids=["untrimmed", "second part", "pitch circle", "upright"],
+    ids=["untrimmed", "second part", "pitch circle", "upright", "inside"],
 )
 def test_a_rival_is_named(tmp_path, other, warning):
     shape = Shape(drawn(tmp_path, lambda space: (polyline(space), other(space))))

@@ -15,6 +15,7 @@ FORMS = {
     "backwards": text_of(X[::-1], Y[::-1]),
     "triples": text_of(X, Y, 0 * X).replace(",", "mm\t"),
     "on the xz plane": text_of(X, 0 * X + 5, Y, head="X,Y,Z"),
+    "a measured z": text_of(X, Y, 5 + 0.01 * np.sin(40 * T)),
     "numbered": text_of(np.arange(len(T)) + 1, X, Y),
     "named among others": text_of(T, Y, X, head="time,pen_y,pen_x"),
     "inches": text_of(X / 25.4, Y / 25.4, head="x (in),y", form="%.6f"),
@@ -80,7 +81,7 @@ def test_an_open_curve_stays_open(tmp_path):
     ("content", "keys", "message"),
     [
         (text_of(X, Y, T, head="x,y,z"), {}, r'profile.columns: .*flat curve.*\["x", "y"\]'),
-        (text_of(X, Y, Y, X, head="A_x,A_y,B_x,B_y"), {}, r'profile.columns: .*\["A_x", "A_y"\]'),
+        (text_of(T, X, Y, Y, X, head="t,A_x,A_y,B_x,B_y"), {}, r'profile.columns: .*\["A_x", "A_y"\]'),
         ("1,2\n0,0\n1,2\n", {}, "three or more different points"),
         (FORMS["plain"], {"layer": "CUT"}, "profile.layer: means nothing for a table"),
         (FORMS["plain"], {"origin": "hole"}, "profile.origin: .*no hole"),

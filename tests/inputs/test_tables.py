@@ -1,4 +1,5 @@
 import io
+import tomllib
 
 import numpy as np
 import openpyxl
@@ -282,3 +283,13 @@ def test_any_file_gives_a_result_or_a_design_error(tmp_path, edits, periodic):
         assert read_records(tmp_path / "lift.csv", ["angle"])
     except DesignError as error:
         assert error.problem
+
+
+@pytest.mark.parametrize(("head", "order"), [(None, [1, 0]), ("angle,lift,lift", [0, 1, 1])])
+def test_the_columns_that_a_refusal_names_can_be_typed_in(tmp_path, head, order):
+    degrees = np.arange(0, 360, 5)
+    content = text_of(*np.array([degrees, harmonic(degrees)])[order], head=head)
+    with pytest.raises(DesignError) as refusal:
+        Lift(tmp_path, content)
+    keys = tomllib.loads(str(refusal.value)[str(refusal.value).index("columns = ") :])
+    assert Lift(tmp_path, content, **keys)() == approx(harmonic(FINE), abs=1e-3)

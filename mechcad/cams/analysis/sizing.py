@@ -38,6 +38,9 @@ class Holes:
     rims: Sequence[Contour] = ()
     wall: float = 0.0
 
+    def distance(self, points: Array) -> Array:
+        return np.asarray(np.min([rim.distance(points) for rim in self.rims], axis=0))
+
     def lie_inside(self, surface: Array) -> bool:
         """Of a closed chain of points that crosses none of them."""
         corners = np.array([rim.points[0] for rim in self.rims])
@@ -71,10 +74,12 @@ class _Demands:
                 margins = np.minimum(margins, np.arctan(1 - stress / self.stress))
             if drive.side > 0 and (near := abs(touch.point) < self.reach).any():
                 surface = drive.feed.on_cam(touch.point, inputs)
-                walls = np.min([rim.distance(surface[near]) for rim in self.holes.rims], axis=0)
-                margins[near] = np.minimum(margins[near], (walls - self.holes.wall) / 50)
+                margins[near] = np.minimum(margins[near], (self.holes.distance(surface[near]) - self.holes.wall) / 50)
                 if all_round and margins.min() >= 0 and not self.holes.lie_inside(surface):
                     margins[near] = -1
+            if all_round and drive.side > 0 and self.holes.rims and len(seats := drive.seats()):
+                wall = self.holes.distance(seats).min() - drive.guide.radius
+                margins = np.minimum(margins, (wall - self.holes.wall) / 50)
             if all_round and drive.guide.radius and margins.min() >= 0 and _has_neck(drive, touch, inputs):
                 margins[:] = -1
         return np.where(np.isnan(margins), -np.pi, margins)

@@ -68,7 +68,7 @@ def lift_error(error: Extreme, allowed: float, scale: Scale) -> Check:
         message += f"is within {size} of the motion"
     else:
         message += f"is {size} off the motion" if np.isfinite(error.value) else "misses it"
-        message += f" at {scale.place(error.at)}; a larger cam or a smaller roller gives it more room"
+        message += f" at {scale.place(error.at)}; cure any undercut first"
     value, limit = error.value * scale.factor(), allowed * scale.factor()
     return Check("lift_error", judged(within, binding=True), message, value, limit, scale.unit())
 

@@ -120,6 +120,11 @@ class Drive:
         """The contact in the fixed frame, and in the cam's."""
         return {"contact": touch.point, "surface": self.feed.on_cam(touch.point, inputs)}
 
+    def seats(self) -> Array:
+        """The roller's centres, seen from the cam, where the velocity jumps and its own shape makes the surface."""
+        knocks = self.lift.steps[1]
+        return self.pitch_curve()(knocks.at) if knocks and self.guide.radius else np.zeros(0, complex)
+
     def pitch_curve(self) -> Curve:
         """The path of the roller's centre, seen from the cam."""
         return self.follower.relative_to(self.cam).path()

@@ -59,6 +59,8 @@ def measure(drive: Drive) -> Measures:
         radius = max(radius, corner, key=lambda each: each.value)
     if (rise > 0).any() and not guide.flat:
         hollow = Extreme(-guide.radius, float(knocks.at[rise.argmax()]))
+    seats = drive.seats() if drive.side > 0 else np.zeros(0, complex)
+    lowest = np.min((abs(seats) if drive.feed.spin else seats.imag) - guide.radius, initial=-inner.value)
     return Measures(
         tuple(peaks),
         steepest,
@@ -66,5 +68,5 @@ def measure(drive: Drive) -> Measures:
         -hollow,
         gain,
         face,
-        Range(-inner.value, outer.value),
+        Range(float(lowest), outer.value),
     )

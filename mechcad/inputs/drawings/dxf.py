@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -53,11 +54,20 @@ def read_dxf(path: Path, data: bytes, key: str) -> Sketch:
         if drawing.units in _UNITS:
             sketch.unit_name, sketch.unit = _UNITS[drawing.units]
         _add_all(drawing.modelspace(), _Place(Matrix44()), drawing, sketch)
+        if not sketch.strokes:
+            sketch.skipped += _stand_ins(drawing)
     except DesignError:
         raise
     except Exception as error:  # a damaged file fails in as many ways as it has kinds of entity
         raise sketch.error(f"is damaged, or is not a DXF drawing ({str(error)[:100].strip()})") from None
     return sketch
+
+
+def _stand_ins(drawing: Drawing) -> Counter[str]:
+    """What may look like an outline on the screen, in a drawing that has none."""
+    sheets = [layout for layout in drawing.layouts if layout.is_any_paperspace]
+    outside = sum(len(layout.query(" ".join(_CURVES))) for layout in sheets)
+    return Counter({"hatches": len(drawing.modelspace().query("HATCH")), "curves outside model space": outside})
 
 
 def _loaded(path: Path, data: bytes) -> Drawing:

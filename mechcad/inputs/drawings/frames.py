@@ -23,7 +23,7 @@ def framed(rectangle: Chain, chains: Sequence[Chain]) -> Chain | None:
         return None
     largest = inside[0]
     has_hole = any(other.closed and other.size < 0.99 * largest.size and largest.holds(other) for other in inside)
-    return largest if has_hole or not _is_bore(largest) else None
+    return largest if has_hole or not is_bore(largest) else None
 
 
 def frame_of(part: Chain, strokes: Sequence[Stroke]) -> set[Stroke]:
@@ -37,7 +37,7 @@ def _is_ruled(edges: Edges) -> bool:
     return bool(edges.straight.all() and (abs(np.sin(2 * np.angle(edges.end - edges.start))) < 1e-3).all())
 
 
-def _is_bore(chain: Chain) -> bool:
+def is_bore(chain: Chain) -> bool:
     """Whether all of an outline that is curved lies on one circle, as in a round, D-shaped or keyed hole."""
     points = chain.edges.samples[~chain.edges.straight].ravel()
     if not chain.closed or not len(points):

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import xy
 from mechcad.inputs.drawings.chains import Chain, Network
 from mechcad.inputs.drawings.edges import Affine
-from mechcad.inputs.drawings.frames import frame_of, framed, is_rectangle
+from mechcad.inputs.drawings.frames import frame_of, framed, is_bore, is_rectangle
 from mechcad.inputs.drawings.mending import gaps
 from mechcad.inputs.drawings.sketch import Sketch, Stroke
 from mechcad.inputs.drawings.units import DrawingUnit
@@ -49,6 +50,17 @@ def _roughly(strokes: Sequence[Stroke]) -> Chain:
     points = xy(np.concatenate([stroke.edges.start for stroke in strokes]))
     extent = np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max()
     return _largest(Network(strokes, _WIDE_GAP * max(extent, strokes[0].edges.lengths.max())).chains())
+
+
+def _rivalry(chosen: Chain, reach: shapely.Geometry, other: Chain) -> str | None:
+    """How another chain stands to the chosen one, if it might have been meant. `reach` is a little wider than that."""
+    if reach.contains(other.hull):
+        large = other.closed and 0.25 * chosen.size < other.size < 0.99 * chosen.size
+        return "a large outline, which is no bore, inside" if large and not is_bore(other) else None
+    if other.closed and chosen.region.intersects(other.line):
+        return "an outline that crosses"
+    large = other.size > 0.5 * chosen.size and (other.closed or len(other.edges) > 2)
+    return "another large curve beside" if large else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,11 +172,7 @@ class Drawing:
         """Of an outline that could as well have been meant, and of curves that were left untrimmed."""
         reach = chosen.hull.buffer(max(2 * self.gap, 0.003 * chosen.across))
         for other in chains:
-            if other is chosen or reach.contains(other.hull):
-                continue
-            crosses = other.closed and chosen.region.intersects(other.line)
-            if crosses or (other.size > 0.5 * chosen.size and (other.closed or len(other.edges) > 2)):
-                what = "an outline that crosses" if crosses else "another large curve beside"
+            if other is not chosen and (what := _rivalry(chosen, reach, other)):
                 where = self.context.units.point(complex(*other.hull.centroid.coords[0]))
                 layers = dict.fromkeys(stroke.layers[0] for stroke in self.sketch.strokes if stroke.layers)
                 advice = (

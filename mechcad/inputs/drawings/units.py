@@ -7,7 +7,7 @@ from mechcad.model.check import Check
 from mechcad.model.units import MILLIMETRES, Units
 
 UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4, "pt": 25.4 / 72, "px": 25.4 / 96}
-_SMALLEST, _LARGE, _LARGEST = 1.0, 1000.0, 2500.0  # mm across
+_SMALLEST, _SMALL, _LARGE, _LARGEST = 1.0, 6.0, 1000.0, 2500.0  # mm across
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class DrawingUnit:
         if not sketch.usual and not _SMALLEST <= size <= _LARGEST and _SMALLEST <= across * own.millimetres <= _LARGEST:
             claim = f"says that it is in {sketch.unit_name}, which would make it {size / 1000:.4g} m across"
             return cls(own.millimetres, f"{claim}, {assumed}")
-        sure = size >= _SMALLEST and (size <= _LARGE or sketch.unit == 1)
+        sure = size >= _SMALL and (size <= _LARGE or sketch.unit == 1)
         return cls(sketch.unit, f"is drawn in {sketch.unit_name}", sure)
 
     def note(self, name: str, across: float, key: str, own: Units) -> Check:

@@ -15,6 +15,7 @@ from mechcad.model.spec import suggestion
 
 _RATES = re.compile(r"veloc|accel|jerk|speed(?! ratio)|pressure|error|deviation|toleran|rate\b|/")
 _COUNTERS = re.compile(r"(no|nr|n|i|id|index|point|pt|row|step|sample|№)?\.?")
+_FLAT = 0.002  # of a curve's width: how far a measured z may wander
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,8 @@ def for_points(block: Block, key: str) -> Choice:
             break
     else:
         columns = _telling(block, X)
-    size = max(np.ptp(column.values) for column in columns)
-    moving = [column for column in columns if np.ptp(column.values) > 1e-5 * size]
+    *_, narrower, widest = sorted(np.ptp(column.values) for column in columns)
+    moving = [column for column in columns if np.ptp(column.values) > max(_FLAT * narrower, 1e-5 * widest)]
     columns = moving if len(moving) > 1 else columns[:2]
     if len(columns) > 2:
         raise _unsettled(block, columns, "a flat curve's x and y", key, columns[:2])
@@ -134,19 +135,32 @@ def _best(block: Block, columns: list[Column], role: Role, key: str) -> Column |
         if len(found) == 1:
             return found[0]
         if found and len(block.numeric) > 2:
-            other = next((column for column in block.survey if column not in found), found[1])
-            raise _unsettled(block, found, f"the {role.name}", key, sorted([found[0], other], key=lambda c: c.position))
+            raise _unsettled(block, found, f"the {role.name}", key, _example(block, found, role))
     return None
+
+
+def _example(block: Block, rivals: list[Column], role: Role) -> list[Column]:
+    """The first of a role's rivals, with the column most likely to go with it, in the order that `columns` wants."""
+    first, others = rivals[0], [column for column in block.survey if column not in rivals] or rivals[1:]
+    if role.runs_one_way or role is X:
+        return [first, next((column for column in others if column.position > first.position), others[0])]
+    return [others[0], first]
 
 
 def _unsettled(block: Block, rivals: list[Column], wanted: str, key: str, example: list[Column]) -> DesignError:
     listed = ", ".join(map(str, rivals[:8]))
     return DesignError(
-        f"{block.grid.name} has more than one choice for {wanted}: {listed}; name two, as in {written(example)}", key
+        f"{block.grid.name} has more than one choice for {wanted}: {listed}; name two, as in {written(block, example)}",
+        key,
     )
 
 
-def written(columns: Sequence[Column]) -> str:
-    """The line of a design file that picks these columns."""
-    names = (f'"{name}"' if (name := each.heading.text) and '"' not in name else each.position + 1 for each in columns)
-    return f"columns = [{', '.join(map(str, names))}]"
+def written(block: Block, columns: Sequence[Column]) -> str:
+    """The line of a design file that picks these columns: by heading, or by number where that would not do."""
+    headings = [plain(heading.text) for heading in block.headings.values()]
+
+    def name(column: Column) -> str:
+        text = column.heading.text
+        return f'"{text}"' if text and '"' not in text and headings.count(plain(text)) < 2 else str(column.position + 1)
+
+    return f"columns = [{', '.join(map(name, columns))}]"

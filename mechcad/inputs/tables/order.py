@@ -29,13 +29,22 @@ def rising(readings: Readings, factor: float, *, turns: bool) -> tuple[Readings,
     if len(back) and not np.ptp(steps) < 0.01 * steps.max():
         before, value = readings.first.values[back[0] : back[0] + 2]
         fault = f"{value:g} comes twice, with different values" if value == before else f"{value:g} follows {before:g}"
-        raise DesignError(f"{readings.place(back[0] + 1)}: {fault}; the rows must run one way", readings.key)
+        advice = "the rows must run one way" + _other_way_round(readings) * (len(back) > 2)
+        raise DesignError(f"{readings.place(back[0] + 1)}: {fault}; {advice}", readings.key)
     if steps.min() < 1e-7 * np.ptp(at) or np.ptp(at) < 1e-6:
         raise DesignError(f"{readings.place(order[steps.argmin() + 1])} all but repeats its neighbour", readings.key)
     # Thirds of a degree are written 0.33 and 0.67, and their rounding would pass for noise in the values.
     at, even = at[order], np.linspace(at.min(), at.max(), len(at))
     digit = last_digit(readings.first.values)
     return readings[order], even if abs(at - even).max() <= min(digit * abs(factor), 0.05 * steps.min()) else at
+
+
+def _other_way_round(readings: Readings) -> str:
+    """Advice for a file whose second column does run one way."""
+    first, second = readings.first, readings.second
+    if not readings.key.endswith(".file") or len(set(np.sign(np.diff(second.values)))) > 1:
+        return ""
+    return f", as they would with columns = [{second.position + 1}, {first.position + 1}]"
 
 
 def whole_turn(readings: Readings, angles: Array, scale: tuple[float, float], key: str) -> Array:

@@ -143,7 +143,8 @@ class TableSource(Spec):
             message = (
                 f"{grid.name} has {len(block.numeric)} columns of numbers, of which {first} and {second} were used"
             )
-            readings.note("table_columns", "warn", f"{message}; say which, as in {key}.{written([first, second])}")
+            example = written(block, [first, second])
+            readings.note("table_columns", "warn", f"{message}; say which, as in {key}.{example}")
         if len(grid.sheets) > 1:
             message = f"{grid.name} has numbers on several sheets, of which {grid.sheets[0]!r} was used"
             readings.note("table_sheet", "warn", f'{message}; say which, as in {key}.sheet = "{grid.sheets[1]}"')

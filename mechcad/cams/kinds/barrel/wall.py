@@ -55,6 +55,10 @@ class BarrelDrive(Drive):
         point = np.sqrt(self.floor**2 - sideways**2) + 1j * sideways
         return Contact(point, np.arctan(slope / point.real), radius, hollow, abs(toward.imag), sideways)
 
+    def seats(self) -> Array:
+        """None, as a barrel's wall cannot follow a jump in velocity."""
+        return np.zeros(0, complex)
+
     def points(self, inputs: Array, touch: Contact) -> dict[str, Array]:
         """On the barrel's outside, as rows of x, y and z."""
         on_cam = self.section(inputs, 0, self.radius).value

@@ -14,7 +14,7 @@ from mechcad.linkages.checks import motion_checks
 from mechcad.linkages.curves import Sketch, sketches
 from mechcad.linkages.display import linkage_columns, linkage_plots
 from mechcad.linkages.kit.layout import Layout
-from mechcad.linkages.kit.lists import parts_list, stack_list
+from mechcad.linkages.kit.lists import kit_tables
 from mechcad.linkages.kit.making import CheckedKit, make_kit
 from mechcad.linkages.kit.sizes import Sizes
 from mechcad.linkages.measures import least_transmission, linkage_figures
@@ -43,7 +43,7 @@ def solve_linkage(design: Linkage, context: Context) -> Solution:
     study, rig = Study(design, movement, context.units), Rig(movement)
     squeeze, curves = least_transmission(study), sketches(study)
     made = make_kit(study, rig, sizes) if context.parts or design.swept else None
-    bodies = made.kit.bodies() if made and context.parts else stick_bodies(rig)
+    bodies = made.kit.stack.bodies() if made and context.parts else stick_bodies(rig)
     solution = Solution(
         motion_checks(study, squeeze),
         linkage_figures(study, squeeze),
@@ -61,7 +61,7 @@ def _with_kit(solution: Solution, made: CheckedKit) -> Solution:
     kit, sizes = made.kit, made.kit.layout.sizes
     figures = {
         "layers": len(kit.layout.stacking.layers),
-        "stack_height_mm": max(piece.top for piece in kit.pieces if piece.role == "plate"),
+        "stack_height_mm": kit.stack.height,
         "pin_mm": sizes.pin,
         "link_width_mm": sizes.width,
     }
@@ -69,8 +69,8 @@ def _with_kit(solution: Solution, made: CheckedKit) -> Solution:
         solution,
         checks=[*solution.checks, *made.checks],
         figures={**solution.figures, **figures},
-        parts=kit.parts,
-        tables={"parts": parts_list(kit), "stack": stack_list(kit)},
+        parts=kit.stack.parts,
+        tables=kit_tables(kit.stack),
     )
 
 

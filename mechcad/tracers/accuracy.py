@@ -1,6 +1,6 @@
 """The checks of how near a pen or a drawing keeps to the curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,13 @@ def tracing_check(name: str, subject: str, miss: float, tolerance: float, units:
     message = f"{subject} {'' if within else 'only '}to within {miss / units.millimetres:.2g} {units.symbol}"
     advice = "" if within else "; a window that is smaller, or leaves out a singular point, does better"
     return Check(name, judged(within, binding=False), message + advice, miss, tolerance, "mm")
+
+
+def advised(check: Check, cure: str) -> Check:
+    """A check of a linkage or a cam, with this cure in place of its own, which is about keys that the tracer sets."""
+    if check.status == "pass":
+        return check
+    return replace(check, message=f"{check.message.rpartition(';')[0] or check.message}; {cure}")
 
 
 def widest_gap(one: Contour, other: Contour) -> Gap:

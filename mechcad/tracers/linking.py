@@ -13,6 +13,7 @@ from mechcad.linkages.tables import Stock
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
+from mechcad.tracers.accuracy import advised
 from mechcad.tracers.layout import Layout, sizes_of
 
 if TYPE_CHECKING:
@@ -58,14 +59,11 @@ def linked(layout: Layout, mechanism: str, design: CurveTracer, context: Context
 
 
 def _reworded(check: Check, mechanism: str) -> Check:
-    """A linkage's advice is about its own keys, which the tracer sets."""
     freer = 'a smaller window runs more freely, and so does mechanism = "two-cam"'
     if mechanism == "four-bar":
         freer = "state limits.transmission_angle, and the search keeps to it"
     cure = {**_KIT_CURES, "transmission_angle": freer}.get(check.name)
-    if check.status == "pass" or cure is None:
-        return check
-    return replace(check, message=f"{check.message.rpartition(';')[0] or check.message}; {cure}")
+    return advised(check, cure) if cure else check
 
 
 def _size_checks(solution: Solution, design: CurveTracer, context: Context) -> list[Check]:

@@ -178,6 +178,18 @@ def test_the_groove_is_what_the_cutter_sweeps():
         work(type="groove", width=41)
 
 
+@pytest.mark.parametrize("keys", [{"type": "profile"}, {"type": "solid"}, {"type": "solid", "axis": "minor"}])
+def test_the_work_rides_over_the_chuck_with_its_edge_at_the_pen(keys):
+    result = mechcad.load("ellipse-chuck").replace({"work": keys}).build()
+    solids = {child.name: child.obj.moved(child.loc) for child in result.assembly(40).children}
+    body, pen = solids.pop("work"), path(result.motion, "pen")[0]
+    center = body.Center()
+    radius = pen - complex(center.x, center.y)
+    assert body.BoundingBox().zmin > max(solid.BoundingBox().zmax for solid in solids.values())
+    for share in (0.999, 1.001):
+        assert body.isInside(center + type(center)(share * radius.real, share * radius.imag)) == (share < 1)
+
+
 def test_the_solid_is_a_spheroid():
     assert work(type="solid").Volume() == approx(4 / 3 * np.pi * 60 * 35**2, rel=1e-6)
     assert work(type="solid", axis="minor").Volume() == approx(4 / 3 * np.pi * 60**2 * 35, rel=1e-6)

@@ -1,4 +1,4 @@
-"""The checks of a kit."""
+"""The checks of a kit's walls and slots."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -7,39 +7,13 @@ import shapely
 
 from mechcad.geometry.contour import points_of
 from mechcad.linkages.chain import listed
-from mechcad.linkages.kit.clash import SLACK, Encounter, encounters
-from mechcad.linkages.kit.hardware import RODS, Kit
+from mechcad.linkages.kit.clash import SLACK
+from mechcad.linkages.kit.hardware import Kit
 from mechcad.linkages.kit.layout import Layout
 from mechcad.linkages.kit.plies import WALL
 from mechcad.linkages.kit.slots import SHALLOWEST, Junction, Slot, junctions
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.units import Units, degrees
-
-
-def clash_check(kit: Kit, units: Units) -> Check:
-    layout, clearance = kit.layout, kit.layout.sizes.clearance
-    worst = min(encounters(kit, layout.film), key=_gravity, default=None)
-    layers = f"{len(layout.stacking.layers)} layer{'s' * (len(layout.stacking.layers) > 1)}"
-    if worst is None:
-        return Check("clash", "pass", f"on {layers}, no part passes another", None, clearance, "mm")
-    where, gap = f"at {layout.movement.span.words(worst.at, units)}", round(worst.gap, 2) + 0
-    if worst.gap < 0:
-        cause = "" if layout.stacking.sound else "no order of layers works: "
-        message = f"{cause}{worst.first.label} hits {worst.second.label} {where}"
-        return Check("clash", "fail", message, 0.0, clearance, "mm")
-    message = (
-        f"on {layers} nothing hits; {worst.first.label} passes {units.length(gap)} from {worst.second.label} {where}"
-    )
-    if not (within := clearance - SLACK <= worst.gap):
-        message += f", under part.clearance of {units.length(clearance)}; a smaller part.pin gives more room"
-    return Check("clash", judged(within, binding=False), message, gap, clearance, "mm")
-
-
-def _gravity(encounter: Encounter) -> tuple[int, float]:
-    """Of several overlaps, that of a plate with a pin says most about the cause."""
-    if encounter.gap >= 0:
-        return 0, encounter.gap
-    return -1 - (encounter.first.role == "plate") - (encounter.second.role in RODS), encounter.gap
 
 
 def wall_check(kit: Kit, stated: float | None, units: Units) -> Check:

@@ -15,8 +15,10 @@ import shapely
 
 from mechcad.geometry.jet import Array
 from mechcad.linkages.kit.film import Film, Poses
-from mechcad.linkages.kit.hardware import RODS, Kit, Piece
+from mechcad.linkages.kit.pieces import RODS, Piece, Stack
+from mechcad.model.check import Check, judged
 from mechcad.model.part import Part
+from mechcad.model.units import Units
 
 SLACK = 0.02
 """Gaps are measured to within this many millimetres."""
@@ -34,20 +36,40 @@ class Encounter:
     at: float
 
 
-def encounters(kit: Kit, film: Film) -> Iterator[Encounter]:
+def clash_check(stack: Stack, film: Film, clearance: float, units: Units) -> Check:
+    worst = min(_encounters(stack, film), key=_gravity, default=None)
+    if worst is None:
+        return Check("clash", "pass", "no part passes another", None, clearance, "mm")
+    first, second, gap = worst.first.label, worst.second.label, round(worst.gap, 2) + 0
+    where = f"at {film.span.words(worst.at, units)}"
+    if worst.gap < 0:
+        return Check("clash", "fail", f"{first} hits {second} {where}", 0.0, clearance, "mm")
+    message = f"nothing hits: {first} passes {units.length(gap)} from {second} {where}"
+    if not (within := clearance - SLACK <= worst.gap):
+        message += f", under part.clearance of {units.length(clearance)}; a smaller part.pin gives more room"
+    return Check("clash", judged(within, binding=False), message, gap, clearance, "mm")
+
+
+def _gravity(encounter: Encounter) -> tuple[int, float]:
+    """Of several overlaps, that of a plate with a pin says most about the cause."""
+    if encounter.gap >= 0:
+        return 0, encounter.gap
+    return -1 - (encounter.first.role == "plate") - (encounter.second.role in RODS), encounter.gap
+
+
+def _encounters(stack: Stack, film: Film) -> Iterator[Encounter]:
     """Each overlap, and each pass that is closer than any before. Pieces made to fit count only if they bind."""
-    movement = kit.layout.movement
-    inputs, least = film.inputs * movement.span.factor, np.inf
+    inputs, least = film.inputs * film.span.factor, np.inf
     shape, poses = cache(_shape), {}
-    for piece in kit.pieces:
+    for piece in stack.pieces:
         matrices = piece.placement(inputs)
         poses[piece] = Poses(matrices[:, 0, 3] + 1j * matrices[:, 1, 3], matrices[:, 0, 0] + 1j * matrices[:, 1, 0])
-    for pair in combinations(kit.pieces, 2):
+    for pair in combinations(stack.pieces, 2):
         if min(piece.top for piece in pair) - max(piece.bottom for piece in pair) < 1e-6:
             continue
         # The first is the one that is seen standing still: a flat part, rather than a rod.
         first, second = sorted(pair, key=lambda piece: (piece.radius is not None, piece.role in RODS))
-        seen, fits = poses[second].seen_from(poses[first]), _fits(first, second, kit)
+        seen, fits = poses[second].seen_from(poses[first]), _fits(first, second, stack)
         gaps = _gaps(first, second, seen, shape, fits)
         still = (
             abs(seen.origins - seen.origins[0]).max() + abs(seen.turns - seen.turns[0]).max() * (not second.radius)
@@ -61,17 +83,17 @@ def encounters(kit: Kit, film: Film) -> Iterator[Encounter]:
             gap, frame = nearest.gap, nearest.frame
         if gap < (-max(SLACK / 4, 2 * first.part.output.tolerance) if fits else max(least, 0)):
             least = min(least, gap)
-            yield Encounter(first, second, gap, float(film.inputs[frame % (len(inputs) - movement.repeats)]))
+            yield Encounter(first, second, gap, float(film.inputs[frame % (len(inputs) - film.repeats)]))
 
 
-def _fits(first: Piece, second: Piece, kit: Kit) -> bool:
+def _fits(first: Piece, second: Piece, stack: Stack) -> bool:
     """Whether one is made to run in the other, or both are of one plate."""
     if first.joint is not None and first.joint == second.joint:
         return True
     if first.joint is not None and second.joint is not None:
         return False
     plate, other = (first, second) if first.joint is None else (second, first)
-    return plate.link == other.link or (other.role in RODS and plate.link in kit.pins.get(str(other.joint), ()))
+    return plate.link == other.link or (other.role in RODS and plate.link in stack.pins.get(str(other.joint), ()))
 
 
 def _shape(part: Part) -> shapely.Geometry:

@@ -10,7 +10,7 @@ import shapely
 
 from mechcad.geometry.contour import points_of, xy
 from mechcad.geometry.jet import Array
-from mechcad.linkages.movement import Movement
+from mechcad.linkages.movement import Movement, Span
 
 _MOST_FRAMES = 40_000
 
@@ -52,6 +52,8 @@ class Approach:
 class Film:
     """From one of `inputs` to the next, no joint and no point of any link moves further than `step`."""
 
+    span: Span
+    repeats: bool
     inputs: Array
     step: float
     poses: Mapping[str, Poses]
@@ -67,7 +69,7 @@ class Film:
             points = {joint: point.value for joint, point in posture.points.items()}
             paths = np.column_stack([*(poses[link].carry(corners[link]) for link in corners), *points.values()])
             moves = abs(np.diff(paths, axis=0)).max(axis=1)
-            film = cls(inputs, float(moves.max()), poses, points)
+            film = cls(movement.span, movement.repeats, inputs, float(moves.max()), poses, points)
             if film.step <= step:
                 break
             covered = np.append(0, np.cumsum(moves + 1e-9))

@@ -3,27 +3,31 @@
 import numpy as np
 
 from mechcad.geometry.jet import Array
-from mechcad.linkages.kit.hardware import RODS, Kit, Piece
+from mechcad.linkages.kit.pieces import RODS, Piece, Stack
 
 _MAKING = {
     "plate": "cut from sheet",
     "shoe": "cut from sheet",
+    "roller": "cut from sheet; runs free on its pin",
     "spacer": "cut from sheet; runs free on its pin",
     "collar": "cut from sheet; pressed or glued on its pin",
     "pin": "rod",
     "dowel": "rod; holds an island on its floor, with glue",
-    "shaft": "rod; pressed or glued in the driving link",
+    "shaft": "rod; fixed in what it drives",
 }
 
 
-def parts_list(kit: Kit) -> dict[str, Array]:
+def kit_tables(stack: Stack) -> dict[str, dict[str, Array]]:
+    return {"parts": _parts_list(stack), "stack": _stack_list(stack)}
+
+
+def _parts_list(stack: Stack) -> dict[str, Array]:
     """A row for each part. A rod's thickness is its length."""
-    pieces = [next(piece for piece in kit.pieces if piece.part is part) for part in kit.parts]
-    layers = {name: number for number, layer in enumerate(kit.layers) for name in layer}
+    pieces = [next(piece for piece in stack.pieces if piece.part is part) for part in stack.parts]
 
     def used_at(piece: Piece) -> str:
-        joints = dict.fromkeys(each.joint for each in kit.pieces if each.part is piece.part and each.joint)
-        return ", ".join(joints) or f"layer {layers[str(piece.link)]}"
+        alike = (each for each in stack.pieces if each.part is piece.part)
+        return ", ".join(dict.fromkeys(each.joint or f"layer {stack.layer(str(each.link))}" for each in alike))
 
     def bore(piece: Piece) -> float:
         return np.nan if piece.role in (*RODS, "plate") else piece.part.contours[1].length / np.pi
@@ -39,13 +43,14 @@ def parts_list(kit: Kit) -> dict[str, Array]:
     }
 
 
-def stack_list(kit: Kit) -> dict[str, Array]:
+def _stack_list(stack: Stack) -> dict[str, Array]:
     """For each joint: its pin, and then what is threaded on it, from the bottom up."""
     rows = []
-    for joint, plates in kit.pins.items():
-        own = [piece for piece in kit.pieces if piece.joint == joint]
+    for joint, plates in stack.pins.items():
+        own = [piece for piece in stack.pieces if piece.joint == joint]
         threaded = [(piece.part.name, piece.bottom, piece.top) for piece in own if piece.role not in RODS]
-        threaded += [(plate, kit.seats[plate].bottom, kit.seats[plate].top) for plate in plates]
+        for plies in map(stack.plies, plates):
+            threaded.append((plies[0].part.name, min(ply.bottom for ply in plies), max(ply.top for ply in plies)))
         rods = [(piece.part.name, piece.bottom, piece.top) for piece in own if piece.role in RODS]
         rows += [(joint, *row) for row in (*rods, *sorted(threaded, key=lambda row: row[1]))]
     joints, parts, bottoms, tops = map(np.array, zip(*rows, strict=True))

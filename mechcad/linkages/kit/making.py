@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from mechcad.linkages.chain import listed
-from mechcad.linkages.kit.checks import clash_check, slot_checks, wall_check
+from mechcad.linkages.kit.checks import slot_checks, wall_check
+from mechcad.linkages.kit.clash import clash_check
 from mechcad.linkages.kit.hardware import Kit
 from mechcad.linkages.kit.layout import Layout, lay_out
 from mechcad.linkages.kit.sizes import Sizes
@@ -75,4 +76,7 @@ def _layout(study: Study, sizes: Sizes, *, cover: bool) -> Layout:
 def _checked(layout: Layout, study: Study, rig: Rig) -> CheckedKit:
     kit, units = Kit(layout, rig, study.design.output), study.units
     wall = wall_check(kit, study.design.limits.wall, units)
-    return CheckedKit(kit, [*slot_checks(layout, units), wall, clash_check(kit, units)])
+    clash = clash_check(kit.stack, layout.film, layout.sizes.clearance, units)
+    if clash.status == "fail" and not layout.stacking.sound:
+        clash = replace(clash, message=f"no order of layers works: {clash.message}")
+    return CheckedKit(kit, [*slot_checks(layout, units), wall, clash])

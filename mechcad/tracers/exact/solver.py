@@ -20,7 +20,7 @@ from mechcad.tracers.accuracy import Gap, error_check
 from mechcad.tracers.algebra.equation import Equation
 from mechcad.tracers.exact import curves, levers, trammels
 from mechcad.tracers.exact.trident import tridents
-from mechcad.tracers.exact.work import tool_path, workpiece
+from mechcad.tracers.exact.work import mounted, tool_path, workpiece
 from mechcad.tracers.layout import Layout
 from mechcad.tracers.linking import Linked, first_sound
 from mechcad.tracers.window import Piece
@@ -91,7 +91,10 @@ def _with_work(chuck: Linked, ellipse: curves.Ellipse, design: CurveTracer, cont
     drawing, scene = tool_path(work, ellipse), solution.scene
     if scene is not None:
         lines = tuple(contour for layer in drawing.layers.values() for contour in layer)
-        scene = replace(scene, bodies=(*scene.bodies, Body("work", None, moving(plate, 1e3), COLOURS[3], lines)))
+        bodies = [Body("tool path", None, moving(plate, 1e6), COLOURS[3], lines)]
+        if isinstance(height := solution.figures.get("stack_height_mm"), float):
+            bodies.append(mounted(design.work, work, ellipse, plate, height + layout.stock.gap))
+        scene = replace(scene, bodies=(*scene.bodies, *bodies))
     on_work = plate.inverse().path(layout.places["pen"])(np.radians(solution.motion["input_deg"]))
     return replace(
         solution,

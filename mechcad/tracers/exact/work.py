@@ -10,10 +10,11 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry import shapes
 from mechcad.geometry.fitting import fit_curve
+from mechcad.geometry.motion import Motion
 from mechcad.geometry.outline import Outline
 from mechcad.model.output import Output
 from mechcad.model.part import Part, Prism
-from mechcad.model.scene import Drawing
+from mechcad.model.scene import COLOURS, Body, Drawing, moving, planar
 from mechcad.model.units import Units
 from mechcad.solids.kernel import cadquery
 from mechcad.tracers.exact.curves import Ellipse
@@ -27,8 +28,7 @@ if TYPE_CHECKING:
 def workpiece(work: Work, ellipse: Ellipse, layout: Layout, output: Output, units: Units) -> Part:
     """A plate has the chuck's two bolt holes, if there is room for them inside the cut."""
     if work.type == "solid":
-        radii = (ellipse.b, ellipse.a) if work.axis == "major" else (ellipse.a, ellipse.b)
-        return Part("work", output, make_solid=lambda: _spheroid(*radii))
+        return Part("work", output, make_solid=lambda: _spheroid(*_radii(work, ellipse)))
     curve, pin = shapes.ellipse(ellipse.a, ellipse.b), sizes_of(layout.stock).pin
     bolts = np.array([layout.frame("plate").seen(layout.places[joint]) for joint in layout.links["plate"]])
     inside = np.hypot(bolts.real / ellipse.a, bolts.imag / ellipse.b) < 1
@@ -46,11 +46,26 @@ def workpiece(work: Work, ellipse: Ellipse, layout: Layout, output: Output, unit
     return replace(plate, outline=rim, pockets=(Prism(outer, work.thickness - depth, work.thickness, (inner,)),))
 
 
+def mounted(work: Work, part: Part, ellipse: Ellipse, plate: Motion, z: float) -> Body:
+    """The work on the chuck's plate, with its underside at this height. A solid lies with its axis level."""
+    if work.type != "solid":
+        return Body("work", part, moving(plate, z), COLOURS[3])
+    equator, polar = _radii(work, ellipse)
+    tipped = np.array([[0, 0, 1, -polar], [0, 1, 0, 0], [-1, 0, 0, equator], [0, 0, 0, 1]])
+    lying, carried = planar(0, np.pi / 2 * (work.axis == "minor")) @ tipped, moving(plate, z)
+    return Body("work", part, lambda inputs: carried(inputs) @ lying, COLOURS[3])
+
+
 def tool_path(work: Part, ellipse: Ellipse) -> Drawing:
     """The pen's path on the work, and the walls of a groove."""
     tolerance = work.output.tolerance
     walls = tuple(wall.contour(tolerance) for groove in work.pockets for wall in (groove.outline, *groove.holes))
     return Drawing("tool-path", {"PATH": (fit_curve(shapes.ellipse(ellipse.a, ellipse.b), tolerance),), "WALLS": walls})
+
+
+def _radii(work: Work, ellipse: Ellipse) -> tuple[float, float]:
+    """Of a solid: at its equator, and along its axis."""
+    return (ellipse.b, ellipse.a) if work.axis == "major" else (ellipse.a, ellipse.b)
 
 
 def _spheroid(equator: float, polar: float) -> cq.Solid:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from mechcad.cams.design import DiscCam
 from mechcad.cams.kinematics.riding import ride
 from mechcad.errors import DesignError
-from mechcad.geometry.jet import Array
+from mechcad.geometry.jet import Array, Function
 from mechcad.geometry.shapes import TURN, spline
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
@@ -36,9 +37,14 @@ class Table:
         tables = [cls(angles[:, :: STEPS // rows]) for rows in _ROWS]
         return next((each for each in tables if abs(arms.pens(each(turns)) - pens).max() < tolerance), tables[-1])
 
-    def __call__(self, turns: Array) -> Array:
+    @cached_property
+    def _both(self) -> Function:
+        """The two angles as one complex number."""
         both = np.append(self.angles, self.angles[:, :1], axis=1).T @ [1, 1j]
-        found = spline(np.linspace(0, TURN, len(both)), both, periodic=True)(turns % TURN, 0).value
+        return spline(np.linspace(0, TURN, len(both)), both, periodic=True)
+
+    def __call__(self, turns: Array) -> Array:
+        found = self._both(turns % TURN, 0).value
         return np.array([found.real, found.imag])
 
 

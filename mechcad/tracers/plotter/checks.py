@@ -14,7 +14,7 @@ from mechcad.linkages.tables import TRANSMISSION_ANGLE
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.context import Context
 from mechcad.model.units import Units, degrees
-from mechcad.tracers.accuracy import error_check, widest_gap
+from mechcad.tracers.accuracy import advised, error_check, widest_gap
 from mechcad.tracers.plotter.arms import Arms
 from mechcad.tracers.plotter.cams import PlotterCam, Table
 from mechcad.tracers.plotter.timing import Timing
@@ -25,24 +25,16 @@ if TYPE_CHECKING:
 
 
 def cam_checks(cams: list[PlotterCam]) -> list[Check]:
+    cures, otherwise = {"pressure_angle": "a longer plotter.arm"}, "a larger plotter.pivot or a smaller plotter.roller"
     return [
-        replace(check, name=f"{cam.name}_{check.name}", message=f"{cam.name}: {_reworded(check)}")
+        advised(
+            replace(check, name=f"{cam.name}_{check.name}", message=f"{cam.name}: {check.message}"),
+            f"use {cures.get(check.name, otherwise)}",
+        )
         for cam in cams
         for check in cam.solution.checks
         if check.status != "pass" or check.name in ("pressure_angle", "undercut")
     ]
-
-
-def _reworded(check: Check) -> str:
-    """A cam's advice is about its own keys, which the plotter sets."""
-    if check.status == "pass":
-        return check.message
-    cure = (
-        "a longer plotter.arm"
-        if check.name == "pressure_angle"
-        else "a larger plotter.pivot or a smaller plotter.roller"
-    )
-    return f"{check.message.rpartition(';')[0] or check.message}; use {cure}"
 
 
 def transmission_check(least: float, stated: float | None) -> Check:

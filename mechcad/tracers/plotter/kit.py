@@ -5,9 +5,8 @@ From the base up, its layers hold the first arm; that arm's cam, roller and rod;
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -15,14 +14,19 @@ import numpy as np
 
 from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
-from mechcad.linkages.kit.film import Poses
+from mechcad.geometry.shapes import TURN
+from mechcad.linkages.kit.clash import clash_check
+from mechcad.linkages.kit.film import Film, Poses
+from mechcad.linkages.kit.pieces import RODS, Hardware, Piece, Stack
 from mechcad.linkages.kit.plates import Form, Plate
 from mechcad.linkages.kit.plies import cut_plate
 from mechcad.linkages.kit.sizes import Sizes
+from mechcad.linkages.movement import Span
+from mechcad.model.check import Check
 from mechcad.model.output import Output
 from mechcad.model.part import Part
-from mechcad.model.scene import COLOURS, STEEL, Body, planar
-from mechcad.solids import prisms
+from mechcad.model.scene import COLOURS, STEEL, Placement, planar
+from mechcad.model.units import Units
 from mechcad.tracers.plotter.arms import SIDES, Arms
 from mechcad.tracers.plotter.cams import PlotterCam, Table
 from mechcad.tracers.tables import Plotter
@@ -30,52 +34,35 @@ from mechcad.tracers.tables import Plotter
 Moves = Callable[[Array], Poses]
 """Takes the shaft's angles, in radians."""
 
-
-@dataclass(frozen=True, eq=False)
-class Piece:
-    """One body, standing at the height `bottom`. It is threaded on the pins of its `joints`.
-
-    A piece that is `round` stays within a circle about its origin, however it turns.
-    """
-
-    name: str
-    part: Part
-    moves: Moves
-    bottom: float
-    joints: frozenset[str]
-    round: bool = True
-    colour: str = STEEL
-
-    @property
-    def top(self) -> float:
-        return self.bottom + self.part.thickness
-
-    def body(self) -> Body:
-        def placement(inputs: Array) -> Array:
-            poses = self.moves(np.radians(inputs))
-            return planar(poses.origins, np.angle(poses.turns), self.bottom)
-
-        return Body(self.name, self.part, placement, self.colour)
+_TURNS = np.linspace(0, TURN, 1441)
 
 
 class Kit:
-    """`pieces` that are alike share one part, which has their quantity."""
-
     def __init__(
         self, arms: Arms, table: Table, cams: Sequence[PlotterCam], stated: Plotter, sizes: Sizes, output: Output
     ) -> None:
         self._arms, self._table, self._stated, self._sizes, self._output = arms, table, stated, sizes, output
-        self._stock: dict[tuple[object, ...], Part] = {}
-        self._pins: dict[str, Moves] = {"shaft": self._turning}
+        self._hardware = Hardware(sizes, output)
+        self._joints: dict[str, Moves] = {"shaft": self._turning}
         self._fixed = {"shaft": 0j}
+        self._threaded: dict[str, list[Piece]] = {}
         flats = [piece for number, cam in enumerate(cams) for piece in self._side(number, cam)]
         bore = cams[0].solution.parts[0].holes[0]
         flats += [self._base(), self._crank(bore)]
-        self.pieces = _counted([*flats, *(each for joint in self._pins for each in self._column(joint, flats, bore))])
+        columns = [replace(piece, joint=joint) for joint in self._joints for piece in self._column(joint, bore)]
+        pins = {
+            joint: [str(piece.link) for piece in self._threaded[joint] if piece.role == "plate"]
+            for joint in self._joints
+        }
+        self.stack = Stack.of([*flats, *columns], pins)
 
-    @property
-    def parts(self) -> list[Part]:
-        return list(dict.fromkeys(piece.part for piece in self.pieces))
+    def clash_check(self, units: Units) -> Check:
+        """The pins and the shaft are left out, as rings stand round them at every height."""
+        angles = self._table(_TURNS)
+        quickest = abs(np.diff([self._arms.pens(angles), *self._arms.elbows(angles)])).max()
+        film = Film(Span(0, TURN, "deg"), True, _TURNS, max(quickest, 2 * self._arms.pivot * _TURNS[1]), {}, {})
+        stack = replace(self.stack, pieces=[piece for piece in self.stack.pieces if piece.role not in RODS])
+        return clash_check(stack, film, self._sizes.clearance, units)
 
     def _height(self, layer: int) -> float:
         return layer * (self._sizes.thickness + self._sizes.gap)
@@ -86,16 +73,24 @@ class Kit:
     def _standing(self, turns: Array) -> Poses:
         return self._turning(0 * turns)
 
-    def _plate(self, name: str, places: Mapping[str, complex], form: Form) -> Part:
-        bores = {joint: self._diameter(joint) + self._sizes.fit for joint in places}
-        return cut_plate(Plate(name, places, (), form, self._sizes), bores, self._output).face[0]
-
     def _diameter(self, joint: str) -> float:
         return self._stated.shaft if joint == "shaft" else self._sizes.pin
 
+    def _cut(self, name: str, places: Mapping[str, complex], form: Form) -> Part:
+        bores = {joint: self._diameter(joint) + self._sizes.fit for joint in places}
+        part = cut_plate(Plate(name, places, (), form, self._sizes), bores, self._output).face[0]
+        return self._hardware.shared(part)
+
+    def _plate(self, name: str, part: Part, moves: Moves, layer: int, joints: Sequence[str], colour: str) -> Piece:
+        z = self._height(layer)
+        plate = Piece("plate", part, _placed(moves, z), z, z + part.thickness, name, colour=colour)
+        for joint in joints:
+            self._threaded.setdefault(joint, []).append(plate)
+        return plate
+
     def _side(self, number: int, cam: PlotterCam) -> Iterator[Piece]:
         """An arm's frame is on its pivot, with x toward the elbow. A spring pulls it anticlockwise."""
-        arms, side, n, colour = self._arms, SIDES.item(number), number + 1, COLOURS[number]
+        arms, side, n = self._arms, SIDES.item(number), number + 1
 
         def arm(turns: Array) -> Poses:
             return Poses(np.full(len(turns), arms.pivots.item(number)), np.exp(1j * self._table(turns)[number]))
@@ -105,61 +100,52 @@ class Kit:
             elbows = arms.elbows(angles)[number]
             return Poses(elbows, (arms.pens(angles) - elbows) / arms.rod)
 
-        hook = min(0.8 * arms.pivot, arms.length / 2)
+        hook, ends = min(0.8 * arms.pivot, arms.length / 2), {f"elbow{n}": 0j, "pen": arms.rod + 0j}
         places = {f"pivot{n}": 0j, f"elbow{n}": arms.length + 0j, f"spring{n}": hook + 0j}
         places[f"roller{n}"] = -side * arms.roller_arm * np.exp(-1j * cam.offset)
         self._fixed[f"pivot{n}"] = side * arms.pivot + 0j
         self._fixed[f"anchor{n}"] = np.round(side * arms.pivot + (hook + 0.7j * arms.pivot) * 1j ** (1 - side / 2))
-        self._pins |= {joint: _carried(arm, places[joint]) for joint in (f"pivot{n}", f"elbow{n}", f"roller{n}")}
-        self._pins["pen"] = _carried(rod, arms.rod)
-        level, ends = self._height(2 + number), {f"elbow{n}": 0j, "pen": arms.rod + 0j}
-        link = self._stock.setdefault(("rod",), self._plate("rod", ends, "arms"))
-        wheel = self._ring("roller", self._stated.roller, self._sizes.pin + self._sizes.fit, self._sizes.thickness)
-        yield Piece(
-            cam.name,
-            replace(cam.solution.parts[0], name=cam.name),
-            self._turning,
-            level,
-            frozenset(["shaft"]),
-            colour=colour,
-        )
-        yield Piece(f"roller{n}", wheel, self._pins[f"roller{n}"], level, frozenset([f"roller{n}"]), colour=colour)
-        yield Piece(f"rod{n}", link, rod, level, frozenset(ends), False, COLOURS[2 + number])
-        plate = self._plate(f"arm{n}", places, "arms")
-        yield Piece(plate.name, plate, arm, self._height(1 + 3 * number), frozenset(places), False, COLOURS[4 + number])
+        self._joints |= {joint: _carried(arm, places[joint]) for joint in (f"pivot{n}", f"elbow{n}", f"roller{n}")}
+        self._joints["pen"] = _carried(rod, arms.rod)
+        disc, lever = replace(cam.solution.parts[0], name=cam.name), self._cut(f"arm{n}", places, "arms")
+        yield self._plate(cam.name, disc, self._turning, 2 + number, ["shaft"], COLOURS[number])
+        yield self._plate(f"rod{n}", self._cut("rod", ends, "arms"), rod, 2 + number, [*ends], COLOURS[2 + number])
+        yield self._plate(lever.name, lever, arm, 1 + 3 * number, [*places], COLOURS[4 + number])
+        yield self._roller(f"roller{n}", cam.name, self._height(2 + number), COLOURS[number])
+
+    def _roller(self, joint: str, cam: str, z: float, colour: str) -> Piece:
+        place, sizes = partial(_placed, self._joints[joint]), self._sizes
+        roller = self._hardware.ring("roller", z, z + sizes.thickness, place, self._stated.roller, sizes.pin)
+        self._threaded[joint].append(roller)
+        return replace(roller, link=cam, joint=joint, colour=colour)
 
     def _base(self) -> Piece:
         """Its origin is on the shaft. It reaches far enough below that for the shaft's hole."""
         places = {**self._fixed, "foot": -1j * max(self._arms.pivot / 2, 2 * self._stated.shaft)}
-        return Piece("base", self._plate("base", places, "frame"), self._standing, 0, frozenset(places), False)
+        return self._plate("base", self._cut("base", places, "frame"), self._standing, 0, [*places], STEEL)
 
     def _crank(self, bore: Outline) -> Piece:
         sizes, throw = self._sizes, max(0.7 * self._arms.pivot, 2 * self._stated.shaft + self._sizes.pin)
         holes = (bore, Outline.circle((sizes.pin + sizes.fit) / 2, throw))
         outline = Outline.slot(0, throw, max(self._stated.shaft, sizes.pin) / 2 + sizes.margin)
         part = Part("crank", self._output, outline, holes, sizes.thickness)
-        return Piece("crank", part, self._turning, self._height(5), frozenset(["shaft"]), False, COLOURS[6])
+        return self._plate("crank", part, self._turning, 5, ["shaft"], COLOURS[6])
 
-    def _ring(self, name: str, radius: float, bore: float, height: float) -> Part:
-        part = Part(name, self._output, Outline.circle(radius), (Outline.circle(bore / 2),), round(height, 9))
-        return self._stock.setdefault((name, radius, bore, part.thickness), part)
-
-    def _column(self, joint: str, flats: Sequence[Piece], bore: Outline) -> Iterator[Piece]:
-        """A pin, with a spacer between each plate on it and the next, and a collar outside the first and the last."""
-        sizes, diameter, on = self._sizes, self._diameter(joint), frozenset([joint])
-        plates = sorted((piece for piece in flats if joint in piece.joints), key=lambda piece: piece.bottom)
-        bottom, top = plates[0].bottom - sizes.collar, plates[-1].top + sizes.collar
-        name, section = ("shaft", bore) if joint == "shaft" else ("pin", Outline.circle(diameter / 2))
-        length, radius = round(top - bottom, 9), diameter / 2 + sizes.lip
-        solid = partial(prisms.prism, section, (), 0.0, length, self._output.tolerance)
-        pin = self._stock.setdefault((name, length), Part(name, self._output, thickness=length, make_solid=solid))
-        yield Piece(name if joint == "shaft" else f"pin {joint}", pin, self._pins[joint], bottom, on)
-        for k, (below, above) in enumerate(pairwise(plates), 1):
-            spacer = self._ring("spacer", radius, diameter + sizes.fit, above.bottom - below.top)
-            yield Piece(f"spacer {joint} {k}", spacer, self._pins[joint], below.top, on, colour="#e8e2d0")
-        for k, height in enumerate((bottom, plates[-1].top), 1):
-            collar = self._ring("collar", radius, diameter, sizes.collar)
-            yield Piece(f"collar {joint} {k}", collar, self._pins[joint], height, on, colour="#55606c")
+    def _column(self, joint: str, bore: Outline) -> Iterator[Piece]:
+        """A pin, with a spacer for each gap and each sheet between its plates, and a collar outside the outer ones."""
+        sizes, diameter, place = self._sizes, self._diameter(joint), partial(_placed, self._joints[joint])
+        plates = sorted(self._threaded[joint], key=lambda piece: piece.bottom)
+        bottom, top, radius = plates[0].bottom - sizes.collar, plates[-1].top + sizes.collar, diameter / 2 + sizes.lip
+        if joint == "shaft":
+            yield self._hardware.rod("shaft", bottom, top, place, diameter, bore)
+        else:
+            yield self._hardware.rod("pin", bottom, top, place, diameter)
+        levels = [self._height(layer) + rise for layer in range(6) for rise in (0, sizes.thickness)]
+        for low, high in pairwise(z for z in levels if plates[0].top <= z <= plates[-1].bottom):
+            if all(plate.bottom != low for plate in plates):
+                yield self._hardware.ring("spacer", low, high, place, radius, diameter)
+        for low in (bottom, plates[-1].top):
+            yield self._hardware.ring("collar", low, low + sizes.collar, place, radius, diameter)
 
 
 def _carried(body: Moves, place: complex) -> Moves:
@@ -170,11 +156,9 @@ def _carried(body: Moves, place: complex) -> Moves:
     return moves
 
 
-def _counted(pieces: list[Piece]) -> list[Piece]:
-    """With each part's quantity. Parts that share a name are numbered, shortest first."""
-    quantities, parts = Counter(piece.part for piece in pieces), {}
-    for part, quantity in quantities.items():
-        alike = sorted((each for each in quantities if each.name == part.name), key=lambda each: each.thickness)
-        name = f"{part.name}-{alike.index(part) + 1}" if len(alike) > 1 else part.name
-        parts[part] = replace(part, name=name, quantity=quantity)
-    return [replace(piece, part=parts[piece.part]) for piece in pieces]
+def _placed(moves: Moves, z: float) -> Placement:
+    def placement(inputs: Array) -> Array:
+        poses = moves(np.radians(inputs))
+        return planar(poses.origins, np.angle(poses.turns), z)
+
+    return placement

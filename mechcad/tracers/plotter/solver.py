@@ -10,17 +10,17 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
+from mechcad.linkages.kit.lists import kit_tables
 from mechcad.linkages.kit.sizes import Sizes
 from mechcad.linkages.tables import TRANSMISSION_ANGLE
 from mechcad.model.context import Context
 from mechcad.model.scene import Plot, Scene, Trace
 from mechcad.model.solution import Figure, Solution, point_columns
+from mechcad.tracers.accuracy import advised
 from mechcad.tracers.plotter.arms import Arms, Needs, size_arms
 from mechcad.tracers.plotter.cams import PlotterCam, Table
 from mechcad.tracers.plotter.checks import cam_checks, riding_check, size_checks, transmission_check
-from mechcad.tracers.plotter.clash import clash_check
 from mechcad.tracers.plotter.kit import Kit
-from mechcad.tracers.plotter.lists import parts_list, stack_list
 from mechcad.tracers.plotter.timing import Timing
 
 if TYPE_CHECKING:
@@ -49,18 +49,19 @@ def solve_plotter(curve: Curve, design: CurveTracer, context: Context) -> Soluti
     )
     if not all(cam.solution.parts for cam in cams):
         return solution
-    kit, accuracy = (
-        Kit(arms, table, cams, design.plotter, sizes, design.output),
-        riding_check(curve, arms, table, cams, design, context),
+    kit = Kit(arms, table, cams, design.plotter, sizes, design.output)
+    accuracy = riding_check(curve, arms, table, cams, design, context)
+    clash = advised(
+        kit.clash_check(context.units), "use a larger plotter.pivot or plotter.arm, or a smaller part.width"
     )
     pen = Trace("pen", lambda inputs: arms.pens(table(np.radians(inputs))))
     return replace(
         solution,
-        checks=[accuracy, *solution.checks, clash_check(kit.pieces, sizes.clearance, context.units)],
+        checks=[accuracy, *solution.checks, clash],
         figures={"mechanism": "two-cam", "curve_error_mm": accuracy.value, **solution.figures},
-        parts=kit.parts,
-        scene=Scene(tuple(piece.body() for piece in kit.pieces), (pen,), label="Shaft angle"),
-        tables={"parts": parts_list(kit), "stack": stack_list(kit)},
+        parts=kit.stack.parts,
+        scene=Scene(tuple(kit.stack.bodies()), (pen,), label="Shaft angle"),
+        tables=kit_tables(kit.stack),
     )
 
 

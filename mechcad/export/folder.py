@@ -42,7 +42,7 @@ def replace_build(
             (staging / "new").mkdir()
             for name, content in files.items():
                 (staging / "new" / name).write_bytes(content)
-            with _uninterrupted():
+            with uninterrupted():
                 _swap(folder, sorted(files, key=lambda name: name == record), previous)
         finally:
             _undo(folder)
@@ -89,7 +89,7 @@ def _undo(folder: Path) -> None:
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
+def uninterrupted() -> Iterator[None]:
     """Holds back Ctrl-C and a polite kill until the block has finished."""
     if threading.current_thread() is not threading.main_thread():
         yield

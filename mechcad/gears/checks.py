@@ -150,8 +150,10 @@ class MeshChecks:
     def _contact_ratio(self) -> Check:
         least, stated = self._handovers.ratio, self.limits.contact_ratio
         limit, error = stated or CONTACT_RATIO, abs(self.errors).max()
-        message = f"the least contact ratio is {max(least.value, 0):.2f}, at {self.where(least.at)}"
-        if not (within := at_most(limit, least.value)):
+        within = at_most(limit, least.value)
+        shown = least.value if within else np.floor(max(least.value, 0) * 100) / 100
+        message = f"the least contact ratio is {shown:.2f}, at {self.where(least.at)}"
+        if not within:
             message += f", under the {'limit' if stated else 'rule of thumb'} of {limit:g}"
             if least.value < 1 and np.isfinite(error):
                 message += f", so a tooth's corner drives and the motion is out by up to {self._sized(error)}"

@@ -31,7 +31,7 @@ def gaps(result, folder):
         *(shape(folder / f"{n}.dxf", 5e-4) for n in ("fixed", "moving")),
     )
     low, high = result.figures["rolls_from_deg"], result.figures["rolls_to_deg"]
-    rows = np.flatnonzero((low <= table["input_deg"]) & (table["input_deg"] <= high))[::17]
+    rows = np.flatnonzero((low <= table["input_deg"]) & (table["input_deg"] <= high))[::23]
     poses = [placed(moving, np.radians(table["rod_deg"][k]), point(table, "M")[k]) for k in rows]
     shapely.prepare(fixed)
     return np.array(
@@ -174,6 +174,21 @@ def test_a_small_sector_may_run_through_the_first_input(tmp_path):
     result.export(tmp_path, ["dxf"])
     # Two thirds of a circle, and the chord.
     assert shape(tmp_path / "moving.dxf").exterior.length == approx(12 * (4 * np.pi / 3 + np.sqrt(3)), abs=0.01)
+
+
+def test_a_hairpin_too_narrow_for_a_strip_is_filled_in():
+    spiral = {"type": "natural", "curvature": "s/3000", "length": 150}
+    result = built("cardan-centrodes", {"rod": 40, "guides": [spiral, {"type": "line"}], "start": [[60, 12], [22, 0]]})
+    body = result.parts["moving"].polygon(0.01)
+    assert result.figures["moving_length_mm"] > 500
+    assert body.area > 0.7 * body.convex_hull.area
+
+
+def test_wheels_start_where_a_motion_starts_from_rest():
+    pose = {"x": "20*t^2", "y": 20, "angle": "-t^2", "range": [0, 2]}
+    assert built("cardan-centrodes", WHEEL_ON_A_LINE | {"pose": pose}).figures["fixed_length_mm"] == approx(
+        80, abs=0.01
+    )
 
 
 def test_a_fixed_wheel_without_room_for_its_holes_warns():

@@ -9,7 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import ellipe
 
 import mechcad
-from tests.exported import check, contours, placed, shared_volume, solids
+from tests.exported import check, contours, placed, report, shared_volume, solids
 from tests.gears.meshing import TURN, assert_in_mesh, exported, gap, pair, polar, rolling, scaled_radius
 
 ANGLES = np.linspace(0.01, TURN, 23)
@@ -178,3 +178,12 @@ def test_solids_have_a_face_for_each_piece_and_stand_clear(tmp_path):
     (driver,) = solids(tmp_path / "driver.step")
     assert len(driver.Faces()) == 6 * 8 + 3
     assert shared_volume(solids(tmp_path / "assembly.step")) == 0
+
+
+def test_the_reported_design_builds_the_same_gears(tmp_path):
+    first = pair(teeth=[23, 29], part={"thickness": 3, "bore": 6}, driven={"bore": 10}).build()
+    first.export(tmp_path, [])
+    again = mechcad.GearPair(**report(tmp_path)["design"]).build()
+    assert again.figures == first.figures
+    assert (again.figures["driver_bore_mm"], again.parts["driven"].thickness) == (6, 3)
+    assert "one turn of the larger wheel" in check(again, "interference").message

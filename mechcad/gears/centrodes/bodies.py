@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from mechcad.errors import GeometryError
-from mechcad.gears.rolling import Pitch
+from mechcad.gears.rolling import MeshError, Pitch
 from mechcad.gears.teeth.toothing import Toothing
 from mechcad.geometry import shapes
 from mechcad.geometry.contour import Contour, points_of, xy
@@ -18,6 +17,7 @@ from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
 
 _STEEPEST = np.radians(55)  # an edge that leans no more than this from its chord can stand on a block
+_SHORTEN = "choose a shorter stretch, or a smaller module"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,11 @@ def smooth_body(pitch: Pitch, width: float) -> Shape:
     return _body(pitch, [curve], curve(np.linspace(curve.start, curve.end, 401)), width)
 
 
-def toothed_body(teeth: Toothing, width: float) -> Shape:
-    return _body(teeth.pitch, teeth.edge, teeth.floor, width)
+def toothed_body(teeth: Toothing, width: float, tolerance: float) -> Shape:
+    body = _body(teeth.pitch, teeth.edge, teeth.floor, width)
+    if not body.polygon(tolerance).is_valid:
+        raise MeshError("with its teeth a wheel would overlap itself", cure=_SHORTEN)
+    return body
 
 
 def _body(pitch: Pitch, edge: Sequence[Curve], floor: Array, width: float) -> Shape:
@@ -49,14 +52,16 @@ def _body(pitch: Pitch, edge: Sequence[Curve], floor: Array, width: float) -> Sh
     first, last = complex(edge[0](edge[0].start)), complex(edge[-1](edge[-1].end))
     inward = 1j * pitch.side * (last - first) / abs(last - first)
     depths, leans = ((floor - first) / inward).real, abs(np.angle(np.diff(floor) / (last - first)))
+    bulges = depths.mean() < 0
     if leans.max() < _STEEPEST:
         behind = np.full(2, depths.max() + width)
-    elif _is_convex(floor) and depths.mean() < 0:
-        behind = width * np.cos(leans[[-1, 0]])  # an end that meets the chord at a slant would be a thin wedge
-    else:
-        back = _parallel(floor, pitch.side * width)
+    elif not (bulges and _is_convex(floor)) and (back := _parallel(floor, pitch.side * width)):
         joins = shapes.segment(last, complex(back(back.start))), shapes.segment(complex(back(back.end)), first)
         return Shape(Outline([*edge, joins[0], back, joins[1]]))
+    elif bulges:
+        behind = width * np.cos(leans[[-1, 0]])  # an end that meets the chord at a slant would be a thin wedge
+    else:
+        raise MeshError("a sector would overlap itself", cure=_SHORTEN)
     corners = (np.array([last, first]) + inward * behind)[behind > width / 4]
     return Shape(Outline([*edge, Contour.polyline([last, *corners, first]).curve()]))
 
@@ -66,10 +71,13 @@ def _is_convex(points: Array) -> bool:
     return bool(enclosed.is_valid and enclosed.area > 0.9 * enclosed.convex_hull.area)
 
 
-def _parallel(points: Array, distance: float) -> Curve:
-    """A smooth curve at about this distance to the left of the points, from the last to the first."""
-    line = shapely.line_merge(shapely.offset_curve(shapely.linestrings(xy(points)), distance))
+def _parallel(points: Array, distance: float) -> Curve | None:
+    """A smooth curve at about this distance to the left of the points, from the last to the first, if it has room."""
+    line = shapely.line_merge(shapely.offset_curve(shapely.linestrings(xy(points)), distance), directed=True)
     if not isinstance(line, shapely.LineString) or line.length < 1:
-        raise GeometryError("a wheel has no room for its width")
-    stations = np.linspace(1, 0, int(np.clip(2 * line.length / abs(distance), 13, 60)))
-    return shapes.through(points_of(shapely.line_interpolate_point(line, stations, normalized=True)), degree=3)
+        return None
+    shares = np.linspace(1, 0, int(np.clip(2 * line.length / abs(distance), 13, 60)))
+    stations = points_of(shapely.line_interpolate_point(line, shares, normalized=True))
+    if abs(stations[[0, -1]] - points[[-1, 0]]).max() > 1.5 * abs(distance) or line.is_closed:
+        return None
+    return shapes.through(stations, degree=3)

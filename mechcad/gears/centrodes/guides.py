@@ -10,6 +10,7 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.outline import GAP
 from mechcad.geometry.search import grid
 from mechcad.model.units import Units
 
@@ -60,10 +61,11 @@ def bounded(guides: Sequence[Curve], rod: float) -> list[Curve]:
 
 
 def corners(curve: Curve, least: float = _CORNER) -> Array:
-    """The parameters at which a curve's direction jumps by more than an angle."""
+    """The parameters at which a curve jumps, or its direction does by more than an angle."""
     inner, step = curve.breaks[1 - curve.closed : -1], 1e-7 * np.diff(curve.breaks).min()
-    turns = np.angle(curve.tangent(inner + step).value / curve.tangent(inner - step).value)
-    return inner[abs(turns) > least]
+    before, after = curve.jet(inner - step, 1), curve.jet(inner + step, 1)
+    jumps = abs(after.value - before.value) > 10 * GAP + 4 * step * abs(after.d(1))
+    return np.asarray(inner[jumps | (abs(np.angle(after.d(1) / before.d(1))) > least)])
 
 
 def between_corners(guide: Curve, at: float) -> Curve:

@@ -71,12 +71,7 @@ class Maker:
     def _toothed(self, module: float) -> Made:
         design, tracks = self.design, self.tracks
         mesh = Mesh.of(tracks.fixed.curve, tracks.moving.curve, design._form(module, self.units))
-        bodies = [toothed_body(teeth, design.part.width) for teeth in mesh.wheels]
-        for name, body in zip(("fixed", "moving"), bodies, strict=True):
-            if not body.polygon(design.output.tolerance).is_valid:
-                cure = "choose a shorter stretch, or a smaller module"
-                raise MeshError(f"with its end teeth the {name} wheel would overlap itself", cure=cure)
-        wheels = self._drilled(bodies)
+        wheels = self._drilled([toothed_body(each, design.part.width, design.output.tolerance) for each in mesh.wheels])
         meshing = MeshChecks(mesh, (wheels.fixed, wheels.moving), design.limits, self.units, self._where)
         slip = design.backlash / 2 + min(float(abs(meshing.errors).max()), module)
         paths, cure = toothed_paths(tracks, slip, self.glide.rod), "use less backlash, or a smaller module"

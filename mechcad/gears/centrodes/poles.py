@@ -18,6 +18,7 @@ from mechcad.geometry.search import grid, merged, roots
 
 FARTHEST = 100.0
 """A pole this many sizes of the mechanism away is as good as at infinity."""
+_AT_REST = 1e-2  # sizes of the mechanism that the pole would travel in the whole motion
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +77,13 @@ class Poles:
         return len(self.finite) == 1 and bool((self.finite[0] == self.breaks[[0, -1]]).all())
 
     def rounded(self, radius: float, sizes: float) -> Array:
-        """The stretches on which the pole is near, and neither centrode has a cusp or bends tighter than `radius`."""
+        """The stretches on which the pole is near and moves, and neither centrode bends tighter than `radius`."""
+        slowest = _AT_REST * self.glide.size / np.ptp(self.breaks)
 
         def holds(t: Array) -> Array:
-            bends = [abs(curvature(centrode.jet(t, 2))) * radius < 1 for centrode in (self.fixed, self.moving)]
-            return np.asarray(self.within(t, sizes) & bends[0] & bends[1])
+            fixed, moving = self.fixed.jet(t, 2), self.moving.jet(t, 2)
+            bend = np.maximum(abs(curvature(fixed)), abs(curvature(moving)))
+            return np.asarray(self.within(t, sizes) & (bend * radius < 1) & (abs(fixed.d(1)) > slowest))
 
         return self.where(holds)
 
@@ -94,7 +97,8 @@ class Poles:
         sharp = np.append(sharp, sharp + period) if self.glide.repeats else sharp
         stops = [np.array([low, *sharp[(low < sharp) & (sharp < high)], high]) for low, high in found]
         parts = np.array([part for each in stops for part in pairwise(each)]).reshape(-1, 2)
-        return parts[np.diff(parts).ravel() > 1e-6 * period] + np.array([1e-8, -1e-8]) * period
+        inset = np.array([1e-8, -1e-8]) * period  # so that an end has the bend of its own side
+        return np.asarray(parts[np.diff(parts).ravel() > 1e-6 * period] + inset)
 
     def where(self, holds: Callable[[Array], Array]) -> Array:
         """The stretches on which a condition holds. One may run on past the end of a motion that repeats."""

@@ -21,6 +21,7 @@ Unknowns = Callable[[Array, int], list[Jet]]
 """The place on each guide and the rod's angle, against the input."""
 
 _ANGLE = 2
+_ONLY_JUST = "only just joins the guides, and so jams between them; change its length a little"
 _ASIDE = 0.3  # how far from a change point its ways are looked for
 _STEADY = 0.02  # the least share of the motion that must be turning, for the rod's angle to serve as the input
 
@@ -72,7 +73,7 @@ def _off_change_point(equations: Equations, point: Array, rails: Sequence[Rail],
     near = near[np.isfinite(near).all(axis=1)]
     near = near[(freedom(equations, near) == 1) & (np.linalg.norm(near - point, axis=1) > _ASIDE / 10)]
     if not len(near):
-        raise DesignError("only just reaches from one guide to the other, and cannot move", "rod")
+        raise DesignError(_ONLY_JUST, "rod")
     ways = (near - point) / np.linalg.norm(near - point, axis=1, keepdims=True)
     best = abs(ways).min(axis=1).round(3).argmax()
     other = abs(ways @ ways[best]).argmin()
@@ -99,7 +100,7 @@ def _extent(branch: Branch, rails: Sequence[Rail]) -> tuple[float, float]:
 
     found = stretches(on_guides, branch.lengths[[0, -1]], 512)
     if not len(found):
-        raise DesignError("only just reaches from one guide to the other, and cannot move", "rod")
+        raise DesignError(_ONLY_JUST, "rod")
     start, end = found[abs(np.clip(0, *found.T)).argmin()]
     margin = 1e-7 * (end - start)  # past its end a guide is straight, which would bend the centrodes there
     return start + margin, end - margin

@@ -98,7 +98,8 @@ def _rolling_check(design: Centrodes, poles: Poles, tracks: Tracks | None, units
     glide, whole = poles.glide, poles.glide.motion.breaks[[0, -1]]
     if poles.translates or poles.pivots:
         motion = "only translates" if poles.translates else "turns about one fixed point"
-        return Check("rolling", "warn", f"the rod {motion}, so it has no centrodes, and there are no wheels")
+        advice = "; another start may assemble it another way" if design.guides else ""
+        return Check("rolling", "warn", f"the rod {motion}, so it has no centrodes, and there are no wheels{advice}")
     if tracks is not None and np.ptp(tracks.inputs) > np.ptp(whole) - 1e-6:
         return Check("rolling", "pass", "the wheels roll through the whole motion")
     if tracks is None:
@@ -116,8 +117,8 @@ def _obstacle(poles: Poles, needs: Needs, units: Units) -> str:
     rounded = poles.rounded(needs.radius, FARTHEST)
     for stretches, problem in (
         (poles.finite, "the centrodes run to infinity"),
-        (rounded, f"a centrode has a cusp or bends tighter than {units.length(needs.radius)}"),
-        (poles.between_corners(rounded, needs.corner), "the centrodes have a corner"),
+        (rounded, f"a centrode has a cusp, stops, or bends tighter than {units.length(needs.radius)}"),
+        (poles.between_corners(rounded, needs.corner), "the centrodes have a jump or a corner"),
     ):
         edges = np.array([first, *stretches.ravel(), last])
         if poles.glide.repeats and len(stretches):

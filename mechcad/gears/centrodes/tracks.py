@@ -84,6 +84,7 @@ def clear_tracks(poles: Poles, needs: Needs, width: float) -> Iterator[Tracks]:
     stretches = poles.between_corners(poles.rounded(needs.radius, FARTHEST if poles.is_finite else _NEAR), needs.corner)
     endless = poles.glide.repeats and bool((np.diff(stretches) >= np.ptp(poles.breaks)).any())
     windows = np.array([window for a, b in stretches for window in _windows(a, b, endless)]).reshape(-1, 2)
+    windows -= np.ptp(poles.breaks) * (windows[:, :1] >= poles.breaks[-1])
     turned = abs(np.diff(poles.glide.pose(windows, 0).angle.value)).ravel()
     for start, end in windows[np.argsort(-turned.round(6), kind="stable")][:240]:
         tracks = tracks_between(poles, start, end)

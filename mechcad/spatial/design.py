@@ -10,7 +10,7 @@ from mechcad.model.context import Context
 from mechcad.model.design import Design
 from mechcad.model.solution import Solution
 from mechcad.model.spec import Count, Number, Point3, Positive, Spec, suggestion
-from mechcad.spatial.joints import Joint, Name, Revolute
+from mechcad.spatial.joints import Ball, Joint, Name, Revolute
 from mechcad.spatial.kit.sizes import Hardware
 from mechcad.spatial.solver import solve_spatial
 
@@ -85,7 +85,8 @@ class SpatialLinkage(Design):
     def _distinct_names(self) -> Self:
         names = {f"joints.{k}.name": joint.name for k, joint in enumerate(self.joints)}
         names |= {f"points.{k}.name": point.name for k, point in enumerate(self.points)}
-        _refuse_repeats(names, dict.fromkeys(["input", "transmission_angle"], "a column of motion.csv"))
+        tilts = [f"{joint.name.casefold()}_tilt" for joint in self.joints if isinstance(joint, Ball)]
+        _refuse_repeats(names, dict.fromkeys(["input", "transmission_angle", *tilts], "a column of motion.csv"))
         if self.links is not None and len(self.links) != len(self.joints) - 1:
             raise DesignError(f"needs {len(self.joints) - 1} names, one for each link between two joints", "links")
         links = self._link_names

@@ -9,7 +9,7 @@ from mechcad.spatial.chain import Chain
 from mechcad.spatial.joints import Ball, Touch
 
 _WORKING = "the chains that move are four R with one S, RSSR, R-touch-R, seven R, and four R that meet or are parallel"
-_ROUNDING = 1e-4  # axes that miss a common point by this share of the chain's size were meant to meet there
+_ROUNDING = 2e-3  # axes that miss a common point by this share of the chain's size were meant to meet there
 
 
 def with_common_center(chain: Chain) -> Chain:

@@ -12,12 +12,12 @@ from mechcad.errors import GeometryError
 from mechcad.geometry.clipping import stretches
 from mechcad.geometry.continuation import Branch, StalledError, linearised, trace_both_ways
 from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.shapes import TURN
 from mechcad.model.units import degrees
 from mechcad.spatial.chain import Chain
 from mechcad.spatial.rssr import best_up, coupler_placement, rocker_angle
 from mechcad.spatial.vectors import carried
 
-TURN = 2 * np.pi
 _NEAR_CHANGE = 0.02  # the share of their usual hold on the angles that the equations keep near a change point
 
 

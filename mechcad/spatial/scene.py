@@ -9,12 +9,13 @@ import numpy as np
 from mechcad.errors import GeometryError
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.mesh import Mesh
+from mechcad.geometry.shapes import TURN
 from mechcad.geometry.surfaces import Patch, intersections
 from mechcad.model.scene import Body, Overlay, Placement, Scene, SpaceCurve, Trace
 from mechcad.spatial.chain import Chain, Line
 from mechcad.spatial.display import Followed
 from mechcad.spatial.measures import Measures
-from mechcad.spatial.movement import TURN, Movement
+from mechcad.spatial.movement import Movement
 from mechcad.spatial.vectors import carried, components, frame, product, turning
 
 _PATH_COLOURS = ("#c0392b", "#1b4f9c", "#7b2d8e", "#0b6e4f", "#a35a00", "#b0186b")

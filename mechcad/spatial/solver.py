@@ -30,6 +30,7 @@ _ROWS_AT_ONCE = 5000
 
 def solve_spatial(design: SpatialLinkage, context: Context) -> Solution:
     units, limits, given = context.units, design.limits, Chain(design.joints)
+    design.part._require_proportion(units)
     chain = with_common_center(given)
     require_one_freedom(chain)
     poses = assemblies(chain)

@@ -76,7 +76,7 @@ def test_two_hookes_joints_in_phase_turn_evenly():
 
 def test_axes_that_miss_their_centre_by_rounding_are_made_to_meet():
     chain = hooke(np.pi / 6)
-    chain[-1]["point"] = [43.3, 25, 0]
+    chain[-1]["point"] = [43.4, 25, 0]
     result = solved(chain)
     assert check(result, "center").status == "warn"
     assert result.figures["max_ratio"] == approx(2 / 3**0.5)

@@ -16,6 +16,7 @@ from mechcad.model.units import MILLIMETRES
 from mechcad.solids.assembly import location
 from mechcad.spatial.kit import kit
 from mechcad.spatial.kit.checks import seat_check
+from mechcad.spatial.kit.shapes import Rod, Sphere, Tube, fused
 from mechcad.spatial.kit.sizes import Sizes
 from tests.exported import check, report, solids
 from tests.spatial.chains import ORIGIN, X, Z, joints, path, random_joints, template_joints, within_reach
@@ -112,6 +113,16 @@ def test_nor_do_those_of_a_skew_chain():
     assert result.ok and overlap(links(result, design.drive.range[1] * 0.7)) < 1e-6
 
 
+def test_a_rod_that_grazes_a_hub_almost_along_its_axis_is_joined_to_it():
+    hub = [[43.143186919, 24.62293856, 4.459970633], [36.491670331, 26.257210257, 8.593550572]]
+    stub = [[41.831046524, 31.698103507, 7.292753537], [40.517184214, 27.614812148, 6.792952037]]
+    rod = [[32.862432396, 34.752395991, 12.91497897], [41.331220026, 32.761024453, 7.866843497]]
+    knuckle = Sphere(np.array([42.113843924, 32.576996347, 7.400331449]), 3.2)
+    shapes = [Tube(*np.array(hub), 5, 2.1), knuckle, Rod(*np.array(rod), 2.8), Rod(*np.array(stub), 2.8)]
+    volumes = [shape.solid(np.array([1, 2, 3])).Volume() for shape in shapes]
+    assert volumes[0] + volumes[2] < fused("crank", shapes, np.eye(4)).Volume() < sum(volumes)
+
+
 def test_the_levers_solids_touch():
     crank, rocker = links(mechcad.load("touching-levers").build(), 130)
     assert 0 < crank.distance(rocker) < 0.0011
@@ -182,9 +193,10 @@ def test_paths_are_within_the_tolerance_in_both_formats(looper):
         assert f"TRIMMED_CURVE('{name}'" in (folder / "paths.step").read_text("ascii")
 
 
-def test_a_rockers_arc_is_drawn_once_in_the_designs_units(tmp_path):
+def test_in_inches_the_default_clearance_suits_a_stated_pin_and_a_rockers_arc_is_drawn_once(tmp_path):
     chain = [{**joint, "point": [each / 20 for each in joint["point"]]} for joint in template_joints("rssr")]
-    result = mechcad.SpatialLinkage(joints=chain, units="inch").build()
+    result = mechcad.SpatialLinkage(joints=chain, units="inch", part={"pin": 0.125, "ball": 0.375}).build()
+    assert [result.figures["pin_in"], result.figures["ball_in"]] == approx([0.125, 0.375])
     result.export(tmp_path, ["dxf"])
     (line,) = ezdxf.readfile(tmp_path / "paths.dxf").modelspace().query('*[layer=="socket"]')
     drawn = np.linalg.norm(np.diff(list(line.points()), axis=0), axis=1).sum()

@@ -15,7 +15,7 @@ from mechcad.model.output import Output
 from mechcad.model.part import Part
 from mechcad.spatial.kit.forks import fitting_images
 from mechcad.spatial.kit.layout import Layout
-from mechcad.spatial.kit.shapes import Plate, Shape, Sphere, Tube, fused
+from mechcad.spatial.kit.shapes import Plate, Rod, Shape, Sphere, Tube, fused
 from mechcad.spatial.kit.sizes import Stock
 from mechcad.spatial.vectors import angle_between, direction, frame
 
@@ -115,5 +115,5 @@ def _rods(points: Sequence[Array], stock: Stock) -> list[Shape]:
         before, after = short * (k > 0), short * (k < len(path) - 2)
         if np.linalg.norm(end - start) > 1.5 * (before + after):
             way = direction(end - start)
-            shapes.append(Tube(start + way * before, end - way * after, stock.rod))
+            shapes.append(Rod(start + way * before, end - way * after, stock.rod))
     return shapes

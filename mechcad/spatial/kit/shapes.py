@@ -65,6 +65,10 @@ class Tube:
         return tube.moved(location(frame(self.start, self.end - self.start, seam)))
 
 
+class Rod(Tube):
+    """A cylinder that nothing fits on or touches, so that its exact radius does not matter."""
+
+
 @dataclass(frozen=True, eq=False)
 class Sphere:
     center: Array
@@ -176,11 +180,13 @@ def _meridian(radius: float, start: float, count: int) -> Array:
 def fused(name: str, shapes: Sequence[Shape | Plate], placement: Array) -> cq.Solid:
     """One solid of them all, carried by a placement.
 
-    The kernel can miss a meeting or lose a shape without a word. It is then given other seams and tolerances.
+    The kernel can miss a meeting or lose a shape without a word. It is then given other seams and tolerances,
+    and rods that are up to 1% thinner, which helps where one grazes a hub.
     """
     points = [_at(placement, shape.inner_point) for shape in shapes]
-    for tolerance, seam in product((None, 1e-4), _SEAMS):
-        first, *others = (shape.solid(seam).moved(location(placement)) for shape in shapes)
+    for tolerance, (retry, seam) in product((None, 1e-4), enumerate(_SEAMS)):
+        thinned = (replace(s, radius=s.radius * (1 - retry / 400)) if isinstance(s, Rod) else s for s in shapes)
+        first, *others = (shape.solid(seam).moved(location(placement)) for shape in thinned)
         found: list[cq.Solid] = first.fuse(*others, tol=tolerance).Solids()
         if len(found) == 1 and found[0].isValid() and _holds(found[0], points):
             return found[0]

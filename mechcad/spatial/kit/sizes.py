@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
-from pydantic import model_validator
 
 from mechcad.errors import DesignError
 from mechcad.model.spec import Length, Spec
+from mechcad.model.units import Units
 
 _PINS = np.outer(10.0 ** np.arange(6), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel()
 _SLENDERNESS = 22  # the chain's size over the thickest automatic pin
@@ -25,15 +25,16 @@ class Hardware(Spec):
     clearance: Length = 0.2
     """By how much a running bore or a seat is wider than its pin or ball."""
 
-    @model_validator(mode="after")
-    def _in_proportion(self) -> Self:
-        if self.pin != "auto" and self.ball != "auto" and self.ball < 2 * self.pin:
-            raise DesignError("must be at least twice part.pin, to stand out from its neck", "ball")
-        if self.pin != "auto" and self.clearance > self.pin / 4:
-            raise DesignError("must be at most a quarter of part.pin", "clearance")
-        if self.ball != "auto" and self.clearance > self.ball / 8:
-            raise DesignError("must be at most an eighth of part.ball", "clearance")
-        return self
+    def _require_proportion(self, units: Units) -> None:
+        """No validator can do this: in a design in inches, a default is in millimetres until it is solved."""
+        pin, ball = (np.nan if each == "auto" else each for each in (self.pin, self.ball))
+        if ball < 2 * pin * (1 - 1e-9):
+            problem = f"must be at least twice part.pin, {units.at_least(2 * pin)}, to stand out from its neck"
+            raise DesignError(problem, "part.ball")
+        for most, share in ((pin / 4, "a quarter of part.pin"), (ball / 8, "an eighth of part.ball")):
+            if self.clearance > most * (1 + 1e-9):
+                problem = f"is {units.length(self.clearance)}, and must be at most {share}, {units.at_most(most)}"
+                raise DesignError(problem, "part.clearance")
 
     def _choices(self, size: float) -> list[Sizes]:
         """What to try for a chain of this size, the stoutest first."""

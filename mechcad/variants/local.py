@@ -15,6 +15,7 @@ from typing import TypeVar
 import joblib
 
 from mechcad.errors import DesignError
+from mechcad.export.folder import uninterrupted
 
 Work = TypeVar("Work")
 Done = TypeVar("Done")
@@ -67,7 +68,8 @@ def _in_pool(
 
     with ExitStack() as stack:
         with (
-            _interrupt_held(),
+            uninterrupted(),
+            _deaf_children(),
             joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_enlist, initargs=(os.getpid(),)),
         ):
             results = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)(calls())
@@ -83,22 +85,17 @@ def _abandon(results: Generator[object, None, None]) -> None:
 
 
 @contextmanager
-def _interrupt_held() -> Iterator[None]:
-    """Ctrl-C waits until the block is over. Processes started in it never hear one, even before they are enlisted."""
-    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+def _deaf_children() -> Iterator[None]:
+    """Processes that are started in the block never hear Ctrl-C, even before they are enlisted."""
+    if sys.platform == "win32":
         yield
         return
     resource_tracker.ensure_running()  # it would lift the mask if it started later
-    heard: list[int] = []
-    handler = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))  # another thread may take it
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        signal.signal(signal.SIGINT, handler)
-    if heard:
-        signal.raise_signal(signal.SIGINT)
 
 
 def _numbered(run: Callable[[Work], Done], work: Work, position: int) -> tuple[int, Done]:

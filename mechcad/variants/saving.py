@@ -1,10 +1,10 @@
 """Writes a changed design as a file, keeping the comments and the layout of the file that it came from."""
 
 from collections.abc import Collection
-from contextlib import suppress
 from pathlib import Path
 
 from mechcad.errors import ExportError
+from mechcad.export.one_file import replace_file
 from mechcad.inputs.design_edit import rewritten
 from mechcad.model.toml_text import toml_text
 from mechcad.variants.base import Base
@@ -25,12 +25,4 @@ def save_design(base: Base, sources: Collection[Path], file: Path) -> None:
     check_target(base, file)
     tables = base.changed(paths_from(base, sources, file.parent)).data
     text = (base.source and rewritten(base.source, tables)) or toml_text(tables)
-    partial = file.with_name(f".{file.name}.part")
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(text.encode())
-        partial.replace(file)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise ExportError(f"cannot write {file}: {error.strerror}") from None
+    replace_file(file, text.encode())

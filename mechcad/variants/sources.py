@@ -14,9 +14,8 @@ from mechcad.errors import DesignError, MechcadError
 from mechcad.inputs.design_file import read_design
 from mechcad.inputs.text import read_bytes
 from mechcad.model.context import Context
+from mechcad.model.texts import possible_paths
 from mechcad.variants.base import Base
-
-_WORDS = ("name", "kind", "type", "law")  # keys whose text is never a path, even if a file happens to be called so
 
 
 class Sources:
@@ -28,7 +27,7 @@ class Sources:
 
     def named_in(self, data: Any, folder: Path) -> list[Path]:
         """Every file that some text in the tables is the path of, and those that such design files name in turn."""
-        return sorted({path for _, text in _texts(data) for path in self._named_by(text, folder)})
+        return sorted({path for _, text in possible_paths(data) for path in self._named_by(text, folder)})
 
     def digest(self, path: Path) -> str:
         if path not in self._digests:
@@ -58,22 +57,12 @@ def file_digest(path: Path) -> str:
 def paths_from(base: Base, sources: Collection[Path], folder: Path) -> dict[str, str]:
     """The design's relative paths to `sources`, by their keys, as a design file in another folder must give them."""
     paths = {}
-    for key, text in _texts(base.data):
+    for key, text in possible_paths(base.data):
         with suppress(DesignError):
             path, start = Context(folder=base.folder).file(text, key).resolve(), folder.resolve()
             if path in sources and start != base.folder and not PureWindowsPath(text).anchor:
                 paths[key] = Path(os.path.relpath(path, start) if path.anchor == start.anchor else path).as_posix()
     return paths
-
-
-def _texts(data: Any, key: str = "") -> Iterator[tuple[str, str]]:
-    """Each text that could be a path, with its dotted key."""
-    if isinstance(data, str):
-        yield key, data
-    elif isinstance(data, dict | list):
-        for step, each in data.items() if isinstance(data, dict) else enumerate(data):
-            if step not in _WORDS:
-                yield from _texts(each, f"{key}.{step}".removeprefix("."))
 
 
 @dataclass(frozen=True)

@@ -61,8 +61,8 @@ def _fields(value: Any, shown: Any, place: Field) -> Iterator[Field]:
 
 
 def _table_fields(spec: Spec, shown: dict[str, Any], place: Field) -> Iterator[Field]:
-    word = shown.get("law") or shown.get("type")
-    table = f"{place.key} ({word})" if word else place.key
+    word = shown.get("name") or shown.get("law") or shown.get("type")
+    table = f"{place.key} ({word})" if word and place.key else place.key
     for name, info in type(spec).model_fields.items():
         value, stated = getattr(spec, name), place.stated and name in spec.model_fields_set
         inner = replace(place.within(name), table=table, label=name, help=info.description or "", stated=stated)

@@ -2,7 +2,7 @@
 
 import hashlib
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from mechcad.inputs.design_file import read_design
 from mechcad.loading import from_data
 from mechcad.model.design import Design
 from mechcad.model.result import Result
+from mechcad.model.texts import possible_paths
 from mechcad.view import saving
 from mechcad.view.downloads import Downloads
 from mechcad.view.fields import Field, fields
@@ -91,7 +92,7 @@ class LiveDesign:
         """Files are stamped before they are read, so that a save during a build is noticed afterwards."""
         self._stamps = {self.path: _stamp(self.path)}
         data = read_design(self.path)
-        named = {self.path.parent / text.replace("\\", "/") for text in _texts(data)}
+        named = {self.path.parent / text.replace("\\", "/") for _, text in possible_paths(data)}
         self._stamps |= {path: _stamp(path) for path in named - {self.path}}
         design = from_data(data, self.path)
         before, self.fields = self.fields, {field.key: field for field in fields(design)}
@@ -119,12 +120,3 @@ def _stamp(path: Path) -> object:
     except (OSError, ValueError):
         return None
     return (status.st_mtime_ns, status.st_size, status.st_ino) if path.is_file() else None
-
-
-def _texts(data: Any) -> Iterator[str]:
-    """Every string in a design: any of them may name a file, even one that is missing for now."""
-    if isinstance(data, str):
-        yield data
-    elif isinstance(data, dict | list):
-        for each in data.values() if isinstance(data, dict) else data:
-            yield from _texts(each)

@@ -1,12 +1,11 @@
 """Saves changed numbers in a design file, with its comments, layout and line ends as they were."""
 
 import os
-import shutil
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
 from mechcad.errors import ExportError
+from mechcad.export.one_file import replace_file
 from mechcad.inputs.design_edit import rewritten
 from mechcad.inputs.design_file import read_design
 from mechcad.inputs.text import read_bytes
@@ -23,14 +22,6 @@ def edited(path: Path, changes: Mapping[str, float | str]) -> bytes:
 
 
 def save(path: Path, changes: Mapping[str, float | str]) -> None:
-    """Replaces the file in one step, so that a full disk cannot leave half of it."""
     if not os.access(path, os.W_OK):
         raise ExportError(f"{path.name} is read-only; download the design instead")
-    try:
-        with tempfile.TemporaryDirectory(prefix=".mechcad-", dir=path.parent) as folder:
-            new = Path(folder, path.name)
-            new.write_bytes(edited(path, changes))
-            shutil.copymode(path, new)
-            new.replace(path)
-    except OSError as error:
-        raise ExportError(f"cannot write {path.name}: {error.strerror}; it is unchanged") from None
+    replace_file(path, edited(path, changes))

@@ -50,6 +50,11 @@ def test_fields_of_other_kinds_are_saved_as_they_are_built(design, template, key
     assert mechcad.load(design).given() == before.replace({key: value}).given() != before.given()
 
 
+def test_a_table_in_a_list_is_headed_by_its_name_or_its_law():
+    assert {"", "joints.1 (elbow)"} <= {field.table for field in fields(mechcad.load("looper"))}
+    assert "motion.1 (cycloidal)" in {field.table for field in fields(mechcad.load("roller-cam"))}
+
+
 def test_an_unchanged_file_is_not_built_again(live):
     result = live.downloads.result
     live.refresh()

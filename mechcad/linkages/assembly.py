@@ -48,7 +48,7 @@ def assemble(loops: Loops, posed_at: float, toward: float, units: Units) -> Asse
             if _is_driven(loops, nearest):
                 return Assembly(nearest, ambiguous)
             ambiguous = True
-    raise _overconstrained(loops) if loops.mobility < 1 else _stuck(loops, rough, units)
+    raise overconstrained(loops) if loops.mobility < 1 else _stuck(loops, rough, units)
 
 
 def _nearest(loops: Loops, solutions: Array) -> Array:
@@ -72,7 +72,7 @@ def _generic_jacobian(loops: Loops) -> Array:
     return linearised(loops.equations, shaken)[1]
 
 
-def _overconstrained(loops: Loops) -> MechcadError:
+def overconstrained(loops: Loops) -> MechcadError:
     forces, strengths, _ = np.linalg.svd(np.delete(_generic_jacobian(loops), loops.input, axis=1))
     return DesignError(
         f"too many constraints: {loops.stressed(forces.T[(strengths > 1e-9).sum() :])} lock each other "

@@ -11,7 +11,7 @@ from mechcad.geometry.search import grid, merged, roots
 
 def broken_at_cusps(curve: Curve, share: float = 1e-3) -> Curve:
     """With a break wherever it slows to under a `share` of its usual speed."""
-    usual = abs(curve.jet(grid(curve.breaks), 1).d(1)).mean()
+    usual = float(abs(curve.jet(grid(curve.breaks), 1).d(1)).mean())
 
     def quickening(t: Array, order: int) -> Jet:
         """With a bias, or rounding would give a root at every step of a steady curve."""

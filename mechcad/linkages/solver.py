@@ -10,7 +10,7 @@ import numpy as np
 from mechcad.errors import DesignError, GeometryError
 from mechcad.geometry.search import minimum
 from mechcad.geometry.shapes import TURN
-from mechcad.linkages.assembly import assemble, check_constrained
+from mechcad.linkages.assembly import assemble, check_constrained, overconstrained
 from mechcad.linkages.chain import Chain, read_chain
 from mechcad.linkages.dyads import construct
 from mechcad.linkages.following import Walk, postures_along, walk
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 MOST_TURNS = 20
 _SAFE_MARGIN = 1e-9  # nearer than this to a dead point or a change point, a closed form could change sides
 _ROUNDING = 1e-8  # by how much of a turn or a link's length a range may pass the input's reach
+_SHAKE = 1e-3  # how far a locked linkage may seem to move where two of its links are in line
 
 
 def solve_movement(design: Linkage, context: Context) -> Movement:
@@ -96,6 +97,8 @@ def _by_continuation(loops: Loops, span: Span, posed_at: float, units: Units) ->
         for way, end in ((-1, min(span.low, origin)), (1, max(span.high, origin))):
             if way not in walks or not walks[way].obstacle:
                 walks[way] = walk(loops, start, end + way * TURN * scale)
+        if loops.mobility < 1 and walks[1].reach - walks[-1].reach < _SHAKE * scale:
+            raise overconstrained(loops)
         raise GeometryError(_out_of_reach(walks[-1], walks[1], span, units))
     changes = np.sort(np.concatenate([each.change_points for each in walks.values()]))
     return Movement(

@@ -29,6 +29,7 @@ from tests.linkages import designs
         ({"sliders": [{"joint": "B", "on": "rocker"}]}, "already held by rocker"),
         ({"part.pin": 12}, "part.width: must be more than 12.2 mm"),
         ({"links.brace": {"O-B": 154}}, "too many constraints: crank, coupler, rocker, brace and the ground"),
+        ({"links.brace": {"O-B": 160}}, "too many constraints"),  # with the crank and the coupler in line
         ({"links.rocker": None}, "too few constraints: with crank held, coupler can still move"),
         ({"joints.X": [0, 9], "joints.Y": [9, 9], "links.stray": {"X-Y": 9}}, "nothing joins stray to the ground"),
     ],

@@ -81,7 +81,7 @@ class Guide:
 def still_spans(path: Curve) -> Array:
     """Rows of the first and last parameter of each span over which a path does not move."""
     spans = np.column_stack([path.breaks[:-1], path.breaks[1:]])
-    speeds = abs(path.jet(np.linspace(*spans.T, 9)[1:-1], 1).d(1)).max(axis=0)
+    speeds = abs(path.jet(np.linspace(spans[:, 0], spans[:, 1], 9)[1:-1], 1).d(1)).max(axis=0)
     return np.asarray(spans[(speeds < STILL) & (np.diff(path.breaks) > 1e-4 * np.ptp(path.breaks))])
 
 

@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from mechcad.linkages.solution import solve_linkage
 from mechcad.linkages.tables import Drive, Limits, Load, Slider, Stock, Swept
 from mechcad.model.context import Context
 from mechcad.model.design import Design
@@ -48,4 +47,6 @@ class Linkage(Design):
     """The material and the fits of the kit."""
 
     def _solve(self, context: Context) -> Solution:
+        from mechcad.linkages.solution import solve_linkage  # late: gears import this class only as a key's type
+
         return solve_linkage(self, context)

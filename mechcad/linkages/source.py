@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
@@ -10,17 +10,20 @@ from mechcad.catalogue import templates
 from mechcad.errors import DesignError
 from mechcad.inputs.design_file import read_design
 from mechcad.linkages.design import Linkage
-from mechcad.linkages.movement import Movement
-from mechcad.linkages.solver import solve_movement
 from mechcad.model.context import Context
 from mechcad.model.spec import spelled, suggestion
+
+if TYPE_CHECKING:
+    from mechcad.linkages.movement import Movement
 
 LinkageSource = Annotated[str | Linkage, Field(union_mode="left_to_right")]
 """The type of a key that holds a linkage: a design file, a template's name, or a table in the outer design's units."""
 
 
-def solve_source(source: str | Linkage, context: Context, key: str) -> Movement:
+def solve_source(source: str | Linkage, context: Context, key: str) -> "Movement":
     """Raises DesignError under `key` for bad input, and GeometryError if the linkage cannot move over its range."""
+    from mechcad.linkages.solver import solve_movement  # late, since most designs with this key leave it out
+
     path = _located(source, context, key) if isinstance(source, str) else None
     try:
         if isinstance(source, Linkage):

@@ -74,10 +74,7 @@ def _is_convex(points: Array) -> bool:
 def _parallel(points: Array, distance: float) -> Curve | None:
     """A smooth curve at about this distance to the left of the points, from the last to the first, if it has room."""
     line = shapely.line_merge(shapely.offset_curve(shapely.linestrings(xy(points)), distance), directed=True)
-    if not isinstance(line, shapely.LineString) or line.length < 1:
+    if not isinstance(line, shapely.LineString) or line.is_closed or line.length < 1:
         return None
     shares = np.linspace(1, 0, int(np.clip(2 * line.length / abs(distance), 13, 60)))
-    stations = points_of(shapely.line_interpolate_point(line, shares, normalized=True))
-    if abs(stations[[0, -1]] - points[[-1, 0]]).max() > 1.5 * abs(distance) or line.is_closed:
-        return None
-    return shapes.through(stations, degree=3)
+    return shapes.through(points_of(shapely.line_interpolate_point(line, shares, normalized=True)), degree=3)

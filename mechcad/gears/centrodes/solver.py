@@ -23,7 +23,7 @@ from mechcad.model.units import Units
 if TYPE_CHECKING:
     from mechcad.gears.centrodes.design import Centrodes
 
-_TRIES = 8  # stretches on which teeth are tried
+_TRIES = 16  # stretches on which teeth are tried
 
 
 def solve_centrodes(design: Centrodes, context: Context) -> Solution:

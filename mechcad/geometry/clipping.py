@@ -27,7 +27,7 @@ def stretches(holds: Callable[[Array], Array], breaks: ArrayLike, count: int = 2
         kept = np.cumprod(holds(trial[:, 1:-1].ravel()).reshape(len(rows), -1), axis=1).sum(axis=1)
         inside, outside = trial[rows, kept], trial[rows, kept + 1]
     ends = np.concatenate([edges[:1][good[:1]], inside, edges[-1:][good[-1:]]]).reshape(-1, 2)
-    return ends[ends[:, 1] - ends[:, 0] > 1e-8 * (edges[-1] - edges[0])]
+    return np.asarray(ends[ends[:, 1] - ends[:, 0] > 1e-8 * (edges[-1] - edges[0])])
 
 
 def drawn(curve: Curve, ranges: Iterable[Iterable[float]], tolerance: float) -> tuple[Contour, ...]:

@@ -17,13 +17,15 @@ _MOST_SERIES = 8
 def linkage_columns(study: Study) -> dict[str, Array]:
     span, samples = study.movement.span, study.design.output.samples
     first, last = (float(f"{end * span.factor:.14g}") for end in (span.start, span.end))
-    inputs = first + np.arange(samples + 1) * (last - first) / samples
+    inputs = first + np.arange(samples + 1.0) * (last - first) / samples
     names: list[str] = []
 
     def rows(at: Array) -> Array:
         columns = _columns(study, at)
         names[:] = columns
-        return np.array(list(columns.values()))
+        values = np.array(list(columns.values()))
+        values[np.isinf(values)] = np.nan
+        return values
 
     table = long_table(rows, inputs / span.factor)
     return {f"input_{span.unit}": inputs, **dict(zip(names, table, strict=True))}

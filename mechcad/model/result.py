@@ -19,7 +19,7 @@ from mechcad.model.context import Context
 from mechcad.model.cutting import cutting_checks
 from mechcad.model.part import Part
 from mechcad.model.solution import Figure, Solution
-from mechcad.model.units import Units
+from mechcad.model.units import MILLIMETRES, Units
 from mechcad.solids.assembly import Member, assemble
 
 if TYPE_CHECKING:
@@ -67,6 +67,8 @@ class Result:
     @cached_property
     def motion(self) -> Mapping[str, Array]:
         """The columns of motion.csv. A value that does not exist is NaN."""
+        if self.solution.never_infinite and self.units == MILLIMETRES:
+            return self.solution.motion
         return in_units(self.solution.motion, self.units)
 
     def assembly(self, at: float | None = None) -> cq.Assembly:

@@ -19,7 +19,8 @@ class Solution:
 
     `tables` are written as `<name>.csv`, beside motion.csv. `documents` are text files by their whole name,
     such as a design that was synthesised, and are written whatever the formats.
-    `paths` become paths.dxf and paths.step.
+    `paths` become paths.dxf and paths.step. An infinity in `motion` is reported as no value; a solver that knows
+    there is none says so with `never_infinite`, which saves searching a long table.
     """
 
     checks: Sequence[Check]
@@ -32,6 +33,7 @@ class Solution:
     tables: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
     documents: Mapping[str, str] = field(default_factory=dict)
     paths: Sequence[SpaceCurve] = ()
+    never_infinite: bool = False
 
 
 def point_columns(name: str, points: Array, rate: str = "") -> dict[str, Array]:

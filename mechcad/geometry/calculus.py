@@ -107,3 +107,8 @@ def composed(outer: Function, inner: Function) -> Function:
         return outer(argument.value, order).compose(argument)
 
     return evaluate
+
+
+def rescaled(function: Function, unit: float, factor: float) -> Function:
+    """`factor` times a function whose own parameter is counted in units of `unit`."""
+    return lambda t, order: function(t / unit, order).compose(Jet.variable(t, order) / unit) * factor

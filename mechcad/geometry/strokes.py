@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from mechcad.geometry.arcs import Arcs
-from mechcad.geometry.contour import SHORTEST, Contour, boxes, xy
-from mechcad.geometry.offset import loops_of, split_at_crossings
+from mechcad.geometry.contour import SHORTEST, Contour, boxes, points_of, xy
+from mechcad.geometry.offset import loops_of, offset, split_at_crossings
 
 _SAME = 1e-6  # points nearer than this many millimetres are one point
 
@@ -43,6 +43,16 @@ def covered(strokes: Sequence[Stroke]) -> list[Contour]:
     arcs = arcs[np.setdiff1d(np.arange(len(arcs)), second[first < second])]
     loops = [Contour.of(_joined(arcs[loop])) for loop in loops_of(arcs)]
     return sorted((loop for loop in loops if abs(loop.area) > SHORTEST), key=lambda loop: -abs(loop.area))
+
+
+def rounded_hull(hull: shapely.Geometry, radius: float) -> list[Contour]:
+    """As `covered`, for all within a radius of a convex hull, which may be only a line or a point."""
+    corners = points_of(hull)
+    if len(corners) == 1:
+        return [Contour.circle(radius, corners[0])]
+    if len(corners) == 2:
+        return covered([Stroke(Contour.polyline(corners), radius)])
+    return offset(Contour.polyline(corners[:-1], closed=True).anticlockwise(), radius)
 
 
 def _split_at_ends(arcs: Arcs) -> Arcs:

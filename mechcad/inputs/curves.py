@@ -9,8 +9,8 @@ from pydantic import Field
 
 from mechcad.errors import DesignError
 from mechcad.geometry import shapes
+from mechcad.geometry.calculus import rescaled
 from mechcad.geometry.curve import Curve
-from mechcad.geometry.jet import Jet
 from mechcad.geometry.search import grid, merged
 from mechcad.inputs.file_curve import FileCurve
 from mechcad.inputs.formula import Constant, formula_in, function_of
@@ -120,7 +120,7 @@ class Natural(Spec):
                 f"turns the curve more than {_MOST_TURNS} times; it is 1 over a radius", f"{key}.curvature"
             )
         return shapes.natural(
-            lambda s, order: bend(s / unit, order).compose(Jet.variable(s, order) / unit) / unit,
+            rescaled(bend, unit, 1 / unit),
             breaks * unit,
             complex(*self.start),
             np.radians(self.heading),

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from mechcad.gears.centrodes.bodies import Shape
-from mechcad.geometry.contour import Contour, points_of, xy
+from mechcad.geometry.contour import points_of, xy
 from mechcad.geometry.jet import Array
-from mechcad.geometry.offset import offset
 from mechcad.geometry.outline import Outline
+from mechcad.geometry.strokes import rounded_hull
 from mechcad.model.check import Check
 from mechcad.model.output import Output
 from mechcad.model.part import Part
@@ -61,7 +61,8 @@ def drilled(shapes: Sequence[Shape], rod: float, centers: Array, plates: Plates,
     plate, message = None, "M and N are holes in the moving wheel"
     if pinned and len(holes):
         every = np.concatenate([ends, holes])
-        plate = part("rod", Shape(_round(every, max(plates.width / 2, pin))), every)
+        edge = rounded_hull(shapely.multipoints(xy(every)).convex_hull, max(plates.width / 2, pin))[0]
+        plate = part("rod", Shape(Outline([edge.curve()])), every)
         message = "M and N are not both inside the moving wheel, so they are holes in a rod plate that is pinned to it"
     purposes = {"fix the fixed wheel": fixings, "carry M and N": holes}
     if missing := [purpose for purpose, found in purposes.items() if not len(found)]:
@@ -92,11 +93,3 @@ def _fixing(room: shapely.Geometry, pin: float) -> Array:
         if apart.max(initial=0) > (1.25 * pin if margin == _STEP else 4 * pin):
             return points[list(np.unravel_index(apart.argmax(), apart.shape))]
     return np.zeros(0)
-
-
-def _round(points: Array, radius: float) -> Outline:
-    """All that lies within a radius of the points' convex hull."""
-    corners = points_of(shapely.multipoints(xy(points)).convex_hull)
-    if len(corners) == 2:
-        return Outline.slot(corners[0], corners[1], radius)
-    return Outline([offset(Contour.polyline(corners[:-1], closed=True).anticlockwise(), radius)[0].curve()])

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.geometry.calculus import inverse, polynomial
+from mechcad.geometry.calculus import inverse, polynomial, rescaled
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.motion import Motion, Pose
@@ -120,4 +120,4 @@ def _of_distance(
     if not isinstance(stated, str):
         return polynomial([stated]), np.array(ends)
     function, kinks = function_of(stated, "s", ends[0] / unit, ends[1] / unit, key)
-    return lambda s, order: function(s / unit, order).compose(Jet.variable(s, order) / unit) * factor, kinks * unit
+    return rescaled(function, unit, factor), kinks * unit

@@ -11,9 +11,8 @@ import numpy as np
 import shapely
 
 from mechcad.geometry.contour import Contour, points_of, xy
-from mechcad.geometry.offset import offset
 from mechcad.geometry.outline import Outline
-from mechcad.geometry.strokes import Stroke, covered
+from mechcad.geometry.strokes import Stroke, covered, rounded_hull
 from mechcad.linkages.kit.sizes import Sizes
 from mechcad.linkages.kit.slots import Slot, junctions
 
@@ -67,12 +66,7 @@ class Plate:
                 *(Contour.polyline(points_of(bar)) for bar in (*self.slits, *self._bars)),
             ]
             return covered([Stroke(path, self.radius) for path in paths])
-        corners = points_of(self._hull)
-        if len(corners) == 1:
-            return [Contour.circle(self.radius, corners[0])]
-        if len(corners) == 2:
-            return covered([Stroke(Contour.polyline(corners), self.radius)])
-        return offset(Contour.polyline(corners[:-1], closed=True).anticlockwise(), self.radius)
+        return rounded_hull(self._hull, self.radius)
 
     @cached_property
     def _features(self) -> list[shapely.Geometry]:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from mechcad.sheets.stock import Sheet
     from mechcad.spatial.design import SpatialLinkage
     from mechcad.spatial.surfaces import Surface, intersect_surfaces
-    from mechcad.tracers.design import CurveTracer
+    from mechcad.synthesis.design import CurveTracer
     from mechcad.variants.optimizing import Optimum, optimize
     from mechcad.variants.outcome import Variant
     from mechcad.variants.sweeping import Sweep, sweep
@@ -64,7 +64,7 @@ _HOMES = {
     "Centrodes": "gears.centrodes.design",
     "Check": "model.check",
     "ConjugateCam": "cams.design",
-    "CurveTracer": "tracers.design",
+    "CurveTracer": "synthesis.design",
     "Design": "model.design",
     "DiscCam": "cams.design",
     "FrenetChain": "linkages.frenet.design",

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from mechcad import __version__
-from mechcad.commands import build, freecad, starting, variants, view
+from mechcad.commands import build, freecad, templates, variants, view
 from mechcad.errors import MechcadError
 
 app = typer.Typer(
@@ -18,14 +18,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for command in (
-    starting.templates,
-    starting.new,
+    templates.templates,
+    templates.new,
     build.build,
     build.check,
     variants.sweep,
     variants.optimize,
     view.view,
-    starting.schema,
+    templates.schema,
     freecad.install_freecad,
 ):
     app.command()(command)

@@ -19,7 +19,7 @@ KINDS = {
     "barrel-cam": "mechcad.cams.design:BarrelCam",
     "gear-pair": "mechcad.gears.design:GearPair",
     "spatial-linkage": "mechcad.spatial.design:SpatialLinkage",
-    "curve-tracer": "mechcad.tracers.design:CurveTracer",
+    "curve-tracer": "mechcad.synthesis.design:CurveTracer",
 }
 
 

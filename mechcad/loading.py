@@ -11,7 +11,7 @@ from mechcad.inputs.design_file import read_design
 from mechcad.kinds import KINDS, design_class
 from mechcad.model.design import Design
 from mechcad.model.overrides import overridden
-from mechcad.model.spec import spelled, suggestion
+from mechcad.model.spec import normalise_choice, suggestion
 
 
 def load(source: str | PathLike[str]) -> Design:
@@ -33,7 +33,7 @@ def locate(source: str | PathLike[str]) -> Path:
             return path.resolve()
     except (OSError, ValueError):
         pass
-    if (name := spelled(str(source), shipped)) in shipped:
+    if (name := normalise_choice(str(source), shipped)) in shipped:
         return shipped[name]
     raise DesignError(
         f"{str(source)!r} is neither a design file nor a template; among templates, {suggestion(path.stem, shipped)}"
@@ -46,12 +46,12 @@ def from_data(data: Mapping[str, Any], source: Path | None = None) -> Design:
 
 def class_for(data: Mapping[str, Any]) -> type[Design]:
     """The class of the kind that the tables state."""
-    stated = {spelled(key, ["kind", "format"]): value for key, value in data.items()}
+    stated = {normalise_choice(key, ["kind", "format"]): value for key, value in data.items()}
     if isinstance(version := stated.get("format"), int) and version > 1:
         raise DesignError(f"the file has format {version}, and this mechcad reads format 1; upgrade mechcad", "format")
     if "kind" not in stated:
         raise DesignError(f"is missing; the choices are {', '.join(KINDS)}", "kind")
-    kind = spelled(stated["kind"], KINDS)
+    kind = normalise_choice(stated["kind"], KINDS)
     if not isinstance(kind, str) or kind not in KINDS:
         raise DesignError(f"{kind!r} is not known; {suggestion(str(kind), KINDS)}", "kind")
     return design_class(kind)

@@ -7,15 +7,15 @@ from pydantic import model_validator
 from mechcad.cams.analysis.forces import Forces
 from mechcad.cams.analysis.scale import Scale
 from mechcad.cams.keys.follower import Follower
-from mechcad.cams.keys.limits import Limits
-from mechcad.cams.keys.loads import Loads, Mill
-from mechcad.cams.kinematics.drive import Feed
+from mechcad.cams.keys.limits import CamLimits
+from mechcad.cams.keys.loads import CamLoads, Mill
+from mechcad.cams.kinematics.drive import CamMotion
 from mechcad.cams.motion.lift import Lift
 from mechcad.errors import DesignError
+from mechcad.kit.mounting import ShaftMount
 from mechcad.model.design import Design
 from mechcad.model.spec import Positive
 from mechcad.model.units import Units
-from mechcad.model.wheel import Wheel
 
 
 class Cam(Design):
@@ -23,9 +23,9 @@ class Cam(Design):
 
     follower: Follower
     """What rides on the cam."""
-    limits: Limits = Limits()
+    limits: CamLimits = CamLimits()
     """What the cam must meet."""
-    loads: Loads | None = None
+    loads: CamLoads | None = None
     """Asks for the forces, the stress, and the speed at which the follower jumps."""
     mill: Mill | None = None
     """Asks for the path of a milling cutter."""
@@ -68,7 +68,7 @@ class TurningCam(Cam):
     """Anticlockwise or clockwise."""
     rpm: Positive | None = None
     """The cam's speed. Rates are per second with it, and per radian of the cam without."""
-    part: Wheel = Wheel()
+    part: ShaftMount = ShaftMount()
     """The material, and the holes in it."""
 
     @model_validator(mode="after")
@@ -79,8 +79,8 @@ class TurningCam(Cam):
         return self
 
     @property
-    def _feed(self) -> Feed:
-        return Feed(spin=1 if self.rotation == "ccw" else -1)
+    def _feed(self) -> CamMotion:
+        return CamMotion(spin=1 if self.rotation == "ccw" else -1)
 
     @property
     def _wall_width(self) -> float:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from mechcad.cams.analysis.scale import Scale
 from mechcad.cams.common import Cam, TurningCam
 from mechcad.cams.keys.follower import ReturnRoller
-from mechcad.cams.keys.plate import Plate
+from mechcad.cams.keys.plate import CamPlate
 from mechcad.cams.keys.segment import LinearSegment, Segment
 from mechcad.cams.kinds.barrel.solver import solve_barrel
 from mechcad.cams.kinds.conjugate import solve_conjugate
@@ -16,11 +16,11 @@ from mechcad.cams.kinds.groove import solve_groove
 from mechcad.cams.kinds.linear import solve_linear
 from mechcad.errors import DesignError
 from mechcad.inputs.curves import CurveSpec
+from mechcad.kit.mounting import ShaftMount
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
 from mechcad.model.spec import Length, LengthOrZero
 from mechcad.model.units import Units
-from mechcad.model.wheel import Wheel
 
 Programme = Annotated[tuple[Segment, ...], Field(min_length=1, max_length=1000)]
 
@@ -120,7 +120,7 @@ class BarrelCam(TurningCam):
     """How far the track reaches in toward the axis. The default is the roller's radius."""
     clearance: LengthOrZero = 0.1
     """How much wider a groove is than the roller."""
-    part: Wheel = Wheel()
+    part: ShaftMount = ShaftMount()
     """The holes along the barrel. Its `thickness` is the material left beyond the track, and not the whole length."""
 
     @model_validator(mode="after")
@@ -159,7 +159,7 @@ class LinearCam(Cam):
     """How far the track runs on, straight, past each end of the motion."""
     clearance: LengthOrZero = 0.1
     """How much wider a slot is than the roller."""
-    part: Plate = Plate()
+    part: CamPlate = CamPlate()
     """The material, and the holes in it."""
 
     @model_validator(mode="after")

@@ -68,7 +68,7 @@ def check(
 ) -> None:
     """Solve and check a design, and write nothing."""
     from mechcad.commands.terminal import show
-    from mechcad.export.record import record_text
+    from mechcad.export.report_json import record_text
     from mechcad.loading import load_with
 
     result = load_with(design, changes(settings)).build()

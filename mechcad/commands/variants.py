@@ -55,7 +55,7 @@ def sweep(
 ) -> None:
     """Build many variants of a design, and sum them up."""
     from mechcad.variants import sweeping
-    from mechcad.variants.base import Base
+    from mechcad.variants.base_design import Base
 
     sheet = chosen_sheet(size, spacing, labels, Base.of(design).changed(changes(settings)).units)
     try:
@@ -109,7 +109,7 @@ def optimize(
     from mechcad.commands.terminal import show
     from mechcad.export.names import file_name
     from mechcad.variants import optimizing
-    from mechcad.variants.base import Base
+    from mechcad.variants.base_design import Base
     from mechcad.variants.grid import read_range
     from mechcad.variants.keys import find_key
     from mechcad.variants.names import value_text

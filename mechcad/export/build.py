@@ -7,7 +7,7 @@ from mechcad.errors import DesignError, ExportError, GeometryError
 from mechcad.export.folder import replace_build
 from mechcad.export.names import file_name
 from mechcad.export.paths import paths_step, polyline
-from mechcad.export.record import RECORD, record_text
+from mechcad.export.report_json import RECORD, record_text
 from mechcad.export.step import assembly_step, part_step
 from mechcad.export.stl import stl
 from mechcad.export.svg import svg

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from mechcad.errors import ExportError
 from mechcad.export.names import file_name
-from mechcad.export.record import RECORD
+from mechcad.export.report_json import RECORD
 
 _STAGING = ".mechcad-staging"
 

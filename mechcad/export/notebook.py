@@ -2,7 +2,7 @@
 
 from markupsafe import Markup
 
-from mechcad.export.labels import verdict
+from mechcad.export.formatting import verdict
 from mechcad.export.report.page import environment, report_html
 from mechcad.export.report.pictures import part_picture
 from mechcad.model.part import Part

@@ -8,14 +8,14 @@ from typing import Any
 from mechcad.export.svg import svg
 from mechcad.export.table import rows_csv
 from mechcad.model.units import Units
-from mechcad.sheets.layout import Placed, lay_out
-from mechcad.sheets.piece import Piece
-from mechcad.sheets.stock import Stock
+from mechcad.sheets.layout import PlacedPiece, lay_out
+from mechcad.sheets.piece import SheetPiece
+from mechcad.sheets.stock import SheetStock
 
 SHEET_LIST = "sheets.csv"
 
 
-def sheet_files(pieces: Sequence[Piece], stock: Stock, units: Units, dxf_version: str) -> dict[str, bytes]:
+def sheet_files(pieces: Sequence[SheetPiece], stock: SheetStock, units: Units, dxf_version: str) -> dict[str, bytes]:
     """The files by name, in `units`; none if there are no pieces."""
     from mechcad.export.dxf import dxf
 
@@ -34,7 +34,7 @@ def sheet_files(pieces: Sequence[Piece], stock: Stock, units: Units, dxf_version
     return {**files, SHEET_LIST: rows_csv([list(rows[0]), *(list(row.values()) for row in rows)])} if rows else {}
 
 
-def _row(placed: Placed, units: Units) -> dict[str, Any]:
+def _row(placed: PlacedPiece, units: Units) -> dict[str, Any]:
     item, origin = placed.item, placed.origin / units.millimetres
     return {
         "number": item.number,

@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 
 from mechcad.gears.limits import CONTACT_RATIO, ROOT_THICKNESS, TIP_THICKNESS, ToothLimits
-from mechcad.gears.mesh import Mesh
-from mechcad.gears.running import Handovers, Run, is_abridged
-from mechcad.gears.teeth.rows import spread
-from mechcad.gears.teeth.toothing import Toothing
+from mechcad.gears.mesh import GearMesh
+from mechcad.gears.teeth.batch import spread
+from mechcad.gears.teeth.teeth import Toothing
+from mechcad.gears.tooth_contact import ContactIntervals, MeshSimulation, is_abridged
 from mechcad.geometry.contour import xy
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme
@@ -40,7 +40,7 @@ class Gearing:
 class MeshChecks:
     """`where` names a place in the motion for a message, from the distance rolled."""
 
-    mesh: Mesh
+    mesh: GearMesh
     parts: tuple[Part, Part]
     limits: ToothLimits
     units: Units
@@ -69,8 +69,8 @@ class MeshChecks:
         }
 
     @cached_property
-    def run(self) -> Run:
-        return Run.of(self.mesh, self.parts, self._handovers.lapses)
+    def run(self) -> MeshSimulation:
+        return MeshSimulation.of(self.mesh, self.parts, self._handovers.lapses)
 
     @cached_property
     def errors(self) -> Array:
@@ -79,8 +79,8 @@ class MeshChecks:
         return np.asarray((self.run.gaps - self.mesh.form.gap) / closing)
 
     @cached_property
-    def _handovers(self) -> Handovers:
-        return Handovers.of(self.mesh)
+    def _handovers(self) -> ContactIntervals:
+        return ContactIntervals.of(self.mesh)
 
     @property
     def _slack(self) -> float:

@@ -6,17 +6,17 @@ from pydantic import Discriminator, Field, SerializerFunctionWrapHandler, Tag, f
 
 from mechcad.errors import DesignError
 from mechcad.gears.form import MOST_TEETH, ToothKeys
-from mechcad.gears.limits import PairLimits
+from mechcad.gears.limits import GearLimits
 from mechcad.gears.pair.solver import solve_pair
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import formula_in
 from mechcad.inputs.tabulated import Tabulated
+from mechcad.kit.mounting import ShaftMount
 from mechcad.linkages.source import LinkageSource
 from mechcad.model.context import Context
 from mechcad.model.design import Design
 from mechcad.model.solution import Solution
 from mechcad.model.spec import Count, Length, Number, Positive
-from mechcad.model.wheel import Wheel
 
 _SOURCES = ("law", "ratio", "pitch", "linkage")
 
@@ -63,13 +63,13 @@ class GearPair(ToothKeys, Design):
     """The material behind the teeth of a ring or a rack. The default is three modules."""
     rpm: Positive | None = None
     """The driver's speed, with which the output's velocity and acceleration are reported."""
-    limits: PairLimits = PairLimits()
+    limits: GearLimits = GearLimits()
     """What the pair must meet."""
-    part: Wheel = Wheel()
+    part: ShaftMount = ShaftMount()
     """The material of both gears, and the holes in them. A ring or a rack takes only the thickness."""
-    driver: Wheel | None = None
+    driver: ShaftMount | None = None
     """Keys of `[part]` that differ for the driver."""
-    driven: Wheel | None = None
+    driven: ShaftMount | None = None
     """Keys of `[part]` that differ for the driven gear."""
 
     @model_validator(mode="after")
@@ -88,7 +88,7 @@ class GearPair(ToothKeys, Design):
         return self
 
     @field_serializer("driver", "driven", mode="wrap", when_used="unless-none")
-    def _differences(self, wheel: Wheel, whole: SerializerFunctionWrapHandler) -> dict[str, Any]:
+    def _differences(self, wheel: ShaftMount, whole: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """A default written out here would hide the value in `[part]`."""
         return {key: value for key, value in whole(wheel).items() if key in wheel.model_fields_set}
 

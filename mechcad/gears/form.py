@@ -11,7 +11,7 @@ from pydantic import Field
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import solve
+from mechcad.geometry.search import bracketed_newton
 from mechcad.model.spec import LengthOrZero, Number, Spec
 from mechcad.model.units import Units
 
@@ -118,7 +118,7 @@ class ToothKeys(Spec):
             angle = Jet.variable(angles, order)
             return angle.tan() - angle - (_involute(nominal) + rate * total)
 
-        return float(solve(excess, bounds[:1], bounds[1:])[0])
+        return float(bracketed_newton(excess, bounds[:1], bounds[1:])[0])
 
     def _fillet(self, half_tip: float, depth: float, angle: float) -> float:
         """In modules. It must fit on the rack's tip, and end below the mate's reach."""

@@ -24,7 +24,7 @@ class ToothLimits(Spec):
     """The least width of a tooth below its flanks. The rule of thumb is 0.8 of the module."""
 
 
-class PairLimits(ToothLimits):
+class GearLimits(ToothLimits):
     """A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns."""
 
     force_angle: Annotated[Number, Field(gt=0, lt=JAMMING_FORCE_ANGLE)] | None = None

@@ -10,7 +10,7 @@ import numpy as np
 from mechcad.gears.form import MOST_TEETH, ToothForm
 from mechcad.gears.rolling import MeshError, Rolling
 from mechcad.gears.teeth.relief import relieved
-from mechcad.gears.teeth.toothing import Toothing
+from mechcad.gears.teeth.teeth import Toothing
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, grid
@@ -21,13 +21,13 @@ OVERRUN = 7
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class GearMesh:
     rolling: Rolling
     form: ToothForm
     wheels: tuple[Toothing, Toothing]
 
     @classmethod
-    def of(cls, first: Curve, second: Curve, form: ToothForm, ends: tuple[float, float] | None = None) -> Mesh:
+    def of(cls, first: Curve, second: Curve, form: ToothForm, ends: tuple[float, float] | None = None) -> GearMesh:
         """From pitch curves by arc length, without corners, each in its own wheel's frame.
 
         A closed curve holds a whole number of teeth. A tooth of the first wheel is centred on s = 0.

@@ -11,10 +11,10 @@ import numpy as np
 from mechcad.errors import GeometryError
 from mechcad.geometry import shapes
 from mechcad.geometry.calculus import piecewise
+from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.curve import Curve, curvature
 from mechcad.geometry.jet import Array, Function, Jet, Operand
 from mechcad.geometry.search import grid, merged
-from mechcad.geometry.tabulation import tabulated
 
 
 class MeshError(GeometryError):
@@ -35,7 +35,7 @@ class MeshError(GeometryError):
 
 
 @dataclass(frozen=True, eq=False)
-class Place:
+class PitchCoordinates:
     """Points by the distance `s` along a pitch curve and their `height` above it, where its normal is `up`."""
 
     s: Array
@@ -69,7 +69,7 @@ class Pitch:
     def bend(self, s: Array) -> Array:
         return self.side * self.curve.curvature(s)
 
-    def locate(self, points: Array, near: Array) -> Place:
+    def locate(self, points: Array, near: Array) -> PitchCoordinates:
         """Finds the foot of each point, from a guess, by stepping along circles of curvature."""
         s = near + np.zeros(points.shape)
         for _ in range(12):
@@ -79,7 +79,7 @@ class Pitch:
             s = s + step
             if not (abs(step) > 1e-6).any():
                 break
-        return Place(s, -self.side * local.imag, -1j * self.side * series.d(1))
+        return PitchCoordinates(s, -self.side * local.imag, -1j * self.side * series.d(1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,11 +120,14 @@ class Rolling:
 
 def _quick(curve: Curve, overrun: float) -> Curve:
     if curve.closed:
-        return Curve(tabulated(curve.function, merged(curve.breaks)), curve.breaks[[0, -1]], closed=True)
+        return Curve(chebyshev_approximation(curve.function, merged(curve.breaks)), curve.breaks[[0, -1]], closed=True)
     breaks = merged([curve.start - overrun], curve.breaks, [curve.end + overrun])
     inside = 1e-9 * (curve.end - curve.start)
     parts = [_osculating(curve, curve.start + inside), curve.function, _osculating(curve, curve.end - inside)]
-    return Curve(tabulated(piecewise([breaks[0], curve.start, curve.end, breaks[-1]], parts), breaks), breaks[[0, -1]])
+    return Curve(
+        chebyshev_approximation(piecewise([breaks[0], curve.start, curve.end, breaks[-1]], parts), breaks),
+        breaks[[0, -1]],
+    )
 
 
 def _osculating(curve: Curve, at: float) -> Function:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mechcad.geometry.calculus import inverse, polynomial
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.newton import Equations, series, settle
+from mechcad.geometry.newton import Equations, newton_solve, series
 from mechcad.geometry.search import roots
 
 _BRIDGE = 0.01  # arc length each side of a change point within which Newton's method is not trusted
@@ -92,7 +92,7 @@ class Branch:
             guess, toward = guess[plain], toward[plain]
             guess += toward * ((wanted[plain] - guess[:, unknown]) / toward[:, unknown])[:, None]
             terms = np.empty((order + 1, len(s), len(axis)))
-            terms[:, plain] = series(self.equations, settle(self.equations, guess, axis), axis, order)
+            terms[:, plain] = series(self.equations, newton_solve(self.equations, guess, axis), axis, order)
             if not plain.all():
                 awkward = self._series(exact(wanted[~plain], 0).value, order)
                 terms[:, ~plain] = _by_coordinate(awkward, Jet(list(awkward[..., unknown])))
@@ -121,7 +121,7 @@ class Branch:
                 )
                 plain &= ~near
         guess, toward = self.rough(s[plain])
-        terms[:, plain] = series(self.equations, settle(self.equations, guess, toward), toward, order)
+        terms[:, plain] = series(self.equations, newton_solve(self.equations, guess, toward), toward, order)
         return terms
 
     @cached_property
@@ -130,7 +130,7 @@ class Branch:
         offsets, bridges = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5], float), []
         for middle in self.change_points:
             center, toward = self.rough(np.array(middle))
-            points = settle(self.equations, self.rough(middle + _BRIDGE * offsets)[0], toward)
+            points = newton_solve(self.equations, self.rough(middle + _BRIDGE * offsets)[0], toward)
             along = (points - center) @ toward / (toward @ toward)
             bridges.append(np.linalg.solve(np.vander(along / _BRIDGE, increasing=True), points - center))
             bridges[-1][0] += center

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import SURVEY, grid, solve
+from mechcad.geometry.search import SURVEY, bracketed_newton, grid
 
 _NODES = (np.polynomial.legendre.leggauss(10)[0] + 1) / 2
 _POWERS = np.vander(_NODES, increasing=True)
@@ -95,7 +95,7 @@ def inverse(function: Function, breaks: ArrayLike, count: int = SURVEY) -> Funct
     def evaluate(wanted: Array, order: int) -> Jet:
         wanted = np.clip(wanted, values[0], values[-1])
         k = np.searchsorted(values[1:-1], wanted, "right")
-        found = solve(lambda at, n: function(at, n) - wanted, t[k], t[k + 1], np.interp(wanted, values, t))
+        found = bracketed_newton(lambda at, n: function(at, n) - wanted, t[k], t[k + 1], np.interp(wanted, values, t))
         return function(found, order).inverse(found) if order else Jet([found])
 
     return evaluate

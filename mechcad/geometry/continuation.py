@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 from mechcad.errors import GeometryError
 from mechcad.geometry.branch import Branch, hermite
 from mechcad.geometry.jet import Array
-from mechcad.geometry.newton import Equations, bordered, least_squares, linearised, settle
+from mechcad.geometry.newton import Equations, bordered, least_squares, linearised, newton_solve
 
-__all__ = ["Branch", "Equations", "StalledError", "freedom", "linearised", "settle", "trace", "trace_both_ways"]
+__all__ = ["Branch", "Equations", "StalledError", "linearised", "newton_solve", "nullity", "trace", "trace_both_ways"]
 
 _TURN = 0.12  # the most that the tangent may turn in one step, in radians
 _SINGULAR = 1e-6  # the least singular value of a Jacobian that still counts towards its rank
@@ -33,20 +33,20 @@ class StalledError(GeometryError):
         self.point = point
 
 
-def freedom(equations: Equations, points: Array) -> Array:
+def nullity(equations: Equations, points: Array) -> Array:
     """In how many independent directions each solution can set out. On a plain stretch of a curve it is 1."""
     strengths = np.linalg.svd(linearised(equations, points)[1], compute_uv=False)
     return np.asarray(points.shape[-1] - (strengths > _SINGULAR).sum(axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
-class _Node:
+class _TracePoint:
     point: Array
     tangent: Array
     system: Array  # the Jacobian bordered by the tangent, which is singular only at a change point
 
     @classmethod
-    def at(cls, equations: Equations, point: Array, toward: Array) -> _Node | None:
+    def at(cls, equations: Equations, point: Array, toward: Array) -> _TracePoint | None:
         """None unless the point is a solution with exactly one tangent."""
         if not np.isfinite(point).all() or not np.isfinite(jacobian := linearised(equations, point)[1]).all():
             return None
@@ -56,17 +56,19 @@ class _Node:
         tangent = directions[-1] * (1 if directions[-1] @ toward >= 0 else -1)
         return cls(point, tangent, bordered(jacobian, tangent))
 
-    def advanced(self, equations: Equations, stride: float) -> _Node | None:
+    def advanced(self, equations: Equations, stride: float) -> _TracePoint | None:
         """One step along the tangent and back on to the curve. None if the curve bends too much for that step."""
         guess = self.point + self.tangent * stride
-        point = settle(equations, guess, self.tangent)
-        node = _Node.at(equations, point, self.tangent) if np.linalg.norm(point - guess) < _TURN * stride else None
+        point = newton_solve(equations, guess, self.tangent)
+        node = (
+            _TracePoint.at(equations, point, self.tangent) if np.linalg.norm(point - guess) < _TURN * stride else None
+        )
         return node if node and self.turn(node) < _TURN else None
 
-    def turn(self, other: _Node) -> float:
+    def turn(self, other: _TracePoint) -> float:
         return float(np.linalg.norm(other.tangent - self.tangent))
 
-    def distance(self, other: _Node) -> float:
+    def distance(self, other: _TracePoint) -> float:
         """The arc length to a near node, from the chord and the angles that the tangents make with it."""
         chord = other.point - self.point
         length = float(np.linalg.norm(chord))
@@ -82,7 +84,7 @@ class _Node:
         return np.asarray(np.linalg.eigvals(change).real.min(axis=-1) < 0)
 
 
-def _change_point(equations: Equations, before: _Node, after: _Node) -> float | None:
+def _change_point(equations: Equations, before: _TracePoint, after: _TracePoint) -> float | None:
     """How far past `before` another branch crosses; None if the step only jumped to a branch that passes near."""
     lengths = np.array([0, before.distance(after)])
     ends, directions = np.array([before.point, after.point]), np.array([before.tangent, after.tangent])
@@ -113,8 +115,8 @@ def trace(
     It ends when it is back at its start, with each unknown that has a period a whole number of periods on, or
     at the first point that is not `inside`.
     """
-    origin = settle(equations, start)
-    if (first := _Node.at(equations, origin, np.asarray(toward, float))) is None:
+    origin = newton_solve(equations, start)
+    if (first := _TracePoint.at(equations, origin, np.asarray(toward, float))) is None:
         raise StalledError("the motion has no single direction at its start", origin)
     period = np.zeros(len(origin)) + np.asarray(periods, float)
     nodes, lengths, changes, stride = [first], [0.0], [], step / 4

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mechcad.geometry.calculus import antiderivative, composed, inverse
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import grid, minimum, solve
+from mechcad.geometry.search import bracketed_newton, grid, minimum
 
 
 @dataclass(frozen=True)
@@ -157,4 +157,4 @@ class Curve:
 
         step = 1e-6 * (self.end - self.start)
         low, high = np.clip([[rough - step], [rough + step]], self.start, self.end)
-        return float(solve(receding, low, high)[0])
+        return float(bracketed_newton(receding, low, high)[0])

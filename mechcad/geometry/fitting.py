@@ -9,7 +9,7 @@ from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import runs
-from mechcad.geometry.spans import Pieces, Spans
+from mechcad.geometry.subdivision import Pieces, Spans
 
 _PROBED = 0.85
 """The share of a tolerance allowed at the probed points, which leaves room for the peaks between them."""

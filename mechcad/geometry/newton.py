@@ -43,7 +43,7 @@ def least_squares(matrices: Array, right: Array) -> Array:
     return np.asarray(np.linalg.pinv(np.nan_to_num(matrices), 1e-10) @ right)
 
 
-def settle(equations: Equations, guess: ArrayLike, across: ArrayLike | None = None) -> Array:
+def newton_solve(equations: Equations, guess: ArrayLike, across: ArrayLike | None = None) -> Array:
     """The solutions nearest to guesses of shape (..., m); NaN where there is none near.
 
     With `across`, a direction for each, a solution stays in the plane through its guess normal to that.

@@ -15,7 +15,7 @@ from mechcad.geometry.contour import SHORTEST, Contour, xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_arcs
 from mechcad.geometry.jet import Array
-from mechcad.geometry.spans import Pieces
+from mechcad.geometry.subdivision import Pieces
 
 GAP = 1e-4
 """The most, in millimetres, by which one piece may miss the start of the next."""

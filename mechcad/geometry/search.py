@@ -84,7 +84,7 @@ def minimum(quantity: Callable[[Array], Array], breaks: ArrayLike, count: int = 
     return -maximum(lambda t: -quantity(t), breaks, count)
 
 
-def solve(function: Function, below: Array, above: Array, guess: Array | None = None) -> Array:
+def bracketed_newton(function: Function, below: Array, above: Array, guess: Array | None = None) -> Array:
     """Many roots at once, by Newton's method kept inside brackets.
 
     The function is at most zero at each of `below` and at least zero at the matching one of `above`;
@@ -115,4 +115,4 @@ def roots(function: Function, breaks: ArrayLike, count: int = SURVEY) -> Array:
     k = np.flatnonzero((positive[1:] != positive[:-1]) & (span[1:] == span[:-1]) & finite[1:] & finite[:-1])
     if not len(k):
         return np.zeros(0)
-    return solve(function, t[k + positive[k]], t[k + ~positive[k]])
+    return bracketed_newton(function, t[k + positive[k]], t[k + ~positive[k]])

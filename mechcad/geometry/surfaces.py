@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from mechcad.errors import GeometryError
-from mechcad.geometry.continuation import Branch, StalledError, freedom, settle, trace_both_ways
+from mechcad.geometry.continuation import Branch, StalledError, newton_solve, nullity, trace_both_ways
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import solve
+from mechcad.geometry.search import bracketed_newton
 from mechcad.geometry.segments import chord_parameters, segment_distance
 
 _GRID = 64  # cells each way in the survey of a surface
@@ -21,7 +21,7 @@ _MOST_CURVES = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class SurfacePatch:
     """`function` takes jets of u and v, and gives those of x, y and z. `ranges` has a row for u and one for v."""
 
     function: Callable[[Jet, Jet], Sequence[Jet]]
@@ -68,9 +68,9 @@ class Intersection:
 
 
 @dataclass(frozen=True, eq=False)
-class _Pair:
-    first: Patch
-    second: Patch
+class _SurfacePair:
+    first: SurfacePatch
+    second: SurfacePatch
     tolerance: float
 
     @cached_property
@@ -100,7 +100,7 @@ class _Pair:
             distances, nearest = KDTree(places[other]).query(places[own])
             near = distances < reaches[own] + reaches[other][nearest]
             guesses.append(np.hstack([middles[near], middles[nearest[near]]][:: 1 - 2 * own]))
-        found = settle(self.equations, np.concatenate(guesses))
+        found = newton_solve(self.equations, np.concatenate(guesses))
         return np.asarray(found[np.isfinite(found).all(axis=1) & self.inside(found)])
 
     def curve(self, seed: Array) -> Intersection:
@@ -129,14 +129,14 @@ class _Pair:
             bounded = (jet for jet, wraps in zip(branch.jets(s, order), self.wraps, strict=True) if not wraps)
             return max((abs(jet - _SPAN / 2) - _SPAN / 2 - _EDGE / 2 for jet in bounded), key=lambda jet: jet.value[0])
 
-        return float(solve(excess, branch.lengths[[within]], branch.lengths[[beyond]])[0])
+        return float(bracketed_newton(excess, branch.lengths[[within]], branch.lengths[[beyond]])[0])
 
 
-def intersections(first: Patch, second: Patch, tolerance: float) -> list[Intersection]:
+def intersections(first: SurfacePatch, second: SurfacePatch, tolerance: float) -> list[Intersection]:
     """The longest first. Points lie on both surfaces, and the chords between them stray by `tolerance` at most."""
-    pair, curves = _Pair(first, second, tolerance), list[Intersection]()
+    pair, curves = _SurfacePair(first, second, tolerance), list[Intersection]()
     touching = pair.seeds()
-    seeds = touching[freedom(pair.equations, touching) == 1]
+    seeds = touching[nullity(pair.equations, touching) == 1]
     if len(touching) and not len(seeds):
         raise GeometryError(f"the surfaces are tangent at {_place(first, touching[0])}, and nowhere cross")
     while len(seeds):
@@ -155,7 +155,7 @@ def intersections(first: Patch, second: Patch, tolerance: float) -> list[Interse
     return sorted(_stitched(curves, 1e-6 * min(first.size, second.size)), key=_length, reverse=True)
 
 
-def _place(patch: Patch, scaled: Array) -> str:
+def _place(patch: SurfacePatch, scaled: Array) -> str:
     return f"({', '.join(f'{value:g}' for value in patch.points(scaled[:2]).round(4) + 0)})"
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
-from mechcad.inputs.drawings.chains import Chain
+from mechcad.inputs.drawings.chains import EntityChain
 from mechcad.inputs.drawings.chords import CORNER, DRAWN, TABULATED, smoothed
 from mechcad.inputs.drawings.edges import Affine, Edges
-from mechcad.inputs.drawings.mending import gaps, mended
+from mechcad.inputs.drawings.healing import gaps, mended
 from mechcad.inputs.drawings.origin import hole, middle
-from mechcad.inputs.drawings.outline import SUFFIXES, Drawing, read_sketch
+from mechcad.inputs.drawings.outline import SUFFIXES, ImportedDrawing, read_sketch
 from mechcad.inputs.drawings.units import UNITS
 from mechcad.inputs.tables.choice import for_points
 from mechcad.inputs.tables.points import distinct_points, looped, seems_closed
@@ -65,9 +65,9 @@ class FileCurve(TableSource):
             if getattr(self, name) is not None:
                 raise DesignError(f"means nothing for {what}; leave it out", f"{key}.{name}")
 
-    def _outline(self, path: Path, context: Context, key: str) -> tuple[Chain, list[Chain]]:
+    def _outline(self, path: Path, context: Context, key: str) -> tuple[EntityChain, list[EntityChain]]:
         sketch = read_sketch(path, f"{key}.file")
-        chain, holes = Drawing(sketch, context, key, self.layer, self.units, self.gap, self.closed).outline()
+        chain, holes = ImportedDrawing(sketch, context, key, self.layer, self.units, self.gap, self.closed).outline()
         edges, closed = chain.edges, chain.closed
         if chain.across < 1e-3:
             raise sketch.error("holds only specks, and no curve")
@@ -83,9 +83,9 @@ class FileCurve(TableSource):
         if fitted.chords:
             message += f"; {fitted.chords} chords became a smooth curve, within {bulge} of them"
         context.notes.append(Check("drawing_fit", "pass", message, max(widest, fitted.bulge), None, "mm"))
-        return Chain(fitted.edges, closed), holes
+        return EntityChain(fitted.edges, closed), holes
 
-    def _points(self, path: Path, context: Context, key: str) -> Chain:
+    def _points(self, path: Path, context: Context, key: str) -> EntityChain:
         readings = self._read(path, context, key, for_points)
         readings, points = distinct_points(readings, self._factors, UNITS[self.units] if self.units else None)
         closed = seems_closed(points) if self.closed is None else self.closed
@@ -93,7 +93,7 @@ class FileCurve(TableSource):
         fitted = smoothed(chords, TABULATED, self._error("length", context), closed=closed)
         found = f", as {'a closed' if closed else 'an open'} curve{_corners(fitted.edges, closed)}"
         readings.report_fit(fitted.misses, fitted.scatter, "length", found)
-        return Chain(fitted.edges, closed)
+        return EntityChain(fitted.edges, closed)
 
 
 def _first(edges: Edges) -> int:

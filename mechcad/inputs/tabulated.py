@@ -9,8 +9,8 @@ from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid
 from mechcad.inputs import limits
-from mechcad.inputs.smoothing.function import Boundary, Fit, fit_function, laps
-from mechcad.inputs.smoothing.scatter import Scatter, last_digit, strays
+from mechcad.inputs.smoothing.function import Boundary, FittedFunction, fit_function, laps
+from mechcad.inputs.smoothing.noise import Scatter, last_digit, strays
 from mechcad.inputs.tables import choice
 from mechcad.inputs.tables.columns import Column
 from mechcad.inputs.tables.headings import Heading
@@ -38,7 +38,7 @@ class Tabulated(TableSource):
         *,
         periodic: bool,
         along: Literal["angle", "length"] = "angle",
-    ) -> Fit:
+    ) -> FittedFunction:
         """The table as a smooth function, with lengths in millimetres and angles in radians.
 
         A periodic table covers one turn, with or without its closing row. Any other lift starts and ends at rest
@@ -69,7 +69,7 @@ class Tabulated(TableSource):
         readings[rows].report_fit(misses, scatter, quantity, dwells)
         _report_overshoot(readings, fit, values[rows], scatter, quantity)
         size = _DEGREE if quantity == "angle" else 1.0
-        return Fit(lambda t, order: fit.function(t, order) * size, fit.breaks, fit.dwells)
+        return FittedFunction(lambda t, order: fit.function(t, order) * size, fit.breaks, fit.dwells)
 
     def _readings(self, context: Context, key: str, quantity: Quantity, along: Quantity) -> Readings:
         if self.file is not None and self.points is None:
@@ -118,7 +118,9 @@ def _closed(readings: Readings, values: Array, scatter: Scatter, quantity: Quant
     return np.concatenate([[both], values[1:-1], [both]])
 
 
-def _report_overshoot(readings: Readings, fit: Fit, values: Array, scatter: Scatter, quantity: Quantity) -> None:
+def _report_overshoot(
+    readings: Readings, fit: FittedFunction, values: Array, scatter: Scatter, quantity: Quantity
+) -> None:
     curve = fit.function(grid(fit.breaks), 0).value
     beyond = max(curve.max() - values.max(), values.min() - curve.min())
     if beyond > 0.01 * np.ptp(values) + scatter.error + 1e-9:

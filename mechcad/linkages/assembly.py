@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.errors import DesignError, GeometryError, MechcadError
-from mechcad.geometry.continuation import freedom, linearised, settle
+from mechcad.geometry.continuation import linearised, newton_solve, nullity
 from mechcad.geometry.jet import Array, Jet
 from mechcad.linkages.loops import Loops
 from mechcad.model.units import Units
@@ -41,7 +41,7 @@ def assemble(loops: Loops, posed_at: float, toward: float, units: Units) -> Asse
     seeds[:, loops.input] = posed_at / loops.scales[loops.input]
     ambiguous = False
     for nudge, across in ((0, axis), (toward, axis), (-toward, axis), (0, None)):
-        found = settle(loops.equations, seeds + axis * nudge * _NUDGE, across)
+        found = newton_solve(loops.equations, seeds + axis * nudge * _NUDGE, across)
         found = found[np.isfinite(found).all(axis=1)]
         if len(found):
             nearest = _nearest(loops, found)
@@ -63,7 +63,7 @@ def _is_driven(loops: Loops, unknowns: Array) -> bool:
         return True
     jacobian = np.delete(linearised(loops.equations, unknowns)[1], loops.input, axis=1)
     least = np.linalg.svd(jacobian, compute_uv=False).min(initial=1)
-    return bool(least > 1e-5 and freedom(loops.equations, unknowns) == 1)
+    return bool(least > 1e-5 and nullity(loops.equations, unknowns) == 1)
 
 
 def _generic_jacobian(loops: Loops) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
-from mechcad.linkages.frames import link_frame
+from mechcad.linkages.link_geometry import link_frame
 from mechcad.model.context import Context
 from mechcad.model.spec import suggestion
 
@@ -24,7 +24,7 @@ GROUND = "ground"
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class SliderJoint:
     """A joint that runs along a guide in the frame of the link `on`. `number` is its place among the sliders."""
 
     number: int
@@ -77,7 +77,7 @@ class Track:
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class PlanarChain:
     """`links` holds each link's joints in its own frame, the ground's first. `rough` holds every joint's place.
 
     The input is the angle of the link `driver`, or else the distance along the track `pusher`.
@@ -85,9 +85,9 @@ class Chain:
 
     links: Mapping[str, Mapping[str, complex]]
     rough: Mapping[str, complex]
-    tracks: tuple[Track, ...]
+    tracks: tuple[SliderJoint, ...]
     driver: str | None
-    pusher: Track | None
+    pusher: SliderJoint | None
     stated_output: str | None
 
     @property
@@ -99,7 +99,7 @@ class Chain:
         return list(self.links)[1:]
 
     @property
-    def free_tracks(self) -> list[Track]:
+    def free_tracks(self) -> list[SliderJoint]:
         """Those that the input does not drive."""
         return [track for track in self.tracks if track is not self.pusher]
 
@@ -126,7 +126,7 @@ class Chain:
         """The ground joint that a link turns about."""
         return next((joint for joint in self.links[link] if joint in self.links[GROUND]), None)
 
-    def track_of(self, joint: str) -> Track:
+    def track_of(self, joint: str) -> SliderJoint:
         """The track that a joint runs in: the ground's, if it has several."""
         return _track_of(joint, self.tracks)
 
@@ -140,7 +140,7 @@ class Chain:
         own, placed = np.array([(place, self.rough[joint]) for joint, place in self.links[link].items()]).T
         return complex(np.exp(1j * np.angle(np.vdot(own - own.mean(), placed - placed.mean()))))
 
-    def rough_parameter(self, track: Track) -> float:
+    def rough_parameter(self, track: SliderJoint) -> float:
         """Where on its guide a joint's rough place lies."""
         point = self.rough[track.joint]
         if track.on != GROUND:
@@ -163,7 +163,7 @@ def known(name: str, choices: Collection[str], what: str, key: str) -> str:
     return name
 
 
-def read_chain(design: Linkage, context: Context) -> Chain:
+def read_chain(design: Linkage, context: Context) -> PlanarChain:
     _check_names(design)
     ground = {name: complex(*place) for name, place in design.ground.items()}
     rough = ground | {name: complex(*place) for name, place in design.joints.items()}
@@ -182,12 +182,12 @@ def read_chain(design: Linkage, context: Context) -> Chain:
     pusher = None
     if drive.slider is not None:
         old = _track_of(known(drive.slider, dict.fromkeys(sliding), "sliding joint", "drive.slider"), tracks)
-        pusher = old if old.straight else Track(old.number, old.joint, old.on, old.guide.by_arc_length())
+        pusher = old if old.straight else SliderJoint(old.number, old.joint, old.on, old.guide.by_arc_length())
         tracks[old.number] = pusher
-    return Chain(links, rough, tuple(tracks), drive.link, pusher, drive.output)
+    return PlanarChain(links, rough, tuple(tracks), drive.link, pusher, drive.output)
 
 
-def _track_of(joint: str, tracks: Iterable[Track]) -> Track:
+def _track_of(joint: str, tracks: Iterable[SliderJoint]) -> SliderJoint:
     return min((track for track in tracks if track.joint == joint), key=lambda track: track.on != GROUND)
 
 
@@ -205,8 +205,8 @@ def _check_names(design: Linkage) -> None:
 
 def _tracks(
     design: Linkage, links: Mapping[str, Mapping[str, complex]], joints: Collection[str], context: Context
-) -> list[Track]:
-    tracks: list[Track] = []
+) -> list[SliderJoint]:
+    tracks: list[SliderJoint] = []
     for number, slider in enumerate(design.sliders):
         key = f"sliders.{number}"
         joint, on = known(slider.joint, joints, "joint", f"{key}.joint"), known(slider.on, links, "link", f"{key}.on")
@@ -214,5 +214,5 @@ def _tracks(
             raise DesignError(
                 f"{joint} is already held by {on}, so it cannot slide on it; name another link", f"{key}.on"
             )
-        tracks.append(Track(number, joint, on, slider.guide.curve(context, f"{key}.guide")))
+        tracks.append(SliderJoint(number, joint, on, slider.guide.curve(context, f"{key}.guide")))
     return tracks

@@ -4,10 +4,10 @@ import numpy as np
 
 from mechcad.geometry.shapes import TURN
 from mechcad.linkages.chain import listed
+from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.measures import Squeeze
-from mechcad.linkages.movement import Movement
-from mechcad.linkages.study import Study
-from mechcad.linkages.tables import TRANSMISSION_ANGLE
+from mechcad.linkages.outputs import LinkageAnalysis
+from mechcad.linkages.spec import TRANSMISSION_ANGLE
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.units import Units, degrees
 
@@ -15,7 +15,7 @@ _FAR_FROM_ROUGH = 0.4  # of the linkage's size
 _NEARLY_STRAIGHT = 2.0  # degrees
 
 
-def motion_checks(study: Study, squeeze: Squeeze | None) -> list[Check]:
+def motion_checks(study: LinkageAnalysis, squeeze: Squeeze | None) -> list[Check]:
     movement, units = study.movement, study.units
     checks = [_assembly(movement, units), _range(movement, units), _change_points(movement, units)]
     if movement.loops.mobility < 1:
@@ -27,7 +27,7 @@ def motion_checks(study: Study, squeeze: Squeeze | None) -> list[Check]:
     return [*checks, _transmission(study, squeeze)] if squeeze else checks
 
 
-def _assembly(movement: Movement, units: Units) -> Check:
+def _assembly(movement: LinkageKinematics, units: Units) -> Check:
     chain, at = movement.chain, np.clip(movement.posed_at, movement.span.low, movement.span.high)
     points, where = movement.postures(np.array([movement.posed_at]), 0).points, movement.span.words(at, units)
     misses = {joint: float(abs(points[joint].value[0] - place)) for joint, place in chain.rough.items()}
@@ -51,7 +51,7 @@ def _assembly(movement: Movement, units: Units) -> Check:
     return Check("assembly", "pass", message, misses[joint], _FAR_FROM_ROUGH * chain.size, "mm")
 
 
-def _range(movement: Movement, units: Units) -> Check:
+def _range(movement: LinkageKinematics, units: Units) -> Check:
     span, name = movement.span, movement.chain.input_name
     message = f"{name} goes from {span.words(span.start, units)} to {span.words(span.end, units)}"
     if movement.dead_ends:
@@ -69,7 +69,7 @@ def _range(movement: Movement, units: Units) -> Check:
     return Check("range", "pass", message + ", and the motion repeats" * movement.repeats)
 
 
-def _change_points(movement: Movement, units: Units) -> Check:
+def _change_points(movement: LinkageKinematics, units: Units) -> Check:
     if not movement.change_points:
         return Check("change_point", "pass", "no other assembly crosses this one")
     places = listed(movement.span.words(at, units) for at in movement.change_points[:6])
@@ -80,7 +80,7 @@ def _change_points(movement: Movement, units: Units) -> Check:
     return Check("change_point", "warn", message)
 
 
-def _cure(movement: Movement, angle: float) -> str:
+def _cure(movement: LinkageKinematics, angle: float) -> str:
     if movement.change_points or movement.dead_ends:
         return "a drive.range that stops short of there avoids it"
     if angle < _NEARLY_STRAIGHT:
@@ -88,7 +88,7 @@ def _cure(movement: Movement, angle: float) -> str:
     return "a shorter crank or a shorter drive.range keeps those links further out of line"
 
 
-def _transmission(study: Study, squeeze: Squeeze) -> Check:
+def _transmission(study: LinkageAnalysis, squeeze: Squeeze) -> Check:
     stated = study.design.limits.transmission_angle
     value, limit = float(np.degrees(squeeze.angle)), stated or TRANSMISSION_ANGLE
     message = (

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.geometry.clipping import drawn, stretches
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.intervals import fit_intervals, intervals_where
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Pose
 from mechcad.linkages.chain import GROUND
-from mechcad.linkages.study import Edge, Study
+from mechcad.linkages.outputs import LinkageAnalysis, LinkLine
 
 _STILL = 1e-9  # a link that turns more slowly than this has its pole at infinity
 _REACH = 2.5  # curves are drawn out to this many times the radius of the linkage
@@ -32,7 +32,7 @@ class Locus:
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
+class LinkCurve:
     """A curve as lines and arcs, in the frame of a link."""
 
     name: str
@@ -40,35 +40,35 @@ class Sketch:
     contours: tuple[Contour, ...]
 
 
-def loci(study: Study) -> Iterator[Locus]:
+def loci(study: LinkageAnalysis) -> Iterator[Locus]:
     for link in dict.fromkeys(study.design.centrodes):
         yield Locus(f"{link}_fixed_centrode", link, GROUND, Pose.pole)
         yield Locus(f"{link}_moving_centrode", link, link, lambda pose: pose.inverse().pole())
     yield from map(_envelope, study.edges)
 
 
-def _envelope(edge: Edge) -> Locus:
+def _envelope(edge: LinkLine) -> Locus:
     angle = float(np.angle(edge.end - edge.start))
     return Locus(f"{edge.name}_envelope", edge.link, GROUND, lambda pose: pose.line_contact(edge.start, angle))
 
 
-def sketches(study: Study) -> list[Sketch]:
+def sketches(study: LinkageAnalysis) -> list[LinkCurve]:
     """Each path that the design names, and as much of each centrode and envelope as lies near the linkage."""
     movement, tolerance = study.movement, study.design.output.tolerance
     paths = [
-        Sketch(f"{joint}_path", GROUND, drawn(movement.path(joint), [movement.breaks[[0, -1]]], tolerance))
+        LinkCurve(f"{joint}_path", GROUND, fit_intervals(movement.path(joint), [movement.breaks[[0, -1]]], tolerance))
         for joint in dict.fromkeys(study.design.trace or ())
     ]
     return [*paths, *(_sketch(locus, study) for locus in loci(study))]
 
 
-def _sketch(locus: Locus, study: Study) -> Sketch:
+def _sketch(locus: Locus, study: LinkageAnalysis) -> LinkCurve:
     movement, motion = study.movement, study.movement.motion(locus.link)
     points = np.array([point.value for point in movement.survey.points.values()])
     reach = _REACH * abs(points - points.mean()).max()
     center = points.mean() if locus.frame == GROUND else np.mean(list(study.chain.links[locus.frame].values()))
-    near = stretches(
+    near = intervals_where(
         lambda t: abs(locus.points(motion.pose(t, 1)) - center) < reach, movement.breaks, 2 * movement.span.count
     )
     curve = Curve(lambda t, order: locus.find(motion.pose(t, order + 1)), movement.breaks)
-    return Sketch(locus.name, locus.frame, drawn(curve, near, study.design.output.tolerance))
+    return LinkCurve(locus.name, locus.frame, fit_intervals(curve, near, study.design.output.tolerance))

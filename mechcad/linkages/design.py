@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from mechcad.linkages.tables import Drive, Limits, Load, Slider, Stock, Swept
+from mechcad.linkages.spec import KitStock, LinkageDrive, LinkageLimits, LinkageLoad, Slider, SweptOutline
 from mechcad.model.context import Context
 from mechcad.model.design import Design
 from mechcad.model.solution import Solution
@@ -23,13 +23,13 @@ class Linkage(Design):
     """Each link's exact shape: lengths such as `A-B = 40`, and places in its own frame such as `P = [20, 5]`."""
     sliders: Annotated[tuple[Slider, ...], Field(max_length=100)] = ()
     """The joints that run along guides."""
-    drive: Drive
+    drive: LinkageDrive
     """What moves the linkage, and how far."""
     rpm: Positive | None = None
     """The speed of a driving link. Rates are per second with it, and per radian of the input without."""
     speed: Length | None = None
     """The speed of a driving slider, in length per second. The default is 1."""
-    loads: Annotated[tuple[Load, ...], Field(max_length=400)] = ()
+    loads: Annotated[tuple[LinkageLoad, ...], Field(max_length=400)] = ()
     """What the linkage works against. The input torque or force is found from them."""
     trace: tuple[str, ...] | None = None
     """The points whose paths are drawn. The default is the marked points: those that join nothing."""
@@ -39,14 +39,14 @@ class Linkage(Design):
     """The lines whose envelopes are wanted: a link's name for its x axis, or two points of one link, as "A-B"."""
     slits: Annotated[tuple[str, ...], Field(max_length=100)] = ()
     """Narrow slits to cut for ruling lines with a pencil, each between two points of one link, as "A-B"."""
-    swept: Annotated[tuple[Swept, ...], Field(max_length=100)] = ()
+    swept: Annotated[tuple[SweptOutline, ...], Field(max_length=100)] = ()
     """The swept outlines that are wanted."""
-    limits: Limits = Limits()
+    limits: LinkageLimits = LinkageLimits()
     """What the linkage must meet."""
-    part: Stock = Stock()
+    part: KitStock = KitStock()
     """The material and the fits of the kit."""
 
     def _solve(self, context: Context) -> Solution:
-        from mechcad.linkages.solution import solve_linkage  # late: gears import this class only as a key's type
+        from mechcad.linkages.solver import solve_linkage  # late: gears import this class only as a key's type
 
         return solve_linkage(self, context)

@@ -6,15 +6,15 @@ from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.long_tables import long_table
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.curves import loci
-from mechcad.linkages.posture import Posture
-from mechcad.linkages.study import Study
+from mechcad.linkages.outputs import LinkageAnalysis
+from mechcad.linkages.posture import Configuration
 from mechcad.model.scene import Plot
 
 _RATES = ("", "_velocity", "_acceleration")
 _MOST_SERIES = 8
 
 
-def linkage_columns(study: Study) -> dict[str, Array]:
+def linkage_columns(study: LinkageAnalysis) -> dict[str, Array]:
     span, samples = study.movement.span, study.design.output.samples
     first, last = (float(f"{end * span.factor:.14g}") for end in (span.start, span.end))
     inputs = first + np.arange(samples + 1.0) * (last - first) / samples
@@ -31,7 +31,7 @@ def linkage_columns(study: Study) -> dict[str, Array]:
     return {f"input_{span.unit}": inputs, **dict(zip(names, table, strict=True))}
 
 
-def _columns(study: Study, inputs: Array) -> dict[str, Array]:
+def _columns(study: LinkageAnalysis, inputs: Array) -> dict[str, Array]:
     """Every place first, then every velocity, then every acceleration."""
     movement, chain = study.movement, study.chain
     posture = movement.posture(inputs, 2)
@@ -57,14 +57,14 @@ def _columns(study: Study, inputs: Array) -> dict[str, Array]:
     return columns
 
 
-def _pace(study: Study, inputs: Array) -> Array:
+def _pace(study: LinkageAnalysis, inputs: Array) -> Array:
     """The input's rate; NaN at a dead point, where no other rate exists."""
     span = study.movement.span
     dead = (abs(inputs[:, None] - np.array(study.movement.dead_ends)) < 1e-9 * (span.high - span.low)).any(axis=1)
     return np.where(dead, np.nan, study.pace)
 
 
-def _travels(study: Study, posture: Posture) -> dict[str, Jet]:
+def _travels(study: LinkageAnalysis, posture: Configuration) -> dict[str, Jet]:
     """Each slider's distance along its guide. A joint with two sliders has them named after their links."""
     joints = [track.joint for track in study.chain.tracks]
     return {
@@ -73,7 +73,7 @@ def _travels(study: Study, posture: Posture) -> dict[str, Jet]:
     }
 
 
-def linkage_plots(study: Study, transmission_limit: float) -> list[Plot]:
+def linkage_plots(study: LinkageAnalysis, transmission_limit: float) -> list[Plot]:
     movement, chain = study.movement, study.chain
     inputs, posture = movement.inputs, movement.survey
     pace, plots = _pace(study, inputs), []

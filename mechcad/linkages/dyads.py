@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from mechcad.geometry.intersections import CircleLocus, Intersection, LineLocus, aim, meet
 from mechcad.geometry.jet import Array, Jet
-from mechcad.linkages.chain import GROUND, Chain, Track
-from mechcad.linkages.loci import Circle, Line, Meeting, aim, meet
-from mechcad.linkages.posture import Posture
-from mechcad.linkages.ties import PARALLEL, Tie, ties_of
+from mechcad.linkages.chain import GROUND, PlanarChain, SliderJoint
+from mechcad.linkages.posture import Configuration
+from mechcad.linkages.prismatic import PARALLEL, Tie, ties_of
 
 
 @dataclass
@@ -30,7 +30,7 @@ class _Known:
     margins: list[Array] = field(default_factory=list)
 
     @classmethod
-    def at(cls, chain: Chain, inputs: Array, order: int) -> _Known:
+    def at(cls, chain: PlanarChain, inputs: Array, order: int) -> _Known:
         drive, zeros = Jet.variable(inputs, order), np.zeros(np.shape(inputs), complex)
         known = cls(
             {link: dict(places) for link, places in chain.links.items()},
@@ -64,7 +64,7 @@ class _Step:
 
     name: str
     table: Callable[[_Known], dict[str, Jet]]
-    find: Callable[[_Known, int], Meeting]
+    find: Callable[[_Known, int], Intersection]
     side: int = 1
 
     def apply(self, known: _Known) -> None:
@@ -84,7 +84,7 @@ def _turns(known: _Known) -> dict[str, Jet]:
 
 @dataclass(frozen=True, eq=False)
 class Construction:
-    chain: Chain
+    chain: PlanarChain
     steps: tuple[_Step, ...]
 
     def _run(self, inputs: Array, order: int) -> _Known:
@@ -98,7 +98,7 @@ class Construction:
         margins = self._run(inputs, 0).margins
         return np.asarray(np.nan_to_num([np.ones(np.shape(inputs)), *margins], nan=-1.0).min(axis=0))
 
-    def postures(self, inputs: Array, order: int) -> Posture:
+    def postures(self, inputs: Array, order: int) -> Configuration:
         known, slides = self._run(inputs, order), []
         for track in self.chain.tracks:
             if track is self.chain.pusher:
@@ -106,10 +106,10 @@ class Construction:
             else:
                 line = _guide(track, known)
                 slides.append(((known.points[track.joint] - line.point) * line.direction.conj()).real)
-        return Posture(known.points, known.turns, slides)
+        return Configuration(known.points, known.turns, slides)
 
 
-def construct(chain: Chain, posed_at: float) -> Construction | None:
+def construct(chain: PlanarChain, posed_at: float) -> Construction | None:
     """The construction that is nearest the rough places at that input, if the linkage has one."""
     if not all(track.straight or track is chain.pusher for track in chain.tracks):
         return None
@@ -123,7 +123,7 @@ def construct(chain: Chain, posed_at: float) -> Construction | None:
     return Construction(chain, tuple(steps)) if complete else None
 
 
-def _steps(chain: Chain, known: _Known, ties: list[Tie]) -> Iterator[_Step]:
+def _steps(chain: PlanarChain, known: _Known, ties: list[Tie]) -> Iterator[_Step]:
     """The steps that could come next, the simplest first."""
     unturned = [link for link in chain.links if link not in known.turns]
     for link, places in known.places.items():
@@ -148,19 +148,19 @@ def _steps(chain: Chain, known: _Known, ties: list[Tie]) -> Iterator[_Step]:
                     yield _Step(joint, _points, partial(_on_both, first, second))
 
 
-def _on_link(link: str, joint: str, known: _Known, side: int) -> Meeting:
-    return Meeting(known.carried(link, known.places[link][joint]))
+def _on_link(link: str, joint: str, known: _Known, side: int) -> Intersection:
+    return Intersection(known.carried(link, known.places[link][joint]))
 
 
-def _between(link: str, a: str, b: str, known: _Known, side: int) -> Meeting:
-    return Meeting((known.points[b] - known.points[a]) * (1 / (known.places[link][b] - known.places[link][a])))
+def _between(link: str, a: str, b: str, known: _Known, side: int) -> Intersection:
+    return Intersection((known.points[b] - known.points[a]) * (1 / (known.places[link][b] - known.places[link][a])))
 
 
-def _alongside(other: str, turn: complex, known: _Known, side: int) -> Meeting:
-    return Meeting(known.turns[other] * turn)
+def _alongside(other: str, turn: complex, known: _Known, side: int) -> Intersection:
+    return Intersection(known.turns[other] * turn)
 
 
-def _passing(track: Track, known: _Known, ties: list[Tie]) -> Iterator[tuple[str, complex]]:
+def _passing(track: SliderJoint, known: _Known, ties: list[Tie]) -> Iterator[tuple[str, complex]]:
     """Known joints that run parallel to a guide, each with a point of its line in the frame of the guide's link."""
     if track.joint in known.points:
         yield track.joint, track.point
@@ -171,22 +171,22 @@ def _passing(track: Track, known: _Known, ties: list[Tie]) -> Iterator[tuple[str
                 yield joint, track.point + tie.turn * (places[joint] - places[track.joint])
 
 
-def _aimed(track: Track, joint: str, point: complex, size: float, known: _Known, side: int) -> Meeting:
+def _aimed(track: SliderJoint, joint: str, point: complex, size: float, known: _Known, side: int) -> Intersection:
     """The turn of a link about its known joint, at which its guide passes through another."""
     pivot = known.anchors(track.on)[0]
     offset = ((point - known.places[track.on][pivot]) * track.direction.conjugate()).imag
     found = aim(known.points[joint] - known.points[pivot], offset, size, side)
-    return Meeting(found.point * track.direction.conjugate(), found.margin)
+    return Intersection(found.point * track.direction.conjugate(), found.margin)
 
 
-_Locus = Callable[[_Known], Circle | Line]
+_Locus = Callable[[_Known], CircleLocus | LineLocus]
 
 
-def _on_both(first: _Locus, second: _Locus, known: _Known, side: int) -> Meeting:
+def _on_both(first: _Locus, second: _Locus, known: _Known, side: int) -> Intersection:
     return meet(first(known), second(known), side)
 
 
-def _loci(joint: str, chain: Chain, known: _Known) -> Iterator[_Locus]:
+def _loci(joint: str, chain: PlanarChain, known: _Known) -> Iterator[_Locus]:
     """The circles and lines that a joint must lie on. A link whose turn is known passes on those of its others."""
     yield from _own_loci(joint, chain, known)
     for link, places in known.places.items():
@@ -199,7 +199,7 @@ def _loci(joint: str, chain: Chain, known: _Known) -> Iterator[_Locus]:
                     yield partial(_through_pivot, track, joint)
 
 
-def _own_loci(joint: str, chain: Chain, known: _Known) -> Iterator[_Locus]:
+def _own_loci(joint: str, chain: PlanarChain, known: _Known) -> Iterator[_Locus]:
     for link, places in known.places.items():
         if joint in places and known.anchors(link):
             yield partial(_swung, link, known.anchors(link)[0], joint)
@@ -208,25 +208,25 @@ def _own_loci(joint: str, chain: Chain, known: _Known) -> Iterator[_Locus]:
             yield partial(_guide, track)
 
 
-def _swung(link: str, pivot: str, joint: str, known: _Known) -> Circle:
-    return Circle(known.points[pivot], abs(known.places[link][joint] - known.places[link][pivot]))
+def _swung(link: str, pivot: str, joint: str, known: _Known) -> CircleLocus:
+    return CircleLocus(known.points[pivot], abs(known.places[link][joint] - known.places[link][pivot]))
 
 
-def _guide(track: Track, known: _Known) -> Line:
-    return Line(known.carried(track.on, track.point), known.turns[track.on] * track.direction)
+def _guide(track: SliderJoint, known: _Known) -> LineLocus:
+    return LineLocus(known.carried(track.on, track.point), known.turns[track.on] * track.direction)
 
 
-def _passed_on(locus: _Locus, link: str, other: str, joint: str, known: _Known) -> Circle | Line:
+def _passed_on(locus: _Locus, link: str, other: str, joint: str, known: _Known) -> CircleLocus | LineLocus:
     return locus(known).shifted(known.turns[link] * (known.places[link][joint] - known.places[link][other]))
 
 
-def _through_pivot(track: Track, joint: str, known: _Known) -> Line:
+def _through_pivot(track: SliderJoint, joint: str, known: _Known) -> LineLocus:
     turn = known.turns[track.on]
-    return Line(
+    return LineLocus(
         known.points[track.joint] + turn * (known.places[track.on][joint] - track.point), turn * track.direction
     )
 
 
-def _parallel(first: Circle | Line, second: Circle | Line) -> bool:
-    lines = [locus.direction.value for locus in (first, second) if isinstance(locus, Line)]
+def _parallel(first: CircleLocus | LineLocus, second: CircleLocus | LineLocus) -> bool:
+    lines = [locus.direction.value for locus in (first, second) if isinstance(locus, LineLocus)]
     return len(lines) == 2 and bool(abs((lines[0] * lines[1].conj()).imag) < PARALLEL)

@@ -15,8 +15,8 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.shapes import TURN
-from mechcad.linkages.chain import GROUND, Chain, listed
-from mechcad.linkages.posture import Posture
+from mechcad.linkages.chain import GROUND, PlanarChain, listed
+from mechcad.linkages.posture import Configuration
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Arm:
 class Loops:
     """Each row of `routes` adds arms up to a joint's point, and each row of `cycles` adds them up to nothing."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: PlanarChain) -> None:
         self.chain = chain
         pinned = [Arm(link, joint) for link, places in chain.links.items() for joint in places]
         self.arms = [*pinned, *(Arm(track.on, track.joint) for track in chain.tracks)]
@@ -63,15 +63,15 @@ class Loops:
         gaps = _combined(self._reach(unknowns)[1], self.cycles / self.chain.size)
         return [part for gap in _unstacked(gaps) for part in (gap.real, gap.imag)]
 
-    def posture(self, unknowns: Sequence[Jet]) -> Posture:
+    def posture(self, unknowns: Sequence[Jet]) -> Configuration:
         turns, arms = self._reach(unknowns)
-        return Posture(
+        return Configuration(
             dict(zip(self.chain.joints, _unstacked(_combined(arms, self.routes)), strict=True)),
             dict(zip(self.chain.links, _unstacked(turns), strict=True)),
             self._parameters(unknowns),
         )
 
-    def rates(self, posture: Posture, rows: Array) -> Array:
+    def rates(self, posture: Configuration, rows: Array) -> Array:
         """How each row's sum of arms changes with each unknown, unscaled: shape (inputs, rows, unknowns)."""
         turns = np.stack([posture.turns[link].value for link in self.chain.links], axis=-1)
         pins = len(self._places)
@@ -129,7 +129,7 @@ def _combined(arms: Jet, rows: Array) -> Jet:
     return Jet([np.tensordot(term, rows, (-1, 1)) for term in arms.terms])
 
 
-def _routes(chain: Chain, arms: list[Arm]) -> tuple[Array, Array]:
+def _routes(chain: PlanarChain, arms: list[Arm]) -> tuple[Array, Array]:
     origins, points = {GROUND: np.zeros(len(arms))}, dict[str, Array]()
     waiting, cycles = dict(zip(arms, np.eye(len(arms)), strict=True)), []
     while reached := [arm for arm in waiting if arm.link in origins or arm.joint in points]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import maxima, minimum, roots
-from mechcad.linkages.chain import GROUND, Chain
-from mechcad.linkages.study import Study
+from mechcad.linkages.chain import GROUND, PlanarChain
+from mechcad.linkages.outputs import LinkageAnalysis
 from mechcad.model.solution import Figure
 
 _LISTED = 8  # dead points that become figures
@@ -22,7 +22,7 @@ class Squeeze:
     at: float
 
 
-def least_transmission(study: Study) -> Squeeze | None:
+def least_transmission(study: LinkageAnalysis) -> Squeeze | None:
     movement, transmission = study.movement, study.transmission
     if not transmission.joints:
         return None
@@ -38,7 +38,7 @@ def least_transmission(study: Study) -> Squeeze | None:
     return Squeeze(least.value, joint, least.at)
 
 
-def linkage_figures(study: Study, squeeze: Squeeze | None) -> dict[str, Figure]:
+def linkage_figures(study: LinkageAnalysis, squeeze: Squeeze | None) -> dict[str, Figure]:
     figures: dict[str, Figure] = {}
     if kind := grashof_class(study.chain):
         figures["grashof_class"] = kind
@@ -48,7 +48,7 @@ def linkage_figures(study: Study, squeeze: Squeeze | None) -> dict[str, Figure]:
     return figures | _peak_figures(study)
 
 
-def grashof_class(chain: Chain) -> str | None:
+def grashof_class(chain: PlanarChain) -> str | None:
     """Of a four-bar. It says which links can turn fully, whichever drives."""
     pins = {link: [joint for joint in places if len(chain.holders(joint)) == 2] for link, places in chain.links.items()}
     if chain.tracks or [len(each) for each in pins.values()] != [2] * 4:
@@ -63,7 +63,7 @@ def grashof_class(chain: Chain) -> str | None:
     return "double-crank" if shortest == GROUND else "crank-rocker" if chain.pivot(shortest) else "double-rocker"
 
 
-def _output_figures(study: Study) -> dict[str, Figure]:
+def _output_figures(study: LinkageAnalysis) -> dict[str, Figure]:
     """The dead points are the inputs at which the output stops and turns back."""
     movement, span = study.movement, study.movement.span
 
@@ -88,7 +88,7 @@ def _output_figures(study: Study) -> dict[str, Figure]:
     }
 
 
-def _peak_figures(study: Study) -> dict[str, Figure]:
+def _peak_figures(study: LinkageAnalysis) -> dict[str, Figure]:
     """The greatest effort, and the size of each traced path with the greatest speed along it."""
     movement, figures = study.movement, dict[str, Figure]()
     bounded = np.inf if movement.dead_ends else 1.0

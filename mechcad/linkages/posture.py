@@ -7,7 +7,7 @@ from mechcad.geometry.jet import Array, Jet
 
 
 @dataclass(frozen=True, eq=False)
-class Posture:
+class Configuration:
     """At many inputs, with derivatives along the input.
 
     `points` has every joint, `turns` the unit vector along each link's x axis, and `slides` each track's parameter.
@@ -18,5 +18,5 @@ class Posture:
     slides: Sequence[Jet]
 
 
-Postures = Callable[[Array, int], Posture]
+Configurations = Callable[[Array, int], Configuration]
 """Takes inputs of any shape, in radians or millimetres, and an order."""

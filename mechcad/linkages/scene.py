@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from mechcad.geometry.clipping import drawn
 from mechcad.geometry.contour import Contour
+from mechcad.geometry.intervals import fit_intervals
 from mechcad.geometry.jet import Array, Jet
-from mechcad.linkages.chain import GROUND, Track
-from mechcad.linkages.curves import Sketch
-from mechcad.linkages.movement import Movement
-from mechcad.linkages.posture import Posture
+from mechcad.linkages.chain import GROUND, SliderJoint
+from mechcad.linkages.curves import LinkCurve
+from mechcad.linkages.kinematics import LinkageKinematics
+from mechcad.linkages.posture import Configuration
 from mechcad.model.scene import COLOURS, STEEL, Body, Placement, Scene, Trace, planar
 
 _GROUND_COLOUR = "#c9ced4"
@@ -23,9 +23,9 @@ _DOT_COLOUR = "#1d2733"
 class Rig:
     """Placements, at inputs in the scene's unit. All that are asked for the same inputs share one solution."""
 
-    def __init__(self, movement: Movement) -> None:
+    def __init__(self, movement: LinkageKinematics) -> None:
         self.movement = movement
-        self._last: tuple[Array, Posture] | None = None
+        self._last: tuple[Array, Configuration] | None = None
 
     def colour(self, link: str) -> str:
         return _GROUND_COLOUR if link == GROUND else COLOURS[self.movement.chain.moving.index(link) % len(COLOURS)]
@@ -43,7 +43,7 @@ class Rig:
     def at_joint(self, joint: str, z: float) -> Placement:
         return lambda inputs: planar(self.points(joint, inputs), 0.0, z)
 
-    def in_slot(self, track: Track, z: float) -> Placement:
+    def in_slot(self, track: SliderJoint, z: float) -> Placement:
         """Of a shoe, which lies along its guide."""
 
         def placement(inputs: Array) -> Array:
@@ -53,7 +53,7 @@ class Rig:
 
         return placement
 
-    def _posture(self, inputs: Array) -> Posture:
+    def _posture(self, inputs: Array) -> Configuration:
         last = self._last
         if last is None or not np.array_equal(last[0], inputs):
             last = self._last = np.array(inputs), self.movement.posture(inputs / self.movement.span.factor, 0)
@@ -70,12 +70,12 @@ def stick_bodies(rig: Rig) -> list[Body]:
             lines.append(Contour.polyline(list(places.values()), closed=len(places) > 2))
         for track, slide in zip(chain.tracks, movement.survey.slides, strict=True):
             if track.on == link and np.ptp(slide.value) > 1e-6:
-                lines += drawn(track.guide, [(slide.value.min(), slide.value.max())], chain.size / 1000)
+                lines += fit_intervals(track.guide, [(slide.value.min(), slide.value.max())], chain.size / 1000)
         bodies.append(Body(link, None, rig.on_link(link), STEEL if link == GROUND else rig.colour(link), tuple(lines)))
     return bodies
 
 
-def linkage_scene(rig: Rig, bodies: Iterable[Body], traced: Collection[str], sketches: Iterable[Sketch]) -> Scene:
+def linkage_scene(rig: Rig, bodies: Iterable[Body], traced: Collection[str], sketches: Iterable[LinkCurve]) -> Scene:
     movement, span = rig.movement, rig.movement.span
     curves = (
         Body(

@@ -11,18 +11,18 @@ from mechcad.errors import DesignError
 from mechcad.inputs.design_file import read_design
 from mechcad.linkages.design import Linkage
 from mechcad.model.context import Context
-from mechcad.model.spec import spelled, suggestion
+from mechcad.model.spec import normalise_choice, suggestion
 
 if TYPE_CHECKING:
-    from mechcad.linkages.movement import Movement
+    from mechcad.linkages.kinematics import LinkageKinematics
 
 LinkageSource = Annotated[str | Linkage, Field(union_mode="left_to_right")]
 """The type of a key that holds a linkage: a design file, a template's name, or a table in the outer design's units."""
 
 
-def solve_source(source: str | Linkage, context: Context, key: str) -> "Movement":
+def solve_source(source: str | Linkage, context: Context, key: str) -> "LinkageKinematics":
     """Raises DesignError under `key` for bad input, and GeometryError if the linkage cannot move over its range."""
-    from mechcad.linkages.solver import solve_movement  # late, since most designs with this key leave it out
+    from mechcad.linkages.position import solve_movement  # late, since most designs with this key leave it out
 
     path = _located(source, context, key) if isinstance(source, str) else None
     try:
@@ -44,7 +44,7 @@ def _located(name: str, context: Context, key: str) -> Path:
     try:
         return context.file(name, key)
     except DesignError as error:
-        if (template := spelled(name, shipped)) in shipped:
+        if (template := normalise_choice(name, shipped)) in shipped:
             return shipped[template]
         if Path(name).suffix:
             raise
@@ -54,6 +54,6 @@ def _located(name: str, context: Context, key: str) -> Path:
 
 def _read(path: Path) -> Linkage:
     data = read_design(path)
-    if spelled(kind := data.get("kind", "linkage"), ["linkage"]) != "linkage":
+    if normalise_choice(kind := data.get("kind", "linkage"), ["linkage"]) != "linkage":
         raise DesignError(f'must be "linkage", not {kind!r}', "kind")
     return Linkage._from_data(data, path)

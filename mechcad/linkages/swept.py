@@ -15,10 +15,10 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_arcs
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import runs
-from mechcad.geometry.spans import Pieces
-from mechcad.linkages.kit.film import Poses
-from mechcad.linkages.kit.plates import Plate
-from mechcad.linkages.movement import Movement
+from mechcad.geometry.subdivision import Pieces
+from mechcad.kit.sampled_motion import SampledPoses
+from mechcad.linkages.kinematics import LinkageKinematics
+from mechcad.linkages.kit.plates import LinkPlate
 
 _FINE = 0.1  # the share of the tolerance that each approximation by polygons may use
 _ROUGH = 0.05  # millimetres
@@ -26,7 +26,9 @@ _RUN = 16  # poses that are tested together for lying inside the rough sweep
 _MOST_POSES = 30_000
 
 
-def swept_outline(movement: Movement, plates: Sequence[Plate], clearance: float, tolerance: float) -> list[Contour]:
+def swept_outline(
+    movement: LinkageKinematics, plates: Sequence[LinkPlate], clearance: float, tolerance: float
+) -> list[Contour]:
     """Closed contours, smallest first, so that a cutter meets any hole before the outline round it."""
     fine, regions = _FINE * tolerance, []
     for plate in plates:
@@ -41,13 +43,13 @@ def swept_outline(movement: Movement, plates: Sequence[Plate], clearance: float,
     return sorted((contour.anticlockwise() for contour in contours), key=lambda contour: contour.area)
 
 
-def _poses(movement: Movement, plate: Plate, sagitta: float) -> Poses:
+def _poses(movement: LinkageKinematics, plate: LinkPlate, sagitta: float) -> SampledPoses:
     """So many that no corner of the skeleton strays further than `sagitta` from its chord between two."""
     inputs, corners = movement.inputs[::16], points_of(plate.skeleton.convex_hull)
 
-    def at(inputs: Array) -> Poses:
+    def at(inputs: Array) -> SampledPoses:
         posture = movement.posture(inputs, 0)
-        return Poses(movement.origin(plate.name, posture).value, posture.turns[plate.name].value)
+        return SampledPoses(movement.origin(plate.name, posture).value, posture.turns[plate.name].value)
 
     for _ in range(8):
         paths, middles = at(inputs).carry(corners), at((inputs[1:] + inputs[:-1]) / 2).carry(corners)
@@ -60,7 +62,7 @@ def _poses(movement: Movement, plate: Plate, sagitta: float) -> Poses:
     return at(inputs)
 
 
-def _sweep(skeleton: shapely.Geometry, poses: Poses, core: shapely.Geometry, fine: float) -> shapely.Geometry:
+def _sweep(skeleton: shapely.Geometry, poses: SampledPoses, core: shapely.Geometry, fine: float) -> shapely.Geometry:
     """The skeleton in its first pose, and what each of its sides passes over, outside a `core` that is known."""
     pieces = [core, poses[np.zeros(1, int)].placed(skeleton)[0].buffer(fine, 1)]
     last = len(poses.origins) - 1

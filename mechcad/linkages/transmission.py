@@ -9,16 +9,16 @@ import numpy as np
 
 from mechcad.geometry.jet import Array
 from mechcad.geometry.newton import least_squares
+from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.loops import Arm
-from mechcad.linkages.movement import Movement
-from mechcad.linkages.posture import Posture
-from mechcad.linkages.ties import ties_of
+from mechcad.linkages.posture import Configuration
+from mechcad.linkages.prismatic import ties_of
 
 
 class Transmission:
     """`joints` are those that have a transmission angle. An overconstrained linkage has none."""
 
-    def __init__(self, movement: Movement) -> None:
+    def __init__(self, movement: LinkageKinematics) -> None:
         self._loops = loops = movement.loops
         self._arms: list[int] = []
         if loops.mobility == 1 and len(loops.cycles):
@@ -33,12 +33,12 @@ class Transmission:
             self._arms = list({loops.arms[k].joint: k for k in found if loops.arms[k] not in paired}.values())
         self.joints = [loops.arms[arm].joint for arm in self._arms]
 
-    def angles(self, posture: Posture) -> Array:
+    def angles(self, posture: Configuration) -> Array:
         """A row for each joint, in radians, from 0 to a right angle."""
         stretch = np.sqrt((self._shares(posture, self._arms) ** 2).sum(axis=(2, 3)))
         return np.asarray(np.arcsin(np.nan_to_num(1 / np.maximum(stretch, 1))).T)
 
-    def _shares(self, posture: Posture, arms: list[int]) -> Array:
+    def _shares(self, posture: Configuration, arms: list[int]) -> Array:
         """For each input and arm, the 2 by 2 matrix from a gap at the arm's end to its joint's displacement."""
         loops = self._loops
         routes = loops.routes[[loops.chain.joints.index(loops.arms[arm].joint) for arm in arms]]

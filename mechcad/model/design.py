@@ -14,12 +14,12 @@ from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.output import FINEST, Output
 from mechcad.model.overrides import overridden
-from mechcad.model.problems import design_error
 from mechcad.model.result import Result
 from mechcad.model.solution import Solution
 from mechcad.model.spec import Spec
 from mechcad.model.toml_text import toml_text
 from mechcad.model.units import INCHES, MILLIMETRES, Units
+from mechcad.model.validation import design_error
 
 
 class Design(Spec):

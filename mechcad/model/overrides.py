@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.model.spec import Spec, spelled
+from mechcad.model.spec import Spec, normalise_choice
 
 
 def overridden(
@@ -40,7 +40,7 @@ def _listed(value: Any) -> Any:
 
 def _place(holder: Any, step: str, key: str) -> Any:
     if isinstance(holder, dict):
-        return spelled(step, holder) if len(step) > 1 else step  # joints named a and A are two joints
+        return normalise_choice(step, holder) if len(step) > 1 else step  # joints named a and A are two joints
     if not isinstance(holder, list):
         raise DesignError(f"there is nothing inside {holder!r} to call {step!r}", key)
     if not step.isdecimal() or int(step) >= len(holder):

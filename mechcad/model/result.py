@@ -20,7 +20,7 @@ from mechcad.model.cutting import cutting_checks
 from mechcad.model.part import Part
 from mechcad.model.solution import Figure, Solution
 from mechcad.model.units import MILLIMETRES, Units
-from mechcad.solids.assembly import Member, assemble
+from mechcad.solids.assembly import PlacedSolid, assemble
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -86,7 +86,9 @@ class Result:
                 f"the input {at} is outside the motion, which runs from {scene.start:g} to {scene.end:g} {scene.unit}"
             )
         solids = {part: part.solid() for part in dict.fromkeys(part for _, part in bodies)}
-        members = [Member(body.name, solids[part], body.placement(inputs)[0], body.colour) for body, part in bodies]
+        members = [
+            PlacedSolid(body.name, solids[part], body.placement(inputs)[0], body.colour) for body, part in bodies
+        ]
         return assemble(self.design.name, members)
 
     def export(

@@ -20,7 +20,7 @@ from pydantic import (
 )
 
 from mechcad.errors import DesignError
-from mechcad.model.problems import design_error
+from mechcad.model.validation import design_error
 
 T = TypeVar("T")
 
@@ -59,7 +59,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f"did you mean {near[0]!r}?" if near else f"the choices are {', '.join(names)}"
 
 
-def spelled(word: Any, choices: Iterable[str]) -> Any:
+def normalise_choice(word: Any, choices: Iterable[str]) -> Any:
     """The choice that a word means, whatever its letter case and separators; else the word itself."""
 
     def plain(text: str) -> str:
@@ -94,10 +94,10 @@ def tagged(*specs: type[Spec], key: str = "type") -> BeforeValidator:
             return data
         if not isinstance(data, dict):
             raise ValueError(f'must be a table such as {{ {key} = "{tags[0]}", ... }}')
-        data = {spelled(name, [key]): value for name, value in data.items()}
+        data = {normalise_choice(name, [key]): value for name, value in data.items()}
         if key not in data:
             raise DesignError(f"is missing; the choices are {', '.join(tags)}", key)
-        tag = spelled(data[key], tags)
+        tag = normalise_choice(data[key], tags)
         if not isinstance(tag, str) or tag not in tags:
             raise DesignError(f"{tag!r} is not known; {suggestion(str(tag), tags)}", key)
         return {**data, key: tag}
@@ -106,10 +106,10 @@ def tagged(*specs: type[Spec], key: str = "type") -> BeforeValidator:
 
 
 if TYPE_CHECKING:
-    from pydantic._internal._model_construction import ModelMetaclass as _Worded
+    from pydantic._internal._model_construction import ModelMetaclass as _SpecMeta
 else:
 
-    class _Worded(type(BaseModel)):
+    class _SpecMeta(type(BaseModel)):
         """Makes a constructor called from Python raise the same error as a design file does."""
 
         def __call__(cls, **values: Any) -> Any:
@@ -119,7 +119,7 @@ else:
                 raise design_error(error, values) from None
 
 
-class Spec(BaseModel, metaclass=_Worded):
+class Spec(BaseModel, metaclass=_SpecMeta):
     """An immutable table of a design. A field's docstring is its entry in the schema and the key reference.
 
     In a validator, raise `DesignError(problem, key)` with the key as seen from this table.
@@ -136,12 +136,12 @@ class Spec(BaseModel, metaclass=_Worded):
             return data
         choices, spelt = _choices(cls), {}
         for written, value in data.items():
-            name = spelled(written, choices)
+            name = normalise_choice(written, choices)
             if name not in choices:
                 raise DesignError(f"is not a known key; {suggestion(str(name), choices)}", str(name))
             if name in spelt:
                 raise DesignError("is given twice", name)
-            spelt[name] = spelled(value, choices[name])
+            spelt[name] = normalise_choice(value, choices[name])
         return spelt
 
     def given(self) -> dict[str, Any]:

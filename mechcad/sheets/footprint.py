@@ -8,8 +8,8 @@ import shapely
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.jet import Array
-from mechcad.sheets.piece import Piece
-from mechcad.sheets.stock import Stock
+from mechcad.sheets.piece import SheetPiece
+from mechcad.sheets.stock import SheetStock
 
 STEP = 0.001
 """Rectangles are whole multiples of this many millimetres, so that packing them involves no rounding."""
@@ -28,17 +28,17 @@ class Footprint:
     height: float
 
 
-def steps_taken(length: Array | float, stock: Stock) -> Array:
+def steps_taken(length: Array | float, stock: SheetStock) -> Array:
     """The room that a piece of this length takes, with the gap on one side."""
     return np.asarray(np.ceil((length + stock.spacing) / STEP - 1e-6), np.int64)
 
 
-def steps_offered(length: float, stock: Stock) -> int:
+def steps_offered(length: float, stock: SheetStock) -> int:
     """The room on a side of the sheet, less the one gap that no piece brings."""
     return int(np.floor((length - stock.spacing) / STEP + 1e-6))
 
 
-def footprint(piece: Piece, stock: Stock) -> Footprint:
+def footprint(piece: SheetPiece, stock: SheetStock) -> Footprint:
     """Of the turns at which the piece fits the sheet, the one that takes least of it. A long one may lie aslant."""
     hull = points_of(shapely.convex_hull(shapely.linestrings(xy(piece.cuts[-1].flattened(_SAGITTA)))))
     turns = _turns(hull)
@@ -53,7 +53,7 @@ def footprint(piece: Piece, stock: Stock) -> Footprint:
     raise _too_large(piece, np.ptp(_bounds(piece.cuts[-1].placed(turns[order[0]])), axis=0), stock)
 
 
-def _fits(sides: Array, stock: Stock) -> Array:
+def _fits(sides: Array, stock: SheetStock) -> Array:
     room = sorted(steps_offered(side, stock) for side in (stock.width, stock.height))
     return np.asarray((np.sort(steps_taken(sides, stock)) <= room).all(axis=-1))
 
@@ -74,7 +74,7 @@ def _turns(hull: Array) -> Array:
     return np.concatenate([np.exp(1j * np.radians(np.arange(0, 90, 0.5))), longest.conj() / abs(longest)])
 
 
-def _too_large(piece: Piece, sides: Array, stock: Stock) -> DesignError:
+def _too_large(piece: SheetPiece, sides: Array, stock: SheetStock) -> DesignError:
     units = stock.units
     sides = np.sort(sides)[:: -1 if stock.width >= stock.height else 1]
     needed = np.maximum(sides + 2 * stock.spacing + 2 * STEP, [stock.width, stock.height])

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from mechcad.errors import DesignError
 from mechcad.sheets.footprint import STEP, Footprint, footprint, steps_offered, steps_taken
 from mechcad.sheets.lettering import engraved
-from mechcad.sheets.packing import Size, pack
-from mechcad.sheets.piece import Piece
-from mechcad.sheets.stock import Stock
+from mechcad.sheets.packing import RectangleSize, pack
+from mechcad.sheets.piece import SheetPiece
+from mechcad.sheets.stock import SheetStock
 
 MOST_PIECES = 10_000
 
@@ -19,20 +19,20 @@ class Item:
     """A piece turned to its footprint, with the footprint's corner at the origin. `label` is what is engraved."""
 
     number: int
-    piece: Piece
+    piece: SheetPiece
     footprint: Footprint
     label: str = ""
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class PlacedPiece:
     """One copy of an item, turned by `turn` and then shifted."""
 
     item: Item
     turn: complex
     shift: complex
 
-    def piece(self) -> Piece:
+    def piece(self) -> SheetPiece:
         return self.item.piece.placed(self.turn, self.shift)
 
     @property
@@ -47,15 +47,15 @@ class Placed:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SheetLayout:
     """One sheet, with its lower left corner at the origin. `number` counts the sheets of its thickness from 1."""
 
     thickness: float
     number: int
-    placed: tuple[Placed, ...]
+    placed: tuple[PlacedPiece, ...]
 
 
-def lay_out(pieces: Sequence[Piece], stock: Stock) -> list[Layout]:
+def lay_out(pieces: Sequence[SheetPiece], stock: SheetStock) -> list[SheetLayout]:
     """The sheets, thinnest first."""
     if (count := sum(piece.quantity for piece in pieces)) > MOST_PIECES:
         raise DesignError(f"{count} parts are more than the {MOST_PIECES} that can be laid out at once", "sheet")
@@ -63,14 +63,14 @@ def lay_out(pieces: Sequence[Piece], stock: Stock) -> list[Layout]:
     for item in _items(pieces, stock):
         by_thickness[round(item.piece.thickness, 4)] += [item] * item.piece.quantity
     return [
-        Layout(thickness, number, placed)
+        SheetLayout(thickness, number, placed)
         for thickness, items in sorted(by_thickness.items())
         if items
         for number, placed in enumerate(_packed(items, stock), 1)
     ]
 
 
-def _items(pieces: Sequence[Piece], stock: Stock) -> Iterator[Item]:
+def _items(pieces: Sequence[SheetPiece], stock: SheetStock) -> Iterator[Item]:
     parts_in = Counter(piece.variant for piece in pieces)
     for number, piece in enumerate(pieces, 1):
         box = footprint(piece, stock)
@@ -87,12 +87,14 @@ def _labelled(item: Item, name: str) -> Item:
     return item
 
 
-def _packed(items: Sequence[Item], stock: Stock) -> Iterator[tuple[Placed, ...]]:
+def _packed(items: Sequence[Item], stock: SheetStock) -> Iterator[tuple[PlacedPiece, ...]]:
     boxes = [item.footprint for item in items]
-    sizes = [Size(int(steps_taken(box.width, stock)), int(steps_taken(box.height, stock))) for box in boxes]
-    for slots in pack(sizes, Size(steps_offered(stock.width, stock), steps_offered(stock.height, stock))):
+    sizes = [RectangleSize(int(steps_taken(box.width, stock)), int(steps_taken(box.height, stock))) for box in boxes]
+    for slots in pack(sizes, RectangleSize(steps_offered(stock.width, stock), steps_offered(stock.height, stock))):
         placed = []
         for slot in sorted(slots, key=lambda slot: (slot.y, slot.x)):
             item, corner = items[slot.position], complex(slot.x, slot.y) * STEP + stock.spacing * (1 + 1j)
-            placed.append(Placed(item, 1j, corner + item.footprint.height) if slot.turned else Placed(item, 1, corner))
+            placed.append(
+                PlacedPiece(item, 1j, corner + item.footprint.height) if slot.turned else PlacedPiece(item, 1, corner)
+            )
         yield tuple(placed)

@@ -12,7 +12,7 @@ import shapely
 
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.jet import Array
-from mechcad.sheets.piece import Piece
+from mechcad.sheets.piece import SheetPiece
 
 HEIGHTS = (4.0, 3.0, 2.2, 1.5)
 """Of capitals, in millimetres. The first that fits is used."""
@@ -23,7 +23,7 @@ _CAPITAL, _LINE = 21, 32  # heights in the font's own units
 _GRID = 24
 
 
-def engraved(piece: Piece, text: str) -> tuple[Contour, ...]:
+def engraved(piece: SheetPiece, text: str) -> tuple[Contour, ...]:
     """The strokes of the text, wholly on the piece's material; none if it has no room, or the font lacks a letter."""
     blocks = [_strokes(lines) for lines in dict.fromkeys(_wrappings(text))]
     room = _room(piece)
@@ -39,7 +39,7 @@ def engraved(piece: Piece, text: str) -> tuple[Contour, ...]:
     return ()
 
 
-def _room(piece: Piece) -> shapely.Geometry:
+def _room(piece: SheetPiece) -> shapely.Geometry:
     *holes, outline = (shapely.make_valid(contour.polygon(0.02)) for contour in piece.cuts)
     marks = [shapely.linestrings(xy(mark.flattened(0.02))).buffer(0.01) for mark in piece.marks]
     room = outline.difference(shapely.union_all([*holes, *marks])).buffer(-CLEARANCE - 0.05).simplify(0.02)

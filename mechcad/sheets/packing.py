@@ -11,13 +11,13 @@ import rectpack
 _LOT = 400
 
 
-class Size(NamedTuple):
+class RectangleSize(NamedTuple):
     width: int
     height: int
 
 
 @dataclass(frozen=True)
-class Slot:
+class PackedRectangle:
     """Where the rectangle at `position` in the list has its lower left corner, and whether it is a quarter turned."""
 
     position: int
@@ -33,15 +33,15 @@ class _Heuristic:
     algorithm: Any
     order: Any
     turning: bool = True
-    lying: Callable[[Size], Size] = lambda size: size
+    lying: Callable[[RectangleSize], RectangleSize] = lambda size: size
 
 
-def pack(sizes: Sequence[Size], sheet: Size) -> list[list[Slot]]:
+def pack(sizes: Sequence[RectangleSize], sheet: RectangleSize) -> list[list[PackedRectangle]]:
     """The slots on each sheet. Every rectangle must fit an empty sheet, one way up or the other."""
     return _in_lots(dict(enumerate(sizes)), sheet)
 
 
-def _in_lots(sizes: Mapping[int, Size], sheet: Size) -> list[list[Slot]]:
+def _in_lots(sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> list[list[PackedRectangle]]:
     """Packing takes time that grows with the square of the count, so a large job is dealt into lots that are alike.
 
     Each lot's last sheet is only partly full; what is on those is packed again, together.
@@ -55,11 +55,11 @@ def _in_lots(sizes: Mapping[int, Size], sheet: Size) -> list[list[Slot]]:
     return [slots for packing in packings for slots in packing[:-1]] + _in_lots(rest, sheet)
 
 
-def _least_sheets(sizes: Mapping[int, Size], sheet: Size) -> int:
+def _least_sheets(sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> int:
     return math.ceil(sum(width * height for width, height in sizes.values()) / (sheet.width * sheet.height))
 
 
-def _best(sizes: Mapping[int, Size], sheet: Size) -> list[list[Slot]]:
+def _best(sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> list[list[PackedRectangle]]:
     least, packings = _least_sheets(sizes, sheet), []
     for heuristic in _heuristics(len(sizes), len(sizes) / least):
         packing = _packed(sizes, sheet, heuristic)
@@ -79,8 +79,8 @@ def _heuristics(count: int, per_sheet: float) -> Iterator[_Heuristic]:
     tidy = rectpack.MaxRectsBl if roomy else rectpack.SkylineBl
     yield _Heuristic(tidy, rectpack.SORT_AREA)
     # Equal rectangles often do best in plain rows, which a packer that may turn them does not find.
-    yield _Heuristic(tidy, rectpack.SORT_SSIDE, False, lambda size: Size(max(size), min(size)))
-    yield _Heuristic(tidy, rectpack.SORT_LSIDE, False, lambda size: Size(min(size), max(size)))
+    yield _Heuristic(tidy, rectpack.SORT_SSIDE, False, lambda size: RectangleSize(max(size), min(size)))
+    yield _Heuristic(tidy, rectpack.SORT_LSIDE, False, lambda size: RectangleSize(min(size), max(size)))
     algorithms = [rectpack.GuillotineBssfSas]
     if roomy:
         algorithms += [rectpack.MaxRectsBssf, rectpack.MaxRectsBaf, rectpack.MaxRectsBlsf]
@@ -91,7 +91,9 @@ def _heuristics(count: int, per_sheet: float) -> Iterator[_Heuristic]:
         yield _Heuristic(algorithm, order)
 
 
-def _packed(sizes: Mapping[int, Size], sheet: Size, heuristic: _Heuristic) -> list[list[Slot]]:
+def _packed(
+    sizes: Mapping[int, RectangleSize], sheet: RectangleSize, heuristic: _Heuristic
+) -> list[list[PackedRectangle]]:
     packer = rectpack.newPacker(
         bin_algo=rectpack.PackingBin.BFF,
         pack_algo=heuristic.algorithm,
@@ -102,4 +104,7 @@ def _packed(sizes: Mapping[int, Size], sheet: Size, heuristic: _Heuristic) -> li
     for position, size in sizes.items():
         packer.add_rect(*heuristic.lying(size), position)
     packer.pack()
-    return [[Slot(each.rid, each.x, each.y, each.width != sizes[each.rid].width) for each in used] for used in packer]
+    return [
+        [PackedRectangle(each.rid, each.x, each.y, each.width != sizes[each.rid].width) for each in used]
+        for used in packer
+    ]

@@ -11,7 +11,7 @@ from mechcad.model.part import Part
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class SheetPiece:
     """In millimetres. `cuts` are the paths of the beam, with the outline last. `variant` is empty outside a sweep."""
 
     name: str
@@ -21,7 +21,7 @@ class Piece:
     marks: tuple[Contour, ...] = ()
     variant: str = ""
 
-    def placed(self, turn: complex, shift: complex = 0) -> Piece:
+    def placed(self, turn: complex, shift: complex = 0) -> SheetPiece:
         return replace(
             self,
             cuts=tuple(contour.placed(turn, shift) for contour in self.cuts),
@@ -29,13 +29,13 @@ class Piece:
         )
 
 
-def flat_pieces(parts: Iterable[Part]) -> list[Piece]:
+def flat_pieces(parts: Iterable[Part]) -> list[SheetPiece]:
     """The parts that have a cutting file."""
     pieces = []
     for part in parts:
         try:
             if part.cut_contours:
-                pieces.append(Piece(part.name, part.thickness, part.quantity, part.cut_contours, part.marks))
+                pieces.append(SheetPiece(part.name, part.thickness, part.quantity, part.cut_contours, part.marks))
         except GeometryError:
             continue  # the failed check "cutting" says why it has no file
     return pieces

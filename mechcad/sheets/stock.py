@@ -11,7 +11,7 @@ SPACING = 3.0
 
 
 @dataclass(frozen=True)
-class Stock:
+class SheetStock:
     """A sheet in millimetres. `units` are those that it was stated in, for messages."""
 
     width: float
@@ -35,8 +35,8 @@ class Sheet(Spec):
     units: Literal["mm", "inch"] | None = None
     """The unit of the lengths here. The default is the design's."""
 
-    def _stock(self, design_units: Units) -> Stock:
+    def _stock(self, design_units: Units) -> SheetStock:
         units = {"mm": MILLIMETRES, "inch": INCHES, None: design_units}[self.units]
         scale = units.millimetres
         spacing = SPACING if self.spacing is None else self.spacing * scale
-        return Stock(self.width * scale, self.height * scale, spacing, self.labels, units)
+        return SheetStock(self.width * scale, self.height * scale, spacing, self.labels, units)

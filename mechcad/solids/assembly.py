@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
+class PlacedSolid:
     """`matrix` is a 4 by 4 rigid placement, and `colour` is written #rrggbb."""
 
     name: str
@@ -29,7 +29,7 @@ def location(matrix: Array) -> cq.Location:
     return cast("cq.Location", kernel.Location(kernel.Plane(origin, x, z)))
 
 
-def assemble(name: str, members: Iterable[Member]) -> cq.Assembly:
+def assemble(name: str, members: Iterable[PlacedSolid]) -> cq.Assembly:
     kernel, members = cadquery(), list(members)
     assembly = kernel.Assembly(name=f"{name} assembly" if any(each.name == name for each in members) else name)
     for member in members:

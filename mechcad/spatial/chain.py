@@ -12,20 +12,20 @@ from functools import cached_property
 import numpy as np
 
 from mechcad.geometry.jet import Array, Jet
-from mechcad.spatial.joints import LEAST_CROSSING, Ball, Joint, Revolute, Touch
+from mechcad.spatial.joints import LEAST_CROSSING, BallJoint, Joint, RevoluteJoint, TouchJoint
 from mechcad.spatial.vectors import carried, components, cross, direction, dot, norm, product, turned, turning, unit
 
 _NOMINAL_SIZE = 100.0  # of a spherical chain whose joints are all given at its centre
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class SpatialLine:
     point: Array
     direction: Array
 
 
 @dataclass(frozen=True, eq=False)
-class Contact:
+class LeverContact:
     """Where levers touch, their common normal, and how far along each lever that is from the given contact."""
 
     point: Jet
@@ -34,7 +34,7 @@ class Contact:
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class SpatialChain:
     joints: tuple[Joint, ...]
 
     @cached_property
@@ -44,7 +44,7 @@ class Chain:
     @cached_property
     def axes(self) -> Array:
         """A unit vector for each revolute joint, and zero for the others."""
-        return direction([joint.axis if isinstance(joint, Revolute) else (0.0, 0.0, 0.0) for joint in self.joints])
+        return direction([joint.axis if isinstance(joint, RevoluteJoint) else (0.0, 0.0, 0.0) for joint in self.joints])
 
     @cached_property
     def size(self) -> float:
@@ -69,26 +69,26 @@ class Chain:
 
     @cached_property
     def hinges(self) -> list[int]:
-        return self.places(Revolute)
+        return self.places(RevoluteJoint)
 
     @cached_property
     def cut(self) -> int:
         """The joint at which the loop is cut: the first that is not a revolute, or else the middle one."""
-        return min(self.places(Ball) + self.places(Touch), default=len(self.joints) // 2)
+        return min(self.places(BallJoint) + self.places(TouchJoint), default=len(self.joints) // 2)
 
     @cached_property
     def has_idle_link(self) -> bool:
         """Whether the link after the cut lies between two balls, and so is free to spin."""
-        return self.places(Ball) == [self.cut, self.cut + 1]
+        return self.places(BallJoint) == [self.cut, self.cut + 1]
 
     @cached_property
-    def levers(self) -> tuple[Line, ...]:
+    def levers(self) -> tuple[SpatialLine, ...]:
         """The centre lines of two touching levers, and none for any other chain."""
-        if not isinstance(joint := self.joints[self.cut], Touch):
+        if not isinstance(joint := self.joints[self.cut], TouchJoint):
             return ()
         first, second = direction(joint.levers)
         lift = direction(np.cross(first, second)) * joint.diameter / 2
-        return Line(joint.point - lift, first), Line(joint.point + lift, second)
+        return SpatialLine(joint.point - lift, first), SpatialLine(joint.point + lift, second)
 
     @cached_property
     def _turns(self) -> list[Callable[[Jet], Jet]]:
@@ -107,13 +107,13 @@ class Chain:
         """The gap at the cut, in sizes of the chain."""
         (*_, near), (far, *_) = self.halves(angles)
         joint, point = self.joints[self.cut], self.points[self.cut]
-        if isinstance(joint, Touch):
+        if isinstance(joint, TouchJoint):
             (a, first), (b, second) = self._placed_levers(near, far)
             gaps = [dot(b - a, unit(cross(first, second))) - joint.diameter]
         elif self.has_idle_link:
             other = self.points[self.cut + 1]
             gaps = [norm(carried(near, point) - carried(far, other)) - float(np.linalg.norm(point - other))]
-        elif isinstance(joint, Ball):
+        elif isinstance(joint, BallJoint):
             gaps = components(carried(near, point) - carried(far, point))
         else:
             apart = product(near, self._turns[self.cut](angles[self.cut])) - far
@@ -128,12 +128,12 @@ class Chain:
         (_, first), (_, second) = self._placed_levers(near, far)
         return np.asarray(norm(cross(first, second)).value > np.sin(LEAST_CROSSING))
 
-    def contact(self, near: Jet, far: Jet) -> Contact:
+    def contact(self, near: Jet, far: Jet) -> LeverContact:
         """The foot of the levers' common perpendicular, given the placements of their links."""
         (a, first), (b, second) = self._placed_levers(near, far)
         across = cross(first, second)
         s, t = (dot(cross(b - a, other), across) / dot(across, across) for other in (second, first))
-        return Contact((a + first * s[..., None] + b + second * t[..., None]) / 2, unit(across), (s, t))
+        return LeverContact((a + first * s[..., None] + b + second * t[..., None]) / 2, unit(across), (s, t))
 
     def _placed_levers(self, near: Jet, far: Jet) -> list[tuple[Jet, Jet]]:
         pairs = zip((near, far), self.levers, strict=True)

@@ -8,9 +8,9 @@ import numpy as np
 
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.units import Units, degrees
-from mechcad.spatial.chain import Chain
-from mechcad.spatial.measures import Measures
-from mechcad.spatial.movement import Loop, Movement
+from mechcad.spatial.chain import SpatialChain
+from mechcad.spatial.kinematics import Loop, SpatialKinematics
+from mechcad.spatial.measures import SpatialMeasures
 
 TRANSMISSION_ANGLE = 30.0
 BALL_TILT = 45.0
@@ -45,7 +45,7 @@ def range_check(loop: Loop, start: float, end: float) -> Check:
     )
 
 
-def centering_check(given: Chain, used: Chain, units: Units) -> list[Check]:
+def centering_check(given: SpatialChain, used: SpatialChain, units: Units) -> list[Check]:
     moved = float(np.linalg.norm(used.points - given.points, axis=1).max())
     if moved < CLOSURE:
         return []
@@ -55,7 +55,7 @@ def centering_check(given: Chain, used: Chain, units: Units) -> list[Check]:
     ]
 
 
-def closure_check(measures: Measures, units: Units) -> Check:
+def closure_check(measures: SpatialMeasures, units: Units) -> Check:
     error = measures.closure
     size = f"{error.value / units.millimetres:.2g} {units.symbol}"
     if error.value <= CLOSURE:
@@ -66,7 +66,7 @@ def closure_check(measures: Measures, units: Units) -> Check:
     return Check("closure", "fail", message, error.value, CLOSURE, "mm")
 
 
-def cycle_checks(movement: Movement, measures: Measures) -> list[Check]:
+def cycle_checks(movement: SpatialKinematics, measures: SpatialMeasures) -> list[Check]:
     """What a user would not expect of the motion."""
     loop, checks = movement.loop, []
     if len(changes := movement.change_points):
@@ -88,7 +88,7 @@ def cycle_checks(movement: Movement, measures: Measures) -> list[Check]:
     return checks
 
 
-def transmission_check(measures: Measures, stated: float | None) -> list[Check]:
+def transmission_check(measures: SpatialMeasures, stated: float | None) -> list[Check]:
     if (worst := measures.transmission) is None:
         unused = "this chain passes on more than a force, so it has no transmission angle, and the limit was not used"
         return [] if stated is None else [Check("transmission_angle", "warn", unused)]
@@ -101,7 +101,7 @@ def transmission_check(measures: Measures, stated: float | None) -> list[Check]:
     return [Check("transmission_angle", judged(within, binding=stated is not None), message, value, limit, "deg")]
 
 
-def tilt_check(chain: Chain, measures: Measures, stated: float | None) -> list[Check]:
+def tilt_check(chain: SpatialChain, measures: SpatialMeasures, stated: float | None) -> list[Check]:
     if not measures.tilts:
         return []
     joint = max(measures.tilts, key=lambda k: measures.tilts[k].worst.value)

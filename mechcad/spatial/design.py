@@ -10,8 +10,8 @@ from mechcad.model.context import Context
 from mechcad.model.design import Design
 from mechcad.model.solution import Solution
 from mechcad.model.spec import Count, Number, Point3, Positive, Spec, suggestion
-from mechcad.spatial.joints import Ball, Joint, Name, Revolute
-from mechcad.spatial.kit.sizes import Hardware
+from mechcad.spatial.joints import BallJoint, Joint, Name, RevoluteJoint
+from mechcad.spatial.kit.sizes import SpatialHardware
 from mechcad.spatial.solver import solve_spatial
 
 _OTHER_FILES = ("ground", "pin", "shaft", "assembly", "paths")
@@ -19,7 +19,7 @@ _OTHER_FILES = ("ground", "pin", "shaft", "assembly", "paths")
 Input = Annotated[Number, Field(ge=-3600, le=3600)]
 
 
-class Drive(Spec):
+class SpatialDrive(Spec):
     """How the first joint is turned."""
 
     range: tuple[Input, Input] = (0.0, 360.0)
@@ -43,7 +43,7 @@ class MarkedPoint(Spec):
     """Where it is in the given pose."""
 
 
-class Limits(Spec):
+class SpatialLimits(Spec):
     """A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns."""
 
     transmission_angle: Annotated[Number, Field(gt=0, le=90)] | None = None
@@ -67,17 +67,17 @@ class SpatialLinkage(Design):
     """Which way the links are put together at input 0. The given pose is 0; assemblies.csv lists the others."""
     rpm: Positive | None = None
     """The speed of the first joint. Rates are per second with it, and per radian of input without."""
-    drive: Drive = Drive()
+    drive: SpatialDrive = SpatialDrive()
     """The range of the input."""
-    limits: Limits = Limits()
+    limits: SpatialLimits = SpatialLimits()
     """What the linkage must meet."""
-    part: Hardware = Hardware()
+    part: SpatialHardware = SpatialHardware()
     """The sizes of the pins and balls, which those of the links follow."""
 
     @model_validator(mode="after")
     def _on_the_ground(self) -> Self:
         for place, job in ((0, "is driven"), (len(self.joints) - 1, "is the output")):
-            if not isinstance(self.joints[place], Revolute):
+            if not isinstance(self.joints[place], RevoluteJoint):
                 raise DesignError(f'must be "R": this joint turns on the ground, and {job}', f"joints.{place}.type")
         return self
 
@@ -85,7 +85,7 @@ class SpatialLinkage(Design):
     def _distinct_names(self) -> Self:
         names = {f"joints.{k}.name": joint.name for k, joint in enumerate(self.joints)}
         names |= {f"points.{k}.name": point.name for k, point in enumerate(self.points)}
-        tilts = [f"{joint.name.casefold()}_tilt" for joint in self.joints if isinstance(joint, Ball)]
+        tilts = [f"{joint.name.casefold()}_tilt" for joint in self.joints if isinstance(joint, BallJoint)]
         _refuse_repeats(names, dict.fromkeys(["input", "transmission_angle", *tilts], "a column of motion.csv"))
         if self.links is not None and len(self.links) != len(self.joints) - 1:
             raise DesignError(f"needs {len(self.joints) - 1} names, one for each link between two joints", "links")

@@ -12,10 +12,10 @@ from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import maxima
 from mechcad.model.scene import Plot
 from mechcad.model.solution import Figure, point_columns
-from mechcad.spatial.chain import Chain
-from mechcad.spatial.joints import Ball
-from mechcad.spatial.measures import Measures, transmission_angle
-from mechcad.spatial.movement import Movement, Pose
+from mechcad.spatial.chain import SpatialChain
+from mechcad.spatial.joints import BallJoint
+from mechcad.spatial.kinematics import SpatialConfiguration, SpatialKinematics
+from mechcad.spatial.measures import SpatialMeasures, transmission_angle
 from mechcad.spatial.vectors import carried
 
 _ANGLE_RATES = ("", "_velocity", "_acceleration")
@@ -24,32 +24,35 @@ _SIGNS = str.maketrans({"_": "/", "2": "²"})
 
 
 @dataclass(frozen=True, eq=False)
-class Followed:
+class TracedPoint:
     """A point whose motion is reported. `link` is the place of a link that carries it, if one does."""
 
     name: str
-    position: Callable[[Pose], Jet]
+    position: Callable[[SpatialConfiguration], Jet]
     link: int | None
     marked: bool = False
 
     @classmethod
-    def joints(cls, chain: Chain) -> list[Followed]:
+    def joints(cls, chain: SpatialChain) -> list[TracedPoint]:
         last = len(chain.joints) - 2
         links = [None if chain.levers and k == 1 else last if k >= last else max(k - 1, 0) for k in range(last + 2)]
-        return [cls(joint.name, partial(Pose.center, joint=k), links[k]) for k, joint in enumerate(chain.joints)]
+        return [
+            cls(joint.name, partial(SpatialConfiguration.center, joint=k), links[k])
+            for k, joint in enumerate(chain.joints)
+        ]
 
     @classmethod
-    def on_link(cls, name: str, link: int, point: Array) -> Followed:
+    def on_link(cls, name: str, link: int, point: Array) -> TracedPoint:
         return cls(name, lambda pose: carried(pose.links[link], point), link, marked=True)
 
 
 @dataclass(frozen=True, eq=False)
-class Display:
+class SpatialDisplay:
     """Rates are per second at `rpm`, or without one per radian of input; always for a rising input."""
 
-    movement: Movement
-    measures: Measures
-    points: Sequence[Followed]
+    movement: SpatialKinematics
+    measures: SpatialMeasures
+    points: Sequence[TracedPoint]
     rpm: float | None
 
     def _unit(self, quantity: str, order: int) -> str:
@@ -58,7 +61,7 @@ class Display:
     def _factor(self, order: int) -> float:
         return float((self.rpm * np.pi / 30 if self.rpm else 1) ** order)
 
-    def moving(self) -> list[Followed]:
+    def moving(self) -> list[TracedPoint]:
         """The points that have a path."""
         pose, least = self.movement.pose(self.movement.breaks), 1e-9 * self.movement.chain.size
         return [point for point in self.points if np.ptp(point.position(pose).value, axis=0).max() > least]
@@ -85,7 +88,7 @@ class Display:
         figures: dict[str, Figure] = {}
         for point in (point for point in self.points if point.marked):
 
-            def rates(inputs: Array, point: Followed = point) -> list[Array]:
+            def rates(inputs: Array, point: TracedPoint = point) -> list[Array]:
                 position = point.position(self.movement.pose(inputs, 2))
                 return [self._magnitude(position, order) for order in _POINT_RATES]
 
@@ -96,14 +99,14 @@ class Display:
     def _magnitude(self, position: Jet, order: int) -> Array:
         return np.asarray(np.linalg.norm(position.d(order), axis=1) * self._factor(order))
 
-    def _angles(self, pose: Pose, order: int) -> dict[str, Array]:
+    def _angles(self, pose: SpatialConfiguration, order: int) -> dict[str, Array]:
         names = (pose.chain.joints[k].name for k in pose.chain.hinges)
         return {
             name: np.degrees(angle.d(order)) * self._factor(order)
             for name, angle in zip(names, pose.angles, strict=True)
         }
 
-    def _tilts(self, pose: Pose) -> dict[str, Array]:
+    def _tilts(self, pose: SpatialConfiguration) -> dict[str, Array]:
         return {
             pose.chain.joints[k].name: np.degrees(tilt.axes.at(pose.links[k - 1].value, pose.links[k].value))
             for k, tilt in self.measures.tilts.items()
@@ -149,13 +152,13 @@ class Display:
         return plots
 
 
-def assembly_columns(chain: Chain, assemblies: Array) -> dict[str, Array]:
+def assembly_columns(chain: SpatialChain, assemblies: Array) -> dict[str, Array]:
     """Each way to put the chain together at input 0: its angles, and where its balls are."""
     angles = [Jet([column]) for column in assemblies.T]
     before, after = chain.halves(angles)
     columns = {"assembly": np.arange(len(assemblies))}
     columns |= {f"{chain.joints[k].name}_deg": np.degrees(a.value) for k, a in zip(chain.hinges, angles, strict=True)}
-    for k in chain.places(Ball):
+    for k in chain.places(BallJoint):
         link = before[-1] if k == chain.cut else after[0]
         columns |= point_columns(chain.joints[k].name, carried(link, chain.points[k]).value)
     return columns

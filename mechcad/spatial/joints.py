@@ -29,7 +29,7 @@ Name = Annotated[str, AfterValidator(_plain_word)]
 Direction = Annotated[tuple[Constant, Constant, Constant], AfterValidator(_not_zero)]
 
 
-class Revolute(Spec):
+class RevoluteJoint(Spec):
     """A hinge."""
 
     name: Name
@@ -42,7 +42,7 @@ class Revolute(Spec):
     """The axis's direction, of any length; a number may be a formula such as "cos(pi/6)". Angles are right-handed."""
 
 
-class Ball(Spec):
+class BallJoint(Spec):
     """A ball in its seat."""
 
     name: Name
@@ -53,7 +53,7 @@ class Ball(Spec):
     """The ball's centre."""
 
 
-class Touch(Spec):
+class TouchJoint(Spec):
     """Two straight round levers that cross and slide on each other. A spring or a load keeps them together."""
 
     name: Name
@@ -77,4 +77,6 @@ class Touch(Spec):
         return self
 
 
-Joint = Annotated[Revolute | Ball | Touch, Field(discriminator="type"), tagged(Revolute, Ball, Touch)]
+Joint = Annotated[
+    RevoluteJoint | BallJoint | TouchJoint, Field(discriminator="type"), tagged(RevoluteJoint, BallJoint, TouchJoint)
+]

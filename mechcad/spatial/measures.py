@@ -8,9 +8,9 @@ import numpy as np
 
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, maxima, maximum, roots
-from mechcad.spatial.chain import Chain
-from mechcad.spatial.joints import Ball
-from mechcad.spatial.movement import Movement, Pose
+from mechcad.spatial.chain import SpatialChain
+from mechcad.spatial.joints import BallJoint
+from mechcad.spatial.kinematics import SpatialConfiguration, SpatialKinematics
 from mechcad.spatial.tilt import Tilt, least_tilt
 from mechcad.spatial.vectors import angle_between, carried, direction, turned
 
@@ -24,7 +24,7 @@ class BallTilt:
 
 
 @dataclass(frozen=True, eq=False)
-class Measures:
+class SpatialMeasures:
     """In radians and millimetres, with rates per radian of input. `tilts` are by the ball's place in the chain."""
 
     lowest: Extreme
@@ -39,7 +39,7 @@ class Measures:
     tilts: dict[int, BallTilt]
 
 
-def measure(movement: Movement) -> Measures:
+def measure(movement: SpatialKinematics) -> SpatialMeasures:
     def quantities(inputs: Array) -> list[Array]:
         pose = movement.pose(inputs, 2)
         output = pose.angles[-1]
@@ -48,7 +48,7 @@ def measure(movement: Movement) -> Measures:
 
     low, high, slow, fast, acceleration, transmission, closure = maxima(quantities, movement.breaks, _SURVEY)
     stroke = None if movement.cycles > 1 - 1e-9 and movement.loop.gain[-1] else high.value + low.value
-    return Measures(
+    return SpatialMeasures(
         -low,
         high,
         -slow.value,
@@ -58,11 +58,11 @@ def measure(movement: Movement) -> Measures:
         closure,
         stroke,
         _time_ratio(movement) if movement.cycles > 1 - 1e-9 and (stroke or 0) > 1e-7 else None,
-        {joint: _ball_tilt(movement, joint) for joint in movement.chain.places(Ball)},
+        {joint: _ball_tilt(movement, joint) for joint in movement.chain.places(BallJoint)},
     )
 
 
-def _time_ratio(movement: Movement) -> float | None:
+def _time_ratio(movement: SpatialKinematics) -> float | None:
     """The input of the slower stroke over that of the quicker, if a cycle has just those two."""
     cycle = movement.loop.gain[0]
     ends = roots(  # from an odd input, since the given pose is often at the end of a stroke
@@ -74,13 +74,13 @@ def _time_ratio(movement: Movement) -> float | None:
     return float(max(strokes) / min(strokes))
 
 
-def _ball_tilt(movement: Movement, joint: int) -> BallTilt:
+def _ball_tilt(movement: SpatialKinematics, joint: int) -> BallTilt:
     axes = least_tilt(*movement.placements(movement.stations(181))[joint : joint + 2])
     worst = maximum(lambda inputs: axes.at(*movement.placements(inputs)[joint : joint + 2]), movement.breaks, _SURVEY)
     return BallTilt(axes, worst)
 
 
-def closure_error(pose: Pose) -> Array:
+def closure_error(pose: SpatialConfiguration) -> Array:
     """The farthest that the two sides of any joint are apart: at its point, and a chain's size along its axis."""
     chain, errors = pose.chain, []
     for k in range(1, len(chain.joints) - 1):
@@ -99,7 +99,7 @@ def closure_error(pose: Pose) -> Array:
     return np.asarray(np.max(errors, axis=0))
 
 
-def transmission_angle(pose: Pose) -> Array:
+def transmission_angle(pose: SpatialConfiguration) -> Array:
     """90° less the angle between the force that the chain passes on and the way that the output gives to it.
 
     It is 0 where the chain cannot turn the output, and NaN for a chain that passes on more than a plain force.
@@ -121,18 +121,18 @@ def transmission_angle(pose: Pose) -> Array:
     return abs(np.pi / 2 - angle_between(force, np.cross(chain.axes[-1], point - chain.points[-1]))) * force.any(axis=1)
 
 
-def _axis(pose: Pose, joint: int) -> Array:
+def _axis(pose: SpatialConfiguration, joint: int) -> Array:
     return turned(pose.links[joint - 1], pose.chain.axes[joint]).value
 
 
-def _dihedral(pose: Pose) -> Array:
+def _dihedral(pose: SpatialConfiguration) -> Array:
     """For a spherical or a plane four-bar: the acute angle between the coupler's plane and the output's."""
     chain = pose.chain
     coupler, output = (turned(pose.links[link], _link_normal(chain, link)).value for link in (1, 2))
     return np.where(coupler.any(axis=1), np.pi / 2 - abs(np.pi / 2 - angle_between(coupler, output)), np.nan)
 
 
-def _link_normal(chain: Chain, link: int) -> Array:
+def _link_normal(chain: SpatialChain, link: int) -> Array:
     """The normal of the plane that holds both axes of a link; zero if they are skew."""
     axis, other = chain.axes[link : link + 2]
     apart, twist = (chain.points[link + 1] - chain.points[link]) / chain.size, np.cross(axis, other)

@@ -5,14 +5,14 @@ from itertools import product
 import numpy as np
 
 from mechcad.geometry.jet import Array, Jet
-from mechcad.spatial.chain import Chain
+from mechcad.spatial.chain import SpatialChain
 from mechcad.spatial.tilt import rough_tilts
 from mechcad.spatial.vectors import carried, cross, direction, dot, frame, placement_of, turning, unit
 
 _CLEAR = np.radians(10)  # how far the coupler must stay from the direction that sets its spin
 
 
-def rocker_angle(chain: Chain, crank: Jet, near: Array) -> Jet:
+def rocker_angle(chain: SpatialChain, crank: Jet, near: Array) -> Jet:
     """The rocker's ball is on its own circle and on a sphere about the crank's. Gives the answer nearest `near`.
 
     With the circle c + u cos ψ + v sin ψ and d from c to the crank's ball, (d·u) cos ψ + (d·v) sin ψ = k.
@@ -30,7 +30,7 @@ def rocker_angle(chain: Chain, crank: Jet, near: Array) -> Jet:
     return angle + np.asarray(2 * np.pi * turns)
 
 
-def coupler_placement(chain: Chain, crank: Jet, rocker: Jet, up: Array) -> Jet:
+def coupler_placement(chain: SpatialChain, crank: Jet, rocker: Jet, up: Array) -> Jet:
     """The coupler turns about its own line only as far as keeps one side of it facing the fixed direction `up`."""
     ball, socket = chain.points[1:3]
     origin = carried(crank, ball)
@@ -40,7 +40,7 @@ def coupler_placement(chain: Chain, crank: Jet, rocker: Jet, up: Array) -> Jet:
     return Jet([term @ given for term in placement_of([cross(y, z), y, z, origin]).terms])
 
 
-def best_up(chain: Chain, crank: Jet, rocker: Jet) -> Array:
+def best_up(chain: SpatialChain, crank: Jet, rocker: Jet) -> Array:
     """Of many directions, the one that asks least tilt of the two balls over these placements."""
     ball, socket = chain.points[1:3]
     lattice = np.array(

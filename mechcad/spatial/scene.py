@@ -10,12 +10,12 @@ from mechcad.errors import GeometryError
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.mesh import Mesh
 from mechcad.geometry.shapes import TURN
-from mechcad.geometry.surfaces import Patch, intersections
+from mechcad.geometry.surfaces import SurfacePatch, intersections
 from mechcad.model.scene import Body, Overlay, Placement, Scene, SpaceCurve, Trace
-from mechcad.spatial.chain import Chain, Line
-from mechcad.spatial.display import Followed
-from mechcad.spatial.measures import Measures
-from mechcad.spatial.movement import Movement
+from mechcad.spatial.chain import SpatialChain, SpatialLine
+from mechcad.spatial.display import TracedPoint
+from mechcad.spatial.kinematics import SpatialKinematics
+from mechcad.spatial.measures import SpatialMeasures
 from mechcad.spatial.vectors import carried, components, frame, product, turning
 
 _PATH_COLOURS = ("#c0392b", "#1b4f9c", "#7b2d8e", "#0b6e4f", "#a35a00", "#b0186b")
@@ -24,11 +24,11 @@ _CURVE_COLOUR = "#111820"
 _ROUND = np.linspace(0, TURN, 49)
 
 
-def _points(movement: Movement, point: Followed) -> Callable[[Array], Array]:
+def _points(movement: SpatialKinematics, point: TracedPoint) -> Callable[[Array], Array]:
     return lambda inputs: point.position(movement.pose(np.radians(inputs))).value
 
 
-def spatial_scene(movement: Movement, bodies: tuple[Body, ...], points: Sequence[Followed]) -> Scene:
+def spatial_scene(movement: SpatialKinematics, bodies: tuple[Body, ...], points: Sequence[TracedPoint]) -> Scene:
     traces = tuple(
         Trace(f"path of {point.name}", _points(movement, point), _PATH_COLOURS[k % len(_PATH_COLOURS)])
         for k, point in enumerate(points)
@@ -37,7 +37,9 @@ def spatial_scene(movement: Movement, bodies: tuple[Body, ...], points: Sequence
     return Scene(bodies, traces, start, end, repeats=movement.repeats, overlays=_overlays(movement))
 
 
-def space_curves(movement: Movement, measures: Measures, points: Sequence[Followed]) -> list[SpaceCurve]:
+def space_curves(
+    movement: SpatialKinematics, measures: SpatialMeasures, points: Sequence[TracedPoint]
+) -> list[SpaceCurve]:
     """Each path once over: one cycle at most, and a single stroke for a point of the output."""
     curves, last = [], len(movement.chain.joints) - 2
     for point in points:
@@ -50,7 +52,7 @@ def space_curves(movement: Movement, measures: Measures, points: Sequence[Follow
     return curves
 
 
-def _overlays(movement: Movement) -> tuple[Overlay, ...]:
+def _overlays(movement: SpatialKinematics) -> tuple[Overlay, ...]:
     chain = movement.chain
 
     def on(body: int) -> Placement:
@@ -78,24 +80,26 @@ def _overlays(movement: Movement) -> tuple[Overlay, ...]:
     return ()
 
 
-def _circle(chain: Chain, joint: int, point: Array) -> Array:
+def _circle(chain: SpatialChain, joint: int, point: Array) -> Array:
     return carried(turning(chain.points[joint], chain.axes[joint])(Jet([_ROUND])), point).value
 
 
-def _hyperboloid(chain: Chain, joint: int, lever: Line) -> Callable[[], Mesh]:
+def _hyperboloid(chain: SpatialChain, joint: int, lever: SpatialLine) -> Callable[[], Mesh]:
     along = np.linspace(-0.6, 0.6, 13) * chain.size
     return lambda: Mesh.grid(np.array([_circle(chain, joint, lever.point + lever.direction * s) for s in along]))
 
 
-def _tori(chain: Chain, placement: Placement) -> tuple[Overlay, ...]:
+def _tori(chain: SpatialChain, placement: Placement) -> tuple[Overlay, ...]:
     """Two revolutes on each side carry the ball. The tori stand still in the link that is opposite the ball."""
     ball, sides = chain.points[chain.cut], [[(chain.cut + way * step) % 5 for step in (2, 1)] for way in (-1, 1)]
 
-    def torus(joints: list[int]) -> Patch:
+    def torus(joints: list[int]) -> SurfacePatch:
         outer, inner = (turning(chain.points[k], chain.axes[k]) for k in joints)
-        return Patch(lambda u, v: components(carried(product(outer(u), inner(v)), ball)), np.array([[0, TURN]] * 2))
+        return SurfacePatch(
+            lambda u, v: components(carried(product(outer(u), inner(v)), ball)), np.array([[0, TURN]] * 2)
+        )
 
-    def surface(patch: Patch) -> Callable[[], Mesh]:
+    def surface(patch: SurfacePatch) -> Callable[[], Mesh]:
         return lambda: Mesh.grid(patch.points(patch.survey[:, ::2]))
 
     def curves() -> list[Array]:

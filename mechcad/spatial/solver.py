@@ -13,12 +13,12 @@ from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.solution import Figure, Solution
 from mechcad.spatial import checks
-from mechcad.spatial.chain import Chain
-from mechcad.spatial.display import Display, Followed, assembly_columns
-from mechcad.spatial.kit.kit import Kit
+from mechcad.spatial.chain import SpatialChain
+from mechcad.spatial.display import SpatialDisplay, TracedPoint, assembly_columns
+from mechcad.spatial.kinematics import Loop, SpatialKinematics
+from mechcad.spatial.kit.kit import SpatialKit
 from mechcad.spatial.measures import measure
 from mechcad.spatial.mobility import assemblies, require_one_direction, require_one_freedom, with_common_center
-from mechcad.spatial.movement import Loop, Movement
 from mechcad.spatial.scene import space_curves, spatial_scene
 from mechcad.spatial.vectors import direction
 
@@ -29,7 +29,7 @@ _ROWS_AT_ONCE = 5000
 
 
 def solve_spatial(design: SpatialLinkage, context: Context) -> Solution:
-    units, limits, given = context.units, design.limits, Chain(design.joints)
+    units, limits, given = context.units, design.limits, SpatialChain(design.joints)
     design.part._require_proportion(units)
     chain = with_common_center(given)
     require_one_freedom(chain)
@@ -37,10 +37,12 @@ def solve_spatial(design: SpatialLinkage, context: Context) -> Solution:
     loop = Loop.through(chain, _chosen(chain, poses, design.assembly))
     reach = checks.range_check(loop, *np.radians(design.drive.range))
     # A crank that locks is shown over what it can reach.
-    movement = Movement(loop, *np.radians(design.drive.range if reach.status == "pass" else checks.usable_range(loop)))
+    movement = SpatialKinematics(
+        loop, *np.radians(design.drive.range if reach.status == "pass" else checks.usable_range(loop))
+    )
     measures = measure(movement)
-    display = Display(movement, measures, _followed(design, chain), design.rpm)
-    kit = Kit(movement, measures.tilts, design._link_names, design.part, design.output)
+    display = SpatialDisplay(movement, measures, _followed(design, chain), design.rpm)
+    kit = SpatialKit(movement, measures.tilts, design._link_names, design.part, design.output)
     extent: dict[str, Figure] = {"assemblies": len(poses)}
     if not loop.turns:
         extent["min_input_deg"], extent["max_input_deg"] = np.degrees(loop.reach)
@@ -78,7 +80,7 @@ def solve_spatial(design: SpatialLinkage, context: Context) -> Solution:
     )
 
 
-def _chosen(chain: Chain, poses: Array, assembly: int) -> Array:
+def _chosen(chain: SpatialChain, poses: Array, assembly: int) -> Array:
     if assembly >= len(poses):
         ways = f"{len(poses)} assemblies at input 0, numbered from 0" if len(poses) > 1 else "only assembly 0"
         raise DesignError(f"must be at most {len(poses) - 1}: the chain has {ways}", "assembly")
@@ -86,13 +88,13 @@ def _chosen(chain: Chain, poses: Array, assembly: int) -> Array:
     return np.asarray(poses[assembly])
 
 
-def _followed(design: SpatialLinkage, chain: Chain) -> list[Followed]:
+def _followed(design: SpatialLinkage, chain: SpatialChain) -> list[TracedPoint]:
     links = design._link_names
-    marked = [Followed.on_link(each.name, links.index(each.link), np.array(each.point)) for each in design.points]
-    return [*marked, *Followed.joints(chain)]
+    marked = [TracedPoint.on_link(each.name, links.index(each.link), np.array(each.point)) for each in design.points]
+    return [*marked, *TracedPoint.joints(chain)]
 
 
-def _motion(design: SpatialLinkage, display: Display) -> dict[str, Array]:
+def _motion(design: SpatialLinkage, display: SpatialDisplay) -> dict[str, Array]:
     """Rows that the crank cannot reach are left empty."""
     (start, end), samples = design.drive.range, design.output.samples
     inputs = start + np.arange(samples + 1) * (end - start) / samples
@@ -105,7 +107,7 @@ def _motion(design: SpatialLinkage, display: Display) -> dict[str, Array]:
     return motion
 
 
-def _spinning_points(design: SpatialLinkage, chain: Chain) -> list[Check]:
+def _spinning_points(design: SpatialLinkage, chain: SpatialChain) -> list[Check]:
     if not chain.has_idle_link:
         return []
     ball, socket = chain.points[chain.cut : chain.cut + 2]

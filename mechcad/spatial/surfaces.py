@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from mechcad.errors import DesignError
-from mechcad.geometry.surfaces import Intersection, Patch, intersections
+from mechcad.geometry.surfaces import Intersection, SurfacePatch, intersections
 from mechcad.inputs.formula import Constant, Formula, formula_in
 from mechcad.model.spec import Spec
 
@@ -39,9 +39,9 @@ class Surface(Spec):
             raise DesignError("x, y and z give one point, not a surface; use u and v in them")
         return self
 
-    def _patch(self) -> Patch:
+    def _patch(self) -> SurfacePatch:
         formulas = [Formula.parse(text, "u", "v") for text in (self.x, self.y, self.z)]
-        return Patch(lambda u, v: [formula(u=u, v=v) for formula in formulas], np.array([self.u, self.v]))
+        return SurfacePatch(lambda u, v: [formula(u=u, v=v) for formula in formulas], np.array([self.u, self.v]))
 
 
 def intersect_surfaces(first: Surface, second: Surface, tolerance: float = 0.001) -> list[Intersection]:

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from mechcad import __version__
 from mechcad.errors import DesignError
-from mechcad.variants.base import Base, Values
+from mechcad.variants.base_design import Base, Values
 from mechcad.variants.job import Job, Wanted
 from mechcad.variants.outcome import Stamp, Variant
 from mechcad.variants.progress import progress_bar
 from mechcad.variants.sources import Parcel, Sources
 from mechcad.variants.store import Store
-from mechcad.variants.table import Row
+from mechcad.variants.table import VariantRow
 from mechcad.variants.workers import Run
 
 
@@ -27,7 +27,7 @@ class Built(NamedTuple):
 class Batch:
     """`sources` are all the files that the variants name."""
 
-    def __init__(self, base: Base, rows: Sequence[Row], wanted: Wanted) -> None:
+    def __init__(self, base: Base, rows: Sequence[VariantRow], wanted: Wanted) -> None:
         self.sources: set[Path] = set()
         self._base, self._files = base, Sources()
         self._jobs = {row.name: self._job(row, wanted) for row in rows}
@@ -56,7 +56,7 @@ class Batch:
     def parcel(self, job: Job) -> Parcel:
         return Parcel.of(self._base, self._named(job.values))
 
-    def _job(self, row: Row, wanted: Wanted) -> Job:
+    def _job(self, row: VariantRow, wanted: Wanted) -> Job:
         """Its fingerprint changes with anything that could change its files, and not with the design's comments."""
         paths = self._named(row.values)
         self.sources.update(paths)

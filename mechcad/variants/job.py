@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from mechcad import __version__
 from mechcad.errors import DesignError, MechcadError
 from mechcad.export.build import build_files
-from mechcad.export.record import RECORD
+from mechcad.export.report_json import RECORD
 from mechcad.model.result import Result
 from mechcad.sheets.piece import flat_pieces
-from mechcad.variants.base import Base, Values
+from mechcad.variants.base_design import Base, Values
 from mechcad.variants.outcome import KeptPiece, Outcome, Stamp
 from mechcad.variants.sources import Parcel, ParcelContext, under
 from mechcad.variants.thumbnail import thumbnail

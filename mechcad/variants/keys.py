@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from mechcad.errors import DesignError
 from mechcad.inputs.design_file import read_value
-from mechcad.model.spec import spelled, suggestion
+from mechcad.model.spec import normalise_choice, suggestion
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def find_key(kind: type[BaseModel], written: str) -> Key:
     steps, types = list[str](), list[Any]([kind])
     for step in written.strip().split("."):
         fields = dict.fromkeys(name for each in types for name in _fields(each))
-        steps.append(spelled(step, fields))
+        steps.append(normalise_choice(step, fields))
         types = [member for each in types for inner in _inside(each, steps[-1]) for member in _members(inner)]
         if not types or not step:
             raise DesignError(f"is not a known key; {_advice(kind, steps, fields)}", written.strip() or '""')

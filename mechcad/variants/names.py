@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mechcad.export.names import file_name
-from mechcad.variants.base import Values
+from mechcad.variants.base_design import Values
 
 SHEETS = "sheets"
 TABLE, PAGE, RECORD = "summary.csv", "summary.html", "summary.json"

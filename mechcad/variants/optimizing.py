@@ -15,13 +15,13 @@ from mechcad.errors import DesignError, MechcadError
 from mechcad.model.design import Design
 from mechcad.model.result import Result
 from mechcad.model.spec import suggestion
-from mechcad.variants.base import Base, Values, plain
+from mechcad.variants.base_design import Base, Values, plain
+from mechcad.variants.evaluation import Evaluation, Goal, tried
 from mechcad.variants.local import CRASHED, run_each, worker_count
 from mechcad.variants.progress import Advance, progress_bar
 from mechcad.variants.saving import save_design
-from mechcad.variants.search import Search
-from mechcad.variants.space import dimensions
-from mechcad.variants.trial import Goal, Trial, tried
+from mechcad.variants.search import DesignSearch
+from mechcad.variants.variables import dimensions
 
 MOST_BUILDS = 100_000
 
@@ -86,7 +86,7 @@ def optimize(
         raise DesignError(f"must be 0 or more, not {seed}", "seed")
     goal = Goal((minimize or maximize or "").strip(), 1 if maximize is None else -1, strict)
     with progress_bar("Designs", budget, shown=progress) as advance:
-        search = Search(space, _Builder(base, goal, workers, advance), budget)
+        search = DesignSearch(space, _Builder(base, goal, workers, advance), budget)
         search.run(np.array([each.coordinate(base.stated(each.key)) for each in space]), seed)
     best = search.best
     if not best.margins:
@@ -106,10 +106,10 @@ class _Builder:
     advance: Advance
     least: float = np.inf
 
-    def __call__(self, designs: Sequence[Values]) -> list[Trial]:
+    def __call__(self, designs: Sequence[Values]) -> list[Evaluation]:
         trials, workers = {}, self.workers if len(designs) > 1 else 1
         run = partial(tried, self.base, self.goal)
-        for trial in run_each(run, designs, workers, lambda values: Trial(values, problem=CRASHED)):
+        for trial in run_each(run, designs, workers, lambda values: Evaluation(values, problem=CRASHED)):
             trials[repr(trial.values)] = trial
             self.least = min(self.least, np.inf if trial.problem else trial.cost)
             self.advance(f"best {self.goal.sense * self.least:.6g}" if np.isfinite(self.least) else "none passes yet")
@@ -117,7 +117,7 @@ class _Builder:
             self._check_figure(trials.values())
         return [trials[repr(values)] for values in designs]
 
-    def _check_figure(self, trials: Iterable[Trial]) -> None:
+    def _check_figure(self, trials: Iterable[Evaluation]) -> None:
         """A design that fails may lack figures, so only one that passes can show that there is no such figure."""
         name = self.goal.figure
         for trial in trials:

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from mechcad.geometry.contour import Contour, xy
 from mechcad.model.solution import Figure
-from mechcad.sheets.piece import Piece
+from mechcad.sheets.piece import SheetPiece
 from mechcad.variants.thumbnail import Thumbnail
 
 
@@ -56,13 +56,13 @@ class KeptPiece(BaseModel):
     marks: list[_Path]
 
     @classmethod
-    def of(cls, piece: Piece) -> KeptPiece:
+    def of(cls, piece: SheetPiece) -> KeptPiece:
         cuts, marks = ([_Path.of(contour) for contour in each] for each in (piece.cuts, piece.marks))
         return cls(name=piece.name, thickness=piece.thickness, quantity=piece.quantity, cuts=cuts, marks=marks)
 
-    def piece(self, variant: str) -> Piece:
+    def piece(self, variant: str) -> SheetPiece:
         cuts, marks = (tuple(path.contour() for path in each) for each in (self.cuts, self.marks))
-        return Piece(self.name, self.thickness, self.quantity, cuts, marks, variant)
+        return SheetPiece(self.name, self.thickness, self.quantity, cuts, marks, variant)
 
 
 class Stamp(BaseModel):

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from mechcad.errors import DesignError
-from mechcad.variants.base import Base, Values, plain
+from mechcad.variants.base_design import Base, Values, plain
 from mechcad.variants.grid import MOST_VARIANTS, read_values
 from mechcad.variants.keys import Key, find_key
 from mechcad.variants.names import described, folder_names, short_keys
-from mechcad.variants.table import Row, Table, read_table
+from mechcad.variants.table import VariantRow, VariantTable, read_table
 
 Rows = str | PathLike[str] | Iterable[Values]
 
@@ -25,7 +25,7 @@ class Plan:
     """Each row's name is fit to be its folder's. `notes` say what was left out of the table."""
 
     keys: tuple[str, ...]
-    rows: tuple[Row, ...]
+    rows: tuple[VariantRow, ...]
     notes: tuple[str, ...]
 
 
@@ -47,7 +47,7 @@ def plan(base: Base, vary: Mapping[str, Iterable[Any]], rows: Rows | None) -> Pl
         "_".join(filter(None, [row.name or described(row.values, short), described(point, short)])) or base.name
         for row, point in pairs
     )
-    variants = tuple(Row(name, {**row.values, **point}) for name, (row, point) in zip(names, pairs, strict=True))
+    variants = tuple(VariantRow(name, {**row.values, **point}) for name, (row, point) in zip(names, pairs, strict=True))
     _check_base(base, variants)
     return Plan(keys, variants, table.notes)
 
@@ -75,7 +75,7 @@ def listed_values(key: Key, given: Iterable[Any]) -> list[Any]:
     return list({json.dumps(value): value for value in values}.values())
 
 
-def _table_of(rows: Iterable[Values] | None, base: Base) -> Table:
+def _table_of(rows: Iterable[Values] | None, base: Base) -> VariantTable:
     """From Python's rows, in which "variant" is the name."""
     keys, found = dict[str, str](), []
     for row in [{}] if rows is None else islice(rows, MOST_VARIANTS + 1):
@@ -83,13 +83,13 @@ def _table_of(rows: Iterable[Values] | None, base: Base) -> Table:
             raise DesignError(f"each row must map keys to values, and {row!r} does not", "table")
         keys |= {each: find_key(base.kind, each).name for each in row if each != "variant" and each not in keys}
         values = {keys[each]: plain(value) for each, value in row.items() if each != "variant"}
-        found.append(Row(str(row.get("variant", "")), values))
+        found.append(VariantRow(str(row.get("variant", "")), values))
     if not found:
         raise DesignError("has no rows", "table")
-    return Table(tuple(dict.fromkeys(keys.values())), tuple(found))
+    return VariantTable(tuple(dict.fromkeys(keys.values())), tuple(found))
 
 
-def _check_base(base: Base, variants: tuple[Row, ...]) -> None:
+def _check_base(base: Base, variants: tuple[VariantRow, ...]) -> None:
     """A fault in the design itself, which no variant mends, is bad input rather than so many bad variants."""
     for values in [{}, *(row.values for row in variants[1:])]:
         with suppress(DesignError):

@@ -14,11 +14,11 @@ from scipy.optimize import NonlinearConstraint, differential_evolution, minimize
 from scipy.stats import qmc
 
 from mechcad.geometry.jet import Array
-from mechcad.variants.base import Values
-from mechcad.variants.space import Choice, Dimension, Span
-from mechcad.variants.trial import Trial
+from mechcad.variants.base_design import Values
+from mechcad.variants.evaluation import Evaluation
+from mechcad.variants.variables import ContinuousVariable, Dimension, DiscreteVariable
 
-Build = Callable[[Sequence[Values]], list[Trial]]
+Build = Callable[[Sequence[Values]], list[Evaluation]]
 """Tries several designs, and gives their trials in the same order."""
 
 _GLOBAL_SHARE = 0.55
@@ -29,21 +29,21 @@ class _SpentError(Exception):
     """The budget is used up."""
 
 
-class Search:
+class DesignSearch:
     """Remembers every trial, so that no design is built twice and the best is the best of all."""
 
     def __init__(self, dimensions: Sequence[Dimension], build: Build, budget: int) -> None:
-        self.trials: dict[str, Trial] = {}
+        self.trials: dict[str, Evaluation] = {}
         self._dimensions, self._build, self._budget = dimensions, build, budget
-        self._spans = np.array([isinstance(each, Span) for each in dimensions])
+        self._spans = np.array([isinstance(each, ContinuousVariable) for each in dimensions])
 
     @property
-    def best(self) -> Trial:
+    def best(self) -> Evaluation:
         return min(self.trials.values(), key=lambda trial: trial.rank)
 
     def run(self, start: Array, seed: int) -> None:
         """Tries every design if the budget allows that."""
-        counts = [len(each.options) if isinstance(each, Choice) else math.inf for each in self._dimensions]
+        counts = [len(each.options) if isinstance(each, DiscreteVariable) else math.inf for each in self._dimensions]
         with suppress(_SpentError), warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # scipy remarks on infinite costs and on running out of steps
             if math.prod(counts) <= self._budget:
@@ -53,7 +53,7 @@ class Search:
             if self._spans.any() and math.isfinite(self.best.cost):
                 self._refine()
 
-    def _at(self, points: Iterable[Array]) -> list[Trial]:
+    def _at(self, points: Iterable[Array]) -> list[Evaluation]:
         designs = [
             {each.key: each.value(float(at)) for each, at in zip(self._dimensions, point, strict=True)}
             for point in points
@@ -73,7 +73,7 @@ class Search:
         first = np.vstack([start, np.where(self._spans, spread, np.floor(spread * (ends + 1)))])
         self._at(first)
 
-        def column(points: Array, of: Callable[[Trial], float]) -> Array:
+        def column(points: Array, of: Callable[[Evaluation], float]) -> Array:
             return np.array([of(trial) for trial in self._at(points.reshape(count, -1).T)])
 
         def enough(intermediate_result: object) -> bool:
@@ -107,7 +107,7 @@ class Search:
         # It aims just inside each limit, except one that the design meets exactly by sizing itself.
         inside = {name: 2e-6 if best.margins.get(name, 1) > 1e-8 else 0.0 for name in binding}
 
-        def trial(numbers: Array) -> Trial:
+        def trial(numbers: Array) -> Evaluation:
             point[self._spans] = np.clip(numbers, 0, 1)
             return self._at([point])[0]
 
@@ -124,7 +124,9 @@ class Search:
 
         def start() -> Array:
             values = self.best.values
-            return np.array([each.coordinate(values[each.key]) for each in self._dimensions if isinstance(each, Span)])
+            return np.array(
+                [each.coordinate(values[each.key]) for each in self._dimensions if isinstance(each, ContinuousVariable)]
+            )
 
         bounds, limits = [(0, 1)] * len(start()), NonlinearConstraint(margins, 0, np.inf)
         options: dict[str, object] = {"rhobeg": 0.05, "tol": 1e-6, "maxiter": self._budget}

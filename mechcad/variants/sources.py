@@ -15,7 +15,7 @@ from mechcad.inputs.design_file import read_design
 from mechcad.inputs.text import read_bytes
 from mechcad.model.context import Context
 from mechcad.model.texts import possible_paths
-from mechcad.variants.base import Base
+from mechcad.variants.base_design import Base
 
 
 class Sources:

@@ -10,11 +10,11 @@ import jinja2
 
 from mechcad import __version__
 from mechcad.export import report
-from mechcad.export.labels import figure_row, number_text
+from mechcad.export.formatting import figure_row, number_text
 from mechcad.export.table import rows_csv
 from mechcad.model.scene import COLOURS
 from mechcad.variants.axes import axis
-from mechcad.variants.base import Base
+from mechcad.variants.base_design import Base
 from mechcad.variants.names import value_text
 from mechcad.variants.outcome import Variant
 from mechcad.variants.store import Store

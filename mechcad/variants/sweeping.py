@@ -12,10 +12,10 @@ from mechcad.errors import DesignError
 from mechcad.export.build import chosen_formats, wants_parts
 from mechcad.export.names import file_name
 from mechcad.model.design import Design
-from mechcad.model.spec import spelled
+from mechcad.model.spec import normalise_choice
 from mechcad.sheets.footprint import footprint
 from mechcad.sheets.stock import Sheet
-from mechcad.variants.base import Base, Values, plain
+from mechcad.variants.base_design import Base, Values, plain
 from mechcad.variants.batch import Batch
 from mechcad.variants.job import Wanted
 from mechcad.variants.names import PAGE, SHEETS, TABLE
@@ -99,7 +99,7 @@ def _write_sheets(variants: list[Variant], sheet: Sheet, base: Base, store: Stor
             pieces += own
     if not pieces:
         return ()
-    old = spelled(base.stated("output.dxf_version"), ["R12"]) == "R12"
+    old = normalise_choice(base.stated("output.dxf_version"), ["R12"]) == "R12"
     files = sheet_files(pieces, stock, base.units, "R12" if old else "R2000")
     store.write_sheets(files)
     return tuple(store.folder / SHEETS / name for name in files if name.endswith(".dxf"))

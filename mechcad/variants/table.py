@@ -8,8 +8,8 @@ from typing import Any
 
 from mechcad.errors import DesignError
 from mechcad.inputs.tables import Record, read_records
-from mechcad.model.spec import spelled
-from mechcad.variants.base import Base, Values, plain
+from mechcad.model.spec import normalise_choice
+from mechcad.variants.base_design import Base, Values, plain
 from mechcad.variants.keys import Key, find_key, keys_like
 
 NAME = "variant"
@@ -19,7 +19,7 @@ _TOTAL = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale|s
 
 
 @dataclass(frozen=True)
-class Row:
+class VariantRow:
     """`name` is empty if the row states none."""
 
     name: str
@@ -27,23 +27,25 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class VariantTable:
     keys: tuple[str, ...]
-    rows: tuple[Row, ...]
+    rows: tuple[VariantRow, ...]
     notes: tuple[str, ...] = ()
 
 
-def read_table(path: Path, base: Base) -> Table:
+def read_table(path: Path, base: Base) -> VariantTable:
     """Columns that are nothing like a key, such as remarks, and rows of totals are left out with a note."""
     records = read_records(path, [*base.kind.model_fields, NAME], base.units, "table")
     headings = list(records[0].cells)
-    naming = next((each for word in (NAME, "name") for each in headings if spelled(each, [word]) == word), None)
-    others = [each for each in headings if spelled(each, [NAME]) != NAME]
+    naming = next(
+        (each for word in (NAME, "name") for each in headings if normalise_choice(each, [word]) == word), None
+    )
+    others = [each for each in headings if normalise_choice(each, [NAME]) != NAME]
     columns = {heading: key for heading in others if (key := _key(heading, base, path))}
     if not columns:
         raise DesignError(f"no column of {path.name} is headed by a key of the design, such as part.thickness", "table")
     rows = [
-        Row(record.cells[naming] if naming else "", _values(record, columns, base))
+        VariantRow(record.cells[naming] if naming else "", _values(record, columns, base))
         for record in records
         if any(record.cells[heading] for heading in (*columns, naming) if heading) and not _is_total(record)
     ]
@@ -51,7 +53,7 @@ def read_table(path: Path, base: Base) -> Table:
         raise DesignError(f"{path.name} has no values below its headings", "table")
     notes = [f"left out the column {each!r} of {path.name}, which is no key" for each in others if each not in columns]
     notes += [f"left out line {each.line} of {path.name}, which is a total" for each in records if _is_total(each)]
-    return Table(tuple(key.name for key in columns.values()), tuple(rows), tuple(notes))
+    return VariantTable(tuple(key.name for key in columns.values()), tuple(rows), tuple(notes))
 
 
 def _is_total(record: Record) -> bool:

@@ -6,7 +6,7 @@ from pytest import approx
 
 import mechcad
 from mechcad import ConjugateCam, DesignError
-from mechcad.cams.analysis.wall import Wall
+from mechcad.cams.analysis.flank import CamFlank
 from tests.cams.rig import (
     DEGREES,
     ROLLER,
@@ -77,8 +77,8 @@ def test_one_base_radius_is_advised_for_both_cams():
 
 
 def test_cams_out_of_step_bind(monkeypatch):
-    true = Wall.outline
-    monkeypatch.setattr(Wall, "outline", lambda wall: true(wall).placed(np.exp(0.01j * bool(wall.name))))
+    true = CamFlank.outline
+    monkeypatch.setattr(CamFlank, "outline", lambda wall: true(wall).placed(np.exp(0.01j * bool(wall.name))))
     play = check(mechcad.load("conjugate-cam").build(), "play")
     assert play.status == "fail"
     assert "binds" in play.message

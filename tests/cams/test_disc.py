@@ -8,7 +8,7 @@ from pytest import approx
 
 import mechcad
 from mechcad import DesignError, DiscCam
-from mechcad.cams.analysis.wall import Wall
+from mechcad.cams.analysis.flank import CamFlank
 from mechcad.geometry.outline import Outline
 from tests.cams.rig import (
     DEGREES,
@@ -48,7 +48,7 @@ def test_the_contact_check_catches_a_profile_that_ignores_the_roller(monkeypatch
         knife = replace(wall.drive.guide, radius=0.0)
         return Outline(replace(wall.drive, guide=knife, rest=wall.drive.rest - wall.drive.roller).surface())
 
-    monkeypatch.setattr(Wall, "outline", plotted)
+    monkeypatch.setattr(CamFlank, "outline", plotted)
     result = mechcad.load("roller-cam").build()
     assert check(result, "lift_error").status == "fail"
     result.export(tmp_path, "dxf", force=True)
@@ -61,8 +61,8 @@ def test_the_contact_check_catches_a_profile_that_ignores_the_roller(monkeypatch
 
 @pytest.mark.parametrize("template", ["roller-cam", "rocker-cam", "valve-cam"])
 def test_the_contact_check_notices_three_microns(monkeypatch, template):
-    true = Wall.outline
-    monkeypatch.setattr(Wall, "outline", lambda wall: true(wall).placed(shift=0.003))
+    true = CamFlank.outline
+    monkeypatch.setattr(CamFlank, "outline", lambda wall: true(wall).placed(shift=0.003))
     assert check(mechcad.load(template).build(), "lift_error").status == "fail"
 
 

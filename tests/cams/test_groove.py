@@ -9,7 +9,7 @@ from pytest import approx
 
 import mechcad
 from mechcad import DesignError, GrooveCam
-from mechcad.cams.analysis.wall import Wall
+from mechcad.cams.analysis.flank import CamFlank
 from tests.cams.rig import (
     DEGREES,
     ROLLER,
@@ -119,8 +119,8 @@ def test_a_groove_that_cannot_be_made_is_refused_with_the_size_that_works(change
 
 
 def test_a_tight_groove_is_caught(monkeypatch):
-    true = Wall.outline
-    monkeypatch.setattr(Wall, "outline", lambda wall: true(wall).placed(0.995 if wall.name == "outer" else 1))
+    true = CamFlank.outline
+    monkeypatch.setattr(CamFlank, "outline", lambda wall: true(wall).placed(0.995 if wall.name == "outer" else 1))
     result = mechcad.load("groove-cam").build()
     assert [check(result, name).status for name in ("lift_error", "play")] == ["fail", "fail"]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mechcad
-from mechcad.export.labels import figure_row
+from mechcad.export.formatting import figure_row
 from mechcad.export.notebook import part_html
 from mechcad.export.report.page import report_html
 from mechcad.geometry.outline import Outline

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy.special import ellipe
 
-from mechcad.geometry.continuation import StalledError, freedom, settle, trace, trace_both_ways
+from mechcad.geometry.continuation import StalledError, newton_solve, nullity, trace, trace_both_ways
 from mechcad.geometry.jet import Jet
 
 TURN = 2 * np.pi
@@ -125,13 +125,13 @@ def test_a_start_at_a_crossing_and_a_curve_that_ends_are_refused():
 
 
 def test_settling_keeps_to_its_plane_and_gives_nan_for_no_solution():
-    found = settle(ellipse(1, 1), [[0.6, 0.5], [2, 0.5], [1, 0]], [1, 0])
+    found = newton_solve(ellipse(1, 1), [[0.6, 0.5], [2, 0.5], [1, 0]], [1, 0])
     assert found[[0, 2]] == approx(np.array([[0.6, 0.8], [1, 0]]), abs=1e-14)
     assert np.isnan(found[1]).all()
 
 
 def test_freedom_counts_directions():
-    assert freedom(lambda q: [q[0] * q[1]], np.array([[1.0, 0], [0, 0]])).tolist() == [1, 2]
+    assert nullity(lambda q: [q[0] * q[1]], np.array([[1.0, 0], [0, 0]])).tolist() == [1, 2]
 
 
 def test_an_open_curve_is_followed_both_ways_from_its_start():

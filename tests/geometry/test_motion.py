@@ -3,7 +3,7 @@ from pytest import approx
 from scipy.special import ellipe
 
 from mechcad.geometry import shapes
-from mechcad.geometry.clipping import stretches
+from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Jet
 from mechcad.geometry.motion import Motion
 
@@ -50,5 +50,5 @@ def test_an_ellipse_by_its_arc_length():
 
 
 def test_the_stretches_on_which_a_condition_holds():
-    found = stretches(lambda t: np.cos(t) > 0.5, [0, 7])
+    found = intervals_where(lambda t: np.cos(t) > 0.5, [0, 7])
     assert found == approx(np.array([[0, np.pi / 3], [5 * np.pi / 3, 7]]), abs=1e-9)

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import mechcad
-from mechcad.inputs.smoothing.scatter import last_digit
+from mechcad.inputs.smoothing.noise import last_digit
 from tests.exported import check
 from tests.inputs.samples import FINE, Lift, cycloid, harmonic, rise_and_fall, saved, text_of
 

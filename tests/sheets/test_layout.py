@@ -19,8 +19,8 @@ from mechcad.geometry.contour import Contour
 from mechcad.model.units import MILLIMETRES
 from mechcad.sheets.layout import lay_out
 from mechcad.sheets.lettering import engraved
-from mechcad.sheets.packing import Size, pack
-from mechcad.sheets.piece import Piece
+from mechcad.sheets.packing import RectangleSize, pack
+from mechcad.sheets.piece import SheetPiece
 from tests.exported import contours, placed, polygon, report, shape
 
 
@@ -31,7 +31,7 @@ def stock(width, height, **more):
 def plate(width, height, quantity=1, thickness=3.0, name="plate", angle=0.0, holes=()):
     corners = np.array([0, width, width + 1j * height, 1j * height])
     cuts = (*holes, Contour.polyline(corners, closed=True))
-    return Piece(name, thickness, quantity, cuts).placed(np.exp(1j * angle), 17 - 40j)
+    return SheetPiece(name, thickness, quantity, cuts).placed(np.exp(1j * angle), 17 - 40j)
 
 
 def written(folder, pieces, sheet):
@@ -75,9 +75,9 @@ def test_every_copy_is_on_a_sheet_and_clear_of_the_rest(sizes, spacing):
     [
         (plate(45, 45, 8), 1),
         (plate(45, 45, 9), 2),
-        (Piece("exact", 3, 2, (Contour.circle(47).placed(np.exp(0.3j)),)), 1),
+        (SheetPiece("exact", 3, 2, (Contour.circle(47).placed(np.exp(0.3j)),)), 1),
         (plate(20, 90, 8, angle=0.6), 1),  # only if it is turned square to the sheet
-        (Piece("disc", 3, 16, (Contour.circle(22.5),)), 2),
+        (SheetPiece("disc", 3, 16, (Contour.circle(22.5),)), 2),
     ],
 )
 def test_the_fewest_sheets(piece, sheets):
@@ -85,7 +85,7 @@ def test_the_fewest_sheets(piece, sheets):
 
 
 def test_arcs_that_bulge_past_their_ends_keep_their_distance():
-    lens = Piece("lens", 3, 6, (Contour(np.array([0, 30 + 7j, 5 + 20j]), np.array([0.9, -0.2, 1.4])),))
+    lens = SheetPiece("lens", 3, 6, (Contour(np.array([0, 30 + 7j, 5 + 20j]), np.array([0.9, -0.2, 1.4])),))
     (layout,) = lay_out([lens], stock(200, 100))
     shapes = [each.piece().cuts[-1].polygon(1e-5) for each in layout.placed]
     assert_spaced(shapes, 200, 100, 3 - 2e-5)
@@ -93,7 +93,7 @@ def test_arcs_that_bulge_past_their_ends_keep_their_distance():
 
 
 def test_a_large_job_loses_no_part_and_no_sheet():
-    sheets = pack([Size(50, 50)] * 1203, Size(200, 100))
+    sheets = pack([RectangleSize(50, 50)] * 1203, RectangleSize(200, 100))
     assert sorted(slot.position for slots in sheets for slot in slots) == list(range(1203))
     assert len(sheets) == 151
 

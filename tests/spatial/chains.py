@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import mechcad
-from mechcad.spatial.chain import Chain
-from mechcad.spatial.movement import Loop
+from mechcad.spatial.chain import SpatialChain
+from mechcad.spatial.kinematics import Loop
 
 X, Y, Z, ORIGIN = [1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]
 
@@ -38,7 +38,7 @@ def _solved(keys):
 
 def traced(chain):
     """The motion alone, which is quicker than a build with all its measures."""
-    model = Chain(mechcad.SpatialLinkage(joints=chain).joints)
+    model = SpatialChain(mechcad.SpatialLinkage(joints=chain).joints)
     return Loop.through(model, np.zeros(len(model.hinges)))
 
 

@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 import mechcad
-from mechcad.spatial.chain import Chain
+from mechcad.spatial.chain import SpatialChain
 from mechcad.spatial.display import assembly_columns
+from mechcad.spatial.kinematics import SpatialKinematics
 from mechcad.spatial.measures import transmission_angle
 from mechcad.spatial.mobility import assemblies
-from mechcad.spatial.movement import Movement
 from tests.exported import check
 from tests.spatial.chains import (
     ORIGIN,
@@ -147,7 +147,7 @@ def test_a_random_chain_stays_closed_and_its_rates_are_the_slopes_of_its_motion(
 @pytest.mark.parametrize("letters", ["RSRRR", "RRSRR", "RRRSR"])
 def test_the_transmission_angle_vanishes_at_the_dead_points_and_not_between(letters):
     loop = next(each for seed in range(9) if not (each := traced(random_joints(letters, seed))).turns)
-    angles = transmission_angle(Movement(loop, *loop.reach).pose(np.linspace(*loop.reach, 9)))
+    angles = transmission_angle(SpatialKinematics(loop, *loop.reach).pose(np.linspace(*loop.reach, 9)))
     assert angles[[0, -1]] == approx(0, abs=1e-5) and angles[1:-1].min() > 1e-3
 
 
@@ -176,7 +176,7 @@ def test_every_assembly_of_random_five_link_chains_is_found():
     counts = []
     for seed in range(12):
         chain = random_joints("RRSRR", seed)
-        model = Chain(mechcad.SpatialLinkage(joints=chain).joints)
+        model = SpatialChain(mechcad.SpatialLinkage(joints=chain).joints)
         table, ball = assembly_columns(model, assemblies(model)), chain[2]["point"]
         assert from_first(chain, table, 1, ball) == approx(from_last(chain, table, 2, ball), abs=1e-8)
         counts.append(count_on_torus(chain, ball))

@@ -17,7 +17,7 @@ from mechcad.solids.assembly import location
 from mechcad.spatial.kit import kit
 from mechcad.spatial.kit.checks import seat_check
 from mechcad.spatial.kit.shapes import Rod, Sphere, Tube, fused
-from mechcad.spatial.kit.sizes import Sizes
+from mechcad.spatial.kit.sizes import JointSizes
 from tests.exported import check, report, solids
 from tests.spatial.chains import ORIGIN, X, Z, joints, path, random_joints, template_joints, within_reach
 
@@ -166,12 +166,12 @@ def test_a_seat_that_must_open_too_far_says_which_ball_would_do():
     assert seat.status == "warn"
     larger = float(seat.message.split("≥ ")[1].split()[0])
     for ball, status in ((larger, "pass"), (0.95 * larger, "warn")):
-        assert seat_check("b", np.radians(seat.value), Sizes(2, ball, 0.2), MILLIMETRES).status == status
+        assert seat_check("b", np.radians(seat.value), JointSizes(2, ball, 0.2), MILLIMETRES).status == status
 
 
 def test_a_tilt_that_no_seat_allows_fails():
     # The neck takes asin(0.9 / 2.1) and 1.5° more of the widest mouth, which is 120°, and leaves 93.1°.
-    statuses = [seat_check("b", np.radians(tilt), Sizes(2, 4, 0.2), MILLIMETRES).status for tilt in (93, 93.3)]
+    statuses = [seat_check("b", np.radians(tilt), JointSizes(2, 4, 0.2), MILLIMETRES).status for tilt in (93, 93.3)]
     assert statuses == ["warn", "fail"]
 
 

@@ -6,8 +6,8 @@ from pytest import approx
 
 import mechcad
 from mechcad.spatial.checks import CLOSURE
+from mechcad.spatial.kinematics import Loop, SpatialKinematics
 from mechcad.spatial.measures import closure_error
-from mechcad.spatial.movement import Loop, Movement
 from tests.exported import check, columns, report
 from tests.spatial.chains import ORIGIN, X, Y, Z, joints, solved, template_joints, traced
 
@@ -101,5 +101,5 @@ def test_the_closure_check_sees_an_angle_that_is_slightly_wrong(monkeypatch):
     monkeypatch.setattr(Loop, "angles", lambda *arguments: [angle + 1e-9 for angle in angles(*arguments)])
     assert check(mechcad.load("rssr").build(parts=False), "closure").status == "fail"
     for name in ("looper", "touching-levers", "hooke-joint"):
-        pose = Movement(traced(template_joints(name)), 0, 6).pose(np.arange(7.0))
+        pose = SpatialKinematics(traced(template_joints(name)), 0, 6).pose(np.arange(7.0))
         assert closure_error(pose).max() > CLOSURE

@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 import mechcad
-from mechcad.variants.search import Search
-from mechcad.variants.space import Choice, Span
-from mechcad.variants.trial import Trial
+from mechcad.variants.evaluation import Evaluation
+from mechcad.variants.search import DesignSearch
+from mechcad.variants.variables import ContinuousVariable, DiscreteVariable
 
 
 def searched(dimensions, cost, margin, budget, seed=0):
@@ -16,10 +16,11 @@ def searched(dimensions, cost, margin, budget, seed=0):
 
     def build(designs):
         return [
-            Trial(each, cost(**each), "fails" * (margin(**each) < 0), {"check": margin(**each)}) for each in designs
+            Evaluation(each, cost(**each), "fails" * (margin(**each) < 0), {"check": margin(**each)})
+            for each in designs
         ]
 
-    search = Search(dimensions, build, budget)
+    search = DesignSearch(dimensions, build, budget)
     search.run(np.zeros(len(dimensions)), seed)
     return search
 
@@ -27,7 +28,11 @@ def searched(dimensions, cost, margin, budget, seed=0):
 @pytest.mark.parametrize("seed", range(3))
 def test_an_optimum_on_a_curved_limit(seed):
     search = searched(
-        [Span("x", -3, 3), Span("y", -3, 3)], lambda x, y: x + y, lambda x, y: 1 - x * x - y * y, 300, seed
+        [ContinuousVariable("x", -3, 3), ContinuousVariable("y", -3, 3)],
+        lambda x, y: x + y,
+        lambda x, y: 1 - x * x - y * y,
+        300,
+        seed,
     )
     assert search.best.cost == approx(-math.sqrt(2), abs=1e-4)
     assert not search.best.problem
@@ -35,7 +40,7 @@ def test_an_optimum_on_a_curved_limit(seed):
 
 
 def test_an_optimum_where_two_worst_cases_of_one_check_meet():
-    spans = [Span("x", -3, 3), Span("y", -3, 3)]
+    spans = [ContinuousVariable("x", -3, 3), ContinuousVariable("y", -3, 3)]
     best = searched(spans, lambda x, y: 5 - y, lambda x, y: 1 - y - 3 * abs(x - y / 2), 300).best
     assert best.values == approx({"x": 0.5, "y": 1}, abs=5e-3)
 
@@ -44,18 +49,20 @@ def test_the_search_leaves_a_local_dip_and_mixes_whole_numbers_with_real_ones():
     def cost(n, x):
         return (n - 17) ** 2 / 100 + min((x + 4) ** 2 + 1, (x - 3) ** 2)
 
-    best = searched([Choice("n", range(10, 40)), Span("x", -4, 5)], cost, lambda n, x: 1, 300).best
+    best = searched(
+        [DiscreteVariable("n", range(10, 40)), ContinuousVariable("x", -4, 5)], cost, lambda n, x: 1, 300
+    ).best
     assert best.values == {"n": 17, "x": approx(3, abs=1e-3)}
 
 
 def test_failing_designs_lead_the_search_to_a_small_region_that_passes():
-    spans = [Span("x", 0, 10), Span("y", 0, 10)]
+    spans = [ContinuousVariable("x", 0, 10), ContinuousVariable("y", 0, 10)]
     assert not searched(spans, lambda x, y: x, lambda x, y: 0.05 - math.hypot(x - 7, y - 2), 300).best.problem
 
 
 def test_the_seed_decides_the_search():
     first, same, other = (
-        searched([Span("x", 0, 9)], lambda x: math.sin(x), lambda x: 1, 40, seed) for seed in (1, 1, 2)
+        searched([ContinuousVariable("x", 0, 9)], lambda x: math.sin(x), lambda x: 1, 40, seed) for seed in (1, 1, 2)
     )
     assert list(first.trials) == list(same.trials) != list(other.trials)
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from mechcad import DesignError
 from mechcad.catalogue import templates
-from mechcad.variants.base import Base
+from mechcad.variants.base_design import Base
 from mechcad.variants.keys import find_key
 from mechcad.variants.names import folder_names
 from mechcad.variants.plan import plan

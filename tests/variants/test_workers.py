@@ -16,7 +16,7 @@ from pytest import approx
 import mechcad
 from mechcad.catalogue import templates
 from mechcad.variants import cluster
-from mechcad.variants.base import Base
+from mechcad.variants.base_design import Base
 from mechcad.variants.job import Job, Wanted
 from mechcad.variants.local import run_each
 from mechcad.variants.sources import Parcel, Sources, under

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mechcad.cams.analysis.flank import CamFlank
 from mechcad.cams.analysis.scale import Scale
-from mechcad.cams.analysis.wall import Wall
 from mechcad.cams.keys.follower import Follower
-from mechcad.cams.keys.limits import JAMMING_PRESSURE_ANGLE, Limits
+from mechcad.cams.keys.limits import JAMMING_PRESSURE_ANGLE, CamLimits
 from mechcad.cams.motion.lift import Lift
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.units import degrees
 
 
-def motion_checks(wall: Wall, scale: Scale) -> list[Check]:
+def motion_checks(wall: CamFlank, scale: Scale) -> list[Check]:
     lift = wall.drive.lift
     if leaps := lift.steps[0]:
         cause = "the surface overhangs there, and " if wall.given else ""
@@ -53,9 +53,9 @@ def _limit_name(stated: float | None) -> str:
 
 @dataclass(frozen=True, eq=False)
 class SurfaceChecks:
-    wall: Wall
+    wall: CamFlank
     follower: Follower
-    limits: Limits
+    limits: CamLimits
     scale: Scale
 
     def _where(self, at: float) -> str:

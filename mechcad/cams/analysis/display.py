@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mechcad.cams.analysis.flank import CamFlank
 from mechcad.cams.analysis.scale import Scale
-from mechcad.cams.analysis.wall import Wall
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid
 from mechcad.model.scene import Plot
@@ -17,7 +17,7 @@ _RATES = ("lift", "velocity", "acceleration", "jerk")
 _SIGNS = str.maketrans({"_": "/", "2": "²", "3": "³"})
 
 
-def figures(walls: Sequence[Wall], scale: Scale) -> dict[str, Figure]:
+def figures(walls: Sequence[CamFlank], scale: Scale) -> dict[str, Figure]:
     """A rate has no peak if one below it jumps."""
     drive, every = walls[0].drive, [wall.measures for wall in walls]
     found: dict[str, Figure] = {f"stroke_{scale.unit()}": drive.lift.stroke * scale.factor()}
@@ -33,7 +33,7 @@ def figures(walls: Sequence[Wall], scale: Scale) -> dict[str, Figure]:
     return found
 
 
-def columns(walls: Sequence[Wall], scale: Scale, inputs: Array) -> dict[str, Array]:
+def columns(walls: Sequence[CamFlank], scale: Scale, inputs: Array) -> dict[str, Array]:
     lift = walls[0].drive.lift(inputs, 3)
     found = {f"input_{scale.input_unit}": (inputs * scale.input_factor).round(10)}
     found |= {f"{name}_{scale.unit(k)}": lift.d(k) * scale.factor(k) for k, name in enumerate(_RATES)}
@@ -46,7 +46,7 @@ def columns(walls: Sequence[Wall], scale: Scale, inputs: Array) -> dict[str, Arr
     return found
 
 
-def plots(walls: Sequence[Wall], scale: Scale, steepest: float) -> list[Plot]:
+def plots(walls: Sequence[CamFlank], scale: Scale, steepest: float) -> list[Plot]:
     """`steepest` is the limit on the pressure angle."""
     inputs = grid(walls[0].drive.lift.breaks, 720)
     lift, across = walls[0].drive.lift(inputs, 3), (inputs * scale.input_factor).round(6)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.cams.analysis.scale import Scale
-from mechcad.cams.keys.loads import Loads
-from mechcad.cams.kinematics.drive import Contact, Drive
+from mechcad.cams.keys.loads import CamLoads
+from mechcad.cams.kinematics.drive import CamContact, CamFollowerPair
 from mechcad.cams.motion.lift import Lift
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Jet
@@ -18,7 +18,7 @@ from mechcad.geometry.jet import Array, Jet
 class Forces:
     """`lever` is how far the loads move for a unit of lift, and `width` the length of the line of contact."""
 
-    loads: Loads
+    loads: CamLoads
     scale: Scale
     lift: Lift
     lever: float
@@ -48,11 +48,11 @@ class Forces:
         """What the cam must do for a unit of lift, in N·mm."""
         return np.asarray((self.static(inputs, lift) + self.inertia(lift)) * self.lever)
 
-    def pressing(self, drive: Drive, touch: Contact, work: Array) -> Array:
+    def pressing(self, drive: CamFollowerPair, touch: CamContact, work: Array) -> Array:
         """The force along one wall's normal. A wall cannot pull."""
         return np.asarray(np.maximum(drive.push * work, 0) / touch.gain)
 
-    def stress(self, drive: Drive, touch: Contact, work: Array) -> Array:
+    def stress(self, drive: CamFollowerPair, touch: CamContact, work: Array) -> Array:
         """Hertz's peak pressure between two cylinders, in MPa."""
         tip = 0 if drive.guide.flat else np.divide(1, drive.roller)
         bend = np.maximum(tip + 1 / np.where(touch.radius > 1e-5, touch.radius, 0) - 1 / touch.hollow, 0)

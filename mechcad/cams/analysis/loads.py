@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mechcad.cams.analysis.flank import CamFlank
 from mechcad.cams.analysis.forces import Forces
 from mechcad.cams.analysis.spring import jump
-from mechcad.cams.analysis.wall import Wall
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, grid, maxima
 from mechcad.model.check import Check, at_most, judged
@@ -34,7 +34,7 @@ class Loading:
     """One wall needs a spring; two hold the follower between them. `limit` is on the stress."""
 
     forces: Forces
-    walls: Sequence[Wall]
+    walls: Sequence[CamFlank]
     limit: float | None
 
     def solution(self, rows: Array) -> Solution:

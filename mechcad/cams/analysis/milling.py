@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mechcad.cams.analysis.trial import Edge, Edges
-from mechcad.cams.analysis.wall import Wall
+from mechcad.cams.analysis.flank import CamFlank
+from mechcad.cams.analysis.verification import Edges, ExportedFlank
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.fitting import fit_curve
 from mechcad.geometry.jet import Array
@@ -51,7 +51,7 @@ class Milling:
             paths = {_name(each.name): self._beside(edge) for each, edge in edges.items()}
         return self._written(paths, [self._check(sides, [path for each in paths.values() for path in each], wall)])
 
-    def _middle(self, wall: Wall, overrun: float) -> Contour:
+    def _middle(self, wall: CamFlank, overrun: float) -> Contour:
         pitch = replace(wall.drive.pitch_curve(), closed=wall.drive.lift.repeats)
         path = fit_curve(pitch, self.output.tolerance / 2)
         if not overrun:
@@ -59,10 +59,12 @@ class Milling:
         start, end = path.points[[0, -1]] + overrun * pitch.tangent(pitch.breaks[[0, -1]]).value * [-1, 1]
         return Contour(np.hstack([start, path.points, end]), np.pad(path.bulges, 1), closed=False)
 
-    def _beside(self, edge: Edge) -> list[Contour]:
+    def _beside(self, edge: ExportedFlank) -> list[Contour]:
         return [loop.reversed() for loop in offset(edge.arcs, self.cutter)[:1]]
 
-    def _check(self, edges: Sequence[Edge], paths: Sequence[Contour], wall: Wall, name: str = "gouge") -> Check:
+    def _check(
+        self, edges: Sequence[ExportedFlank], paths: Sequence[Contour], wall: CamFlank, name: str = "gouge"
+    ) -> Check:
         """No point of a path may come nearer a wall than the cutter's radius, and no point of a wall stay farther."""
         length, allowed = self.units.length, 2 * self.output.tolerance
         if not paths:

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from mechcad.cams.analysis.study import Study
-from mechcad.cams.analysis.wall import Wall
-from mechcad.cams.kinematics.guides import Swing
+from mechcad.cams.analysis.analysis import CamAnalysis
+from mechcad.cams.analysis.flank import CamFlank
+from mechcad.cams.kinematics.followers import Oscillating
 from mechcad.cams.kinematics.measures import Range
 from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import Motion
@@ -22,7 +22,7 @@ GAP = 1.0
 """Between a cam's face and the follower's stem or arm."""
 
 
-def placement(study: Study, motion: Motion, z: float = 0.0) -> Placement:
+def placement(study: CamAnalysis, motion: Motion, z: float = 0.0) -> Placement:
     def placed(inputs: Array) -> Array:
         pose = motion.pose(inputs / study.scale.input_factor, 0)
         return planar(pose.origin.value, pose.angle.value, z)
@@ -30,12 +30,12 @@ def placement(study: Study, motion: Motion, z: float = 0.0) -> Placement:
     return placed
 
 
-def cam_body(study: Study, part: Part, z: float = 0.0, colour: str = COLOURS[0]) -> Body:
+def cam_body(study: CamAnalysis, part: Part, z: float = 0.0, colour: str = COLOURS[0]) -> Body:
     return Body(part.name, part, placement(study, study.walls[0].drive.cam, z), colour)
 
 
-def cam_scene(study: Study, bodies: Sequence[Body]) -> Scene:
-    def contact(wall: Wall) -> Trace:
+def cam_scene(study: CamAnalysis, bodies: Sequence[Body]) -> Scene:
+    def contact(wall: CamFlank) -> Trace:
         def points(inputs: Array) -> Array:
             at = inputs / study.scale.input_factor
             return wall.drive.points(at, wall.drive.contact(at))["contact"]
@@ -55,8 +55,8 @@ class StandIn:
     `size` is the scale of its details. `tilt` turns a flat face that does not lie square to its stem.
     """
 
-    study: Study
-    wall: Wall
+    study: CamAnalysis
+    wall: CamFlank
     level: Range
     size: float
     tilt: float = 0.0
@@ -65,9 +65,9 @@ class StandIn:
         """With the stem or arm between these heights."""
         guide, seat, pin = self.wall.drive.guide, self._tip.seat, self._tip.pin
         end = seat + 1j * (5 * self.size + guide.radius)
-        if isinstance(guide, Swing):
+        if isinstance(guide, Oscillating):
             end = complex(guide.arm, guide.face_offset)
-        holes = [Outline.circle(pin, end)] if isinstance(guide, Swing) and abs(end - seat) > 3 * pin else []
+        holes = [Outline.circle(pin, end)] if isinstance(guide, Oscillating) and abs(end - seat) > 3 * pin else []
         return [self.tip(), self.carrier(Outline.slot(seat, end, self.half_width), holes, carrier, [self.pin(carrier)])]
 
     @property
@@ -122,6 +122,6 @@ class _Tip:
     pin: float
 
 
-def shown_roller(study: Study, wall: Wall) -> float:
+def shown_roller(study: CamAnalysis, wall: CamFlank) -> float:
     """The roller's radius, less what two walls that leave it no play may use of the tolerance."""
     return min(wall.drive.roller, wall.drive.guide.radius - study.design.output.tolerance / 2 * (len(study.walls) - 1))

@@ -12,7 +12,7 @@ import shapely
 
 from mechcad.cams.analysis.forces import Forces
 from mechcad.cams.keys.limits import JAMMING_PRESSURE_ANGLE
-from mechcad.cams.kinematics.drive import Contact, Drive
+from mechcad.cams.kinematics.drive import CamContact, CamFollowerPair
 from mechcad.cams.kinematics.measures import measure
 from mechcad.cams.motion.lift import Lift
 from mechcad.geometry.contour import Contour, xy
@@ -48,7 +48,7 @@ class Holes:
 
 
 @dataclass(frozen=True, eq=False)
-class _Demands:
+class _Constraints:
     """The pressure angle is in radians."""
 
     pressure_angle: float
@@ -59,7 +59,7 @@ class _Demands:
     forces: Forces | None = None
     stress: float = np.inf
 
-    def margins(self, drives: Sequence[Drive], inputs: Array, lift: Jet, *, all_round: bool = False) -> Array:
+    def margins(self, drives: Sequence[CamFollowerPair], inputs: Array, lift: Jet, *, all_round: bool = False) -> Array:
         """For each input, the least margin of any demand, as a number of order 1; negative where one is not met.
 
         Inputs that go `all_round` the cam also show whether the holes lie inside it, and whether it is in one piece.
@@ -85,7 +85,7 @@ class _Demands:
         return np.where(np.isnan(margins), -np.pi, margins)
 
 
-def _has_neck(drive: Drive, touch: Contact, inputs: Array) -> bool:
+def _has_neck(drive: CamFollowerPair, touch: CamContact, inputs: Array) -> bool:
     """Whether two flanks of a tall, narrow lobe run into each other."""
     if abs(touch.pressure_angle).max() < NECKING or not drive.lift.repeats or drive.lift.steps[1]:
         return False
@@ -94,7 +94,7 @@ def _has_neck(drive: Drive, touch: Contact, inputs: Array) -> bool:
 
 
 @dataclass(frozen=True)
-class _Size:
+class _SizeCandidate:
     """If no size `meets` the demands, this is the one that comes nearest."""
 
     value: float
@@ -111,7 +111,7 @@ class Sizing:
 
     design: Cam
     lift: Lift
-    family: Callable[[float], Sequence[Drive]]
+    family: Callable[[float], Sequence[CamFollowerPair]]
     low: float
     high: float
     holes: Holes
@@ -138,7 +138,7 @@ class Sizing:
         works = size.meets and all(measure(drive).reach.high < self.room for drive in self.family(size.value))
         return f"{self.remedy(size.value)} would pass" if works else self.otherwise
 
-    def _demands(self, *thumbs: str) -> _Demands:
+    def _demands(self, *thumbs: str) -> _Constraints:
         """What the design states and what any cam needs, with the rules of thumb that are named."""
         limits, follower, mill = self.design.limits, self.design.follower, self.design.mill
         angle = limits.steepest(follower) if "pressure_angle" in thumbs else limits.pressure_angle
@@ -147,14 +147,14 @@ class Sizing:
         hollow = max(limits.hollow_radius or 0.0, mill.cutter_radius if mill else 0.0)
         reach = max((abs(rim.flattened(0.01)).max() + wall + 1 for rim in self.holes.rims), default=0.0)
         angle = np.radians(angle or JAMMING_PRESSURE_ANGLE - 1)
-        demands = _Demands(angle, radius or 0.0, hollow, Holes(self.holes.rims, wall), reach)
+        demands = _Constraints(angle, radius or 0.0, hollow, Holes(self.holes.rims, wall), reach)
         if self.forces is None or limits.contact_stress is None:
             return demands
         # The roller's own curvature sets a floor under the stress. A limit below it is left to fail its check.
         stressed = replace(demands, forces=self.forces, stress=limits.contact_stress)
         return stressed if self._smallest(stressed).meets else demands
 
-    def _tightest(self, demands: _Demands, size: float) -> Array:
+    def _tightest(self, demands: _Constraints, size: float) -> Array:
         """Inputs that close in on the least margins: those that a search for the very least ends with."""
         drives, tried = self.family(size), []
 
@@ -164,11 +164,11 @@ class Sizing:
 
         return np.append(minimum(margins, self.lift.breaks, _SURVEY).at, tried[-1])
 
-    def _surveyed(self, demands: _Demands, inputs: Array) -> Callable[[float], float]:
+    def _surveyed(self, demands: _Constraints, inputs: Array) -> Callable[[float], float]:
         lift = self.lift(inputs, 2)
         return cache(lambda size: float(demands.margins(self.family(size), inputs, lift, all_round=True).min()))
 
-    def _smallest(self, demands: _Demands) -> _Size:
+    def _smallest(self, demands: _Constraints) -> _SizeCandidate:
         """Solves on a survey of inputs, adds those at which the answer is truly tightest, and solves again."""
         from scipy.optimize import brentq
 
@@ -177,18 +177,18 @@ class Sizing:
         margin = self._surveyed(demands, inputs)
         below, above = _bracket(margin, np.linspace(low, self.high, 49)[:-1] if np.isfinite(self.high) else growing)
         if margin(above) < 0:
-            return _Size(above, meets=False)
+            return _SizeCandidate(above, meets=False)
         size = below if margin(below) >= 0 else float(brentq(margin, below, above, rtol=1e-6))
         for _ in range(8):
             inputs, rough = np.union1d(inputs, self._tightest(demands, size)), size
             margin = self._surveyed(demands, inputs)
             below, above = _bracket(margin, np.maximum(rough * np.array([0.99999, 1.001, 1.01, 1.1, 2]), low))
             if margin(above) < 0:
-                return _Size(above, meets=False)
+                return _SizeCandidate(above, meets=False)
             size = below if margin(below) >= 0 else float(brentq(margin, below, above, xtol=1e-9))
             if size < rough * 1.0001:  # so near that the tightest places have not moved
                 break
-        return _Size(float(np.ceil(size * 1e7 - 0.01) / 1e7), meets=True)
+        return _SizeCandidate(float(np.ceil(size * 1e7 - 0.01) / 1e7), meets=True)
 
 
 def _bracket(margin: Callable[[float], float], trials: Array) -> tuple[float, float]:

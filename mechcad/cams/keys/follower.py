@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mechcad.cams.kinematics.guides import Guide, Slide, Swing
+from mechcad.cams.kinematics.followers import Guide, Oscillating, Translating
 from mechcad.errors import DesignError
 from mechcad.model.spec import Distance, Length, Number, Point, Spec
 
@@ -51,9 +51,9 @@ class Follower(Spec):
         """`datum` is the direction from the cam to the pivot. The default is that from the origin."""
         flat, radius = self.type == "flat", (self.radius or 0.0) if self.type == "roller" else 0.0
         if self.pivot is None:
-            return Slide(flat, radius, self.offset)
+            return Translating(flat, radius, self.offset)
         pivot = complex(*self.pivot)
-        return Swing(flat, radius, pivot, datum or pivot, self.arm or 0.0, self.face_offset if flat else 0.0)
+        return Oscillating(flat, radius, pivot, datum or pivot, self.arm or 0.0, self.face_offset if flat else 0.0)
 
 
 class ReturnRoller(Spec):

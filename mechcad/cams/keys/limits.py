@@ -13,7 +13,7 @@ JAMMING_PRESSURE_ANGLE = 85.0
 _CURVATURE_RADIUS = 1.0
 
 
-class Limits(Spec):
+class CamLimits(Spec):
     """A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns."""
 
     pressure_angle: Annotated[Number, Field(gt=0, lt=JAMMING_PRESSURE_ANGLE)] | None = None

@@ -9,7 +9,7 @@ from mechcad.model.spec import Length, NonNegative, Number, Positive, Spec
 Poisson = Annotated[Number, Field(ge=0, le=0.5)]
 
 
-class Loads(Spec):
+class CamLoads(Spec):
     """What acts on the follower, along its travel. For a swinging follower each is taken at the end of `arm`."""
 
     mass: NonNegative = 0.0

@@ -7,7 +7,7 @@ from pydantic import Field
 from mechcad.model.spec import Length, Point, Spec
 
 
-class Plate(Spec):
+class CamPlate(Spec):
     """The material of a cam that slides, and the holes that fix it."""
 
     thickness: Length = 6.0

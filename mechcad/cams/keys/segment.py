@@ -31,7 +31,7 @@ _OWN_KEYS = {
 }
 
 
-class Rates(Spec):
+class EndRates(Spec):
     """What a polynomial must match at one end, in lift per degree of the cam, or per length of a linear one."""
 
     velocity: Number | None = None
@@ -53,9 +53,9 @@ class Stretch(Tabulated):
     """For constant-velocity: the share of the segment spent speeding up, and again slowing down. The default is 0.1."""
     blend_law: Literal["cycloidal", "harmonic", "constant-acceleration"] | None = None
     """For constant-velocity: the law whose halves make the blends. The default is cycloidal."""
-    start: Rates | None = None
+    start: EndRates | None = None
     """For polynomial: the rates at its start."""
-    end: Rates | None = None
+    end: EndRates | None = None
     """For polynomial: the rates at its end."""
     formula: str | None = None
 

@@ -7,27 +7,27 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mechcad.cams.analysis.analysis import CamAnalysis, combined
 from mechcad.cams.analysis.checks import pivot_check
+from mechcad.cams.analysis.flank import CamFlank
 from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
 from mechcad.cams.analysis.sizing import Sizing
-from mechcad.cams.analysis.study import Study, combined
-from mechcad.cams.analysis.trial import Edge
-from mechcad.cams.analysis.wall import Wall
+from mechcad.cams.analysis.verification import ExportedFlank
 from mechcad.cams.kinds.disc import disc_sizing
 from mechcad.cams.kinds.turning import base_radius, base_sizing, remedy_with
-from mechcad.cams.kinematics.drive import Drive, rest_position
-from mechcad.cams.kinematics.guides import Swing
+from mechcad.cams.kinematics.drive import CamFollowerPair, rest_position
+from mechcad.cams.kinematics.followers import Oscillating
 from mechcad.cams.kinematics.measures import Range
 from mechcad.cams.motion.programme import turning_lift
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Jet
 from mechcad.geometry.outline import Outline
+from mechcad.kit.mounting import Mounting, ShaftMount
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.scene import COLOURS, Body
 from mechcad.model.solution import Solution
 from mechcad.model.units import Units
-from mechcad.model.wheel import Mounting, Wheel
 
 if TYPE_CHECKING:
     from mechcad.cams.design import ConjugateCam
@@ -38,8 +38,8 @@ def solve_conjugate(design: ConjugateCam, context: Context) -> Solution:
     first = disc_sizing(design, turning_lift(design.motion, context, swings=design._swings), units)
     base = base_radius(design.base_radius, first, units)
     (lifting,) = first.family(base)
-    pair = _Pair(design, first, _return_sizing(design, lifting, first, units), units)
-    study = Study(design, design._scale(units), pair.walls(base))
+    pair = _ConjugateSizes(design, first, _return_sizing(design, lifting, first, units), units)
+    study = CamAnalysis(design, design._scale(units), pair.walls(base))
     returning = study.walls[1]
     spread = (lifting.rest - returning.drive.rest) * study.scale.factor()
     sizes = {
@@ -51,21 +51,21 @@ def solve_conjugate(design: ConjugateCam, context: Context) -> Solution:
     return study.solution(sizes, lambda: _made(design, study, sizes["outer_radius_mm"]))
 
 
-def _return_sizing(design: ConjugateCam, lifting: Drive, first: Sizing, units: Units) -> Sizing:
+def _return_sizing(design: ConjugateCam, lifting: CamFollowerPair, first: Sizing, units: Units) -> Sizing:
     """The return roller has the same lift as the first, from a position beyond the shaft."""
     roller, stroke = design.return_roller, lifting.lift.stroke
     guide = replace(lifting.guide, radius=(roller.radius or lifting.guide.radius) + design.clearance)
-    if isinstance(guide, Swing):
+    if isinstance(guide, Oscillating):
         guide = replace(guide, arm=roller.arm or guide.arm)
 
-    def family(base: float) -> list[Drive]:
+    def family(base: float) -> list[CamFollowerPair]:
         return [replace(lifting, guide=guide, rest=-rest_position(guide, base) - stroke, gap=design.clearance)]
 
     return replace(base_sizing(design, lifting.lift, guide, family, first.holes, units), room=first.room)
 
 
 @dataclass(frozen=True, eq=False)
-class _Pair:
+class _ConjugateSizes:
     """The sizes of the two cams, which are tied together by one base radius or by the follower's spread."""
 
     design: ConjugateCam
@@ -77,12 +77,15 @@ class _Pair:
     def _stated_spread(self) -> float:
         return self.design.return_roller.spacing or float(np.radians(self.design.return_roller.angle or 0))
 
-    def walls(self, base: float) -> list[Wall]:
+    def walls(self, base: float) -> list[CamFlank]:
         first, second = self.first, self.second
         if self._stated_spread:
             second = replace(second, remedy=lambda other: self._spread_text(base, other))
             other, advice = self._return_base(base), remedy_with(first, self.units, self._wider).advice
-            return [Wall.of(first.family(base)[0], advice), Wall.of(second.family(other)[0], second.advice, "return")]
+            return [
+                CamFlank.of(first.family(base)[0], advice),
+                CamFlank.of(second.family(other)[0], second.advice, "return"),
+            ]
         both = replace(
             first,
             family=lambda size: [*first.family(size), *second.family(size)],
@@ -90,7 +93,10 @@ class _Pair:
             high=min(first.high, second.high),
         )
         other = base_radius(self.design.base_radius, second, self.units, "return_roller")
-        return [Wall.of(first.family(base)[0], both.advice), Wall.of(second.family(other)[0], both.advice, "return")]
+        return [
+            CamFlank.of(first.family(base)[0], both.advice),
+            CamFlank.of(second.family(other)[0], both.advice, "return"),
+        ]
 
     def _spread(self, base: float, other: float) -> float:
         return self.first.family(base)[0].rest - self.second.family(other)[0].rest
@@ -117,7 +123,7 @@ class _Pair:
         return other
 
 
-def _made(design: ConjugateCam, study: Study, outer: float) -> Solution:
+def _made(design: ConjugateCam, study: CamAnalysis, outer: float) -> Solution:
     room = min(wall.measures.reach.low for wall in study.walls)
     mounting = Mounting.of(design.part, design.limits.wall, study.scale.units, room + 1e-9)
     parts = {wall: mounting.part(wall.named("cam"), wall.outline(), design.output) for wall in study.walls}
@@ -131,10 +137,10 @@ def _made(design: ConjugateCam, study: Study, outer: float) -> Solution:
     cams = [cam_body(study, parts[each.wall], each.level.low, COLOURS[2 * k]) for k, each in enumerate(rollers)]
     scene = cam_scene(study, [*cams, *_follower(rollers[0], rollers[1], Range(-GAP - thickness, -GAP), mounting.bore)])
     made = Solution(checks, {"bore_mm": mounting.bore}, parts=list(parts.values()), scene=scene)
-    return combined(made, study.tried({wall: Edge(part) for wall, part in parts.items()}))
+    return combined(made, study.tried({wall: ExportedFlank(part) for wall, part in parts.items()}))
 
 
-def _phase(part: Wheel) -> Check:
+def _phase(part: ShaftMount) -> Check:
     if part.bolts or (part.bore and part.bore_shape != "round"):
         return Check("phase", "pass", f"the {'bolts keep' if part.bolts else 'shaft keeps'} the two cams in step")
     message = 'nothing keeps the two cams in step; give part.bore_shape = "keyed" or "d", or part.bolts'
@@ -144,7 +150,7 @@ def _phase(part: Wheel) -> Check:
 def _follower(first: StandIn, second: StandIn, level: Range, bore: float) -> list[Body]:
     """Two arms on one pivot, or a yoke with a slot for the shaft."""
     drive, middle = first.wall.drive, level.low + level.size / 2
-    if isinstance(drive.guide, Swing):
+    if isinstance(drive.guide, Oscillating):
         return [*first.bodies(Range(middle, level.high)), *second.bodies(Range(level.low, middle))]
     far, shaft = 1j * (second.wall.drive.rest - drive.rest), -complex(drive.guide.offset, drive.rest)
     half, radius, holes = max(first.half_width, second.half_width), bore / 2 + GAP / 4, []

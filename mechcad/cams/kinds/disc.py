@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from mechcad.cams.analysis.analysis import CamAnalysis, combined
 from mechcad.cams.analysis.checks import pivot_check
+from mechcad.cams.analysis.flank import CamFlank
 from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
 from mechcad.cams.analysis.sizing import Sizing
-from mechcad.cams.analysis.study import Study, combined
-from mechcad.cams.analysis.trial import Edge
-from mechcad.cams.analysis.wall import Wall
+from mechcad.cams.analysis.verification import ExportedFlank
 from mechcad.cams.kinds.turning import base_radius, base_sizing, shaft_holes
-from mechcad.cams.kinematics.drive import Drive, rest_position
-from mechcad.cams.kinematics.following import follow
-from mechcad.cams.kinematics.guides import Swing
+from mechcad.cams.kinematics.drive import CamFollowerPair, rest_position
+from mechcad.cams.kinematics.followers import Oscillating
+from mechcad.cams.kinematics.inverse_cam import follow
 from mechcad.cams.kinematics.measures import Range, measure
 from mechcad.cams.kinematics.profile import Profile
 from mechcad.cams.motion.lift import Lift
@@ -27,10 +27,10 @@ from mechcad.errors import DesignError, GeometryError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.outline import Outline
 from mechcad.geometry.search import maximum
+from mechcad.kit.mounting import Mounting
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
 from mechcad.model.units import Units
-from mechcad.model.wheel import Mounting
 
 if TYPE_CHECKING:
     from mechcad.cams.common import TurningCam
@@ -44,7 +44,7 @@ def solve_disc(design: DiscCam, context: Context) -> Solution:
     if design.profile is None:
         sizing = disc_sizing(design, turning_lift(design.motion or (), context, swings=design._swings), units)
         base = base_radius(design.base_radius, sizing, units)
-        wall = Wall.of(sizing.family(base)[0], sizing.advice)
+        wall = CamFlank.of(sizing.family(base)[0], sizing.advice)
         return _solution(design, wall, wall.outline, base, units)
     movable = '; profile.origin = "hole" or "middle" moves it there' * (design.profile.type == "file")
     profile = _sound_profile(design.profile.curve(context, "profile"), units, movable)
@@ -55,16 +55,16 @@ def solve_disc(design: DiscCam, context: Context) -> Solution:
 def disc_sizing(design: TurningCam, lift: Lift, units: Units) -> Sizing:
     guide = design.follower.guide()
 
-    def family(base: float) -> list[Drive]:
-        return [Drive(guide, design._feed, lift, rest_position(guide, base))]
+    def family(base: float) -> list[CamFollowerPair]:
+        return [CamFollowerPair(guide, design._feed, lift, rest_position(guide, base))]
 
     sizing = base_sizing(design, lift, guide, family, shaft_holes(design, units), units)
-    return replace(sizing, room=abs(guide.pivot)) if isinstance(guide, Swing) else sizing
+    return replace(sizing, room=abs(guide.pivot)) if isinstance(guide, Oscillating) else sizing
 
 
-def _solution(design: DiscCam, wall: Wall, outline: Callable[[], Outline], base: float, units: Units) -> Solution:
+def _solution(design: DiscCam, wall: CamFlank, outline: Callable[[], Outline], base: float, units: Units) -> Solution:
     thickness, outer = design.part.thickness, wall.measures.reach.high
-    study = Study(design, design._scale(units), [wall])
+    study = CamAnalysis(design, design._scale(units), [wall])
     mounting = Mounting.of(design.part, design.limits.wall, units, base)
 
     def make() -> Solution:
@@ -73,7 +73,7 @@ def _solution(design: DiscCam, wall: Wall, outline: Callable[[], Outline], base:
         follower = StandIn(study, wall, Range(0, thickness), outer / 8).bodies(Range(-GAP - thickness / 2, -GAP))
         scene = cam_scene(study, [cam_body(study, part), *follower])
         made = Solution(checks, {"bore_mm": mounting.bore}, parts=[part], scene=scene)
-        return combined(made, study.tried({wall: Edge(part)}))
+        return combined(made, study.tried({wall: ExportedFlank(part)}))
 
     return study.solution({"base_radius_mm": base, "outer_radius_mm": outer}, make)
 
@@ -95,7 +95,7 @@ def _sound_profile(curve: Curve, units: Units, movable: str) -> Profile:
     return profile
 
 
-def _given_wall(design: DiscCam, profile: Profile, units: Units) -> Wall:
+def _given_wall(design: DiscCam, profile: Profile, units: Units) -> CamFlank:
     guide = design.follower.guide()
     outer = maximum(lambda t: abs(profile.curve(t)), profile.curve.breaks).value
     if outer + guide.radius >= guide.reaches[1]:
@@ -104,6 +104,8 @@ def _given_wall(design: DiscCam, profile: Profile, units: Units) -> Wall:
         )
     following = follow(profile, guide, design._feed.sense)
     lift = Lift.of(following.position, repeats=True)
-    drive = Drive(guide, design._feed, lift, lift.lowest)
+    drive = CamFollowerPair(guide, design._feed, lift, lift.lowest)
     measures = profile.measured(measure(drive))
-    return Wall(drive, measures, lambda limit: _CURES.get(limit, "round the profile there"), bridges=following.bridges)
+    return CamFlank(
+        drive, measures, lambda limit: _CURES.get(limit, "round the profile there"), bridges=following.bridges
+    )

@@ -8,23 +8,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from mechcad.cams.analysis.analysis import CamAnalysis, combined
+from mechcad.cams.analysis.flank import CamFlank, two_walls
 from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
-from mechcad.cams.analysis.study import Study, combined
-from mechcad.cams.analysis.trial import Edge
-from mechcad.cams.analysis.wall import Wall, two_walls
+from mechcad.cams.analysis.verification import ExportedFlank
 from mechcad.cams.kinds.turning import base_radius, base_sizing, remedy_with, shaft_holes
-from mechcad.cams.kinematics.drive import Drive, rest_position
+from mechcad.cams.kinematics.drive import CamFollowerPair, rest_position
 from mechcad.cams.kinematics.measures import Range, measure
 from mechcad.cams.motion.programme import turning_lift
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import points_of
 from mechcad.geometry.outline import Outline
+from mechcad.kit.mounting import Mounting
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.context import Context
 from mechcad.model.part import Part, Prism
 from mechcad.model.scene import STEEL, Scene
 from mechcad.model.solution import Solution
-from mechcad.model.wheel import Mounting
 
 if TYPE_CHECKING:
     from mechcad.cams.design import GrooveCam
@@ -42,8 +42,8 @@ def solve_groove(design: GrooveCam, context: Context) -> Solution:
     lift, gap = turning_lift(design.motion, context, swings=design._swings), design.clearance / 2
     gauge = replace(roller, radius=roller.radius + gap)
 
-    def family(base: float) -> list[Drive]:
-        return two_walls(Drive(roller, design._feed, lift, rest_position(gauge, base)), design.clearance)
+    def family(base: float) -> list[CamFollowerPair]:
+        return two_walls(CamFollowerPair(roller, design._feed, lift, rest_position(gauge, base)), design.clearance)
 
     def larger_disc(base: float) -> str | None:
         needed = measure(family(base)[1]).reach.high + _sound_rim(design)
@@ -54,8 +54,8 @@ def solve_groove(design: GrooveCam, context: Context) -> Solution:
     sizing = remedy_with(sizing, units, larger_disc)
     base = base_radius(design.base_radius, sizing, units)
     inner, outer = family(base)
-    walls = [Wall.of(inner, sizing.advice, "inner"), Wall.of(outer, sizing.advice, "outer")]
-    study = Study(design, design._scale(units), walls)
+    walls = [CamFlank.of(inner, sizing.advice, "inner"), CamFlank.of(outer, sizing.advice, "outer")]
+    study = CamAnalysis(design, design._scale(units), walls)
     needed = walls[1].measures.reach.high + _sound_rim(design)
     radius = float(np.ceil(2 * needed - 1e-9) / 2) if design.outer_radius == "auto" else design.outer_radius
     mounting = Mounting.of(design.part, design.limits.wall, units, base - max(_seat(design) - _WEB, 0))
@@ -82,7 +82,7 @@ class _Grooved:
     """`needed` is the outer radius that leaves a sound rim."""
 
     design: GrooveCam
-    study: Study
+    study: CamAnalysis
     mounting: Mounting
     radius: float
     needed: float
@@ -98,7 +98,7 @@ class _Grooved:
         island = layer.part("inner_plate", inside, design.output)
         ring = Part("outer_plate", design.output, rim, (outside,), depth)
         checks = [*mounting.check(island, advice=inner.more_wall), self._rim(), *self._hub()]
-        tried = study.tried({inner: Edge(island), outer: Edge(ring, 1)})
+        tried = study.tried({inner: ExportedFlank(island), outer: ExportedFlank(ring, 1)})
         if any(check.status == "fail" for check in checks):
             backing = replace(whole, name="backing_plate", thickness=thickness - depth)
             return combined(Solution(checks, scene=self._scene([backing, island, ring])), tried)

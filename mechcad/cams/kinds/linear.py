@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mechcad.cams.analysis.analysis import CamAnalysis
+from mechcad.cams.analysis.flank import CamFlank, two_walls
 from mechcad.cams.analysis.sizing import Holes, Sizing
-from mechcad.cams.analysis.study import Study
-from mechcad.cams.analysis.wall import Wall, two_walls
 from mechcad.cams.kinds.linear_plate import made
-from mechcad.cams.kinematics.drive import Drive, Feed
-from mechcad.cams.kinematics.guides import Guide, Swing
+from mechcad.cams.kinematics.drive import CamFollowerPair, CamMotion
+from mechcad.cams.kinematics.followers import Guide, Oscillating
 from mechcad.cams.motion.lift import Lift
 from mechcad.cams.motion.programme import sliding_lift
 from mechcad.errors import DesignError
@@ -31,8 +31,8 @@ def solve_linear(design: LinearCam, context: Context) -> Solution:
     guide, gap = _guide(design, lift, sense), design.clearance / 2 if design.form == "slot" else 0.0
     rest = _rest(guide, design.base_height + guide.radius + gap, lift.stroke, units)
 
-    def family(stretch: float) -> list[Drive]:
-        drive = Drive(guide, Feed(drift=-sense * stretch), lift, rest)
+    def family(stretch: float) -> list[CamFollowerPair]:
+        drive = CamFollowerPair(guide, CamMotion(drift=-sense * stretch), lift, rest)
         return two_walls(drive, design.clearance) if design.form == "slot" else [drive]
 
     def remedy(stretch: float) -> str:
@@ -41,8 +41,8 @@ def solve_linear(design: LinearCam, context: Context) -> Solution:
     otherwise = "no length meets every limit, so change the law or move the pivot"
     advice = Sizing(design, lift, family, 1, np.inf, Holes(), remedy, None, otherwise).advice
     names = ("lower", "upper") if design.form == "slot" else ("",)
-    walls = [Wall.of(drive, advice, name) for drive, name in zip(family(1), names, strict=True)]
-    study = Study(design, scale, walls)
+    walls = [CamFlank.of(drive, advice, name) for drive, name in zip(family(1), names, strict=True)]
+    study = CamAnalysis(design, scale, walls)
     return study.solution({"travel_mm": lift.width}, lambda: made(design, study))
 
 
@@ -52,19 +52,19 @@ def _guide(design: LinearCam, lift: Lift, sense: int) -> Guide:
     if not guide.flat:
         return guide
     slowest, fastest = maxima(lambda x: sense * lift(x, 1).d(1) * [[-1], [1]], lift.breaks)
-    if isinstance(guide, Swing) and slowest.value > -1e-9:
+    if isinstance(guide, Oscillating) and slowest.value > -1e-9:
         way = f"{'rise' if sense > 0 else 'fall'} all the way, never at rest"
         problem = f"a swinging flat face on a cam that slides {design.direction} must {way}"
-    elif not isinstance(guide, Swing) and fastest.value + slowest.value > 1e-9:
+    elif not isinstance(guide, Oscillating) and fastest.value + slowest.value > 1e-9:
         problem = "a sliding flat face can ride only a wedge, which is one constant-velocity segment with blend = 0"
     else:
-        return replace(guide, flat=isinstance(guide, Swing))
+        return replace(guide, flat=isinstance(guide, Oscillating))
     raise DesignError(f"{problem}; use a roller or a knife for this motion", "follower.type")
 
 
 def _rest(guide: Guide, height: float, stroke: float, units: Units) -> float:
     """The position that puts the follower's origin at this height."""
-    if not isinstance(guide, Swing):
+    if not isinstance(guide, Oscillating):
         return height
     drop, arm = guide.pivot.imag - height, complex(guide.arm, guide.face_offset)
     rest = float(np.arccos(drop / abs(arm)) + np.angle(arm))

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from mechcad.cams.analysis.analysis import CamAnalysis, combined
 from mechcad.cams.analysis.checks import pivot_check
+from mechcad.cams.analysis.flank import CamFlank, trimmed
 from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
-from mechcad.cams.analysis.study import Study, combined
-from mechcad.cams.analysis.trial import Edge
-from mechcad.cams.analysis.wall import Wall, trimmed
+from mechcad.cams.analysis.verification import ExportedFlank
 from mechcad.cams.kinematics.measures import Range
 from mechcad.geometry import shapes
 from mechcad.geometry.contour import points_of, xy
@@ -33,7 +33,7 @@ _WALL = 1.5  # the rule of thumb round a hole
 
 
 @dataclass(frozen=True, eq=False)
-class _Track:
+class _ExtendedFlank:
     """A wall, with a straight overrun before the motion and after it."""
 
     curves: list[Curve]
@@ -41,7 +41,7 @@ class _Track:
     end: complex
 
     @classmethod
-    def of(cls, wall: Wall, overrun: float) -> _Track:
+    def of(cls, wall: CamFlank, overrun: float) -> _ExtendedFlank:
         curves, drive = wall.drive.surface(), wall.drive
         start, end = complex(curves[0](curves[0].start)), complex(curves[-1](curves[-1].end))
         if not overrun:
@@ -52,9 +52,9 @@ class _Track:
         return cls(curves, start - before, end + after)
 
 
-def made(design: LinearCam, study: Study) -> Solution:
+def made(design: LinearCam, study: CamAnalysis) -> Solution:
     walls, plate, units = study.walls, design.part, study.scale.units
-    tracks = [_Track.of(wall, design.overrun) for wall in walls]
+    tracks = [_ExtendedFlank.of(wall, design.overrun) for wall in walls]
     if (lowest := min(walls[0].measures.reach.low, tracks[0].start.imag, tracks[0].end.imag)) < 0.01:
         needed = units.at_least(design.base_height - lowest + _WALL)
         message = f"the track runs off the cam's lower edge; base_height ≥ {needed} would pass"
@@ -71,10 +71,10 @@ def made(design: LinearCam, study: Study) -> Solution:
     checks = [*_hole_check(design, study, part), *([] if slots else _pivot_check(design, study, part))]
     scene = _scene(study, part, max(height / 8, length / 40))
     found = Solution(checks, {"length_mm": length, "height_mm": height}, parts=[part], scene=scene)
-    return combined(found, study.tried(dict.fromkeys(walls, Edge(part, len(slots))), design.overrun))
+    return combined(found, study.tried(dict.fromkeys(walls, ExportedFlank(part, len(slots))), design.overrun))
 
 
-def _slot(lower: _Track, upper: _Track, walls: Sequence[Wall]) -> Outline:
+def _slot(lower: _ExtendedFlank, upper: _ExtendedFlank, walls: Sequence[CamFlank]) -> Outline:
     def cap(start: complex, end: complex) -> Curve:
         return shapes.arc((start + end) / 2, start, np.pi * walls[0].drive.feed.sense)
 
@@ -89,7 +89,7 @@ def _frame(slot: Outline, margin: float) -> Outline:
     return Outline.polygon([left, right, right + 1j * top, left + 1j * top])
 
 
-def _pivot_check(design: LinearCam, study: Study, part: Part) -> list[Check]:
+def _pivot_check(design: LinearCam, study: CamAnalysis, part: Part) -> list[Check]:
     """Against the stretch of the plate that passes under the pivot, if any does."""
     if design.follower.pivot is None:
         return []
@@ -99,7 +99,7 @@ def _pivot_check(design: LinearCam, study: Study, part: Part) -> list[Check]:
     return [] if passing.is_empty else pivot_check(design.follower, passing.bounds[3], study.scale)
 
 
-def _hole_check(design: LinearCam, study: Study, part: Part) -> list[Check]:
+def _hole_check(design: LinearCam, study: CamAnalysis, part: Part) -> list[Check]:
     """The least material between a fixing hole and an edge, the slot or another hole."""
     if not design.part.holes:
         return []
@@ -132,7 +132,7 @@ def _nearest_place(solid: shapely.Polygon, centers: Array, k: int, radius: float
     return complex(points_of(shapely.shortest_line(room, shapely.Point(xy(centers[k]))))[0])
 
 
-def _scene(study: Study, part: Part, size: float) -> Scene:
+def _scene(study: CamAnalysis, part: Part, size: float) -> Scene:
     drive, thickness = study.walls[0].drive, part.thickness
     slope = 0.0 if study.scale.swings else float(np.arctan(drive.feed.sense * drive.lift.rise / drive.lift.width))
     follower = StandIn(study, study.walls[0], Range(0, thickness), size, tilt=slope)

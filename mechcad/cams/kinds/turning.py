@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.cams.analysis.sizing import SMALLEST, Holes, Sizing
-from mechcad.cams.kinematics.drive import Drive
-from mechcad.cams.kinematics.guides import Guide
+from mechcad.cams.kinematics.drive import CamFollowerPair
+from mechcad.cams.kinematics.followers import Guide
 from mechcad.cams.motion.lift import Lift
 from mechcad.errors import DesignError
+from mechcad.kit.mounting import Mounting
 from mechcad.model.units import Units
-from mechcad.model.wheel import Mounting
 
 if TYPE_CHECKING:
     from mechcad.cams.common import TurningCam
@@ -30,7 +30,12 @@ def shaft_holes(design: TurningCam, units: Units, least_wall: float = 0.0) -> Ho
 
 
 def base_sizing(
-    design: TurningCam, lift: Lift, guide: Guide, family: Callable[[float], Sequence[Drive]], holes: Holes, units: Units
+    design: TurningCam,
+    lift: Lift,
+    guide: Guide,
+    family: Callable[[float], Sequence[CamFollowerPair]],
+    holes: Holes,
+    units: Units,
 ) -> Sizing:
     """Among the base radii on which the follower can rest, and from which it can rise by its stroke."""
     low, high = max(guide.reaches[0] - guide.radius, SMALLEST), guide.farthest_start(lift.stroke) - guide.radius

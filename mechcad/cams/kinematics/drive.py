@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mechcad.cams.kinematics.guides import Guide
+from mechcad.cams.kinematics.followers import Guide
 from mechcad.cams.motion.lift import Lift
 from mechcad.geometry import shapes
 from mechcad.geometry.curve import Curve
@@ -18,7 +18,7 @@ from mechcad.geometry.search import INSIDE
 
 
 @dataclass(frozen=True)
-class Feed:
+class CamMotion:
     """A cam's steady motion, for a unit of input: it turns by `spin` about the origin, or slides by `drift` along x."""
 
     spin: float = 0.0
@@ -39,7 +39,7 @@ class Feed:
 
 
 @dataclass(frozen=True, eq=False)
-class Contact:
+class CamContact:
     """Each array is for the same inputs. `point` is in the fixed frame.
 
     `radius` is the surface's radius of curvature where it is convex, negative where it is undercut, and
@@ -61,7 +61,7 @@ def rest_position(guide: Guide, base_radius: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Drive:
+class CamFollowerPair:
     """One surface of a cam, and its follower, whose position is `rest` plus the lift.
 
     `side` is 1 for a surface inside or under the follower's path, and -1 for the far wall of a groove. A negative
@@ -70,7 +70,7 @@ class Drive:
     """
 
     guide: Guide
-    feed: Feed
+    feed: CamMotion
     lift: Lift
     rest: float
     side: int = 1
@@ -93,7 +93,7 @@ class Drive:
     def follower(self) -> Motion:
         return Motion(lambda t, order: self.guide.pose(self.lift(t, order) + self.rest), self.lift.breaks)
 
-    def contact(self, inputs: Array, lift: Jet | None = None) -> Contact:
+    def contact(self, inputs: Array, lift: Jet | None = None) -> CamContact:
         """`lift` saves finding it again, if it is already known there to order 2."""
         guide, spin, hand = self.guide, self.feed.spin, self.side * self.feed.sense
         pose = guide.pose((self.lift(inputs, 2) if lift is None else lift.truncated(2)) + self.rest)
@@ -114,9 +114,9 @@ class Drive:
             hollow = np.where(bend < -1e-12, guide.radius - 1 / bend, np.inf)
         lean = normal * travel.conj() * self.push
         along_face = ((point - origin) * facing.conj()).real
-        return Contact(point, self.feed.sense * np.angle(lean), radius, hollow, lean.real, along_face)
+        return CamContact(point, self.feed.sense * np.angle(lean), radius, hollow, lean.real, along_face)
 
-    def points(self, inputs: Array, touch: Contact) -> dict[str, Array]:
+    def points(self, inputs: Array, touch: CamContact) -> dict[str, Array]:
         """The contact in the fixed frame, and in the cam's."""
         return {"contact": touch.point, "surface": self.feed.on_cam(touch.point, inputs)}
 

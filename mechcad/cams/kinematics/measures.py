@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.cams.kinematics.drive import Drive
+from mechcad.cams.kinematics.drive import CamFollowerPair
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, maxima
 
@@ -22,7 +22,7 @@ class Range:
 
 
 @dataclass(frozen=True)
-class Measures:
+class CamMeasures:
     """`peaks` are those of the velocity, acceleration and jerk, for a unit of input.
 
     `radius` and `hollow` are the least convex and concave radius, as in `Contact`. `reach` is the surface's
@@ -38,7 +38,7 @@ class Measures:
     reach: Range
 
 
-def measure(drive: Drive) -> Measures:
+def measure(drive: CamFollowerPair) -> CamMeasures:
     def quantities(inputs: Array) -> list[Array]:
         lift = drive.lift(inputs, 3)
         touch = drive.contact(inputs, lift)
@@ -61,7 +61,7 @@ def measure(drive: Drive) -> Measures:
         hollow = Extreme(-guide.radius, float(knocks.at[rise.argmax()]))
     seats = drive.seats() if drive.side > 0 else np.zeros(0, complex)
     lowest = np.min((abs(seats) if drive.feed.spin else seats.imag) - guide.radius, initial=-inner.value)
-    return Measures(
+    return CamMeasures(
         tuple(peaks),
         steepest,
         -radius,

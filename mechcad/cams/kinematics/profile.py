@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from mechcad.cams.kinematics.measures import Measures, Range
+from mechcad.cams.kinematics.measures import CamMeasures, Range
 from mechcad.geometry.contour import xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
@@ -62,7 +62,7 @@ class Profile:
             xy(self.curve(self.starts[span] + (self.ends - self.starts)[span] * step / counts[span]))
         )
 
-    def measured(self, measures: Measures) -> Measures:
+    def measured(self, measures: CamMeasures) -> CamMeasures:
         """With the measures of the whole surface, parts of which the follower may never touch.
 
         The least radii are placed by their direction from the axis.

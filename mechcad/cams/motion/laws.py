@@ -12,7 +12,7 @@ from mechcad.geometry.jet import Array
 
 
 @dataclass(frozen=True)
-class _Stage:
+class _SineInterval:
     """A stretch whose acceleration is `size * sin(phase)`, as the phase runs from one value to another."""
 
     width: float
@@ -29,7 +29,7 @@ class _Stage:
         return Waves.single(start, steady, -swing * np.exp(1j * first), rate)
 
 
-def _from_acceleration(*stages: _Stage) -> Law:
+def _from_acceleration(*stages: _SineInterval) -> Law:
     """The law that starts at rest and has an acceleration of this shape."""
     breaks, pieces, level, speed = [0.0], [], 0.0, 0.0
     for stage in stages:
@@ -47,18 +47,20 @@ def _from_coefficients(coefficients: Sequence[float] | Array) -> Law:
 _UP, _DOWN, _ARCH = (0.0, np.pi / 2), (np.pi / 2, np.pi), (0.0, np.pi)
 _STANDARD: dict[str, Callable[[], Law]] = {
     "dwell": lambda: _from_coefficients([0]),
-    "constant-acceleration": lambda: _from_acceleration(_Stage(1 / 2, 1), _Stage(1 / 2, -1)),
-    "harmonic": lambda: _from_acceleration(_Stage(1, 1, (np.pi / 2, 3 * np.pi / 2))),
-    "cycloidal": lambda: _from_acceleration(_Stage(1, 1, (0, 2 * np.pi))),
+    "constant-acceleration": lambda: _from_acceleration(_SineInterval(1 / 2, 1), _SineInterval(1 / 2, -1)),
+    "harmonic": lambda: _from_acceleration(_SineInterval(1, 1, (np.pi / 2, 3 * np.pi / 2))),
+    "cycloidal": lambda: _from_acceleration(_SineInterval(1, 1, (0, 2 * np.pi))),
     "modified-sine": lambda: _from_acceleration(
-        _Stage(1 / 8, 1, _UP), _Stage(3 / 4, 1, (np.pi / 2, 3 * np.pi / 2)), _Stage(1 / 8, -1, _DOWN)
+        _SineInterval(1 / 8, 1, _UP),
+        _SineInterval(3 / 4, 1, (np.pi / 2, 3 * np.pi / 2)),
+        _SineInterval(1 / 8, -1, _DOWN),
     ),
     "modified-trapezoid": lambda: _from_acceleration(
-        _Stage(1 / 8, 1, _UP),
-        _Stage(1 / 4, 1),
-        _Stage(1 / 4, 1, (np.pi / 2, 3 * np.pi / 2)),
-        _Stage(1 / 4, -1),
-        _Stage(1 / 8, -1, _DOWN),
+        _SineInterval(1 / 8, 1, _UP),
+        _SineInterval(1 / 4, 1),
+        _SineInterval(1 / 4, 1, (np.pi / 2, 3 * np.pi / 2)),
+        _SineInterval(1 / 4, -1),
+        _SineInterval(1 / 8, -1, _DOWN),
     ),
     "3-4-5": lambda: _from_coefficients([0, 0, 0, 10, -15, 6]),
     "4-5-6-7": lambda: _from_coefficients([0, 0, 0, 0, 35, -84, 70, -20]),
@@ -76,7 +78,9 @@ def constant_velocity(blend: float, shape: str) -> Law:
     if blend < 1e-9:
         return _from_coefficients([0, 1])
     (a, b), (c, d) = _BLENDS[shape]
-    return _from_acceleration(_Stage(blend, 1, (a, b)), _Stage(1 - 2 * blend, 0), _Stage(blend, -1, (c, d)))
+    return _from_acceleration(
+        _SineInterval(blend, 1, (a, b)), _SineInterval(1 - 2 * blend, 0), _SineInterval(blend, -1, (c, d))
+    )
 
 
 def boundary_polynomial(start: Sequence[float], end: Sequence[float]) -> Law:

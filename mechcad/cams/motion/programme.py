@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.cams.keys.segment import LinearSegment, Rates, Segment, Stretch
+from mechcad.cams.keys.segment import EndRates, LinearSegment, Segment, Stretch
 from mechcad.cams.motion import laws
 from mechcad.cams.motion.lift import Law, Lift
 from mechcad.errors import DesignError
@@ -122,9 +122,9 @@ class _Reader:
             factor = segment.lift * self.lift_unit / law.rise
         return law.stretched(law.breaks[0], width or law.width, factor, 0)
 
-    def _rates(self, stated: Rates | None, own: Sequence[Law], k: int, neighbour: int) -> list[float]:
+    def _rates(self, stated: EndRates | None, own: Sequence[Law], k: int, neighbour: int) -> list[float]:
         """At one end, in the unit parameter: as stated here, else as stated there, else as the neighbour has them."""
-        mine, theirs, theirs_now = stated or Rates(), Rates(), [0.0, 0.0, 0.0]
+        mine, theirs, theirs_now = stated or EndRates(), EndRates(), [0.0, 0.0, 0.0]
         if self.turns or 0 <= neighbour < len(own):
             law, segment = own[neighbour % len(own)], self.segments[neighbour % len(own)]
             theirs = (segment.end if neighbour < k else segment.start) or theirs

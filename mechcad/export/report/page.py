@@ -7,10 +7,10 @@ from pathlib import Path
 import jinja2
 
 from mechcad import __version__
-from mechcad.export.labels import figure_rows, verdict, worst_first
+from mechcad.export.formatting import figure_rows, verdict, worst_first
+from mechcad.export.report.animation import animation
 from mechcad.export.report.pictures import drawing_picture, part_picture
 from mechcad.export.report.plots import FRAME, charts
-from mechcad.export.report.stage import stage
 from mechcad.export.report.tables import short_tables
 from mechcad.model.result import Result
 from mechcad.model.scene import Scene
@@ -29,7 +29,7 @@ def environment() -> jinja2.Environment:
 def report_html(result: Result) -> str:
     solution, units, page = result.solution, result.units, environment().get_template("page.html")
     scene = solution.scene or Scene(())
-    moving = stage(scene, units) if solution.scene else None
+    moving = animation(scene, units) if solution.scene else None
     return page.render(
         design=result.design,
         units=units,
@@ -37,7 +37,7 @@ def report_html(result: Result) -> str:
         verdict=verdict(result),
         figures=figure_rows(result),
         checks=worst_first(result.checks),
-        stage=moving,
+        animation=moving,
         legend=_legend(scene),
         charts=charts(solution.plots, scene, units, moving.data["inputs"] if moving else []),
         frame=FRAME,

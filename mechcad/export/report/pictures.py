@@ -14,7 +14,7 @@ from mechcad.model.units import Units
 
 
 @dataclass(frozen=True)
-class Stroke:
+class SvgPath:
     name: str
     colour: str
     path: str
@@ -29,7 +29,7 @@ class Picture:
     name: str
     caption: str = ""
     view: str = ""
-    strokes: tuple[Stroke, ...] = ()
+    strokes: tuple[SvgPath, ...] = ()
 
 
 def part_picture(part: Part, units: Units) -> Picture:
@@ -42,8 +42,8 @@ def part_picture(part: Part, units: Units) -> Picture:
         return Picture(part.name, count if part.outline else f"{count}, a solid with no cutting file")
     caption = f"{count}, {_size(contours[:1], units)}, {units.length(part.thickness)} thick"
     strokes = (
-        Stroke("cut", "#1d2733", path_data(contours, 4), fill="#e8edf3"),
-        Stroke("marks", "#2b6cb0", path_data(part.marks, 4)),
+        SvgPath("cut", "#1d2733", path_data(contours, 4), fill="#e8edf3"),
+        SvgPath("marks", "#2b6cb0", path_data(part.marks, 4)),
     )
     return Picture(part.name, caption, _view(contours), strokes)
 
@@ -52,7 +52,7 @@ def drawing_picture(drawing: Drawing, units: Units) -> Picture:
     """Where the colours run out and repeat, the later layer is dashed."""
     colours = [layer_colour(name, number) for number, name in enumerate(drawing.layers)]
     strokes = tuple(
-        Stroke(name, colours[number], path_data(layer, 3), dashed=colours[number] in colours[:number])
+        SvgPath(name, colours[number], path_data(layer, 3), dashed=colours[number] in colours[:number])
         for number, (name, layer) in enumerate(drawing.layers.items())
         if layer
     )

@@ -17,7 +17,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mechcad.export.labels import number_text, unit_sign
+from mechcad.export.formatting import number_text, unit_sign
 from mechcad.geometry.jet import Array
 from mechcad.model.scene import COLOURS, Plot, Scene
 from mechcad.model.units import Units
@@ -43,7 +43,7 @@ _DRAWING = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Line:
+class ChartLine:
     """`readings` are its values at the frames of the moving picture, with spaces between them."""
 
     name: str
@@ -61,7 +61,7 @@ class Chart:
     svg: Markup
     start: float
     end: float
-    lines: list[Line]
+    lines: list[ChartLine]
     limits: list[str]
 
 
@@ -111,7 +111,7 @@ def _chart(plot: Plot, input_label: str, input_unit: str, frames: Array) -> Char
     for (name, values), colour in zip(plot.series.items(), cycle(COLOURS)):
         axes.plot(plot.inputs, values, color=colour, linewidth=1.4, scalex=False, scaley=False)
         readings = np.where((frames >= start) & (frames <= end), np.interp(frames, plot.inputs, values), np.nan)
-        lines.append(Line(name, colour, _listed(readings, high - low)))
+        lines.append(ChartLine(name, colour, _listed(readings, high - low)))
     for limit in plot.limits:
         axes.axhline(limit, color="#b3261e", linewidth=0.9, linestyle="--")
     axes.set_xlim(start, end)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from mechcad.export.labels import FigureRow, figure_row, number_text
+from mechcad.export.formatting import FigureRow, figure_row, number_text
 from mechcad.geometry.jet import Array
 from mechcad.model.result import Result, in_units
 from mechcad.model.solution import Figure
@@ -15,13 +15,13 @@ MOST_COLUMNS = 10
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     name: str
     headings: list[FigureRow]
     rows: list[list[str]]
 
 
-def short_tables(result: Result) -> list[Table]:
+def short_tables(result: Result) -> list[ReportTable]:
     """A larger table is data for a machine, and is left to its CSV file."""
     return [
         _table(name, in_units(columns, result.units), result.units)
@@ -30,9 +30,11 @@ def short_tables(result: Result) -> list[Table]:
     ]
 
 
-def _table(name: str, columns: Mapping[str, Array], units: Units) -> Table:
+def _table(name: str, columns: Mapping[str, Array], units: Units) -> ReportTable:
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return Table(name, [figure_row(heading, 0, units) for heading in columns], [list(map(_cell, row)) for row in rows])
+    return ReportTable(
+        name, [figure_row(heading, 0, units) for heading in columns], [list(map(_cell, row)) for row in rows]
+    )
 
 
 def _cell(value: Figure) -> str:

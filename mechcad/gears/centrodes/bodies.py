@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from mechcad.gears.rolling import MeshError, Pitch
-from mechcad.gears.teeth.toothing import Toothing
+from mechcad.gears.teeth.teeth import Toothing
 from mechcad.geometry import shapes
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.curve import Curve
@@ -21,7 +21,7 @@ _SHORTEN = "choose a shorter stretch, or a smaller module"
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class WheelShape:
     outline: Outline
     holes: tuple[Outline, ...] = ()
 
@@ -30,25 +30,25 @@ class Shape:
         return shapely.Polygon(outer, holes)
 
 
-def smooth_body(pitch: Pitch, width: float) -> Shape:
+def smooth_body(pitch: Pitch, width: float) -> WheelShape:
     curve = pitch.curve
     return _body(pitch, [curve], curve(np.linspace(curve.start, curve.end, 401)), width)
 
 
-def toothed_body(teeth: Toothing, width: float, tolerance: float) -> Shape:
+def toothed_body(teeth: Toothing, width: float, tolerance: float) -> WheelShape:
     body = _body(teeth.pitch, teeth.edge, teeth.floor, width)
     if not body.polygon(tolerance).is_valid:
         raise MeshError("with its teeth a wheel would overlap itself", cure=_SHORTEN)
     return body
 
 
-def _body(pitch: Pitch, edge: Sequence[Curve], floor: Array, width: float) -> Shape:
+def _body(pitch: Pitch, edge: Sequence[Curve], floor: Array, width: float) -> WheelShape:
     """`floor` has points along the foot of the working edge, from end to end. The material is `width` deep there."""
     if pitch.is_ring:
         center = points_of(shapely.envelope(shapely.multipoints(xy(floor))).centroid)[0].round(1)
-        return Shape(Outline.circle(np.ceil(abs(floor - center).max() + width - 1e-3), center), (Outline(edge),))
+        return WheelShape(Outline.circle(np.ceil(abs(floor - center).max() + width - 1e-3), center), (Outline(edge),))
     if pitch.curve.closed:
-        return Shape(Outline(edge))
+        return WheelShape(Outline(edge))
     first, last = complex(edge[0](edge[0].start)), complex(edge[-1](edge[-1].end))
     inward = 1j * pitch.side * (last - first) / abs(last - first)
     depths, leans = ((floor - first) / inward).real, abs(np.angle(np.diff(floor) / (last - first)))
@@ -57,13 +57,13 @@ def _body(pitch: Pitch, edge: Sequence[Curve], floor: Array, width: float) -> Sh
         behind = np.full(2, depths.max() + width)
     elif not (bulges and _is_convex(floor)) and (back := _parallel(floor, pitch.side * width)):
         joins = shapes.segment(last, complex(back(back.start))), shapes.segment(complex(back(back.end)), first)
-        return Shape(Outline([*edge, joins[0], back, joins[1]]))
+        return WheelShape(Outline([*edge, joins[0], back, joins[1]]))
     elif bulges:
         behind = width * np.cos(leans[[-1, 0]])  # an end that meets the chord at a slant would be a thin wedge
     else:
         raise MeshError("a sector would overlap itself", cure=_SHORTEN)
     corners = (np.array([last, first]) + inward * behind)[behind > width / 4]
-    return Shape(Outline([*edge, Contour.polyline([last, *corners, first]).curve()]))
+    return WheelShape(Outline([*edge, Contour.polyline([last, *corners, first]).curve()]))
 
 
 def _is_convex(points: Array) -> bool:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from mechcad.errors import DesignError
 from mechcad.gears.centrodes.solver import solve_centrodes
-from mechcad.gears.centrodes.wheels import Plates
+from mechcad.gears.centrodes.wheels import CentrodePlates
 from mechcad.gears.form import ToothKeys
 from mechcad.gears.limits import ToothLimits
 from mechcad.inputs.curves import CurveSpec
@@ -32,7 +32,7 @@ class PoseFormulas(Spec):
     """The first and last value of `t`. Each may be a formula, such as "2*pi"."""
 
 
-class RollingLimits(ToothLimits):
+class CentrodeLimits(ToothLimits):
     """A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns."""
 
     redraw_error: Length | None = None
@@ -59,9 +59,9 @@ class Centrodes(ToothKeys, Design):
     """The first and last input for the wheels. The default is the longest stretch that can roll."""
     module: Length | None = None
     """Gives the wheels teeth. Closed wheels get the nearest module that makes a whole number of them."""
-    limits: RollingLimits = RollingLimits()
+    limits: CentrodeLimits = CentrodeLimits()
     """What the wheels must meet."""
-    part: Plates = Plates()
+    part: CentrodePlates = CentrodePlates()
     """The material, and the holes in it."""
 
     @model_validator(mode="after")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.gears.centrodes.poles import FARTHEST, Poles
+from mechcad.gears.centrodes.centrodes import FARTHEST, CentrodePair
 from mechcad.gears.centrodes.wheels import Wheels
-from mechcad.geometry.clipping import drawn
 from mechcad.geometry.contour import Contour
+from mechcad.geometry.intervals import fit_intervals
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid
 from mechcad.model.scene import COLOURS, STEEL, Body, Drawing, Placement, Plot, Scene, Trace, planar, standing
@@ -26,16 +26,16 @@ class Lines:
     guides: Sequence[tuple[Contour, ...]]
 
     @classmethod
-    def of(cls, poles: Poles, tolerance: float) -> "Lines":
-        guides = [drawn(guide, [(guide.start, guide.end)], tolerance) for guide in poles.glide.guides]
+    def of(cls, poles: CentrodePair, tolerance: float) -> "Lines":
+        guides = [fit_intervals(guide, [(guide.start, guide.end)], tolerance) for guide in poles.glide.guides]
         if poles.translates or poles.pivots:
             return cls((), (), guides)
         reach = FARTHEST if poles.is_finite else _DRAWN
         near = poles.where(lambda t: poles.within(t, reach))
-        return cls(drawn(poles.fixed, near, tolerance), drawn(poles.moving, near, tolerance), guides)
+        return cls(fit_intervals(poles.fixed, near, tolerance), fit_intervals(poles.moving, near, tolerance), guides)
 
 
-def centrode_drawing(poles: Poles, lines: Lines) -> Drawing:
+def centrode_drawing(poles: CentrodePair, lines: Lines) -> Drawing:
     """The moving centrode and the rod are shown where they are at the first input."""
     pose = poles.glide.motion.pose(poles.glide.motion.breaks[0], 0)
     place = complex(np.exp(1j * pose.angle.value)), complex(pose.origin.value)
@@ -48,7 +48,7 @@ def centrode_drawing(poles: Poles, lines: Lines) -> Drawing:
     return Drawing("centrodes", layers)
 
 
-def centrode_columns(poles: Poles, samples: int) -> dict[str, Array]:
+def centrode_columns(poles: CentrodePair, samples: int) -> dict[str, Array]:
     glide = poles.glide
     t = np.linspace(glide.motion.breaks[0], glide.motion.breaks[-1], samples + 1)
     pose = glide.motion.pose(t, 1)
@@ -64,7 +64,7 @@ def centrode_columns(poles: Poles, samples: int) -> dict[str, Array]:
     }
 
 
-def centrode_plots(poles: Poles) -> list[Plot]:
+def centrode_plots(poles: CentrodePair) -> list[Plot]:
     glide = poles.glide
     t = grid(glide.motion.breaks, 720)
     pose = glide.motion.pose(t, 1)
@@ -77,7 +77,7 @@ def centrode_plots(poles: Poles) -> list[Plot]:
     return plots
 
 
-def centrode_scene(poles: Poles, lines: Lines, wheels: Wheels | None, inputs: Array) -> Scene:
+def centrode_scene(poles: CentrodePair, lines: Lines, wheels: Wheels | None, inputs: Array) -> Scene:
     """Over the `inputs` on which the wheels roll. Without wheels it shows the centrodes themselves."""
     glide = poles.glide
 

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.errors import GeometryError
-from mechcad.gears.centrodes.bodies import Shape, smooth_body, toothed_body
-from mechcad.gears.centrodes.glide import Glide
-from mechcad.gears.centrodes.redraw import redraw_check, smooth_paths, toothed_paths
-from mechcad.gears.centrodes.tracks import SLACK, Tracks
+from mechcad.gears.centrodes.bodies import WheelShape, smooth_body, toothed_body
+from mechcad.gears.centrodes.path_error import redraw_check, smooth_paths, toothed_paths
+from mechcad.gears.centrodes.rod_motion import RodMotion
+from mechcad.gears.centrodes.segments import SLACK, RollingSegment
 from mechcad.gears.centrodes.wheels import Wheels, drilled
 from mechcad.gears.checks import MeshChecks
-from mechcad.gears.mesh import Mesh
+from mechcad.gears.mesh import GearMesh
 from mechcad.gears.rolling import MeshError
 from mechcad.geometry.calculus import inverse
 from mechcad.geometry.contour import Contour
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 class Made:
     """There are no `wheels` if the teeth cannot be made."""
 
-    tracks: Tracks
+    tracks: RollingSegment
     wheels: Wheels | None
     checks: list[Check]
     figures: dict[str, Figure] = field(default_factory=dict)
@@ -47,8 +47,8 @@ class Made:
 @dataclass(frozen=True, eq=False)
 class Maker:
     design: Centrodes
-    glide: Glide
-    tracks: Tracks
+    glide: RodMotion
+    tracks: RollingSegment
     guides: Sequence[Sequence[Contour]]
     units: Units
 
@@ -70,7 +70,7 @@ class Maker:
 
     def _toothed(self, module: float) -> Made:
         design, tracks = self.design, self.tracks
-        mesh = Mesh.of(tracks.fixed.curve, tracks.moving.curve, design._form(module, self.units))
+        mesh = GearMesh.of(tracks.fixed.curve, tracks.moving.curve, design._form(module, self.units))
         wheels = self._drilled([toothed_body(each, design.part.width, design.output.tolerance) for each in mesh.wheels])
         meshing = MeshChecks(mesh, (wheels.fixed, wheels.moving), design.limits, self.units, self._where)
         slip = design.backlash / 2 + min(float(abs(meshing.errors).max()), module)
@@ -97,7 +97,7 @@ class Maker:
         common = rims[0] / ratio.numerator / np.pi
         return float(common / max(1, round(common / module)))
 
-    def _drilled(self, bodies: Sequence[Shape]) -> Wheels:
+    def _drilled(self, bodies: Sequence[WheelShape]) -> Wheels:
         design = self.design
         centers = np.array([complex(*guide.center) for guide in design.guides or () if isinstance(guide, Circle)])
         return drilled(bodies, self.glide.rod, centers, design.part, design.output)

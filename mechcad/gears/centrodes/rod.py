@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.centrodes.glide import Glide
 from mechcad.gears.centrodes.guides import Rail, between_corners, bounded, corners, first_place
-from mechcad.geometry.clipping import stretches
-from mechcad.geometry.continuation import Branch, Equations, StalledError, freedom, settle, trace_both_ways
+from mechcad.gears.centrodes.rod_motion import RodMotion
+from mechcad.geometry.continuation import Branch, Equations, StalledError, newton_solve, nullity, trace_both_ways
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Motion, Pose
-from mechcad.geometry.search import merged, solve
+from mechcad.geometry.search import bracketed_newton, merged
 from mechcad.geometry.shapes import TURN
 from mechcad.model.check import Check
 from mechcad.model.context import Context
@@ -26,7 +26,7 @@ _ASIDE = 0.3  # how far from a change point its ways are looked for
 _STEADY = 0.02  # the least share of the motion that must be turning, for the rod's angle to serve as the input
 
 
-def rod_glide(curves: Sequence[Curve], rod: float, rough: Array | None, context: Context) -> Glide:
+def rod_glide(curves: Sequence[Curve], rod: float, rough: Array | None, context: Context) -> RodMotion:
     guides = bounded(curves, rod)
     places = first_place(guides, rod, rough, context.units)
     size = max(rod, *(guide.length / (2 * TURN) for guide in guides))
@@ -44,7 +44,7 @@ def rod_glide(curves: Sequence[Curve], rod: float, rough: Array | None, context:
         return Pose(rails[0].at(m), angle)
 
     breaks = merged(ends, *(_passing(unknowns, k, rail, ends) for k, rail in enumerate(rails)))
-    return Glide(Motion(pose, breaks), rod, (guides[0], guides[1]), label=label)
+    return RodMotion(Motion(pose, breaks), rod, (guides[0], guides[1]), label=label)
 
 
 def _traced(rails: Sequence[Rail], rod: float, size: float, guess: Array, context: Context) -> Branch:
@@ -56,8 +56,8 @@ def _traced(rails: Sequence[Rail], rod: float, size: float, guess: Array, contex
     def inside(point: Array) -> bool:
         return all(rail.holds(point[k]) for k, rail in enumerate(rails))
 
-    start = settle(equations, guess)
-    if not np.isfinite(start).all() or freedom(equations, start) != 1:
+    start = newton_solve(equations, guess)
+    if not np.isfinite(start).all() or nullity(equations, start) != 1:
         start = _off_change_point(equations, guess, rails, context)
     try:
         periods = [*(rail.period for rail in rails), TURN]
@@ -69,9 +69,9 @@ def _traced(rails: Sequence[Rail], rod: float, size: float, guess: Array, contex
 
 def _off_change_point(equations: Equations, point: Array, rails: Sequence[Rail], context: Context) -> Array:
     """A start on one of the ways out of a change point: if there is one, where the rod turns and both ends move."""
-    near = settle(equations, point + _ASIDE * np.vstack([np.eye(3), -np.eye(3), 1 - 2 * np.eye(3)]))
+    near = newton_solve(equations, point + _ASIDE * np.vstack([np.eye(3), -np.eye(3), 1 - 2 * np.eye(3)]))
     near = near[np.isfinite(near).all(axis=1)]
-    near = near[(freedom(equations, near) == 1) & (np.linalg.norm(near - point, axis=1) > _ASIDE / 10)]
+    near = near[(nullity(equations, near) == 1) & (np.linalg.norm(near - point, axis=1) > _ASIDE / 10)]
     if not len(near):
         raise DesignError(_ONLY_JUST, "rod")
     ways = (near - point) / np.linalg.norm(near - point, axis=1, keepdims=True)
@@ -98,7 +98,7 @@ def _extent(branch: Branch, rails: Sequence[Rail]) -> tuple[float, float]:
         m, n, _ = branch.jets(s, 0)
         return np.asarray(rails[0].holds(m.value) & rails[1].holds(n.value))
 
-    found = stretches(on_guides, branch.lengths[[0, -1]], 512)
+    found = intervals_where(on_guides, branch.lengths[[0, -1]], 512)
     if not len(found):
         raise DesignError(_ONLY_JUST, "rod")
     start, end = found[abs(np.clip(0, *found.T)).argmin()]
@@ -135,4 +135,4 @@ def _passing(unknowns: Unknowns, k: int, rail: Rail, ends: Array) -> Array:
     span = np.searchsorted(marks, along * rail.scale)
     step = np.flatnonzero(np.diff(span))
     rising, wanted = span[step + 1] > span[step], marks[np.minimum(span[step], span[step + 1])]
-    return solve(lambda at, order: unknowns(at, order)[k] - wanted, t[step + ~rising], t[step + rising])
+    return bracketed_newton(lambda at, order: unknowns(at, order)[k] - wanted, t[step + ~rising], t[step + rising])

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.errors import DesignError
+from mechcad.gears.centrodes.centrodes import FARTHEST, CentrodePair
 from mechcad.gears.centrodes.display import Lines, centrode_columns, centrode_drawing, centrode_plots, centrode_scene
 from mechcad.gears.centrodes.making import Made, Maker
-from mechcad.gears.centrodes.poles import FARTHEST, Poles
+from mechcad.gears.centrodes.segments import RollingSegment, SegmentLimits, clear_tracks, tracks_between
 from mechcad.gears.centrodes.sources import stated_glide
-from mechcad.gears.centrodes.tracks import Needs, Tracks, clear_tracks, tracks_between
 from mechcad.geometry.search import maxima
 from mechcad.model.check import Check
 from mechcad.model.context import Context
@@ -28,7 +28,7 @@ _TRIES = 16  # stretches on which teeth are tried
 
 def solve_centrodes(design: Centrodes, context: Context) -> Solution:
     glide, units = stated_glide(design, context), context.units
-    poles = Poles(glide)
+    poles = CentrodePair(glide)
     lines = Lines.of(poles, design.output.tolerance)
     made = _wheels(design, poles, lines, units)
     most, least = maxima(lambda t: glide.motion.pose(t, 0).angle.value * [[1], [-1]], glide.motion.breaks)
@@ -60,14 +60,14 @@ def solve_centrodes(design: Centrodes, context: Context) -> Solution:
     return replace(curves, parts=made.wheels.parts, scene=centrode_scene(poles, lines, made.wheels, tracks.inputs))
 
 
-def _wheels(design: Centrodes, poles: Poles, lines: Lines, units: Units) -> Made | None:
+def _wheels(design: Centrodes, poles: CentrodePair, lines: Lines, units: Units) -> Made | None:
     """End teeth reach past their stretch and may jam there, so shorter stretches are tried before the longest fails."""
     if poles.translates or poles.pivots:
         return None
     if design.stretch is not None:
         return Maker(design, poles.glide, _stated_tracks(design, poles, units), lines.guides, units).made()
     longest = None
-    for tracks in islice(clear_tracks(poles, Needs.of(design.module), design.part.width), _TRIES):
+    for tracks in islice(clear_tracks(poles, SegmentLimits.of(design.module), design.part.width), _TRIES):
         made = Maker(design, poles.glide, tracks, lines.guides, units).made()
         longest = longest or made
         if not made.jams or all(pitch.curve.closed for pitch in tracks.pitches):
@@ -75,8 +75,8 @@ def _wheels(design: Centrodes, poles: Poles, lines: Lines, units: Units) -> Made
     return longest
 
 
-def _stated_tracks(design: Centrodes, poles: Poles, units: Units) -> Tracks:
-    glide, needs = poles.glide, Needs.of(design.module)
+def _stated_tracks(design: Centrodes, poles: CentrodePair, units: Units) -> RollingSegment:
+    glide, needs = poles.glide, SegmentLimits.of(design.module)
     factor = (units.millimetres if glide.unit == "mm" else 1) / glide.shown
     (start, end), period = np.array(design.stretch) * factor, np.ptp(glide.motion.breaks)
     allowed, slack = poles.between_corners(poles.rounded(needs.radius, FARTHEST), needs.corner), 1e-7 * period
@@ -94,7 +94,7 @@ def _stated_tracks(design: Centrodes, poles: Poles, units: Units) -> Tracks:
     return tracks
 
 
-def _rolling_check(design: Centrodes, poles: Poles, tracks: Tracks | None, units: Units) -> Check:
+def _rolling_check(design: Centrodes, poles: CentrodePair, tracks: RollingSegment | None, units: Units) -> Check:
     glide, whole = poles.glide, poles.glide.motion.breaks[[0, -1]]
     if poles.translates or poles.pivots:
         motion = "only translates" if poles.translates else "turns about one fixed point"
@@ -108,10 +108,10 @@ def _rolling_check(design: Centrodes, poles: Poles, tracks: Tracks | None, units
         outcome = "the wheels roll from input {} to {}".format(*(glide.place(end, units) for end in tracks.inputs))
         if design.stretch is not None:
             return Check("rolling", "pass", outcome)
-    return Check("rolling", "warn", f"{_obstacle(poles, Needs.of(design.module), units)}; {outcome}")
+    return Check("rolling", "warn", f"{_obstacle(poles, SegmentLimits.of(design.module), units)}; {outcome}")
 
 
-def _obstacle(poles: Poles, needs: Needs, units: Units) -> str:
+def _obstacle(poles: CentrodePair, needs: SegmentLimits, units: Units) -> str:
     """Why the wheels do not roll all the way."""
     first, last = poles.breaks[[0, -1]]
     rounded = poles.rounded(needs.radius, FARTHEST)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.centrodes.glide import Glide
 from mechcad.gears.centrodes.rod import rod_glide
+from mechcad.gears.centrodes.rod_motion import RodMotion
 from mechcad.geometry.motion import Motion
 from mechcad.geometry.search import merged
 from mechcad.inputs.formula import function_of
@@ -20,17 +20,17 @@ if TYPE_CHECKING:
     from mechcad.gears.centrodes.design import Centrodes, PoseFormulas
 
 
-def stated_glide(design: Centrodes, context: Context) -> Glide:
+def stated_glide(design: Centrodes, context: Context) -> RodMotion:
     if design.linkage is not None:
         movement = solve_source(design.linkage, context, "linkage")
         links = {name: joints for name, joints in movement.chain.links.items() if name != "ground"}
         if design.link not in links:
             raise DesignError(f"{design.link!r} is not a moving link; {suggestion(str(design.link), links)}", "link")
         first, second, *_ = links[design.link].values()
-        return Glide.of(movement.motion(design.link), design.rod or abs(second - first), movement.unit)
+        return RodMotion.of(movement.motion(design.link), design.rod or abs(second - first), movement.unit)
     assert design.rod is not None
     if design.pose is not None:
-        return Glide.of(_posed(design.pose, context.units.millimetres), design.rod)
+        return RodMotion.of(_posed(design.pose, context.units.millimetres), design.rod)
     curves = [guide.curve(context, f"guides.{k}") for k, guide in enumerate(design.guides or ())]
     return rod_glide(curves, design.rod, None if design.start is None else np.array(design.start) @ [1, 1j], context)
 

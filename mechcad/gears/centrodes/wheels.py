@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from mechcad.gears.centrodes.bodies import Shape
+from mechcad.gears.centrodes.bodies import WheelShape
+from mechcad.geometry.buffer import rounded_hull
 from mechcad.geometry.contour import points_of, xy
 from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
-from mechcad.geometry.strokes import rounded_hull
 from mechcad.model.check import Check
 from mechcad.model.output import Output
 from mechcad.model.part import Part
@@ -21,7 +21,7 @@ from mechcad.model.spec import Length, Spec
 _STEP = 0.5  # mm: fixing holes lie on a grid, so that they can be marked out
 
 
-class Plates(Spec):
+class CentrodePlates(Spec):
     """The material of the wheels."""
 
     thickness: Length = 6.0
@@ -46,12 +46,12 @@ class Wheels:
         return [self.fixed, self.moving, *([self.rod] if self.rod else [])]
 
 
-def drilled(shapes: Sequence[Shape], rod: float, centers: Array, plates: Plates, output: Output) -> Wheels:
+def drilled(shapes: Sequence[WheelShape], rod: float, centers: Array, plates: CentrodePlates, output: Output) -> Wheels:
     """`centers` are places in the fixed wheel that are worth a hole, such as those of circular guides."""
     fixed_room, moving_room = (shape.polygon(0.01).buffer(-0.75 * plates.pin) for shape in shapes)
     ends, pin = np.array([0, rod], complex), plates.pin
 
-    def part(name: str, shape: Shape, holes: Array) -> Part:
+    def part(name: str, shape: WheelShape, holes: Array) -> Part:
         drills = (Outline.circle(pin / 2, hole) for hole in holes)
         return Part(name, output, shape.outline, (*shape.holes, *drills), plates.thickness)
 
@@ -62,7 +62,7 @@ def drilled(shapes: Sequence[Shape], rod: float, centers: Array, plates: Plates,
     if pinned and len(holes):
         every = np.concatenate([ends, holes])
         edge = rounded_hull(shapely.multipoints(xy(every)).convex_hull, max(plates.width / 2, pin))[0]
-        plate = part("rod", Shape(Outline([edge.curve()])), every)
+        plate = part("rod", WheelShape(Outline([edge.curve()])), every)
         message = "M and N are not both inside the moving wheel, so they are holes in a rod plate that is pinned to it"
     purposes = {"fix the fixed wheel": fixings, "carry M and N": holes}
     if missing := [purpose for purpose, found in purposes.items() if not len(found)]:

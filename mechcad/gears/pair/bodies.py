@@ -8,16 +8,16 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.gears.rolling import MeshError
-from mechcad.gears.teeth.toothing import Toothing
+from mechcad.gears.teeth.teeth import Toothing
 from mechcad.geometry import shapes
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
 from mechcad.geometry.shapes import TURN
+from mechcad.kit.mounting import Mounting, ShaftMount
 from mechcad.model.output import Output
 from mechcad.model.part import Part
 from mechcad.model.units import Units, degrees
-from mechcad.model.wheel import Mounting, Wheel
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,8 @@ class Blank:
 
     name: str
     teeth: Toothing
-    shared: Wheel
-    own: Wheel
+    shared: ShaftMount
+    own: ShaftMount
     wall: float | None
     rim: float
     output: Output
@@ -58,7 +58,9 @@ class Blank:
 
     def ring(self) -> Gear:
         """Whole or a sector, with a round outside that takes in its bolts."""
-        wheel = self._overridden(Wheel(thickness=self.shared.thickness, bore=0, timing_mark=self.shared.timing_mark))
+        wheel = self._overridden(
+            ShaftMount(thickness=self.shared.thickness, bore=0, timing_mark=self.shared.timing_mark)
+        )
         self._refuse("ring", {"thickness", "bolts", "timing_mark"})
         mounting, inner = self._mounting(wheel, np.inf), float(abs(self.teeth.floor).max())
         radius = inner + self.rim
@@ -86,14 +88,14 @@ class Blank:
         marks = (Contour.polyline(back - self.rim * np.array([0.8, 0.2])),) * wheel.timing_mark
         return Gear(Part(self.name, self.output, outline, thickness=wheel.thickness, marks=marks), None)
 
-    def _overridden(self, wheel: Wheel) -> Wheel:
+    def _overridden(self, wheel: ShaftMount) -> ShaftMount:
         return wheel.model_copy(update={key: getattr(self.own, key) for key in self.own.model_fields_set})
 
     def _refuse(self, body: str, allowed: set[str]) -> None:
         if others := sorted(self.own.model_fields_set - allowed):
             raise DesignError(f"means nothing on a {body}; leave it out", f"{self.name}.{others[0]}")
 
-    def _mounting(self, wheel: Wheel, room: float) -> Mounting:
+    def _mounting(self, wheel: ShaftMount, room: float) -> Mounting:
         try:
             return Mounting.of(wheel, self.wall, self.units, room)
         except DesignError as error:

@@ -6,11 +6,11 @@ from fractions import Fraction
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.pair.rate import Rate
+from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.periodic import PeriodicFunction
 from mechcad.geometry.search import grid, merged
 from mechcad.geometry.shapes import TURN
-from mechcad.geometry.tabulation import tabulated
 from mechcad.model.check import Check, judged
 from mechcad.model.context import Context
 from mechcad.model.units import degrees
@@ -21,7 +21,7 @@ _UNNOTICED, _NOTABLE = 1e-5, 1e-3  # shares by which a change is worth a note, a
 _MOST_LOBES = 64
 
 
-def require_forward(ratio: Rate, key: str) -> None:
+def require_forward(ratio: PeriodicFunction, key: str) -> None:
     least, most = ratio.extremes
     if least.value > 1e-4 * most.value:
         return
@@ -42,7 +42,7 @@ def require_forward(ratio: Rate, key: str) -> None:
     raise DesignError(f"the output {problem} at {degrees(least.at)}, and gears only drive one way; {advice}", key)
 
 
-def _workable_range(ratio: Rate, standstill: float) -> list[int]:
+def _workable_range(ratio: PeriodicFunction, standstill: float) -> list[int]:
     """The longest stretch, in degrees, over which the speed changes gently and both gears make less than a turn."""
     angles = np.linspace(0, ratio.span, 3601) + (standstill if ratio.repeats else ratio.breaks[0])
     speed = ratio(angles, 1)
@@ -59,7 +59,9 @@ def _workable_range(ratio: Rate, standstill: float) -> list[int]:
     return [math.ceil(first) - laps, math.floor(last) - laps] if last - first > 5 else []
 
 
-def closed(ratio: Rate, teeth: tuple[int, int], slack: float, key: str, context: Context) -> Rate:
+def closed(
+    ratio: PeriodicFunction, teeth: tuple[int, int], slack: float, key: str, context: Context
+) -> PeriodicFunction:
     """The ratio with the mean that the teeth give, if it is within the share `slack` of that already."""
     wanted = teeth[0] / teeth[1]
     factor = wanted / ratio.mean
@@ -80,7 +82,9 @@ def closed(ratio: Rate, teeth: tuple[int, int], slack: float, key: str, context:
     return ratio.mapped(lambda value: value * factor)
 
 
-def fitted_to_lobes(rate: Rate, teeth: tuple[int, int], slack: float, key: str, context: Context) -> Rate:
+def fitted_to_lobes(
+    rate: PeriodicFunction, teeth: tuple[int, int], slack: float, key: str, context: Context
+) -> PeriodicFunction:
     """The driven gear closes only if the driver is alike wherever it stands after each turn of that gear.
 
     Lobes that differ by less than the share `slack` are replaced by their mean.
@@ -100,7 +104,7 @@ def fitted_to_lobes(rate: Rate, teeth: tuple[int, int], slack: float, key: str, 
         message = f"the {needed} lobes of the {key} differ by {difference:.2%}, and their mean was used"
         context.notes.append(Check("lobes", judged(difference < _NOTABLE, binding=False), message))
     if needed > _MOST_LOBES:
-        return Rate.steady(rate.mean)
+        return PeriodicFunction.steady(rate.mean)
     shifts = TURN * np.arange(needed) / needed
 
     def mean(angles: Array, order: int) -> Jet:
@@ -108,10 +112,10 @@ def fitted_to_lobes(rate: Rate, teeth: tuple[int, int], slack: float, key: str, 
         return Jet.from_derivatives([lobes.d(k).mean(axis=-1) for k in range(order + 1)])
 
     breaks = merged([0, TURN], (rate.breaks[:, None] + shifts) % TURN)
-    return Rate(tabulated(mean, breaks), breaks, repeats=True)
+    return PeriodicFunction(chebyshev_approximation(mean, breaks), breaks, repeats=True)
 
 
-def _unlikeness(rate: Rate, lobes: int) -> float:
+def _unlikeness(rate: PeriodicFunction, lobes: int) -> float:
     angles = grid(rate.breaks[[0, -1]], 512)
     values = rate(angles).value
     shifts = TURN * np.array([[1], [lobes // 2]]) / lobes

@@ -3,12 +3,12 @@
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.pair.drive import Drive
-from mechcad.gears.pair.rate import Rate
+from mechcad.gears.pair.kinematics import PairKinematics
 from mechcad.geometry.calculus import polynomial
+from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.periodic import PeriodicFunction
 from mechcad.geometry.search import maximum, merged, runs
-from mechcad.geometry.tabulation import tabulated
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.units import degrees
@@ -20,7 +20,7 @@ _BLEND = polynomial([1 / 12, -1 / 2, 3 / 4, -1 / 3])
 """(1 - x)² (1 - 4x) / 12. Mirrored about 0 it cancels a unit jump in slope. It has no area, so gears still close."""
 
 
-def eased(drive: Drive, pitches: float, key: str, context: Context) -> Rate:
+def eased(drive: PairKinematics, pitches: float, key: str, context: Context) -> PeriodicFunction:
     """The drive's ratio without corners. `pitches` is the number of teeth over the ratio's span."""
     ratio = drive.ratio
     at = ratio.breaks[:-1] if ratio.repeats else ratio.breaks[1:-1]
@@ -59,7 +59,7 @@ def eased(drive: Drive, pitches: float, key: str, context: Context) -> Rate:
     return smooth
 
 
-def _blended(ratio: Rate, at: Array, jumps: Array, reach: Array) -> Rate:
+def _blended(ratio: PeriodicFunction, at: Array, jumps: Array, reach: Array) -> PeriodicFunction:
     if ratio.repeats:
         at, jumps, reach = (at + ratio.span * np.array([[-1], [0], [1]])).ravel(), np.tile(jumps, 3), np.tile(reach, 3)
 
@@ -75,4 +75,4 @@ def _blended(ratio: Rate, at: Array, jumps: Array, reach: Array) -> Rate:
         return ratio.function(angles, order) + Jet.from_derivatives(sums)
 
     breaks = merged(ratio.breaks, np.clip([at - reach, at + reach], *ratio.breaks[[0, -1]]))
-    return Rate(tabulated(blended, breaks), breaks, ratio.repeats)
+    return PeriodicFunction(chebyshev_approximation(blended, breaks), breaks, ratio.repeats)

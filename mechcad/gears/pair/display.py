@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.gears.checks import MeshChecks
-from mechcad.gears.pair.drive import Drive
+from mechcad.gears.pair.kinematics import PairKinematics
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
@@ -21,10 +21,10 @@ from mechcad.model.solution import Figure
 
 
 @dataclass(frozen=True, eq=False)
-class Display:
+class PairDisplay:
     """A rack's output is a length, and its ratio that length for each radian of the pinion."""
 
-    drive: Drive
+    drive: PairKinematics
     pressure_angle: float
     rpm: float | None
 

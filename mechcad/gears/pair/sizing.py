@@ -10,7 +10,7 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.gears.form import Counts, ToothForm
 from mechcad.gears.pair.corners import eased
-from mechcad.gears.pair.drive import Drive
+from mechcad.gears.pair.kinematics import PairKinematics
 from mechcad.gears.pair.sources import Source
 from mechcad.geometry.shapes import TURN
 from mechcad.model.context import Context
@@ -23,10 +23,10 @@ _MODULES = (0.02, 200.0)  # the least and the greatest, in millimetres
 
 
 @dataclass(frozen=True, eq=False)
-class Sizes:
+class PairSizes:
     """`module` is the nominal one. Profile shift may enlarge that of the `form`."""
 
-    drive: Drive
+    drive: PairKinematics
     module: float
     form: ToothForm
 
@@ -38,7 +38,7 @@ class Sizes:
         return degrees(float(drive.angle_at(rolled).value))
 
 
-def sized(design: GearPair, source: Source, context: Context) -> Sizes:
+def sized(design: GearPair, source: Source, context: Context) -> PairSizes:
     """Each pitch curve is π × module × teeth long, which ties the module to the centre distance."""
     ratio, units, teeth = source.ratio, context.units, design._counts[0]
     if not ratio.repeats and design._counts[0] != design._counts[1]:
@@ -47,12 +47,12 @@ def sized(design: GearPair, source: Source, context: Context) -> Sizes:
         _require_one_ring(source)
     start, end = np.radians(design.range or (0, 360)) if ratio.repeats else ratio.breaks[[0, -1]]
     endless = ratio.repeats and design.range is None and design.arrangement != "rack"
-    drive = Drive(design.arrangement, ratio, start, end, endless)
+    drive = PairKinematics(design.arrangement, ratio, start, end, endless)
     drive = replace(drive, ratio=eased(drive, teeth, source.key, context))
     counts = _whole_counts(drive, teeth)
     in_modules = np.pi * teeth * design._spread(counts) / drive.pace.total
     module = _module(design, source, in_modules, units)
-    return Sizes(replace(drive, distance=module * in_modules), module, design._form(module, units, counts))
+    return PairSizes(replace(drive, distance=module * in_modules), module, design._form(module, units, counts))
 
 
 def _require_one_ring(source: Source) -> None:
@@ -67,7 +67,7 @@ def _require_one_ring(source: Source) -> None:
         )
 
 
-def _whole_counts(drive: Drive, teeth: int) -> Counts:
+def _whole_counts(drive: PairKinematics, teeth: int) -> Counts:
     if drive.slides:
         return None
     first, second = teeth * TURN / drive.ratio.span, teeth * TURN / drive.ratio.total

@@ -11,10 +11,10 @@ from mechcad.errors import DesignError, GeometryError
 from mechcad.gears.checks import Gearing, MeshChecks
 from mechcad.gears.form import MOST_TEETH
 from mechcad.gears.limits import FORCE_ANGLE, JAMMING_FORCE_ANGLE
-from mechcad.gears.mesh import OVERRUN, Mesh
+from mechcad.gears.mesh import OVERRUN, GearMesh
 from mechcad.gears.pair.bodies import Blank, Gear
-from mechcad.gears.pair.display import Display
-from mechcad.gears.pair.sizing import Sizes, sized
+from mechcad.gears.pair.display import PairDisplay
+from mechcad.gears.pair.sizing import PairSizes, sized
 from mechcad.gears.pair.sources import source_of
 from mechcad.gears.rolling import MeshError
 from mechcad.geometry.curve import Curve
@@ -22,11 +22,11 @@ from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import Motion
 from mechcad.geometry.search import maximum
 from mechcad.geometry.shapes import TURN
+from mechcad.kit.mounting import ShaftMount
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.context import Context
 from mechcad.model.solution import Figure, Solution
 from mechcad.model.units import Units, degrees
-from mechcad.model.wheel import Wheel
 
 if TYPE_CHECKING:
     from mechcad.gears.design import GearPair
@@ -36,7 +36,7 @@ _LEAST_OMITTED = 6  # pitches that a range must leave unused, for a gear to be c
 
 def solve_pair(design: GearPair, context: Context) -> Solution:
     sizes = sized(design, source_of(design, context), context)
-    display = Display(sizes.drive, sizes.form.pressure_angle, design.rpm)
+    display = PairDisplay(sizes.drive, sizes.form.pressure_angle, design.rpm)
     force = _force_angle_check(display, design.limits.force_angle)
     figures: dict[str, Figure] = {"center_distance_mm": sizes.drive.distance, "module_mm": sizes.module}
     figures |= {**display.figures(), "max_force_angle_deg": force.value}
@@ -45,7 +45,7 @@ def solve_pair(design: GearPair, context: Context) -> Solution:
     motion, plots = display.columns(design.output.samples), display.plots(force.limit or FORCE_ANGLE)
     curves = _pitch_curves(sizes, design._counts)
     try:
-        mesh = Mesh.of(*curves, sizes.form, None if all(curve.closed for curve in curves) else sizes.drive.ends)
+        mesh = GearMesh.of(*curves, sizes.form, None if all(curve.closed for curve in curves) else sizes.drive.ends)
         gears = _gears(design, mesh, sizes, context.units)
         parts = gears[0].part, gears[1].part
         gearing = _gearing(display, design.limits.transmission_error, context.units)
@@ -61,7 +61,7 @@ def solve_pair(design: GearPair, context: Context) -> Solution:
     return Solution(checks, figures, motion, parts, display.scene(curves, parts), plots)
 
 
-def _pitch_curves(sizes: Sizes, teeth: tuple[int, int]) -> tuple[Curve, Curve]:
+def _pitch_curves(sizes: PairSizes, teeth: tuple[int, int]) -> tuple[Curve, Curve]:
     """A gear that closes is whole, unless the range leaves enough of it unused."""
     drive, pitch, (first, last) = sizes.drive, sizes.form.pitch, sizes.drive.ends
     if last - first > (MOST_TEETH + 1e-6) * pitch:
@@ -78,10 +78,10 @@ def _pitch_curves(sizes: Sizes, teeth: tuple[int, int]) -> tuple[Curve, Curve]:
     return curve(drive.driver, teeth[0]), curve(drive.driven, np.inf if drive.slides else teeth[1])
 
 
-def _gears(design: GearPair, mesh: Mesh, sizes: Sizes, units: Units) -> list[Gear]:
+def _gears(design: GearPair, mesh: GearMesh, sizes: PairSizes, units: Units) -> list[Gear]:
     rim = design.rim or 3 * sizes.module
     driver, driven = (
-        Blank(name, teeth, design.part, own or Wheel(), design.limits.wall, rim, design.output, units)
+        Blank(name, teeth, design.part, own or ShaftMount(), design.limits.wall, rim, design.output, units)
         for name, teeth, own in zip(("driver", "driven"), mesh.wheels, (design.driver, design.driven), strict=True)
     )
     if design.arrangement == "internal":
@@ -89,7 +89,7 @@ def _gears(design: GearPair, mesh: Mesh, sizes: Sizes, units: Units) -> list[Gea
     return [driver.wheel(), driven.rack() if design.arrangement == "rack" else driven.wheel()]
 
 
-def _gearing(display: Display, limit: float | None, units: Units) -> Gearing:
+def _gearing(display: PairDisplay, limit: float | None, units: Units) -> Gearing:
     """The driven gear's pitch point moves square to the line of centres."""
     drive = display.drive
 
@@ -101,7 +101,7 @@ def _gearing(display: Display, limit: float | None, units: Units) -> Gearing:
     return Gearing(display.unit, lever, limit * units.millimetres if limit and drive.slides else limit)
 
 
-def _force_angle_check(display: Display, stated: float | None) -> Check:
+def _force_angle_check(display: PairDisplay, stated: float | None) -> Check:
     drive, limit = display.drive, stated or FORCE_ANGLE
     worst = maximum(display.force_angle, drive.ratio.breaks_between(drive.start, drive.end))
     within, jams = at_most(worst.value, limit), worst.value >= JAMMING_FORCE_ANGLE

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.errors import DesignError
+from mechcad.gears.pair.center_distance import mate_of, radius_of
 from mechcad.gears.pair.closure import closed, fitted_to_lobes, require_forward
-from mechcad.gears.pair.radii import mate_of, radius_of
-from mechcad.gears.pair.rate import Rate
+from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.periodic import PeriodicFunction
 from mechcad.geometry.search import grid
 from mechcad.geometry.shapes import TURN
-from mechcad.geometry.tabulation import tabulated
 from mechcad.inputs.formula import function_of
 from mechcad.inputs.tabulated import Tabulated
 from mechcad.linkages.source import solve_source
@@ -39,7 +39,7 @@ class Source:
     """
 
     key: str
-    ratio: Rate
+    ratio: PeriodicFunction
     distance: float | None = None
 
 
@@ -54,7 +54,7 @@ def source_of(design: GearPair, context: Context) -> Source:
     elif design.linkage is not None:
         key, ratio = "linkage", _from_linkage(design.linkage, design, context)
     else:
-        return Source("teeth", Rate.steady(first / second))
+        return Source("teeth", PeriodicFunction.steady(first / second))
     slack = _MEASURED_SLACK if isinstance(design.ratio, Tabulated) else _FORMULA_SLACK
     if design.arrangement == "rack":
         fastest = max(abs(each.value) for each in ratio.extremes) or 1.0
@@ -73,10 +73,10 @@ def _sector(design: GearPair) -> Array | None:
     return np.radians(design.range)
 
 
-def _formula(text: str, key: str, design: GearPair, context: Context) -> Rate:
+def _formula(text: str, key: str, design: GearPair, context: Context) -> PeriodicFunction:
     ends = _sector(design)
     start, end = (0, TURN) if ends is None else ends
-    stated = Rate(*function_of(text, "phi", start, end, key), repeats=ends is None)
+    stated = PeriodicFunction(*function_of(text, "phi", start, end, key), repeats=ends is None)
     return stated.mapped(lambda value: value * context.units.millimetres) if design.arrangement == "rack" else stated
 
 
@@ -84,7 +84,7 @@ def _slope(function: Function) -> Function:
     return lambda t, order: function(t, order + 1).derivative()
 
 
-def _from_law(text: str, design: GearPair, context: Context) -> Rate:
+def _from_law(text: str, design: GearPair, context: Context) -> PeriodicFunction:
     """Only the law's slope counts, so one written with atan2 runs on through its jump."""
     try:
         law = _formula(text, "law", design, context)
@@ -92,19 +92,19 @@ def _from_law(text: str, design: GearPair, context: Context) -> Rate:
         if "divides by zero" in error.problem and text.count("tan") > 1:
             raise DesignError(f"{error.problem}; write atan(k*tan(x)) as atan2(k*sin(x), cos(x))", "law") from None
         raise
-    return Rate(_slope(law.function), law.breaks, law.repeats)
+    return PeriodicFunction(_slope(law.function), law.breaks, law.repeats)
 
 
-def _from_ratio(ratio: str | Tabulated, design: GearPair, context: Context) -> Rate:
+def _from_ratio(ratio: str | Tabulated, design: GearPair, context: Context) -> PeriodicFunction:
     if isinstance(ratio, str):
         return _formula(ratio, "ratio", design, context)
     ends = _sector(design)
     fit = ratio.fit(context, "ratio", "length" if design.arrangement == "rack" else "ratio", periodic=ends is None)
-    table = Rate(fit.function, fit.breaks, repeats=ends is None)
+    table = PeriodicFunction(fit.function, fit.breaks, repeats=ends is None)
     return table if ends is None else _within(table, ends, "the table")
 
 
-def _from_linkage(linkage: str | Linkage, design: GearPair, context: Context) -> Rate:
+def _from_linkage(linkage: str | Linkage, design: GearPair, context: Context) -> PeriodicFunction:
     movement = solve_source(linkage, context, "linkage")
     output, slides = movement.chain.output, design.arrangement == "rack"
     if movement.unit != "deg" or output is None:
@@ -119,10 +119,10 @@ def _from_linkage(linkage: str | Linkage, design: GearPair, context: Context) ->
         return (movement.path(output).jet(angles, order + 1).derivative() * heading.conjugate()).real
 
     heading = _heading(movement.path(output)(grid(movement.breaks, 64))) if slides else 1 + 0j
-    whole = Rate(speed, movement.breaks, movement.repeats and abs(np.ptp(movement.breaks) - TURN) < 1e-9)
+    whole = PeriodicFunction(speed, movement.breaks, movement.repeats and abs(np.ptp(movement.breaks) - TURN) < 1e-9)
     ends = np.radians(design.range) if design.range and not whole.repeats else _sector(design)
     stated = whole if ends is None else _within(whole, ends, "the linkage's drive")
-    ratio = Rate(tabulated(stated, stated.breaks), stated.breaks, stated.repeats)
+    ratio = PeriodicFunction(chebyshev_approximation(stated, stated.breaks), stated.breaks, stated.repeats)
     return ratio if ratio.mean > -1e-9 else ratio.mapped(lambda value: -value)
 
 
@@ -159,8 +159,8 @@ def _from_pitch(design: GearPair, context: Context) -> Source:
     return Source("pitch", *mate_of(radius, mean, design.arrangement))
 
 
-def _within(rate: Rate, ends: Array, name: str) -> Rate:
+def _within(rate: PeriodicFunction, ends: Array, name: str) -> PeriodicFunction:
     """The stretch of a rate over the design's range."""
     if not rate.repeats and (ends[0] < rate.breaks[0] - 1e-9 or ends[1] > rate.breaks[-1] + 1e-9):
         raise DesignError(f"{name} covers only {degrees(rate.breaks[0])} to {degrees(rate.breaks[-1])}", "range")
-    return Rate(rate, rate.breaks_between(*ends), repeats=False)
+    return PeriodicFunction(rate, rate.breaks_between(*ends), repeats=False)

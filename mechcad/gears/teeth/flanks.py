@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mechcad.gears.rolling import Pitch, Place
-from mechcad.gears.teeth.rows import Rows, last_holding
+from mechcad.gears.rolling import Pitch, PitchCoordinates
+from mechcad.gears.teeth.batch import Rows, last_holding
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import solve
+from mechcad.geometry.search import bracketed_newton
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class Sides(Rows):
         action = Jet.where(parameter.value < self.end, parameter, Jet.constant(self.end, parameter.order))
         return self.flanks.at(action) + (parameter - action) * self.way
 
-    def place(self, action: Array) -> Place:
+    def place(self, action: Array) -> PitchCoordinates:
         return self.flanks.pitch.locate(self(action), self.flanks.s)
 
     def reaching(self, heights: Array, low: Array, high: Array) -> Array:
@@ -87,7 +87,7 @@ class Sides(Rows):
             near = place.s
             return Jet([place.height - heights, (points.d(1) * place.up.conj()).real])
 
-        return solve(excess, low, high, np.clip(guess, low, high))
+        return bracketed_newton(excess, low, high, np.clip(guess, low, high))
 
 
 @dataclass(frozen=True, eq=False)

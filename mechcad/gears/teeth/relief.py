@@ -14,11 +14,11 @@ import numpy as np
 
 from mechcad.gears.form import ToothForm
 from mechcad.gears.rolling import Rolling
-from mechcad.gears.teeth.intrusions import Intrusions
-from mechcad.gears.teeth.rows import spread
-from mechcad.gears.teeth.sweep import Sweep
+from mechcad.gears.teeth.batch import spread
+from mechcad.gears.teeth.mate_envelope import MateEnvelope
+from mechcad.gears.teeth.teeth import Toothing
+from mechcad.gears.teeth.tip_interference import Intrusions
 from mechcad.gears.teeth.tips import tips_of
-from mechcad.gears.teeth.toothing import Toothing
 from mechcad.geometry.jet import Array
 
 _BLOCK = 128  # sides that are swept at once
@@ -27,8 +27,8 @@ _HOLLOW_FIRST = 1.0  # modules of flank more that the tooth on the hollower curv
 
 
 def relieved(rolling: Rolling, form: ToothForm, first: Toothing, second: Toothing) -> tuple[Toothing, Toothing]:
-    one = _Meeting.of(rolling, form, first, second, form.wheels[0].addendum)
-    other = _Meeting.of(rolling.swapped, form, second, first, form.wheels[1].addendum)
+    one = _MatingFlanks.of(rolling, form, first, second, form.wheels[0].addendum)
+    other = _MatingFlanks.of(rolling.swapped, form, second, first, form.wheels[1].addendum)
     if one is None or other is None:
         return first, second
     ours, theirs = one.clashes(other.clear_of_roots), other.clashes(one.clear_of_roots)
@@ -37,7 +37,7 @@ def relieved(rolling: Rolling, form: ToothForm, first: Toothing, second: Toothin
 
 
 @dataclass(frozen=True, eq=False)
-class _Meeting:
+class _MatingFlanks:
     """The sides in `rows` of the first wheel, `own`, which meet the sides `opposite` of its mate at `s`."""
 
     rolling: Rolling
@@ -50,7 +50,9 @@ class _Meeting:
     s: Array
 
     @classmethod
-    def of(cls, rolling: Rolling, form: ToothForm, own: Toothing, mate: Toothing, addendum: float) -> _Meeting | None:
+    def of(
+        cls, rolling: Rolling, form: ToothForm, own: Toothing, mate: Toothing, addendum: float
+    ) -> _MatingFlanks | None:
         """Only the sides near a hollow. Where both curves are convex, the rack has made room already."""
         s, curve = own.flanks.s, own.pitch.curve
         if curve.closed and rolling.ends:  # the lap in which each tooth first meets an open mate
@@ -67,7 +69,7 @@ class _Meeting:
         return self._cut_back(self._roots)
 
     def clashes(self, mate: Toothing) -> Intrusions:
-        return self._intrusions(mate, Sweep.of_teeth)
+        return self._intrusions(mate, MateEnvelope.of_teeth)
 
     def loss(self, clashes: Intrusions) -> Array:
         """The length of flank that giving way would cost each side of the wheel; infinite where it sees no clash."""
@@ -89,16 +91,16 @@ class _Meeting:
 
     @cached_property
     def _roots(self) -> Intrusions:
-        return self._intrusions(self.mate, Sweep.of_roots)
+        return self._intrusions(self.mate, MateEnvelope.of_roots)
 
-    def _intrusions(self, mate: Toothing, bounds: Callable[[Sweep], Array]) -> Intrusions:
+    def _intrusions(self, mate: Toothing, bounds: Callable[[MateEnvelope], Array]) -> Intrusions:
         tips, module, found = self.own.tips[self.rows], self.form.module, []
         # The mate's corner rightly touches the flank where their contact begins, so the search stops short of there.
         floor = np.maximum(self.own.roots.start[self.rows], -mate.tips.working_end[self.opposite]) + 0.3 * module
         floor = np.minimum(floor, tips.action - 0.05 * module)
         for block in np.array_split(np.arange(len(floor)), 1 + len(floor) // _BLOCK):
             opposite = self.opposite[block]
-            sweep = Sweep(self.rolling, self.form, self.s[block], mate.roots[opposite], mate.tips[opposite])
+            sweep = MateEnvelope(self.rolling, self.form, self.s[block], mate.roots[opposite], mate.tips[opposite])
             found.append(Intrusions.of(tips[block], floor[block], bounds(sweep), module))
         return Intrusions.stacked(found)
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from mechcad.gears.form import Proportions, ToothForm
 from mechcad.gears.rolling import Pitch
+from mechcad.gears.teeth.batch import Rows, spread
 from mechcad.gears.teeth.flanks import Flanks, Sides
-from mechcad.gears.teeth.rows import Rows, spread
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import solve
+from mechcad.geometry.search import bracketed_newton
 
 _SHARES = np.array([1.0, 0.85, 0.7, 0.55, 0.4, 0.3, 0.2, 0.1, *[0.05] * 40])
 _RAISES = np.append(np.zeros(5), 0.03 * np.arange(1, len(_SHARES) - 4))
@@ -80,7 +80,7 @@ class Feet(Rows):
             return ((series - points) * series.derivative().unit().conj()).real
 
         low = np.where(passed(limit, 0).value <= 0, limit, 0.0)
-        return solve(passed, low, limit, np.maximum(near, low))
+        return bracketed_newton(passed, low, limit, np.maximum(near, low))
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +158,6 @@ def _trimmed(feet: Feet, module: float, addendum: float) -> Roots:
 
     tip = flanks.regular(0 * cusp, np.full(len(rows), max(addendum, 0.5 * module) / np.sin(flanks.angle)))
     tip = np.where(standing(cusp, 1).value > -1e-9, cusp, tip)
-    start[rows] = solve(standing, cusp, tip, cusp + np.minimum(cusp - junction[rows], tip - cusp) / 2)
+    start[rows] = bracketed_newton(standing, cusp, tip, cusp + np.minimum(cusp - junction[rows], tip - cusp) / 2)
     top[rows] = near
     return Roots(feet, top, start)

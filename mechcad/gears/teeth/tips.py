@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.gears.rolling import MeshError
+from mechcad.gears.teeth.batch import Rows, last_holding
 from mechcad.gears.teeth.flanks import Sides
-from mechcad.gears.teeth.rows import Rows, last_holding
 from mechcad.geometry.jet import Array
 
 LEAST_LAND = 0.1

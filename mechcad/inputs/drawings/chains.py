@@ -14,13 +14,13 @@ from mechcad.geometry.contour import xy
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import runs
 from mechcad.inputs.drawings.edges import Edges
-from mechcad.inputs.drawings.sketch import Stroke
+from mechcad.inputs.drawings.sketch import DrawingEntity
 
 _RIVALS = 40  # chains of each sort that are worth a closer look
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class EntityChain:
     """`strokes` are positions in the list that it was made from."""
 
     edges: Edges
@@ -40,7 +40,7 @@ class Chain:
         """What an outline surrounds; nothing for an open chain."""
         return shapely.make_valid(shapely.Polygon(self.line)) if self.closed else shapely.Polygon()
 
-    def holds(self, other: Chain) -> bool:
+    def holds(self, other: EntityChain) -> bool:
         return bool(self.region.contains(other.line))
 
     @property
@@ -56,7 +56,7 @@ class Chain:
 class Network:
     """Strokes as links between nodes. End 2k is the start of stroke k, and end 2k + 1 its finish."""
 
-    def __init__(self, strokes: Sequence[Stroke], gap: float) -> None:
+    def __init__(self, strokes: Sequence[DrawingEntity], gap: float) -> None:
         self.edges = edges = Edges.joined(stroke.edges for stroke in strokes)
         self.counts = np.array([len(stroke.edges) for stroke in strokes])
         self.first = first = np.cumsum(self.counts) - self.counts
@@ -74,7 +74,7 @@ class Network:
             zip(ends.tolist(), _nodes(self.ends[ends], self.lengths[ends // 2], gap).tolist(), strict=True)
         )
 
-    def chains(self) -> list[Chain]:
+    def chains(self) -> list[EntityChain]:
         """The larger outlines and open chains, the largest first. Of loops that touch, the outer edge is taken."""
         whole = [end for end in self.node if not end % 2 and self.node[end] == self.node[end + 1]]
         meeting: dict[int, set[int]] = defaultdict(set)
@@ -163,11 +163,11 @@ class Network:
         strokes = np.array(walk) // 2
         return float((self.high[strokes].max(axis=0) - self.low[strokes].min(axis=0)).sum())
 
-    def _chain(self, walk: list[int], *, closed: bool) -> Chain:
+    def _chain(self, walk: list[int], *, closed: bool) -> EntityChain:
         strokes, backward = np.divmod(walk, 2)
         which, step = runs(self.counts[strokes])
         step = np.where(backward[which], self.counts[strokes][which] - 1 - step, step)
-        return Chain(
+        return EntityChain(
             self.edges[self.first[strokes][which] + step].flipped(backward[which] == 1), closed, strokes.tolist()
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mechcad.geometry.jet import Array
 from mechcad.inputs.drawings.edges import Edges
-from mechcad.inputs.smoothing.scatter import Scatter, last_digit
+from mechcad.inputs.smoothing.noise import Scatter, last_digit
 from mechcad.inputs.smoothing.spline import Ends, as_function, fit_spline
 
 CORNER = 1e-3

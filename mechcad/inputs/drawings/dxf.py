@@ -19,7 +19,7 @@ from ezdxf.math import Matrix44, Vec3
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Jet
 from mechcad.inputs.drawings.edges import Affine, Edges
-from mechcad.inputs.drawings.sketch import Sketch, Stroke
+from mechcad.inputs.drawings.sketch import DrawingEntity, Sketch
 from mechcad.inputs.smoothing.spline import as_function
 from mechcad.inputs.text import decoded
 
@@ -36,7 +36,7 @@ _DASHED = re.compile("center|centre|dash|dot|hidden|phantom|divide|border|acad_i
 
 
 @dataclass(frozen=True)
-class _Place:
+class _BlockContext:
     """What a block's entities take from the references round them."""
 
     matrix: Matrix44
@@ -53,7 +53,7 @@ def read_dxf(path: Path, data: bytes, key: str) -> Sketch:
         drawing = _loaded(path, data)
         if drawing.units in _UNITS:
             sketch.unit_name, sketch.unit = _UNITS[drawing.units]
-        _add_all(drawing.modelspace(), _Place(Matrix44()), drawing, sketch)
+        _add_all(drawing.modelspace(), _BlockContext(Matrix44()), drawing, sketch)
         if not sketch.strokes:
             sketch.skipped += _stand_ins(drawing)
     except DesignError:
@@ -81,7 +81,7 @@ def _loaded(path: Path, data: bytes) -> Drawing:
     return recover.read(io.BytesIO(data.lstrip().replace(b"\r\r\n", b"\n")))[0]
 
 
-def _add_all(entities: Iterable[Any], place: _Place, drawing: Drawing, sketch: Sketch) -> None:
+def _add_all(entities: Iterable[Any], place: _BlockContext, drawing: Drawing, sketch: Sketch) -> None:
     for entity in entities:
         sketch.count(1, place.depth)
         kind = entity.dxftype()
@@ -97,17 +97,17 @@ def _add_all(entities: Iterable[Any], place: _Place, drawing: Drawing, sketch: S
             _add(entity, _inherited(entity, place, drawing), sketch)
 
 
-def _inherited(entity: Any, place: _Place, drawing: Drawing) -> _Place:
+def _inherited(entity: Any, place: _BlockContext, drawing: Drawing) -> _BlockContext:
     name = entity.dxf.layer if entity.dxf.layer != "0" or not place.layers else place.layers[-1]
     layer = drawing.layers.get(name) if name in drawing.layers else None
     off = name.lower() == "defpoints" or (layer is not None and (layer.is_off() or layer.is_frozen()))
     own = entity.dxf.linetype.upper()
     linetype = {"BYLAYER": layer.dxf.linetype if layer is not None else "", "BYBLOCK": place.linetype}.get(own, own)
     hidden = place.hidden or off or bool(entity.dxf.invisible)
-    return _Place(place.matrix, (*place.layers, name), hidden, linetype, place.depth)
+    return _BlockContext(place.matrix, (*place.layers, name), hidden, linetype, place.depth)
 
 
-def _add(entity: Any, place: _Place, sketch: Sketch) -> None:
+def _add(entity: Any, place: _BlockContext, sketch: Sketch) -> None:
     """An entity with a plane of its own is drawn there and then placed; any other's points are placed first."""
     kind, matrix = entity.dxftype(), place.matrix
     if kind in ("ARC", "CIRCLE", "LWPOLYLINE") or (kind == "POLYLINE" and entity.is_2d_polyline):
@@ -132,7 +132,7 @@ def _add(entity: Any, place: _Place, sketch: Sketch) -> None:
             else Edges.polyline(_flat(points))
         )
     if edges is not None:
-        sketch.add(Stroke(edges, place.layers, place.hidden, bool(_DASHED.search(place.linetype))))
+        sketch.add(DrawingEntity(edges, place.layers, place.hidden, bool(_DASHED.search(place.linetype))))
     elif not place.hidden:
         sketch.skipped["curves that do not lie flat in the xy plane"] += 1
 

@@ -5,7 +5,7 @@ import shapely
 
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import xy
-from mechcad.inputs.drawings.chains import Chain
+from mechcad.inputs.drawings.chains import EntityChain
 from mechcad.inputs.drawings.edges import Edges
 from mechcad.model.check import Check
 from mechcad.model.context import Context
@@ -13,7 +13,7 @@ from mechcad.model.context import Context
 _CONCENTRIC = 0.1  # mm
 
 
-def middle(chain: Chain, name: str, context: Context) -> complex:
+def middle(chain: EntityChain, name: str, context: Context) -> complex:
     """The centroid of an outline's area, or of an open curve's length."""
     curve = chain.edges.curve(closed=chain.closed)
     points = xy(curve(np.linspace(curve.start, curve.end, 20_001)))
@@ -22,7 +22,7 @@ def middle(chain: Chain, name: str, context: Context) -> complex:
     return center
 
 
-def hole(holes: list[Chain], name: str, context: Context, key: str) -> complex:
+def hole(holes: list[EntityChain], name: str, context: Context, key: str) -> complex:
     """The centre of the first and largest hole."""
     if not holes:
         raise DesignError(f'{name} has no hole in its outline; give [x, y] or "middle"', key)

@@ -11,16 +11,16 @@ import shapely
 
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import xy
-from mechcad.inputs.drawings.chains import Chain, Network
+from mechcad.inputs.drawings.chains import EntityChain, Network
 from mechcad.inputs.drawings.edges import Affine
 from mechcad.inputs.drawings.frames import frame_of, framed, is_bore, is_rectangle
-from mechcad.inputs.drawings.mending import gaps
-from mechcad.inputs.drawings.sketch import Sketch, Stroke
+from mechcad.inputs.drawings.healing import gaps
+from mechcad.inputs.drawings.sketch import DrawingEntity, Sketch
 from mechcad.inputs.drawings.units import DrawingUnit
 from mechcad.inputs.text import read_bytes
 from mechcad.model.check import Check
 from mechcad.model.context import Context
-from mechcad.model.spec import spelled, suggestion
+from mechcad.model.spec import normalise_choice, suggestion
 
 SUFFIXES = (".dxf", ".svg", ".svgz")
 _WIDE_GAP = 0.03  # of the drawing: a gap that was surely not meant, though too wide to close unasked
@@ -37,7 +37,7 @@ def read_sketch(path: Path, key: str) -> Sketch:
     return read_svg(path.name, data, key)
 
 
-def _largest(chains: Sequence[Chain]) -> Chain:
+def _largest(chains: Sequence[EntityChain]) -> EntityChain:
     """An open chain beats an outline only if it could be a broken outline round it, or dwarfs it."""
     loop = next((chain for chain in chains if chain.closed), None)
     if loop is None or chains[0].hull.contains(loop.hull) or chains[0].size > 20 * loop.size:
@@ -45,14 +45,14 @@ def _largest(chains: Sequence[Chain]) -> Chain:
     return loop
 
 
-def _roughly(strokes: Sequence[Stroke]) -> Chain:
+def _roughly(strokes: Sequence[DrawingEntity]) -> EntityChain:
     """The largest chain when even wide gaps are closed, which needs no units and so can help to settle them."""
     points = xy(np.concatenate([stroke.edges.start for stroke in strokes]))
     extent = np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max()
     return _largest(Network(strokes, _WIDE_GAP * max(extent, strokes[0].edges.lengths.max())).chains())
 
 
-def _rivalry(chosen: Chain, reach: shapely.Geometry, other: Chain) -> str | None:
+def _rivalry(chosen: EntityChain, reach: shapely.Geometry, other: EntityChain) -> str | None:
     """How another chain stands to the chosen one, if it might have been meant. `reach` is a little wider than that."""
     if reach.contains(other.hull):
         large = other.closed and 0.25 * chosen.size < other.size < 0.99 * chosen.size
@@ -64,7 +64,7 @@ def _rivalry(chosen: Chain, reach: shapely.Geometry, other: Chain) -> str | None
 
 
 @dataclass(frozen=True, eq=False)
-class Drawing:
+class ImportedDrawing:
     """A sketch with the choices that a design makes about it. `key` is that of the curve."""
 
     sketch: Sketch
@@ -76,7 +76,7 @@ class Drawing:
     closed: bool | None
     unframed: bool = False
 
-    def outline(self) -> tuple[Chain, list[Chain]]:
+    def outline(self) -> tuple[EntityChain, list[EntityChain]]:
         """The chosen chain, in millimetres, and the outlines that lie inside it on any layer."""
         drawn = self._candidates()
         rough = _roughly(drawn)
@@ -114,12 +114,12 @@ class Drawing:
         if self.unframed:
             self._warn("has a rectangle round its outline, which was passed over as a frame or the page")
 
-    def _candidates(self) -> list[Stroke]:
+    def _candidates(self) -> list[DrawingEntity]:
         """What is on the layer; without one, what is visible, and drawn solid if anything is."""
         strokes, skipped = self.sketch.strokes, self._skipped
         if self.layer is not None and strokes:
             names = list(dict.fromkeys(name for stroke in strokes for name in stroke.layers))
-            if (layer := spelled(self.layer, names)) not in names:
+            if (layer := normalise_choice(self.layer, names)) not in names:
                 hint = suggestion(self.layer, names[:50]) if names else "it has no layers, so leave the key out"
                 raise DesignError(f"{self.sketch.name} has no curves on {self.layer!r}; {hint}", f"{self.key}.layer")
             strokes = [stroke for stroke in strokes if layer in stroke.layers]
@@ -129,7 +129,7 @@ class Drawing:
             raise self.sketch.error(f"shows no lines, arcs or curves{others}")
         return [stroke for stroke in visible if not stroke.dashed] or visible
 
-    def _refuse_gaps(self, chosen: Chain, rough: Chain) -> None:
+    def _refuse_gaps(self, chosen: EntityChain, rough: EntityChain) -> None:
         """A broken outline must never leave its bore to be taken for it."""
         if self.closed is False or (chosen.closed and rough.size < 2 * chosen.size):
             return
@@ -141,7 +141,7 @@ class Drawing:
             advice = f"mend it, or close it with {self.key}.gap = {units.at_least(1.01 * steps.max())}"
             raise self.sketch.error(f"has a gap of {where} in its outline; {advice} (or keep it with closed = false)")
 
-    def _refuse_unjoined(self, chosen: Chain, chains: list[Chain]) -> None:
+    def _refuse_unjoined(self, chosen: EntityChain, chains: list[EntityChain]) -> None:
         """Curves that cross, or that lie far apart, make no outline; what they surround is no stand-in for it."""
         larger = chains[0]
         if chosen.closed and larger.size > 1.5 * chosen.size and not larger.edges.straight.all():
@@ -151,14 +151,16 @@ class Drawing:
                 f"trim the outline so that its pieces meet end to end, or choose by {self.key}.layer"
             )
 
-    def _frame(self, chosen: Chain, chains: list[Chain], strokes: list[Stroke]) -> set[Stroke]:
+    def _frame(
+        self, chosen: EntityChain, chains: list[EntityChain], strokes: list[DrawingEntity]
+    ) -> set[DrawingEntity]:
         """What to pass over, if the largest outline is a frame that no choice of layer would leave out."""
         if self.unframed or not is_rectangle(chosen) or (part := framed(chosen, chains)) is None:
             return set()
         shared = {strokes[k].layers for k in chosen.strokes} & {strokes[k].layers for k in part.strokes}
         return frame_of(part, strokes) if shared or self.layer is not None else set()
 
-    def _doubt_rectangle(self, chosen: Chain, others: list[Chain], strokes: list[Stroke]) -> None:
+    def _doubt_rectangle(self, chosen: EntityChain, others: list[EntityChain], strokes: list[DrawingEntity]) -> None:
         if not any(other is not chosen and other.closed and chosen.holds(other) for other in others):
             return
         doubt = "has a rectangle round its other outlines, which may be a frame or the page"
@@ -168,7 +170,7 @@ class Drawing:
             raise DesignError(f"{self.sketch.name} {doubt}; name the outline's layer, of {names}", f"{self.key}.layer")
         self._warn(f"{doubt}; it was taken as the outline, so delete it if it is not")
 
-    def _warn_of_rivals(self, chosen: Chain, chains: list[Chain]) -> None:
+    def _warn_of_rivals(self, chosen: EntityChain, chains: list[EntityChain]) -> None:
         """Of an outline that could as well have been meant, and of curves that were left untrimmed."""
         reach = chosen.hull.buffer(max(2 * self.gap, 0.003 * chosen.across))
         for other in chains:

@@ -11,7 +11,7 @@ from mechcad.inputs.drawings.edges import Edges
 
 
 @dataclass(frozen=True, eq=False)
-class Stroke:
+class DrawingEntity:
     """One unbroken entity. `layers` are its own and those of the groups or blocks round it, the outermost first."""
 
     edges: Edges
@@ -33,17 +33,17 @@ class Sketch:
     unit: float | None = None
     unit_name: str = ""
     usual: float | None = None
-    strokes: list[Stroke] = field(default_factory=list)
+    strokes: list[DrawingEntity] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     _items: int = 0
 
-    def add(self, stroke: Stroke) -> None:
+    def add(self, stroke: DrawingEntity) -> None:
         if not abs(stroke.edges.terms).max(initial=0) < 1e12:
             raise self.error("holds a coordinate that is not a usable number")
         self.count(max(len(stroke.edges) - 24, 0))  # a whole circle has 24 edges, and was counted as one item
         if (drawn := stroke.edges.widths > 1e-9 * stroke.edges.widths.sum() + 1e-12).any():
             edges = stroke.edges if drawn.all() else stroke.edges[drawn]
-            self.strokes.append(Stroke(edges, stroke.layers, stroke.hidden, stroke.dashed))
+            self.strokes.append(DrawingEntity(edges, stroke.layers, stroke.hidden, stroke.dashed))
 
     def expect(self, items: int) -> None:
         """Refuses a drawing that so many more items would take past the limit, before they are read."""

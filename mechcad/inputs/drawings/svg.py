@@ -15,7 +15,7 @@ import svgelements
 from mechcad.errors import DesignError
 from mechcad.inputs import limits
 from mechcad.inputs.drawings.edges import Affine, Edges
-from mechcad.inputs.drawings.sketch import Sketch, Stroke
+from mechcad.inputs.drawings.sketch import DrawingEntity, Sketch
 from mechcad.inputs.text import decoded
 
 PIXEL = 25.4 / 96
@@ -104,7 +104,7 @@ def _add_all(group: Any, layers: tuple[str, ...], sketch: Sketch) -> None:
             hidden = style.get("visibility") in ("hidden", "collapse")
             dashed = bool(re.search("[1-9]", style.get("stroke-dasharray", "")))
             for edges in _subpaths(element):
-                sketch.add(Stroke(edges.mapped(upward), inside, hidden, dashed))
+                sketch.add(DrawingEntity(edges.mapped(upward), inside, hidden, dashed))
 
 
 def _subpaths(shape: Any) -> Iterator[Edges]:

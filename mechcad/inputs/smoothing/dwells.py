@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.geometry.jet import Array
-from mechcad.inputs.smoothing.scatter import Scatter
+from mechcad.inputs.smoothing.noise import Scatter
 
 _SHORTEST = 0.015  # of the table's range
 _ROWS = 7  # of a rise, at least, to tell how it begins
@@ -33,7 +33,7 @@ class Dwell:
 
 
 @dataclass(frozen=True)
-class _Run:
+class _LevelRun:
     """Rows, both included, that agree."""
 
     first: int
@@ -88,7 +88,7 @@ def _level(values: Array, bound: float) -> float:
     return float(np.clip(values.mean(), low, high) if low <= high else values.mean())
 
 
-def _runs(t: Array, values: Array, scatter: Scatter, extent: float) -> list[_Run]:
+def _runs(t: Array, values: Array, scatter: Scatter, extent: float) -> list[_LevelRun]:
     from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 
     band = (
@@ -111,16 +111,16 @@ def _runs(t: Array, values: Array, scatter: Scatter, extent: float) -> list[_Run
         off = np.concatenate([[-1], np.flatnonzero(abs(calm - level) > band), [len(t)]])
         place = np.searchsorted(off, seed)
         if off[place] != seed and off[place] - off[place - 1] > 2:
-            found.append(_Run(int(off[place - 1] + 1), int(off[place] - 1), level))
+            found.append(_LevelRun(int(off[place - 1] + 1), int(off[place] - 1), level))
     found.sort(key=len, reverse=True)
-    kept: list[_Run] = []
+    kept: list[_LevelRun] = []
     for run in found:
         if not _is_hilltop(run, t, values, scatter) and not any(_fringes(run, other, calm, scatter) for other in kept):
             kept.append(run)
     return sorted(kept, key=lambda run: run.first)
 
 
-def _is_hilltop(run: _Run, t: Array, values: Array, scatter: Scatter) -> bool:
+def _is_hilltop(run: _LevelRun, t: Array, values: Array, scatter: Scatter) -> bool:
     """Whether one cubic explains the run together with the slopes on both sides of it."""
     reach = max(len(run) // 2, 2)
     if not scatter.sigma or run.first < reach or run.last + reach >= len(t):
@@ -130,7 +130,7 @@ def _is_hilltop(run: _Run, t: Array, values: Array, scatter: Scatter) -> bool:
     return bool(np.std(values[rows] - cubic(t[rows])) < 1.3 * scatter.sigma)
 
 
-def _fringes(run: _Run, longer: _Run, values: Array, scatter: Scatter) -> bool:
+def _fringes(run: _LevelRun, longer: _LevelRun, values: Array, scatter: Scatter) -> bool:
     """Whether a run is only a tread of the slow slope that leads from a longer one."""
     between = values[min(run.last, longer.last) : max(run.first, longer.first) + 1]
     return len(between) < 2 or bool(np.ptp(between) < 4 * scatter.error)

@@ -12,7 +12,7 @@ from mechcad.geometry.calculus import piecewise, polynomial
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.search import merged
 from mechcad.inputs.smoothing.dwells import Dwell, Onset, find_dwells, onset
-from mechcad.inputs.smoothing.scatter import Scatter
+from mechcad.inputs.smoothing.noise import Scatter
 from mechcad.inputs.smoothing.spline import Ends, as_function, fit_spline
 
 Boundary = Literal["periodic", "at rest", "free"]
@@ -20,7 +20,7 @@ Boundary = Literal["periodic", "at rest", "free"]
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class FittedFunction:
     """A smooth function. Its breaks hold its first and last parameter, and the ends of its dwells."""
 
     function: Function
@@ -34,13 +34,13 @@ def laps(t: Array, values: Array) -> tuple[Array, Array]:
     return np.concatenate([t[:-1] - period, t[:-1], t + period]), np.concatenate([values[:-1], values[:-1], values])
 
 
-def fit_function(t: Array, values: Array, scatter: Scatter, boundary: Boundary) -> Fit:
+def fit_function(t: Array, values: Array, scatter: Scatter, boundary: Boundary) -> FittedFunction:
     if np.ptp(values) <= (2 * scatter.bound if np.isfinite(scatter.bound) and not scatter.step else 0):
-        return Fit(polynomial([(values.max() + values.min()) / 2]), t[[0, -1]], 1)
+        return FittedFunction(polynomial([(values.max() + values.min()) / 2]), t[[0, -1]], 1)
     return _periodic(t, values, scatter) if boundary == "periodic" else _open(t, values, scatter, boundary)
 
 
-def _periodic(t: Array, values: Array, scatter: Scatter) -> Fit:
+def _periodic(t: Array, values: Array, scatter: Scatter) -> FittedFunction:
     period, (long_t, long_values) = t[-1] - t[0], laps(t, values)
     dwells = find_dwells(long_t, long_values, scatter, period)
     dwells = [dwell for dwell in dwells if -1e-9 <= (dwell.start.at - t[0]) / period < 1 - 1e-9]
@@ -48,16 +48,16 @@ def _periodic(t: Array, values: Array, scatter: Scatter) -> Fit:
         again = replace(dwells[0].start, at=dwells[0].start.at + period)
         lap = _joined(long_t, long_values, scatter, [*dwells, Dwell(again, again, dwells[0].level)])
     else:
-        lap = Fit(as_function(fit_spline(t, values, scatter, Ends(periodic=True))), t[[0, -1]])
+        lap = FittedFunction(as_function(fit_spline(t, values, scatter, Ends(periodic=True))), t[[0, -1]])
     first = lap.breaks[0]
 
     def repeating(at: Array, order: int) -> Jet:
         return lap.function(first + (at - first) % period, order)
 
-    return Fit(repeating, merged(t[[0, -1]], t[0] + (lap.breaks - t[0]) % period), lap.dwells)
+    return FittedFunction(repeating, merged(t[[0, -1]], t[0] + (lap.breaks - t[0]) % period), lap.dwells)
 
 
-def _open(t: Array, values: Array, scatter: Scatter, boundary: Boundary) -> Fit:
+def _open(t: Array, values: Array, scatter: Scatter, boundary: Boundary) -> FittedFunction:
     dwells = find_dwells(t, values, scatter, t[-1] - t[0])
     if not dwells or dwells[0].start.at > t[0]:
         leaving = onset(t, values - values[0], 0, 0, scatter) if boundary == "at rest" else Onset(t[0], 0)
@@ -74,7 +74,7 @@ def _open(t: Array, values: Array, scatter: Scatter, boundary: Boundary) -> Fit:
     return _joined(t, values, scatter, dwells)
 
 
-def _joined(t: Array, values: Array, scatter: Scatter, dwells: list[Dwell]) -> Fit:
+def _joined(t: Array, values: Array, scatter: Scatter, dwells: list[Dwell]) -> FittedFunction:
     """From the first dwell to the last. One of no length only says how the function starts or ends."""
     starts, functions = [], []
     for dwell, following in pairwise([*dwells, None]):
@@ -86,7 +86,7 @@ def _joined(t: Array, values: Array, scatter: Scatter, dwells: list[Dwell]) -> F
             starts.append(dwell.end.at)
             functions.append(_move(t, values, scatter, dwell, following))
     breaks = np.append(starts, dwells[-1].end.at)
-    return Fit(piecewise(breaks, functions), breaks, len(starts) - len(dwells) + 1)
+    return FittedFunction(piecewise(breaks, functions), breaks, len(starts) - len(dwells) + 1)
 
 
 def _move(t: Array, values: Array, scatter: Scatter, before: Dwell, after: Dwell) -> Function:

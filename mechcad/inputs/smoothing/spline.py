@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.inputs.smoothing.scatter import Scatter
+from mechcad.inputs.smoothing.noise import Scatter
 
 _DEGREE = 5
 _PRESSES = 8

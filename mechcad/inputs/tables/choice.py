@@ -49,7 +49,7 @@ RADIUS = Role("radius", (r"radius|\br\b|\brho\b|ρ|радиус",))
 
 
 @dataclass(frozen=True)
-class Choice:
+class ColumnChoice:
     """Positions in the table. It is `guessed` if other columns would have done as well."""
 
     first: int
@@ -57,15 +57,15 @@ class Choice:
     guessed: bool = False
 
 
-def named(block: Block, columns: Sequence[str | int], key: str) -> Choice:
+def named(block: Block, columns: Sequence[str | int], key: str) -> ColumnChoice:
     """By heading, with or without its unit, or by number from 1."""
     first, second = (_position(block, wanted, key) for wanted in columns)
     if first == second:
         raise DesignError("names one column twice", key)
-    return Choice(first, second)
+    return ColumnChoice(first, second)
 
 
-def for_function(block: Block, along: Role, quantity: Role, key: str) -> Choice:
+def for_function(block: Block, along: Role, quantity: Role, key: str) -> ColumnChoice:
     columns = _telling(block, along)
     value = _best(block, columns, quantity, key)
     argument = _best(block, [column for column in columns if column is not value], along, key)
@@ -74,10 +74,10 @@ def for_function(block: Block, along: Role, quantity: Role, key: str) -> Choice:
     spare = plausible if len(plausible) >= (argument, value).count(None) else spare
     guessed = not (argument and value) and len(spare) > (argument, value).count(None)
     first = argument or spare.pop(0)
-    return Choice(first.position, (value or spare[0]).position, guessed)
+    return ColumnChoice(first.position, (value or spare[0]).position, guessed)
 
 
-def for_points(block: Block, key: str) -> Choice:
+def for_points(block: Block, key: str) -> ColumnChoice:
     """The coordinates, or an angle and a radius. Of x, y and z, the one that stays the same is left out."""
     for roles in ((X, Y), (ANGLE, RADIUS)):
         first, second = (_best(block, block.survey, role, key) for role in roles)
@@ -91,7 +91,7 @@ def for_points(block: Block, key: str) -> Choice:
     columns = moving if len(moving) > 1 else columns[:2]
     if len(columns) > 2:
         raise _unsettled(block, columns, "a flat curve's x and y", key, columns[:2])
-    return Choice(columns[0].position, columns[1].position)
+    return ColumnChoice(columns[0].position, columns[1].position)
 
 
 def _position(block: Block, wanted: str | int, key: str) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
 from mechcad.inputs.tables.cells import Notation, number
-from mechcad.inputs.tables.grid import Grid, Row
+from mechcad.inputs.tables.grid import Grid, GridRow
 from mechcad.inputs.tables.headings import Heading, unit_named, with_unit, without_unit
 
 _RULE = re.compile(r"[-=_:+| ]*")
@@ -52,7 +52,7 @@ class Block:
             raise DesignError(f"{grid.name} runs across the page; transpose it, so that each point is a row", grid.key)
         self._first = next((k for k in range(len(grid.rows)) if self._starts_at(k)), 0)
         self.titles = [row for row in grid.rows[: self._first] if not _RULE.fullmatch("".join(row.cells))]
-        self._head: list[Row] = []
+        self._head: list[GridRow] = []
         self.headings = self._take_headings()
 
     def heading(self, position: int) -> Heading:
@@ -65,7 +65,7 @@ class Block:
         cells = np.array([[_value(row.cell(position)) for position in self.numeric] for row in rows], float).T
         return [Column(k, self.heading(k), each[~np.isnan(each)]) for k, each in zip(self.numeric, cells, strict=True)]
 
-    def body(self, first: int, second: int) -> list[Row]:
+    def body(self, first: int, second: int) -> list[GridRow]:
         """The rows of two columns. A row that is half filled is never taken for a title or a footnote."""
         top = self._head[0].line if self._head else None
         early = [row for row in self.titles if row.line > top] if top else self.titles[-1:]
@@ -79,7 +79,7 @@ class Block:
         self._refuse_split_decimals(rows)
         return rows
 
-    def column(self, position: int, rows: list[Row]) -> Column:
+    def column(self, position: int, rows: list[GridRow]) -> Column:
         heading, parted = self.heading(position), [without_unit(row.cell(position)) for row in rows]
         cells = [cell for cell, _ in parted]
         notation = Notation.of(cells, self.grid.separator)
@@ -100,7 +100,7 @@ class Block:
             raise self.grid.error(odd[0], f"{column} changes its unit here; use one unit throughout")
         return replace(column, heading=replace(heading, unit=unit))
 
-    def _count(self, row: Row) -> int:
+    def _count(self, row: GridRow) -> int:
         return 0 if row.is_comment else sum(_value(row.cell(position)) is not None for position in self.numeric)
 
     def _starts_at(self, first: int) -> bool:
@@ -111,17 +111,17 @@ class Block:
         words = [{each.cell(k) for k in self.numeric if each.cell(k)[:1].isalpha()} for each in following]
         return len(self.grid.rows) - first < 7 or all(len(names) < len(self.numeric) for names in words)
 
-    def _is_aside(self, row: Row) -> bool:
+    def _is_aside(self, row: GridRow) -> bool:
         repeated = any(row.cells == head.cells for head in self._head)
         return repeated or row.is_comment or bool(_RULE.fullmatch("".join(row.cells)))
 
-    def _has_lost_its_first(self, row: Row, first: int, second: int) -> bool:
+    def _has_lost_its_first(self, row: GridRow, first: int, second: int) -> bool:
         return _value(row.cell(second)) is not None and any(map(str.isdigit, row.cell(first)[:1]))
 
     def _take_headings(self) -> dict[int, Heading]:
         """From the last title row that could name the columns, with the row of units that may follow it."""
 
-        def take() -> Row | None:
+        def take() -> GridRow | None:
             for row in self.titles[:-4:-1]:
                 aligned = self.grid.separator != " " or row.width == self.grid.rows[self._first].width
                 if aligned and not self._count(row) and sum(bool(row.cell(k)) for k in self.numeric) > 1:
@@ -138,7 +138,7 @@ class Block:
             return headings
         return {k: Heading.of(with_unit(cell, names.cell(k))) for k, cell in enumerate(above.cells)}
 
-    def _refuse_split_decimals(self, rows: list[Row]) -> None:
+    def _refuse_split_decimals(self, rows: list[GridRow]) -> None:
         """Commas that part both the cells and the decimals make 5,0,038 of the two numbers 5 and 0.038."""
         if self.grid.separator != "," or any("." in cell for row in rows for cell in row.cells):
             return

@@ -19,7 +19,7 @@ _JUMBLE = re.compile(r"(?=.*\d)(?=.*[\s,;|])[-+\d\s.,;|eE]+")
 
 
 @dataclass(frozen=True)
-class Row:
+class GridRow:
     """`line` counts from 1, as editors and spreadsheets do."""
 
     line: int
@@ -44,11 +44,11 @@ class Grid:
 
     name: str
     key: str
-    rows: list[Row]
+    rows: list[GridRow]
     separator: str = ""
     sheets: tuple[str, ...] = ()
 
-    def error(self, row: Row, problem: str) -> DesignError:
+    def error(self, row: GridRow, problem: str) -> DesignError:
         return DesignError(f"{self.name}, {'line' if self.separator else 'row'} {row.line}: {problem}", self.key)
 
 
@@ -72,12 +72,12 @@ def read_grid(path: Path, key: str = "", sheet: str | None = None) -> Grid:
         raise DesignError(f"{path.name} is not a table: {error}; look for a stray quotation mark", key) from None
 
 
-def _bounded(lines: Iterable[tuple[int, list[str]]], name: str, key: str) -> list[Row]:
+def _bounded(lines: Iterable[tuple[int, list[str]]], name: str, key: str) -> list[GridRow]:
     rows, count = [], 0
     for line, cells in lines:
         count += len(cells)
         if any(cells := [cell.strip() for cell in cells]):
-            rows.append(Row(line, cells))
+            rows.append(GridRow(line, cells))
         for size, most, what in (
             (len(rows), limits.ROWS, "rows"),
             (len(cells), limits.COLUMNS, "columns"),

@@ -4,7 +4,7 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
-from mechcad.inputs.smoothing.scatter import last_digit
+from mechcad.inputs.smoothing.noise import last_digit
 from mechcad.inputs.tables.source import Readings
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from mechcad.errors import DesignError
 from mechcad.inputs.design_file import read_value
 from mechcad.inputs.tables.cells import Notation, number
-from mechcad.inputs.tables.grid import Grid, Row, read_grid
+from mechcad.inputs.tables.grid import Grid, GridRow, read_grid
 from mechcad.inputs.tables.headings import Heading, Unit, plain, unit_named, with_unit, without_unit
-from mechcad.model.spec import spelled
+from mechcad.model.spec import normalise_choice
 from mechcad.model.units import MILLIMETRES, Units
 
 _RATES = ("rpm", "1/min", "-")
@@ -62,10 +62,10 @@ def read_records(
 
 
 def _is_key(text: str, keys: Collection[str]) -> bool:
-    return spelled(text.split(".")[0], keys) in keys
+    return normalise_choice(text.split(".")[0], keys) in keys
 
 
-def _likeness(row: Row, keys: Collection[str]) -> tuple[int, int]:
+def _likeness(row: GridRow, keys: Collection[str]) -> tuple[int, int]:
     """How much a row looks like the headings."""
     names = [Heading.of(cell).name for cell in row.cells if cell]
     if any(number(name) is not None for name in names):
@@ -73,11 +73,11 @@ def _likeness(row: Row, keys: Collection[str]) -> tuple[int, int]:
     return sum(_is_key(name, keys) for name in names), len(names)
 
 
-def _is_aside(row: Row, head: Row) -> bool:
+def _is_aside(row: GridRow, head: GridRow) -> bool:
     return row.cells == head.cells or (row.is_comment and (row.width == 1 or row.cell(0)[1:2] in ("", " ", "/")))
 
 
-def _holds_units(row: Row, head: Row) -> bool:
+def _holds_units(row: GridRow, head: GridRow) -> bool:
     """Whether the row under the headings gives their units. A lone `mm` or `inch` may be a value of `units`."""
     cells = list(filter(None, row.cells))
     if any(number(cell.strip("[]()").split(",")[0]) is not None for cell in cells):
@@ -86,7 +86,7 @@ def _holds_units(row: Row, head: Row) -> bool:
     return not only_values and all(cell[0] in "([" or unit_named(cell) or plain(cell) in _RATES for cell in cells)
 
 
-def _headings(grid: Grid, head: Row, rows: list[Row], keys: Collection[str]) -> dict[int, Heading]:
+def _headings(grid: Grid, head: GridRow, rows: list[GridRow], keys: Collection[str]) -> dict[int, Heading]:
     headings = {}
     for position, cell in enumerate(head.cells):
         heading = Heading.of(cell)

@@ -14,8 +14,8 @@ from pydantic import StrictInt, model_validator
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
-from mechcad.inputs.smoothing.scatter import Scatter
-from mechcad.inputs.tables.choice import Choice, named, written
+from mechcad.inputs.smoothing.noise import Scatter
+from mechcad.inputs.tables.choice import ColumnChoice, named, written
 from mechcad.inputs.tables.columns import Block, Column
 from mechcad.inputs.tables.grid import read_grid
 from mechcad.inputs.tables.headings import unit_named
@@ -128,7 +128,7 @@ class TableSource(Spec):
         """In millimetres or degrees."""
         return self.error * context.units.millimetres if self.error and quantity == "length" else self.error
 
-    def _read(self, path: Path, context: Context, key: str, choose: Callable[[Block, str], Choice]) -> Readings:
+    def _read(self, path: Path, context: Context, key: str, choose: Callable[[Block, str], ColumnChoice]) -> Readings:
         grid = read_grid(path, f"{key}.file", self.sheet)
         block = Block(grid)
         choice = named(block, self.columns, f"{key}.columns") if self.columns else choose(block, f"{key}.columns")

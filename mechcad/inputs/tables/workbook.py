@@ -11,7 +11,7 @@ from typing import Any
 from mechcad.errors import DesignError
 from mechcad.inputs import limits
 from mechcad.inputs.tables.cells import number
-from mechcad.model.spec import spelled, suggestion
+from mechcad.model.spec import normalise_choice, suggestion
 
 _EXCEL_ROWS = 1_048_576
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -35,7 +35,7 @@ def sheet_rows(data: bytes, name: str, key: str, wanted: str | None) -> tuple[tu
         raise _unreadable(name, key) from None
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     if wanted is not None:
-        if (title := spelled(wanted, sheets)) not in sheets:
+        if (title := normalise_choice(wanted, sheets)) not in sheets:
             raise DesignError(f"{name} has no sheet {wanted!r}; {suggestion(wanted, sheets)}", key)
         return (title,), _rows(sheets[title], name, key)
     visible = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible"]

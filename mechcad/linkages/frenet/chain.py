@@ -17,8 +17,8 @@ from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.motion import Motion, Pose
 from mechcad.geometry.search import grid, merged, minimum
 from mechcad.geometry.shapes import TURN
+from mechcad.geometry.singularities import broken_at_cusps
 from mechcad.inputs.formula import function_of
-from mechcad.linkages.breaks import broken_at_cusps
 from mechcad.linkages.frenet.guide import STILL, Guide, still_spans
 from mechcad.linkages.frenet.tangent import Tangent
 from mechcad.model.units import Units

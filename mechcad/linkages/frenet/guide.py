@@ -13,8 +13,8 @@ from mechcad.geometry.calculus import composed, inverse, polynomial
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.search import merged
+from mechcad.geometry.singularities import broken_at_cusps, knots
 from mechcad.inputs.file_curve import FileCurve
-from mechcad.linkages.breaks import broken_at_cusps, knots
 from mechcad.model.context import Context
 from mechcad.model.units import Units
 

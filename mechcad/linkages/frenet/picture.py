@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mechcad.geometry.clipping import drawn, stretches
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.intervals import fit_intervals, intervals_where
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid, merged, roots
 from mechcad.linkages.frenet.chain import Link
@@ -29,7 +29,7 @@ def chain_drawing(links: list[Link], shown: Array, tolerance: float) -> Drawing:
     reach = 2 * (abs(reached - middle).max() + max(max(link.spec.extend) for link in links))
     layers = {f"{link.name}_positions": tuple(map(Contour.polyline, _ends(link, shown))) for link in links}
     for name, curve in curves.items():
-        layers["guide" if name == "A" else f"{name}_path"] = drawn(curve, [(curve.start, curve.end)], tolerance)
+        layers["guide" if name == "A" else f"{name}_path"] = fit_intervals(curve, [(curve.start, curve.end)], tolerance)
     for link in links:
         layers |= _envelope_layers(link, middle, reach, tolerance)
     return Drawing("drawing", layers)
@@ -52,8 +52,8 @@ def _envelope_layers(link: Link, middle: complex, reach: float, tolerance: float
         return np.asarray(np.isfinite(link.contact(t)) & ~link.touches(t) & (abs(envelope(t) - middle) < reach))
 
     return {
-        f"{link.name}_envelope": drawn(envelope, stretches(link.touches, breaks), tolerance),
-        f"{link.name}_line_envelope": drawn(envelope, stretches(beyond, breaks), tolerance),
+        f"{link.name}_envelope": fit_intervals(envelope, intervals_where(link.touches, breaks), tolerance),
+        f"{link.name}_line_envelope": fit_intervals(envelope, intervals_where(beyond, breaks), tolerance),
     }
 
 

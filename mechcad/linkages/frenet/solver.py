@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mechcad.geometry.clipping import stretches
+from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid, maxima
 from mechcad.geometry.shapes import TURN
@@ -112,7 +112,7 @@ def _envelope_check(link: Link, guide: Guide) -> Check:
     name = f"{link.name}_envelope"
     if np.isnan(link.contact(grid(link.breaks))).all():
         return Check(name, "warn", f"{link.name} does not turn, so it has no envelope")
-    share = 100 * np.diff(guide.distances(stretches(link.touches, link.breaks))).sum() / (guide.end - guide.start)
+    share = 100 * np.diff(guide.distances(intervals_where(link.touches, link.breaks))).sum() / (guide.end - guide.start)
     message = f"{link.name} itself touches its line's envelope over {share:.0f}% of the travel"
     return Check(name, "pass", message, share, None, "percent")
 

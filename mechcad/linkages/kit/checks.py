@@ -6,17 +6,17 @@ from itertools import combinations
 import shapely
 
 from mechcad.geometry.contour import points_of
+from mechcad.kit.interference import SLACK
 from mechcad.linkages.chain import listed
-from mechcad.linkages.kit.clash import SLACK
-from mechcad.linkages.kit.hardware import Kit
-from mechcad.linkages.kit.layout import Layout
+from mechcad.linkages.kit.assembly import LinkageKit
+from mechcad.linkages.kit.layout import KitLayout
 from mechcad.linkages.kit.plies import WALL
 from mechcad.linkages.kit.slots import SHALLOWEST, Junction, Slot, junctions
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.units import Units, degrees
 
 
-def wall_check(kit: Kit, stated: float | None, units: Units) -> Check:
+def wall_check(kit: LinkageKit, stated: float | None, units: Units) -> Check:
     """The least material between any two exported contours of a plate."""
     walls = []
     for part in (part for plies in kit.plies.values() for part in plies.parts):
@@ -38,7 +38,7 @@ def wall_check(kit: Kit, stated: float | None, units: Units) -> Check:
     return Check("wall", judged(within, binding=stated is not None), message, wall, limit, "mm")
 
 
-def slot_checks(layout: Layout, units: Units) -> list[Check]:
+def slot_checks(layout: KitLayout, units: Units) -> list[Check]:
     if not layout.slots:
         return []
     faults = [fault for slot in layout.slots for fault in _slot_faults(slot, units)]

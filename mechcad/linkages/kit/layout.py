@@ -11,36 +11,36 @@ import numpy as np
 import shapely
 
 from mechcad.geometry.contour import points_of, xy
+from mechcad.kit.sampled_motion import SampledMotion
+from mechcad.kit.sizes import KitSizes
 from mechcad.linkages.chain import GROUND
-from mechcad.linkages.kit.film import Film
-from mechcad.linkages.kit.passing import Passing
-from mechcad.linkages.kit.plates import Form, Plate
-from mechcad.linkages.kit.sizes import Sizes
+from mechcad.linkages.kinematics import LinkageKinematics
+from mechcad.linkages.kit.layer_conflicts import Passing
+from mechcad.linkages.kit.plates import Form, LinkPlate
 from mechcad.linkages.kit.slots import Slot
 from mechcad.linkages.kit.stacking import Rules, Stacking, stack
-from mechcad.linkages.movement import Movement
-from mechcad.linkages.study import Edge
+from mechcad.linkages.outputs import LinkLine
 
 COVER = "cover"
 _MOST_HANGINGS = 16  # choices of the pivots to hang from a cover
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class KitLayout:
     """`hung` are the ground joints whose pins stand in the cover rather than in the ground plate."""
 
-    movement: Movement
-    sizes: Sizes
+    movement: LinkageKinematics
+    sizes: KitSizes
     slots: Sequence[Slot]
     passing: Passing
     hung: tuple[str, ...] = ()
 
     @property
-    def links(self) -> Mapping[str, Plate]:
+    def links(self) -> Mapping[str, LinkPlate]:
         return self.passing.links
 
     @property
-    def film(self) -> Film:
+    def film(self) -> SampledMotion:
         return self.passing.film
 
     @cached_property
@@ -64,14 +64,14 @@ class Layout:
         return {f"post {k}": place for k, place in enumerate(places, 1)}
 
     @cached_property
-    def plates(self) -> dict[str, Plate]:
+    def plates(self) -> dict[str, LinkPlate]:
         """The ground's, each link's, and the cover if there is one."""
         fixed = self.movement.chain.links[GROUND]
         standing = {joint: place for joint, place in fixed.items() if joint not in self.hung} | self.posts
         slots = [slot for slot in self.slots if slot.track.on == GROUND]
-        plates = {GROUND: Plate(GROUND, standing, slots, "frame", self.sizes), **self.links}
+        plates = {GROUND: LinkPlate(GROUND, standing, slots, "frame", self.sizes), **self.links}
         if self.hung:
-            plates[COVER] = Plate(
+            plates[COVER] = LinkPlate(
                 COVER, {joint: fixed[joint] for joint in self.hung} | self.posts, (), "frame", self.sizes
             )
         return plates
@@ -105,12 +105,14 @@ class Layout:
         return stack(Rules(self.passing.apart, above, hits))
 
 
-def lay_out(movement: Movement, slots: Sequence[Slot], slits: Sequence[Edge], sizes: Sizes, *, cover: bool) -> Layout:
+def lay_out(
+    movement: LinkageKinematics, slots: Sequence[Slot], slits: Sequence[LinkLine], sizes: KitSizes, *, cover: bool
+) -> KitLayout:
     """The first layout that can be stacked, or else the plainest.
 
     Solid plates are stiffer, so at first only slotted links are arms. A cover is the last resort.
     """
-    solid, arms = (Layout(movement, sizes, slots, passing) for passing in _passings(movement, slots, slits, sizes))
+    solid, arms = (KitLayout(movement, sizes, slots, passing) for passing in _passings(movement, slots, slits, sizes))
     pivots = [joint for joint in movement.chain.links[GROUND] if joint in solid.pins and joint != solid.shaft]
     hangings = islice(
         (hung for count in range(len(pivots) + 1) for hung in combinations(pivots, count)),
@@ -120,20 +122,22 @@ def lay_out(movement: Movement, slots: Sequence[Slot], slits: Sequence[Edge], si
     return next((layout for layout in layouts if layout.stacking.sound), solid)
 
 
-def _passings(movement: Movement, slots: Sequence[Slot], slits: Sequence[Edge], sizes: Sizes) -> list[Passing]:
+def _passings(
+    movement: LinkageKinematics, slots: Sequence[Slot], slits: Sequence[LinkLine], sizes: KitSizes
+) -> list[Passing]:
     chain = movement.chain
 
-    def plate(link: str, plain: Form) -> Plate:
+    def plate(link: str, plain: Form) -> LinkPlate:
         own = [slot for slot in slots if slot.track.on == link]
         lines = [shapely.LineString(xy(np.array([slit.start, slit.end]))) for slit in slits if slit.link == link]
-        return Plate(link, chain.links[link], own, "arms" if own else plain, sizes, lines)
+        return LinkPlate(link, chain.links[link], own, "arms" if own else plain, sizes, lines)
 
     choices = [
         {link: plate(link, "solid") for link in chain.moving},
         {link: plate(link, "arms") for link in chain.moving},
     ]
     corners = {link: points_of(each.skeleton.buffer(each.radius).envelope) for link, each in choices[0].items()}
-    film = Film.of(movement, corners, sizes.pin / 8)
+    film = SampledMotion.of(movement, corners, sizes.pin / 8)
     rings = {
         joint: max((slot.width for slot in slots if slot.track.joint == joint), default=sizes.pin) / 2 + sizes.lip
         for joint in chain.joints

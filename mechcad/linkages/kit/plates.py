@@ -10,10 +10,10 @@ from typing import Literal
 import numpy as np
 import shapely
 
+from mechcad.geometry.buffer import PathBuffer, buffer_union, rounded_hull
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.outline import Outline
-from mechcad.geometry.strokes import Stroke, covered, rounded_hull
-from mechcad.linkages.kit.sizes import Sizes
+from mechcad.kit.sizes import KitSizes
 from mechcad.linkages.kit.slots import Slot, junctions
 
 Form = Literal["frame", "solid", "arms"]
@@ -21,14 +21,14 @@ Form = Literal["frame", "solid", "arms"]
 
 
 @dataclass(frozen=True, eq=False)
-class Plate:
+class LinkPlate:
     """`places` are the joints that it has holes for, and `slits` the straight lines to rule along."""
 
     name: str
     places: Mapping[str, complex]
     slots: Sequence[Slot]
     form: Form
-    sizes: Sizes
+    sizes: KitSizes
     slits: Sequence[shapely.LineString] = ()
 
     @property
@@ -39,7 +39,7 @@ class Plate:
     @cached_property
     def openings(self) -> list[Contour]:
         """The edges of the slots: anticlockwise round each group of them, and clockwise round each island."""
-        return covered([slot.stroke for slot in self.slots]) if self.slots else []
+        return buffer_union([slot.stroke for slot in self.slots]) if self.slots else []
 
     @cached_property
     def grooves(self) -> list[Slot]:
@@ -65,7 +65,7 @@ class Plate:
                 *(slot.stroke.path for slot in self.slots),
                 *(Contour.polyline(points_of(bar)) for bar in (*self.slits, *self._bars)),
             ]
-            return covered([Stroke(path, self.radius) for path in paths])
+            return buffer_union([PathBuffer(path, self.radius) for path in paths])
         return rounded_hull(self._hull, self.radius)
 
     @cached_property

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from mechcad.geometry.buffer import PathBuffer, buffer_union
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.outline import Outline
-from mechcad.geometry.strokes import Stroke, covered
-from mechcad.linkages.kit.plates import Plate, outline_of
+from mechcad.linkages.kit.plates import LinkPlate, outline_of
 from mechcad.model.output import Output
 from mechcad.model.part import Part
 
@@ -36,7 +36,7 @@ class Plies:
         return (*self.face, self.floor) if self.floor else self.face
 
 
-def cut_plate(plate: Plate, bores: Mapping[str, float], output: Output) -> Plies:
+def cut_plate(plate: LinkPlate, bores: Mapping[str, float], output: Output) -> Plies:
     """`bores` are the hole diameters of the joints that have pins. A marked point gets a hole if there is room."""
     outer, *windows = (outline_of(edge) for edge in plate.edges)
     rims, islands = ([loop for loop in plate.openings if loop.area * side > 0] for side in (1, -1))
@@ -68,7 +68,7 @@ def _round(hole: Contour) -> Outline:
     return Outline.circle(abs(hole.points[0] - hole.points[1]) / 2, hole.points.mean())
 
 
-def _drilled(plate: Plate, bores: Mapping[str, float]) -> dict[str, Contour]:
+def _drilled(plate: LinkPlate, bores: Mapping[str, float]) -> dict[str, Contour]:
     holes = {joint: Contour.circle(bores[joint] / 2, place) for joint, place in plate.places.items() if joint in bores}
     radius = (plate.sizes.pin + plate.sizes.fit) / 2
     for joint, place in plate.places.items():
@@ -79,7 +79,7 @@ def _drilled(plate: Plate, bores: Mapping[str, float]) -> dict[str, Contour]:
     return {joint: holes[joint] for joint in plate.places if joint in holes}
 
 
-def _slits(plate: Plate, drilled: Sequence[Contour]) -> list[Contour]:
+def _slits(plate: LinkPlate, drilled: Sequence[Contour]) -> list[Contour]:
     """Each is broken off short of every hole, slot and other slit, so that the plate stays in one piece."""
     radius, slits = plate.sizes.pin / 8, list[Contour]()
     taken = [hole.polygon(0.01) for hole in drilled]
@@ -87,7 +87,7 @@ def _slits(plate: Plate, drilled: Sequence[Contour]) -> list[Contour]:
     for line in plate.slits:
         for piece in shapely.get_parts(line - shapely.union_all(taken).buffer(radius + plate.sizes.margin)):
             if piece.length > plate.sizes.pin:
-                slits += covered([Stroke(Contour.polyline(points_of(piece)[[0, -1]]), radius)])
+                slits += buffer_union([PathBuffer(Contour.polyline(points_of(piece)[[0, -1]]), radius)])
                 taken.append(piece.buffer(radius))
     return slits
 

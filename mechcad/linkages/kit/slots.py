@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from mechcad.geometry import shapes
+from mechcad.geometry.buffer import PathBuffer
 from mechcad.geometry.calculus import inverse
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.curve import Curve
@@ -18,11 +19,10 @@ from mechcad.geometry.fitting import fit_curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.outline import Outline
 from mechcad.geometry.search import maxima, maximum, merged
-from mechcad.geometry.strokes import Stroke
-from mechcad.linkages.chain import Track
-from mechcad.linkages.kit.sizes import Sizes
-from mechcad.linkages.movement import Movement
-from mechcad.linkages.tables import Slider
+from mechcad.kit.sizes import KitSizes
+from mechcad.linkages.chain import SliderJoint
+from mechcad.linkages.kinematics import LinkageKinematics
+from mechcad.linkages.spec import Slider
 
 SHALLOWEST = np.radians(8)
 """No shoe can cross a slot at a smaller angle than this."""
@@ -32,11 +32,11 @@ SHALLOWEST = np.radians(8)
 class Slot:
     """`travel` is the first and last parameter of the guide that the joint reaches. `shoe` is a length, or 0."""
 
-    track: Track
+    track: SliderJoint
     slider: Slider
     travel: tuple[float, float]
     shoe: float
-    sizes: Sizes
+    sizes: KitSizes
     tolerance: float
 
     @property
@@ -67,8 +67,8 @@ class Slot:
         return Curve(lambda t, order: self.track.at(Jet.variable(t, order)), breaks)
 
     @cached_property
-    def stroke(self) -> Stroke:
-        return Stroke(fit_curve(self.curve, self.tolerance / 4), (self.width + self.sizes.fit) / 2)
+    def stroke(self) -> PathBuffer:
+        return PathBuffer(fit_curve(self.curve, self.tolerance / 4), (self.width + self.sizes.fit) / 2)
 
     @cached_property
     def line(self) -> shapely.LineString:
@@ -135,7 +135,7 @@ class Junction:
         return float(self.first.sizes.shoe_width * (2 + (1 + np.cos(angle)) / np.sin(angle)))
 
 
-def lay_slots(movement: Movement, sliders: Sequence[Slider], sizes: Sizes, tolerance: float) -> list[Slot]:
+def lay_slots(movement: LinkageKinematics, sliders: Sequence[Slider], sizes: KitSizes, tolerance: float) -> list[Slot]:
     """Shoes make slots longer and wider, which may make more of them cross; so it goes on until none is added."""
     slots = [
         Slot(track, slider, _travel(movement, track), _stated_shoe(slider, sizes), sizes, tolerance)
@@ -165,11 +165,11 @@ def junctions(slots: Sequence[Slot]) -> Iterator[Junction]:
             yield Junction(first, second, None if _same_guide(first, second) else _crossing(first, second))
 
 
-def _stated_shoe(slider: Slider, sizes: Sizes) -> float:
+def _stated_shoe(slider: Slider, sizes: KitSizes) -> float:
     return 0.0 if slider.shoe == "auto" or not slider.shoe else max(slider.shoe, 1.01 * sizes.shoe_width)
 
 
-def _travel(movement: Movement, track: Track) -> tuple[float, float]:
+def _travel(movement: LinkageKinematics, track: SliderJoint) -> tuple[float, float]:
     def both_ways(inputs: Array) -> Array:
         return np.outer([-1, 1], movement.posture(inputs, 0).slides[track.number].value)
 

@@ -33,7 +33,7 @@ class Stacking:
 
 def stack(rules: Rules) -> Stacking:
     """With the fewest layers that a bounded search finds."""
-    search = _Search(rules)
+    search = _LayerSearch(rules)
     search.extend(frozenset([GROUND]), ())
     if search.best:
         return Stacking(search.best, sound=True)
@@ -42,7 +42,7 @@ def stack(rules: Rules) -> Stacking:
 
 
 @dataclass
-class _Search:
+class _LayerSearch:
     rules: Rules
     best: tuple[frozenset[str], ...] = ()
     furthest: tuple[frozenset[str], ...] = ()

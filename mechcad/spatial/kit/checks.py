@@ -7,11 +7,11 @@ import numpy as np
 from mechcad.model.check import Check
 from mechcad.model.units import Units, degrees
 from mechcad.spatial.kit.fittings import WIDEST_OPENING
-from mechcad.spatial.kit.layout import Layout
-from mechcad.spatial.kit.sizes import Sizes
+from mechcad.spatial.kit.layout import SpatialLayout
+from mechcad.spatial.kit.sizes import JointSizes
 
 
-def clash_check(layout: Layout, bodies: Sequence[str], units: Units) -> Check:
+def clash_check(layout: SpatialLayout, bodies: Sequence[str], units: Units) -> Check:
     """`bodies` are the names of the ground and the links."""
     skeleton, gap = layout.skeleton, layout.closest.gap
     if gap.value > 0:
@@ -31,14 +31,14 @@ def clash_check(layout: Layout, bodies: Sequence[str], units: Units) -> Check:
     return Check("clash", "fail", message, gap.value, 0.0, "mm")
 
 
-def access_check(layout: Layout) -> Check:
+def access_check(layout: SpatialLayout) -> Check:
     if not (blocked := [layout.skeleton.chain.joints[k].name for k in layout.blocked]):
         return Check("pin_access", "pass", "every pin can be pushed straight into its two hubs")
     message = f"a link may be in the way of pushing in the pin of {' and '.join(blocked)}; try a thinner part.pin"
     return Check("pin_access", "warn", message)
 
 
-def seat_check(name: str, tilt: float, sizes: Sizes, units: Units) -> Check:
+def seat_check(name: str, tilt: float, sizes: JointSizes, units: Units) -> Check:
     """For the ball that tilts most."""
     held = sizes.held_tilt
     values = float(np.degrees(tilt)), float(np.degrees(held)), "deg"

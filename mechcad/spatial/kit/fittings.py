@@ -14,12 +14,12 @@ import numpy as np
 
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import maxima
-from mechcad.spatial.chain import Chain, Line
-from mechcad.spatial.joints import Touch
+from mechcad.spatial.chain import SpatialChain, SpatialLine
+from mechcad.spatial.joints import TouchJoint
+from mechcad.spatial.kinematics import SpatialKinematics
 from mechcad.spatial.kit.shapes import Cup, Shape, Sphere, Tube
-from mechcad.spatial.kit.sizes import Sizes, Stock
+from mechcad.spatial.kit.sizes import JointSizes, LinkRadii
 from mechcad.spatial.measures import BallTilt
-from mechcad.spatial.movement import Movement
 from mechcad.spatial.vectors import cross, norm, turned
 
 WIDEST_OPENING = np.radians(120)
@@ -66,14 +66,16 @@ class Fitting:
     shapes: tuple[Tube, ...] = ()
 
 
-def fittings(movement: Movement, tilts: dict[int, BallTilt], sizes: Sizes, tolerance: float) -> list[list[Fitting]]:
+def fittings(
+    movement: SpatialKinematics, tilts: dict[int, BallTilt], sizes: JointSizes, tolerance: float
+) -> list[list[Fitting]]:
     """Four for each joint."""
     chain, ways = movement.chain, list(product((1, -1), repeat=2))
 
     def choices(joint: int) -> list[Fitting]:
         if joint in tilts:
             return [_ball(chain.points[joint], tilts[joint], sizes, *way) for way in ways]
-        if isinstance(touch := chain.joints[joint], Touch):
+        if isinstance(touch := chain.joints[joint], TouchJoint):
             # A hair thinner, so that CAD programs never see the levers overlap.
             first, second = _levers(movement, touch.diameter / 2 - min(tolerance / 2, touch.diameter / 1e4), sizes)
             return [Fitting((first[a], second[b])) for a, b in product((0, 1), repeat=2)]
@@ -82,7 +84,7 @@ def fittings(movement: Movement, tilts: dict[int, BallTilt], sizes: Sizes, toler
     return [choices(joint) for joint in range(len(chain.joints))]
 
 
-def _hinge(chain: Chain, joint: int, sizes: Sizes, way: int, order: int) -> Fitting:
+def _hinge(chain: SpatialChain, joint: int, sizes: JointSizes, way: int, order: int) -> Fitting:
     """Two hubs side by side. The pin runs in the one under its head, and is glued into the other."""
     point, axis, pin, play = chain.points[joint], chain.axes[joint] * way, sizes.pin, sizes.clearance
     grounded = {0: 1, len(chain.joints) - 1: -1}.get(joint)
@@ -91,7 +93,7 @@ def _hinge(chain: Chain, joint: int, sizes: Sizes, way: int, order: int) -> Fitt
     def at(height: float) -> Array:
         return np.asarray(point + axis * height)
 
-    def hub(side: int, stock: Stock, beside: Stock, bore: float) -> End:
+    def hub(side: int, stock: LinkRadii, beside: LinkRadii, bore: float) -> End:
         middle, half = side * (stock.width + play) / 2, stock.width / 2
         tube = Tube(at(middle - half), at(middle + half), stock.hub, bore)
         envelope = Capsule(at(middle - half + pin), at(middle + half - pin), np.hypot(stock.hub, pin))
@@ -114,7 +116,7 @@ def _hinge(chain: Chain, joint: int, sizes: Sizes, way: int, order: int) -> Fitt
     )
 
 
-def _ball(center: Array, tilt: BallTilt, sizes: Sizes, way: int, order: int) -> Fitting:
+def _ball(center: Array, tilt: BallTilt, sizes: JointSizes, way: int, order: int) -> Fitting:
     """A ball on a stud of one link, in a cup on the other."""
     neck, mouth = (way * axis for axis in (tilt.axes.earlier, tilt.axes.later)[::order])
     radius, outer, rod = sizes.ball / 2, sizes.seat + 0.55 * sizes.pin, sizes.link.rod
@@ -133,7 +135,7 @@ def _ball(center: Array, tilt: BallTilt, sizes: Sizes, way: int, order: int) -> 
     return Fitting((stud, seat) if order > 0 else (seat, stud))
 
 
-def _levers(movement: Movement, radius: float, sizes: Sizes) -> list[list[End]]:
+def _levers(movement: SpatialKinematics, radius: float, sizes: JointSizes) -> list[list[End]]:
     """For each lever, an end that holds it by either tip. It is as long as the contact's travel needs."""
     chain, thick = movement.chain, radius > 0.9 * sizes.link.knuckle
     knuckle = 1.15 * radius if thick else sizes.link.knuckle
@@ -147,7 +149,7 @@ def _levers(movement: Movement, radius: float, sizes: Sizes) -> list[list[End]]:
 
     roots, tips = np.reshape([each.value for each in maxima(travels, movement.breaks, 256)], (2, 2, 2))
 
-    def end(lever: Line, way: int, root: float, tip: float) -> End:
+    def end(lever: SpatialLine, way: int, root: float, tip: float) -> End:
         axis = lever.direction * way
         start, center = lever.point - axis * (tip + 2 * radius), lever.point + axis * root
         shapes: list[Shape] = [Tube(start, center, radius), *[Sphere(center, knuckle)] * thick]

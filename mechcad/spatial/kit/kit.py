@@ -15,55 +15,55 @@ from mechcad.model.part import Part
 from mechcad.model.scene import COLOURS, STEEL, Body
 from mechcad.model.solution import Figure
 from mechcad.model.units import Units
+from mechcad.spatial.kinematics import SpatialKinematics
 from mechcad.spatial.kit.checks import access_check, clash_check, seat_check
 from mechcad.spatial.kit.forks import fitting_images, fork_mirrors
-from mechcad.spatial.kit.layout import Layout, lay_out
-from mechcad.spatial.kit.parts import Piece, link_piece, pin_piece, stand_piece
-from mechcad.spatial.kit.sizes import Hardware
+from mechcad.spatial.kit.layout import SpatialLayout, lay_out
+from mechcad.spatial.kit.parts import SpatialPiece, link_piece, pin_piece, stand_piece
+from mechcad.spatial.kit.sizes import SpatialHardware
 from mechcad.spatial.measures import BallTilt
-from mechcad.spatial.movement import Movement
 
 _PIN_COLOUR = "#5d6670"
 
 
 @dataclass(frozen=True, eq=False)
-class _Member:
+class _KitBody:
     """One body of the assembly, and the name of the part that it is."""
 
     name: str
     part: str
     colour: str
-    piece: Callable[[], Piece]
+    piece: Callable[[], SpatialPiece]
 
 
 @dataclass(frozen=True, eq=False)
-class Kit:
-    movement: Movement
+class SpatialKit:
+    movement: SpatialKinematics
     tilts: dict[int, BallTilt]
     links: Sequence[str]
-    hardware: Hardware
+    hardware: SpatialHardware
     output: Output
 
     @cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> SpatialLayout:
         return lay_out(self.movement, self.tilts, self.hardware, self.output.tolerance)
 
     @cached_property
-    def _members(self) -> list[_Member]:
+    def _members(self) -> list[_KitBody]:
         """The stand, the links, and the pin of each revolute joint."""
         chain = self.movement.chain
-        members = [_Member("ground", "ground", STEEL, self._lazy(stand_piece))]
+        members = [_KitBody("ground", "ground", STEEL, self._lazy(stand_piece))]
         for k, name in enumerate(self.links):
-            members.append(_Member(name, name, COLOURS[k % len(COLOURS)], self._lazy(link_piece, k + 1)))
+            members.append(_KitBody(name, name, COLOURS[k % len(COLOURS)], self._lazy(link_piece, k + 1)))
         for joint in chain.hinges:
             part = "shaft" if joint in (0, len(chain.joints) - 1) else "pin"
             images = fitting_images(chain, joint, fork_mirrors(chain).get(joint, ()))
             for prefix, image in zip(("", "other "), images, strict=False):
                 name = f"{prefix}{part} of {chain.joints[joint].name}"
-                members.append(_Member(name, part, _PIN_COLOUR, self._lazy(pin_piece, joint, image)))
+                members.append(_KitBody(name, part, _PIN_COLOUR, self._lazy(pin_piece, joint, image)))
         return members
 
-    def _lazy(self, make: Callable[..., Piece], *arguments: object) -> Callable[[], Piece]:
+    def _lazy(self, make: Callable[..., SpatialPiece], *arguments: object) -> Callable[[], SpatialPiece]:
         return cache(lambda: make(self.layout, *arguments))
 
     @cached_property
@@ -73,7 +73,7 @@ class Kit:
         return {name: piece.part(name, self.output, names.count(name)) for name, piece in pieces.items()}
 
     def bodies(self, parts: dict[str, Part]) -> tuple[Body, ...]:
-        def body(member: _Member) -> Body:
+        def body(member: _KitBody) -> Body:
             def placement(inputs: Array) -> Array:
                 piece = member.piece()
                 return np.asarray(self.movement.placements(np.radians(inputs))[piece.body] @ piece.frame)

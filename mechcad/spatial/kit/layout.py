@@ -9,14 +9,14 @@ import numpy as np
 
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, minimum
+from mechcad.spatial.kinematics import SpatialKinematics
 from mechcad.spatial.kit.fittings import Fitting, fittings
 from mechcad.spatial.kit.forks import fork_mirrors
 from mechcad.spatial.kit.gaps import box_gaps, gaps, swept
-from mechcad.spatial.kit.search import Search
-from mechcad.spatial.kit.sizes import Hardware
+from mechcad.spatial.kit.search import LayoutSearch
+from mechcad.spatial.kit.sizes import SpatialHardware
 from mechcad.spatial.kit.skeleton import Bones, Layouts, Skeleton
 from mechcad.spatial.measures import BallTilt
-from mechcad.spatial.movement import Movement
 
 _POSES = 48
 _STARTS = 4  # for each size of pin
@@ -24,7 +24,7 @@ _ENOUGH = 2  # clear layouts to choose between
 
 
 @dataclass(frozen=True)
-class Approach:
+class CapsuleGap:
     """The least gap between two capsules, and the input at which it occurs."""
 
     gap: Extreme
@@ -32,8 +32,8 @@ class Approach:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    movement: Movement
+class SpatialLayout:
+    movement: SpatialKinematics
     skeleton: Skeleton
     chosen: Layouts
 
@@ -55,7 +55,7 @@ class Layout:
         return swept(self.bones.ends[0], self.movement.placements(inputs)[self.skeleton.bodies])
 
     @cached_property
-    def closest(self) -> Approach:
+    def closest(self) -> CapsuleGap:
         """Of all the pairs that must not meet."""
         sweep, radii, pairs = self.sweep(self.movement.stations(360)), self.bones.radii[0], self.skeleton.clashing
         pairs = pairs[box_gaps(sweep, radii, pairs) < 2 * self.skeleton.sizes.pin]
@@ -68,7 +68,7 @@ class Layout:
             return gaps(self.sweep(inputs), radii, pairs)
 
         gap = minimum(lambda inputs: each(inputs).min(axis=0), self.movement.breaks)
-        return Approach(gap, tuple(pairs[each(np.array([gap.at])).argmin()]))
+        return CapsuleGap(gap, tuple(pairs[each(np.array([gap.at])).argmin()]))
 
     @cached_property
     def blocked(self) -> list[int]:
@@ -83,12 +83,14 @@ class Layout:
         return self.closest.gap.value > self.skeleton.sizes.air / 2 and not self.blocked
 
 
-def lay_out(movement: Movement, tilts: dict[int, BallTilt], hardware: Hardware, tolerance: float) -> Layout:
+def lay_out(
+    movement: SpatialKinematics, tilts: dict[int, BallTilt], hardware: SpatialHardware, tolerance: float
+) -> SpatialLayout:
     """The stoutest parts that clear each other; or if none are found, those that come nearest to it."""
     tried, mirrors = [], fork_mirrors(movement.chain)
     for sizes in hardware._choices(movement.chain.size):
         skeleton = Skeleton(movement.chain, fittings(movement, tilts, sizes, tolerance), sizes, mirrors)
-        costs: dict[Layout, float] = {}
+        costs: dict[SpatialLayout, float] = {}
         for seed in range(_STARTS):
             layout, cost = _searched(movement, skeleton, np.random.default_rng(seed))
             tried.append(layout)
@@ -101,13 +103,15 @@ def lay_out(movement: Movement, tilts: dict[int, BallTilt], hardware: Hardware, 
     return max(tried, key=lambda layout: layout.closest.gap.value / layout.skeleton.sizes.pin)
 
 
-def _searched(movement: Movement, skeleton: Skeleton, random: np.random.Generator) -> tuple[Layout, float]:
+def _searched(
+    movement: SpatialKinematics, skeleton: Skeleton, random: np.random.Generator
+) -> tuple[SpatialLayout, float]:
     """One descent, taken up again with more poses while parts meet between those that it saw."""
     inputs, start = movement.stations(_POSES), None
     for _ in range(4):
-        search = Search(skeleton, movement.placements(inputs), random)
+        search = LayoutSearch(skeleton, movement.placements(inputs), random)
         trial = search.descend(start or search.fresh())
-        layout = Layout(movement, skeleton, start := trial.layouts)
+        layout = SpatialLayout(movement, skeleton, start := trial.layouts)
         if layout.is_clear or trial.depths.max() > skeleton.sizes.air / 2:
             break
         inputs = np.append(layout.closest.gap.at, inputs)

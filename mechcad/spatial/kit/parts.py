@@ -14,21 +14,21 @@ from mechcad.geometry.mesh import Mesh
 from mechcad.model.output import Output
 from mechcad.model.part import Part
 from mechcad.spatial.kit.forks import fitting_images
-from mechcad.spatial.kit.layout import Layout
-from mechcad.spatial.kit.shapes import Plate, Rod, Shape, Sphere, Tube, fused
-from mechcad.spatial.kit.sizes import Stock
+from mechcad.spatial.kit.layout import SpatialLayout
+from mechcad.spatial.kit.shapes import BasePlate, Rod, Shape, Sphere, Tube, fused
+from mechcad.spatial.kit.sizes import LinkRadii
 from mechcad.spatial.vectors import angle_between, direction, frame
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class SpatialPiece:
     """Shapes in the given pose, which move with the placement at `body`.
 
     `upright` takes a frame of the piece's own to that pose; its z axis is the one to print it along.
     """
 
     body: int
-    shapes: Sequence[Shape | Plate]
+    shapes: Sequence[Shape | BasePlate]
     upright: Array
 
     @cached_property
@@ -48,22 +48,22 @@ class Piece:
         )
 
 
-def link_piece(layout: Layout, body: int) -> Piece:
+def link_piece(layout: SpatialLayout, body: int) -> SpatialPiece:
     """A moving link, with the bore of its first hub upright."""
     ends, corners = [(body - 1, 1), (body, 0)], layout.bones.corners[0, body]
     joint, side = next((end for end in ends if end[0] in layout.skeleton.chain.hinges), ends[0])
     end = layout.fitting(joint).ends[side]
     upright = layout.slide(joint) @ frame(end.center, end.axis, corners[-1] - corners[0])
-    return Piece(body, _route(layout, body, ends, corners), upright)
+    return SpatialPiece(body, _route(layout, body, ends, corners), upright)
 
 
-def pin_piece(layout: Layout, joint: int, image: Array) -> Piece:
+def pin_piece(layout: SpatialLayout, joint: int, image: Array) -> SpatialPiece:
     """The pin of a revolute joint, standing on its head or its tail."""
     tubes = [tube.moved(image @ layout.slide(joint)) for tube in layout.fitting(joint).shapes]
-    return Piece(max(joint, 1), tubes, frame(tubes[0].start, tubes[0].end - tubes[0].start))
+    return SpatialPiece(max(joint, 1), tubes, frame(tubes[0].start, tubes[0].end - tubes[0].start))
 
 
-def stand_piece(layout: Layout) -> Piece:
+def stand_piece(layout: SpatialLayout) -> SpatialPiece:
     """Two posts on a plate, which lies under the whole movement and leaves room to push the shafts in."""
     skeleton, pin = layout.skeleton, layout.skeleton.sizes.pin
     sweep, radii = layout.sweep(layout.movement.stations(360)), layout.bones.radii[0]
@@ -73,16 +73,16 @@ def stand_piece(layout: Layout) -> Piece:
     posts[:, -1, 2] = floor - pin / 2
     spread = np.concatenate([posts[:, -1, :2], sweep[:, :2, above & (skeleton.bodies > 0)].mean(axis=(0, 3)).T])
     low, high = np.floor(spread.min(axis=0) - 4.5 * pin), np.ceil(spread.max(axis=0) + 4.5 * pin)
-    plate = Plate(np.append(low, floor - 1.5 * pin), np.append(high, floor), pin / 2)
-    shapes: list[Shape | Plate] = [
+    plate = BasePlate(np.append(low, floor - 1.5 * pin), np.append(high, floor), pin / 2)
+    shapes: list[Shape | BasePlate] = [
         plate,
         *_route(layout, 0, [(0, 0)], posts[0]),
         *_route(layout, last, [(last - 1, 1)], posts[1]),
     ]
-    return Piece(0, shapes, np.eye(4))
+    return SpatialPiece(0, shapes, np.eye(4))
 
 
-def _route(layout: Layout, route: int, ends: Sequence[tuple[int, int]], corners: Array) -> list[Shape]:
+def _route(layout: SpatialLayout, route: int, ends: Sequence[tuple[int, int]], corners: Array) -> list[Shape]:
     """The shapes of a route's ends, each given by its joint and its side, and the rods between them."""
     skeleton = layout.skeleton
     stock, images = skeleton.stocks[route], skeleton.images(route)
@@ -100,7 +100,7 @@ def _route(layout: Layout, route: int, ends: Sequence[tuple[int, int]], corners:
     return [*fitted, *(shape.moved(image) for image in images for shape in arm)]
 
 
-def _rods(points: Sequence[Array], stock: Stock) -> list[Shape]:
+def _rods(points: Sequence[Array], stock: LinkRadii) -> list[Shape]:
     """Rods through the points, with a knuckle at each bend."""
     path = [points[0]]
     for point, following in pairwise(points[1:]):

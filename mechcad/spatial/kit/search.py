@@ -25,7 +25,7 @@ _BEND = 4.0  # the cost of a bend, in pin diameters
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class LayoutTrial:
     """One layout, with the depth by which each pair of capsules comes too near."""
 
     layouts: Layouts
@@ -35,7 +35,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class LayoutSearch:
     """`placements` are those of each body at some poses, which are near enough that no rod slips through another."""
 
     skeleton: Skeleton
@@ -59,7 +59,7 @@ class Search:
         counts = np.zeros((shape[0], shape[1] + 1), int)
         return Layouts(self.random.integers(0, 4, shape), slides, counts, np.zeros((*counts.shape, MOST_BENDS, 3)))
 
-    def descend(self, start: Layouts) -> Trial:
+    def descend(self, start: Layouts) -> LayoutTrial:
         """From the best of some layouts, until changes stop helping."""
         best, idle = self._best(start, None), 0
         for _ in range(_MOST_ROUNDS):
@@ -87,7 +87,7 @@ class Search:
         touching = np.minimum(depths / self.skeleton.sizes.air, 1)
         return np.asarray((_OVERLAP * depths + _DETOUR * self.skeleton.chain.size * touching).sum(axis=1))
 
-    def _best(self, layouts: Layouts, known: Trial | None) -> Trial:
+    def _best(self, layouts: Layouts, known: LayoutTrial | None) -> LayoutTrial:
         """The cheapest of these and the known trial. Only pairs that have changed, and may be near, are measured."""
         bones, air = self.skeleton.bones(layouts), self.skeleton.sizes.air
         costs = self._plain_cost(layouts, bones)
@@ -111,9 +111,9 @@ class Search:
             return known
         k = alive[totals.argmin()]
         chosen = layouts.taken([k])
-        return Trial(chosen, self.skeleton.bones(chosen), depths[k], float(totals.min()))
+        return LayoutTrial(chosen, self.skeleton.bones(chosen), depths[k], float(totals.min()))
 
-    def _changed(self, known: Trial) -> Layouts:
+    def _changed(self, known: LayoutTrial) -> Layouts:
         """Copies with one or two changes each, most of them to the routes that are in trouble."""
         layouts, random = known.layouts.taken([0] * _TRIALS), self.random
         count = layouts.counts.shape[1]

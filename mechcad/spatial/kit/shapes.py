@@ -135,7 +135,7 @@ class Cup:
 
 
 @dataclass(frozen=True, eq=False)
-class Plate:
+class BasePlate:
     """A level rectangle between two opposite corners, with a bolt hole in each corner."""
 
     low: Array
@@ -177,7 +177,7 @@ def _meridian(radius: float, start: float, count: int) -> Array:
     return np.column_stack([radius * np.sin(angles), radius * np.cos(angles)])
 
 
-def fused(name: str, shapes: Sequence[Shape | Plate], placement: Array) -> cq.Solid:
+def fused(name: str, shapes: Sequence[Shape | BasePlate], placement: Array) -> cq.Solid:
     """One solid of them all, carried by a placement.
 
     The kernel can miss a meeting or lose a shape without a word. It is then given other seams and tolerances,

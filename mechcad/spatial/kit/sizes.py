@@ -15,7 +15,7 @@ _PINS = np.outer(10.0 ** np.arange(6), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel()
 _SLENDERNESS = 22  # the chain's size over the thickest automatic pin
 
 
-class Hardware(Spec):
+class SpatialHardware(Spec):
     """The sizes of the joints. Hubs, rods and the stand are in proportion to the pin."""
 
     pin: Length | Literal["auto"] = "auto"
@@ -36,7 +36,7 @@ class Hardware(Spec):
                 problem = f"is {units.length(self.clearance)}, and must be at most {share}, {units.at_most(most)}"
                 raise DesignError(problem, "part.clearance")
 
-    def _choices(self, size: float) -> list[Sizes]:
+    def _choices(self, size: float) -> list[JointSizes]:
         """What to try for a chain of this size, the stoutest first."""
         if self.pin != "auto":
             pins = [self.pin]
@@ -45,11 +45,11 @@ class Hardware(Spec):
             stoutest = min(max(size / _SLENDERNESS, 2.0), most)
             wanted = (_PINS[stoutest * share * (1 + 1e-9) >= _PINS].max(initial=0) for share in (1, 0.75, 0.5))
             pins = list(dict.fromkeys(min(max(float(pin), least), most) for pin in wanted))
-        return [Sizes(pin, 2.8 * pin if self.ball == "auto" else self.ball, self.clearance) for pin in pins]
+        return [JointSizes(pin, 2.8 * pin if self.ball == "auto" else self.ball, self.clearance) for pin in pins]
 
 
 @dataclass(frozen=True)
-class Stock:
+class LinkRadii:
     """The radii of a link's rods, of the knuckles at their bends and of its hubs, and the hubs' width."""
 
     rod: float
@@ -59,7 +59,7 @@ class Stock:
 
 
 @dataclass(frozen=True)
-class Sizes:
+class JointSizes:
     """`pin` and `ball` are diameters."""
 
     pin: float
@@ -67,12 +67,12 @@ class Sizes:
     clearance: float
 
     @property
-    def link(self) -> Stock:
-        return Stock(0.7 * self.pin, 0.8 * self.pin, 1.25 * self.pin, 2 * self.pin)
+    def link(self) -> LinkRadii:
+        return LinkRadii(0.7 * self.pin, 0.8 * self.pin, 1.25 * self.pin, 2 * self.pin)
 
     @property
-    def post(self) -> Stock:
-        return Stock(1.25 * self.pin, 1.45 * self.pin, 1.6 * self.pin, 3.5 * self.pin)
+    def post(self) -> LinkRadii:
+        return LinkRadii(1.25 * self.pin, 1.45 * self.pin, 1.6 * self.pin, 3.5 * self.pin)
 
     @property
     def air(self) -> float:
@@ -103,8 +103,10 @@ class Sizes:
         """The most tilt at which the mouth is still 2% narrower than the ball."""
         return float(np.arcsin(0.98 * self.ball / 2 / self.seat) - self._neck_angle)
 
-    def with_larger_balls(self) -> list[Sizes]:
-        return [Sizes(self.pin, self.ball * factor, self.clearance) for factor in np.arange(1.05, 3, 0.05).tolist()]
+    def with_larger_balls(self) -> list[JointSizes]:
+        return [
+            JointSizes(self.pin, self.ball * factor, self.clearance) for factor in np.arange(1.05, 3, 0.05).tolist()
+        ]
 
     @property
     def _neck_angle(self) -> float:

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from mechcad.geometry.jet import Array
-from mechcad.spatial.chain import Chain
+from mechcad.spatial.chain import SpatialChain
 from mechcad.spatial.kit.fittings import Capsule, Fitting
 from mechcad.spatial.kit.forks import is_across
-from mechcad.spatial.kit.sizes import Sizes, Stock
+from mechcad.spatial.kit.sizes import JointSizes, LinkRadii
 from mechcad.spatial.vectors import direction, frame
 
 MOST_BENDS = 2
@@ -65,13 +65,13 @@ class Bones:
 class Skeleton:
     """A route that has `mirrors` is there again at each of those placements, with its two ends."""
 
-    chain: Chain
+    chain: SpatialChain
     fittings: Sequence[Sequence[Fitting]]
-    sizes: Sizes
+    sizes: JointSizes
     mirrors: Mapping[int, Sequence[Array]]
 
     @cached_property
-    def stocks(self) -> list[Stock]:
+    def stocks(self) -> list[LinkRadii]:
         return [self.sizes.post, *[self.sizes.link] * (len(self.fittings) - 1), self.sizes.post]
 
     def images(self, route: int) -> list[Array]:

@@ -21,7 +21,7 @@ _MOST_POLES = 60_000
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class FlankPatch:
     """One smooth piece of a wall, between two angles of the roller's axis, anticlockwise from `meridian`.
 
     `surface` is a scipy spline that takes such an angle and a radius, and gives x, y, z and the point's own
@@ -42,7 +42,7 @@ class Patch:
         return np.asarray(self.surface(_pairs(angles, radii))[..., :3].reshape(-1, 3))
 
 
-def patches(drive: BarrelDrive, tolerance: float) -> list[Patch]:
+def patches(drive: BarrelDrive, tolerance: float) -> list[FlankPatch]:
     """They start at a meridian where the follower is at rest, so that the wall there is radial."""
     lift, sense = drive.lift, drive.feed.sense
     resting = lift.breaks[abs(lift(lift.breaks, 1).d(1)) < 1e-9]
@@ -52,7 +52,7 @@ def patches(drive: BarrelDrive, tolerance: float) -> list[Patch]:
     return [_fitted(drive, -sense * first, start, end, PRECISION * tolerance) for start, end in spans]
 
 
-def _fitted(drive: BarrelDrive, meridian: float, start: float, end: float, allowed: float) -> Patch:
+def _fitted(drive: BarrelDrive, meridian: float, start: float, end: float, allowed: float) -> FlankPatch:
     """Halves the steps that are too long, each way, until the spline is true between its points."""
     from scipy.interpolate import NdBSpline, make_interp_spline
 
@@ -73,7 +73,7 @@ def _fitted(drive: BarrelDrive, meridian: float, start: float, end: float, allow
         between, midway = (angles[1:] + angles[:-1]) / 2, (radii[1:] + radii[:-1]) / 2
         rough, coarse = errors(between, radii).max(axis=1) > allowed / 2, errors(angles, midway).max() > allowed / 2
         if not rough.any() and not coarse:
-            return Patch(meridian, start, end, surface, bool(np.ptp(points[..., 2]) < 1e-9))
+            return FlankPatch(meridian, start, end, surface, bool(np.ptp(points[..., 2]) < 1e-9))
         angles = np.union1d(angles, between[np.convolve(rough, np.ones(3), "same") > 0])
         radii = np.linspace(drive.floor, drive.radius, len(radii) + 2 * coarse)
     raise GeometryError("the barrel's wall is too rough to hold to the tolerance; smooth the motion")

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from mechcad.cams.analysis.analysis import CamAnalysis
 from mechcad.cams.analysis.scene import GAP, cam_body, cam_scene, shown_roller
-from mechcad.cams.analysis.study import Study
 from mechcad.cams.kinds.barrel.wall import BarrelDrive, wrapped
 from mechcad.geometry.jet import Array
 from mechcad.geometry.mesh import Mesh
@@ -17,7 +17,7 @@ from mechcad.model.part import Part, Prism
 from mechcad.model.scene import COLOURS, STEEL, Body, Placement, Scene
 
 
-def barrel_scene(study: Study, drives: Sequence[BarrelDrive], cam: Part, core: Part, top: float) -> Scene:
+def barrel_scene(study: CamAnalysis, drives: Sequence[BarrelDrive], cam: Part, core: Part, top: float) -> Scene:
     """`core` has the barrel's holes and hub, and the thickness of its middle, which is `top`."""
     drive, output = drives[0], cam.output.model_copy(update={"segments": "arcs"})
     radius, depth = shown_roller(study, study.walls[0]), drive.radius - drive.floor

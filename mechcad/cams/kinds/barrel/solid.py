@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from mechcad.cams.kinds.barrel import splines
-from mechcad.cams.kinds.barrel.patches import PRECISION, Patch
+from mechcad.cams.kinds.barrel.patches import PRECISION, FlankPatch
 from mechcad.geometry.jet import Array
 from mechcad.geometry.shapes import TURN
 from mechcad.solids.kernel import cadquery
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import cadquery as cq
 
 
-def barrel_solid(walls: Sequence[Sequence[Patch]], top: float, tolerance: float) -> cq.Solid:
+def barrel_solid(walls: Sequence[Sequence[FlankPatch]], top: float, tolerance: float) -> cq.Solid:
     """Two walls make a groove in a barrel that is `top` long. One makes an end cam, hollowed down to `top`."""
     kernel = cadquery()
     faces = _Faces(walls[0][0], 4 * PRECISION * tolerance)
@@ -52,7 +52,7 @@ class _Rim:
 class _Faces:
     """Collects the faces of one shell. Edges and vertices are shared, and may stray from a face by `slack`."""
 
-    def __init__(self, first: Patch, slack: float) -> None:
+    def __init__(self, first: FlankPatch, slack: float) -> None:
         from OCP import BRep, Geom, TopLoc, TopoDS, gp
 
         self.floor, self.radius = first.surface.t[1][[0, -1]].tolist()
@@ -88,7 +88,7 @@ class _Faces:
         back = [edge.Reversed() for edge in [seam, *high.edges][::-1]]
         self._face(cylinder, [*low.edges, seam, *back], forward=outward)
 
-    def wall(self, patches: Sequence[Patch], *, upward: bool) -> tuple[_Rim, _Rim]:
+    def wall(self, patches: Sequence[FlankPatch], *, upward: bool) -> tuple[_Rim, _Rim]:
         """Adds the wall's faces, and gives its inner and its outer rim."""
         surfaces, radii = [splines.surface(patch) for patch in patches], (self.floor, self.radius)
         inner, outer = (self._rim(patches, surfaces, radius) for radius in radii)
@@ -107,7 +107,7 @@ class _Faces:
             self._face(surface, [*edges[:2], edges[2].Reversed(), edges[3].Reversed()], forward=not upward)
         return inner, outer
 
-    def _rib(self, patch: Patch, surface: Any, before: Patch) -> Any:
+    def _rib(self, patch: FlankPatch, surface: Any, before: FlankPatch) -> Any:
         """The curve across the wall where a patch starts. Its parameter is the radius."""
         from OCP import Geom, gp
 
@@ -116,7 +116,7 @@ class _Faces:
         z, angle = patch.surface([patch.start, self.floor])[2], self._meridian + patch.start
         return Geom.Geom_Line(gp.gp_Pnt(0, 0, z), gp.gp_Dir(np.cos(angle), np.sin(angle), 0))
 
-    def _rim(self, patches: Sequence[Patch], surfaces: Sequence[Any], radius: float) -> _Rim:
+    def _rim(self, patches: Sequence[FlankPatch], surfaces: Sequence[Any], radius: float) -> _Rim:
         corners = [patch.surface([patch.start, radius])[:3] for patch in patches]
         vertices, edges = [self._vertex(corner) for corner in corners], []
         for k, (patch, surface) in enumerate(zip(patches, surfaces, strict=True)):

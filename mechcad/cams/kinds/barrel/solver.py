@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mechcad.cams.analysis.analysis import CamAnalysis, combined
+from mechcad.cams.analysis.flank import CamFlank
 from mechcad.cams.analysis.milling import as_written
 from mechcad.cams.analysis.sizing import Sizing
-from mechcad.cams.analysis.study import Study, combined
-from mechcad.cams.analysis.trial import lift_error
-from mechcad.cams.analysis.wall import Wall
+from mechcad.cams.analysis.verification import lift_error
 from mechcad.cams.kinds.barrel import unrolled
 from mechcad.cams.kinds.barrel.milling import milled
-from mechcad.cams.kinds.barrel.patches import Patch, patches
+from mechcad.cams.kinds.barrel.patches import FlankPatch, patches
 from mechcad.cams.kinds.barrel.probing import nearest_approach
 from mechcad.cams.kinds.barrel.scene import barrel_scene
 from mechcad.cams.kinds.barrel.solid import barrel_solid
 from mechcad.cams.kinds.barrel.wall import BarrelDrive, wrapped
 from mechcad.cams.kinds.turning import shaft_holes
-from mechcad.cams.kinematics.guides import Slide
+from mechcad.cams.kinematics.followers import Translating
 from mechcad.cams.motion.programme import turning_lift
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import Contour
@@ -29,12 +29,12 @@ from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.outline import Outline
 from mechcad.geometry.search import Extreme
 from mechcad.geometry.shapes import TURN
+from mechcad.kit.mounting import Mounting
 from mechcad.model.check import Check, at_most, judged
 from mechcad.model.context import Context
 from mechcad.model.part import Part
 from mechcad.model.scene import Drawing
 from mechcad.model.solution import Solution
-from mechcad.model.wheel import Mounting
 from mechcad.solids.prisms import combined as combined_solid
 from mechcad.solids.prisms import prism
 
@@ -50,7 +50,7 @@ _RECESS = 1.0  # how far the middle of an end cam lies under the lowest point of
 def solve_barrel(design: BarrelCam, context: Context) -> Solution:
     units, lift, grooved = context.units, turning_lift(design.motion, context, swings=False), design.form == "groove"
     roller, gap = design.follower.guide().radius, design.clearance / 2 * grooved
-    gauge, depth = Slide(False, roller + gap, 0.0), design._wall_width
+    gauge, depth = Translating(False, roller + gap, 0.0), design._wall_width
     track = lift.stroke + 2 * gauge.radius * grooved  # the length that it takes up
     flange = max(design.part.thickness, design.limits.wall or 0)
     ends = 2 * flange if grooved else flange + _RECESS
@@ -69,8 +69,8 @@ def solve_barrel(design: BarrelCam, context: Context) -> Solution:
         problem = f"is too small for a track {units.length(depth)} deep under this roller"
         raise DesignError(f"{problem}; radius ≥ {units.at_least(sizing.automatic())} would work", "radius")
     drives = dict(zip(("lower", "upper") if grooved else ("",), family(radius), strict=True))
-    walls = [Wall.of(drive, sizing.advice, name) for name, drive in drives.items()]
-    study = Study(design, design._scale(units), walls)
+    walls = [CamFlank.of(drive, sizing.advice, name) for name, drive in drives.items()]
+    study = CamAnalysis(design, design._scale(units), walls)
     sizes = {"radius_mm": radius, "length_mm": length, "groove_depth_mm": depth}
     if grooved:
         sizes["groove_width_mm"] = 2 * gauge.radius
@@ -82,7 +82,7 @@ class _Barrel:
     """`land` is the least material between the track and an end."""
 
     design: BarrelCam
-    study: Study
+    study: CamAnalysis
     drives: Sequence[BarrelDrive]
     length: float
     land: float
@@ -154,7 +154,7 @@ class _Barrel:
         return combined(Solution([check], figures), paths)
 
 
-def _solid(walls: Sequence[Sequence[Patch]], core: Part) -> cq.Solid:
+def _solid(walls: Sequence[Sequence[FlankPatch]], core: Part) -> cq.Solid:
     tolerance = core.output.tolerance
     hubs = [prism(hub.outline, (), hub.bottom, hub.top, tolerance) for hub in core.bosses]
     top = max([core.thickness, *(hub.top for hub in core.bosses)])

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from mechcad.cams.kinds.barrel.patches import Patch
+from mechcad.cams.kinds.barrel.patches import FlankPatch
 from mechcad.geometry.jet import Array
 
 
-def surface(patch: Patch) -> Any:
+def surface(patch: FlankPatch) -> Any:
     """Its normal points down, whether it is a spline or a plane."""
     from OCP.Geom import Geom_BSplineSurface, Geom_Plane
     from OCP.gp import gp_Dir, gp_Pnt

@@ -11,7 +11,7 @@ from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_curve
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import solve
+from mechcad.geometry.search import bracketed_newton
 from mechcad.geometry.shapes import TURN
 
 
@@ -19,7 +19,7 @@ def once_round(drive: BarrelDrive, points: Function, tolerance: float) -> Contou
     """An unrolled function of the input, from x = 0 to the whole circumference."""
     sense = drive.feed.sense
     quarter = np.array([sense * TURN / 4])
-    start = float(solve(lambda t, order: points(t, order).real, quarter, -quarter)[0])
+    start = float(bracketed_newton(lambda t, order: points(t, order).real, quarter, -quarter)[0])
     # Marked as closed, so that the breaks repeat in every turn; the function itself takes any input.
     breaks = Curve(points, drive.lift.breaks, closed=True).between(*sorted([start, start - sense * TURN])).breaks
     curve = Curve(points, breaks)

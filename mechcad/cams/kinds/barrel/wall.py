@@ -12,12 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechcad.cams.kinematics.drive import Contact, Drive
+from mechcad.cams.kinematics.drive import CamContact, CamFollowerPair
 from mechcad.geometry.jet import Array, Jet
 
 
 @dataclass(frozen=True, eq=False)
-class BarrelDrive(Drive):
+class BarrelDrive(CamFollowerPair):
     """The wall stands between the radii `floor` and `radius`. `side` is 1 for the one under the roller."""
 
     floor: float = 0.0
@@ -41,7 +41,7 @@ class BarrelDrive(Drive):
         angle = (spoke.real / radius).asin() - Jet.variable(inputs, order) * self.feed.sense
         return angle * radius + (lift + self.rest + spoke.imag) * 1j
 
-    def contact(self, inputs: Array, lift: Jet | None = None) -> Contact:
+    def contact(self, inputs: Array, lift: Jet | None = None) -> CamContact:
         """At the floor, where the wall is steepest, seen from above. The radii are the least of floor and rim."""
         lift = self.lift(inputs, 2) if lift is None else lift.truncated(2)
         slope, radii = lift.d(1), np.reshape([self.floor, self.radius], (2, *[1] * inputs.ndim))
@@ -53,13 +53,13 @@ class BarrelDrive(Drive):
         toward = self.toward_wall(Jet([slope]), self.floor).value
         sideways = self.guide.radius * toward.real
         point = np.sqrt(self.floor**2 - sideways**2) + 1j * sideways
-        return Contact(point, np.arctan(slope / point.real), radius, hollow, abs(toward.imag), sideways)
+        return CamContact(point, np.arctan(slope / point.real), radius, hollow, abs(toward.imag), sideways)
 
     def seats(self) -> Array:
         """None, as a barrel's wall cannot follow a jump in velocity."""
         return np.zeros(0, complex)
 
-    def points(self, inputs: Array, touch: Contact) -> dict[str, Array]:
+    def points(self, inputs: Array, touch: CamContact) -> dict[str, Array]:
         """On the barrel's outside, as rows of x, y and z."""
         on_cam = self.section(inputs, 0, self.radius).value
         fixed = on_cam + self.radius * self.feed.spin * inputs

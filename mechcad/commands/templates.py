@@ -1,0 +1,51 @@
+"""The commands that start a design: `templates`, `new` and `schema`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mechcad import catalogue
+from mechcad.errors import DesignError, ExportError
+
+
+def templates() -> None:
+    """List the templates."""
+    shipped = catalogue.templates()
+    width = max(map(len, shipped))
+    for name, path in shipped.items():
+        print(f"{name:{width}}  {catalogue.summary(path)}")
+
+
+def new(
+    template: Annotated[str, typer.Argument(metavar="TEMPLATE", help="A name from `mechcad templates`.")],
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="Where to put it. Default: <template>.toml.")
+    ] = None,
+) -> None:
+    """Copy a template out to edit."""
+    from mechcad.model.spec import normalise_choice, suggestion
+
+    shipped = catalogue.templates()
+    if (name := normalise_choice(template, shipped)) not in shipped:
+        raise DesignError(f"there is no template {template!r}; {suggestion(template, shipped)}")
+    file = file or Path()
+    try:
+        if file.is_dir():
+            file /= f"{name}.toml"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("xb") as copy:
+            copy.write(shipped[name].read_bytes())
+    except FileExistsError as error:
+        raise ExportError(f"{error.filename} exists already; give another file name") from None
+    except OSError as error:
+        raise ExportError(f"cannot write {file}: {error.strerror}") from None
+    print(f"Wrote {file}. Edit it, then run: mechcad build {file}")
+
+
+def schema() -> None:
+    """Print the JSON Schema of design files, for editors."""
+    from mechcad.schema import schema
+
+    print(json.dumps(schema(), indent=2))

@@ -1,0 +1,199 @@
+"""The `[part]` table of anything that turns on a shaft: its thickness, bore, bolts, hub and timing mark."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+import shapely
+from pydantic import Field
+
+from mechcad.errors import DesignError
+from mechcad.geometry.contour import Contour
+from mechcad.geometry.outline import Outline
+from mechcad.kit.keyways import standard_keyway
+from mechcad.model.check import Check, at_most, judged
+from mechcad.model.output import Output
+from mechcad.model.part import Part, Prism
+from mechcad.model.spec import Count, Length, LengthOrZero, Number, Spec
+from mechcad.model.units import Units
+
+AUTO_BORES = (8.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0)
+"""Tried in turn when no bore is stated, in millimetres."""
+
+
+class Bolts(Spec):
+    """Equal holes on a circle round the axis."""
+
+    count: Annotated[Count, Field(ge=1, le=360)]
+    """How many holes."""
+    circle: Length
+    """The diameter of the circle through their centres."""
+    diameter: Length
+    """The diameter of each hole."""
+    angle: Number = 0.0
+    """Where the first hole lies, from the x axis."""
+
+
+class Hub(Spec):
+    """A boss round the bore, on the top face. It is in the solid, and not in the cutting file."""
+
+    diameter: Length
+    """Its outside diameter."""
+    height: Length
+    """How far it stands above the face."""
+
+
+class ShaftMount(Spec):
+    """The material of a part that turns on a shaft, and how it is fixed there."""
+
+    thickness: Length = 6.0
+    """Of the plate."""
+    bore: LengthOrZero | Literal["auto"] = "auto"
+    """The shaft hole's diameter, or 0 for none. "auto" is 8 mm, or less where the part has no room."""
+    bore_shape: Literal["round", "d", "keyed"] = "round"
+    """A round hole, one with a flat, or one with a keyway."""
+    bore_angle: Number = 90.0
+    """The direction of the flat or the keyway, from the x axis."""
+    across_flat: Length | None = None
+    """For a D bore, from the flat to the far side. The default is 0.9 of the bore."""
+    key_width: Length | None = None
+    """The keyway's width. The default is the standard one for the shaft."""
+    key_depth: Length | None = None
+    """How far the keyway reaches past the bore, on its centre line. The default is the standard one."""
+    bolts: Bolts | None = None
+    """A bolt circle."""
+    hub: Hub | None = None
+    """A hub."""
+    timing_mark: bool = False
+    """Engrave a line that points along +y at input 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mounting:
+    """A wheel's holes, for one bore. `wall` is the least material to leave round them: `stated`, or a rule of thumb."""
+
+    wheel: ShaftMount
+    bore: float
+    holes: tuple[Outline, ...]
+    wall: float
+    stated: bool
+    units: Units
+
+    @classmethod
+    def of(
+        cls, wheel: ShaftMount, wall: float | None, units: Units, room: float = np.inf, key: str = "part"
+    ) -> Mounting:
+        """`wall` is the design's limit, if any. `room` is the outline's least radius, for an automatic bore."""
+
+        def least_wall(bore: float) -> float:
+            return max(1.5, bore / 4) if wall is None else wall
+
+        if wheel.bore == "auto":
+            if wheel.bore_shape != "round":
+                raise DesignError(
+                    f'is needed with bore_shape = "{wheel.bore_shape}": give the diameter of the shaft', f"{key}.bore"
+                )
+            bore = next((size for size in AUTO_BORES if at_most(size / 2 + least_wall(size), room)), 0.0)
+        else:
+            bore = wheel.bore
+        holes = [_bore(wheel, bore, units, key)] if bore else []
+        reach = _reach(holes[0]) if holes else 0.0
+        if wheel.hub and wheel.hub.diameter / 2 <= reach:
+            raise DesignError(
+                f"must be more than {units.length(2 * reach)}, to stand round the bore", f"{key}.hub.diameter"
+            )
+        if wheel.bolts:
+            holes += _bolt_holes(wheel.bolts, holes, units, f"{key}.bolts")
+        return cls(wheel, bore, tuple(holes), least_wall(bore), wall is not None, units)
+
+    def rims(self) -> list[Contour]:
+        """The holes' edges, exactly."""
+        return [hole.contour(1e-4) for hole in self.holes]
+
+    def part(self, name: str, outline: Outline, output: Output) -> Part:
+        wheel, marks, bosses = self.wheel, [], []
+        if wheel.hub:
+            rim, top = Outline.circle(wheel.hub.diameter / 2), wheel.thickness + wheel.hub.height
+            bosses.append(Prism(rim, wheel.thickness, top))
+        if wheel.timing_mark:
+            inner = max(_reach(self.holes[0]) if self.bore else 0.0, wheel.hub.diameter / 2 if wheel.hub else 0.0)
+            outer = float(outline.contour(output.tolerance).distance(0))
+            marks.append(Contour.polyline(1j * (inner + (outer - inner) * np.array([0.55, 0.9]))))
+        drilled = [Prism(hole, wheel.thickness, boss.top) for boss in bosses for hole in self.holes]
+        return Part(name, output, outline, self.holes, wheel.thickness, 1, tuple(marks), tuple(bosses), tuple(drilled))
+
+    def check(
+        self, part: Part, name: str = "wall", advice: Callable[[], str] = lambda: "use a smaller bore or bolt circle"
+    ) -> list[Check]:
+        """The wall between the holes and the exported outline. `advice` says what would give more of it."""
+        if not self.holes:
+            return []
+        outer, *holes = part.contours
+        wall = min(_wall(outer, rim) for rim in self.rims())
+        slack = part.output.tolerance
+        if not shapely.contains_properly(outer.polygon(slack), [hole.polygon(slack) for hole in holes]).all():
+            problem = f"a hole breaks through the outline of {part.name}; {advice()}"
+            return [Check(name, "fail", problem, 0.0, self.wall, "mm")]
+        within = at_most(self.wall - slack, wall)
+        message = f"the wall round the holes of {part.name} is {self.units.length(wall)}"
+        if not within:
+            message += f", under the {'limit' if self.stated else 'rule of thumb'} of {self.units.length(self.wall)}"
+            message += f"; {advice()}"
+        return [Check(name, judged(within, binding=self.stated), message, wall, self.wall, "mm")]
+
+
+def _wall(outer: Contour, hole: Contour) -> float:
+    if circle := hole.as_circle():
+        center, radius = circle
+        return float(outer.distance(center)) - radius
+    return float(outer.distance(hole.arcs.point(np.linspace(0, 1, 129)[:, None] * hole.arcs.length)).min())
+
+
+def _reach(hole: Outline) -> float:
+    return float(abs(hole.contour(1e-4).flattened(1e-4)).max())
+
+
+def _bore(wheel: ShaftMount, bore: float, units: Units, key: str) -> Outline:
+    """Drawn with its flat or keyway on the x axis, and then turned."""
+    radius = bore / 2
+    if wheel.bore_shape == "round":
+        return Outline.circle(radius)
+    if wheel.bore_shape == "d":
+        across = wheel.across_flat or 0.9 * bore
+        if not radius < across < bore:
+            raise DesignError(
+                f"must lie between {units.length(radius)} and the bore, {units.length(bore)}", f"{key}.across_flat"
+            )
+        edge = radius * np.exp(1j * np.arccos((across - radius) / radius))
+        corners = []
+    else:
+        width, depth = wheel.key_width, wheel.key_depth
+        if width is None or depth is None:
+            standard = standard_keyway(bore, units, key)
+            width, depth = width or standard.width, depth or standard.depth
+        if width >= bore:
+            raise DesignError(f"must be less than the bore, {units.length(bore)}", f"{key}.key_width")
+        edge = radius * np.exp(1j * np.arcsin(width / bore))
+        corners = [complex(radius + depth, -width / 2), complex(radius + depth, width / 2)]
+    points = np.array([edge, edge.conjugate(), *corners]) * np.exp(1j * np.radians(wheel.bore_angle))
+    return Outline.polygon(points, [np.tan((np.pi - np.angle(edge)) / 2), 0, *[0] * len(corners)])
+
+
+def _bolt_holes(bolts: Bolts, bore: list[Outline], units: Units, key: str) -> list[Outline]:
+    centers = bolts.circle / 2 * np.exp(1j * np.radians(bolts.angle + 360 * np.arange(bolts.count) / bolts.count))
+    if bolts.count > 1 and abs(centers[1] - centers[0]) <= bolts.diameter:
+        least = bolts.diameter / np.sin(np.pi / bolts.count)
+        raise DesignError(
+            f"the holes run into each other; the circle must be more than {units.length(least)}", f"{key}.circle"
+        )
+    for hole in bore:
+        rim = hole.contour(1e-4)
+        if rim.distance(centers).min() <= bolts.diameter / 2 or bolts.circle / 2 < rim.distance(0):
+            least = 2 * _reach(hole) + bolts.diameter
+            raise DesignError(
+                f"a hole runs into the bore; a circle of more than {units.length(least)} clears it", f"{key}.circle"
+            )
+    return [Outline.circle(bolts.diameter / 2, center) for center in centers]

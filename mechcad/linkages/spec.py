@@ -1,0 +1,106 @@
+"""The tables of a linkage design."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mechcad.errors import DesignError
+from mechcad.inputs.curves import CurveSpec, Line
+from mechcad.model.spec import Distance, Length, LengthOrZero, Number, Spec
+
+TRANSMISSION_ANGLE = 30.0
+
+
+class Slider(Spec):
+    """A joint that runs along a guide: in the kit, a pin in a slot."""
+
+    joint: str
+    """A link's joint, a ground joint that a link slides through, or a joint that only two sliders hold."""
+    on: str = "ground"
+    """The link that carries the guide, or "ground"."""
+    guide: CurveSpec = Line()
+    """The joint's path in that link's frame. The default is its x axis."""
+    range: tuple[Distance, Distance] | None = None
+    """The stretch of the guide to cut a slot for, as distances along it. The default is just the travel."""
+    shoe: LengthOrZero | Literal["auto"] = "auto"
+    """The length of a shoe round the pin, or 0 for a bare pin. "auto" gives one only where slots cross."""
+
+
+class LinkageDrive(Spec):
+    """The input: the angle of one link, or the travel of one slider."""
+
+    link: str | None = None
+    """The link whose angle to the ground is the input. It need not have a pivot on the ground."""
+    slider: str | None = None
+    """The joint whose distance along its guide is the input: from a line's `point`, or from a curve's start."""
+    range: tuple[Number, Number] | None = None
+    """The first and last input. The default is a full turn of a link, or the whole of a curved guide."""
+    output: str | None = None
+    """The link or sliding joint whose stroke is wanted. The default is the last that the ground holds."""
+
+    @model_validator(mode="after")
+    def _one_input(self) -> Self:
+        if (self.link is None) == (self.slider is None):
+            raise DesignError("give either the link or the slider that drives, and not both", "link")
+        if self.range is not None and abs(self.range[1] - self.range[0]) < 1e-3:
+            raise DesignError("must run from one input to another", "range")
+        return self
+
+
+class LinkageLoad(Spec):
+    """A steady force on a joint, or a steady torque on a link."""
+
+    joint: str | None = None
+    """The joint or marked point that the force acts on."""
+    force: tuple[Number, Number] | None = None
+    """The force along x and y, in newtons."""
+    link: str | None = None
+    """The link that the torque acts on."""
+    torque: Number | None = None
+    """The torque in newton metres, anticlockwise."""
+
+    @model_validator(mode="after")
+    def _one_load(self) -> Self:
+        stated = {name for name in type(self).model_fields if getattr(self, name) is not None}
+        if stated not in ({"joint", "force"}, {"link", "torque"}):
+            raise DesignError("give a joint with a force, or a link with a torque")
+        return self
+
+
+class SweptOutline(Spec):
+    """The outline of all that some links pass over: the opening or guard that they need."""
+
+    name: Annotated[str, Field(min_length=1)] = "swept"
+    """Names its file and its figures."""
+    links: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+    """The links. The default is all that move."""
+    clearance: LengthOrZero = 2.0
+    """How far the outline stands off from them."""
+
+
+class LinkageLimits(Spec):
+    """A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns."""
+
+    transmission_angle: Annotated[Number, Field(gt=0, le=90)] | None = None
+    """The least transmission angle at any joint. The rule of thumb is 30°."""
+    wall: Length | None = None
+    """The least material between two holes or slots of one part. The rule of thumb is 1.5 mm."""
+
+
+class KitStock(Spec):
+    """What the kit is made of, and how it fits together."""
+
+    thickness: Length = 3.0
+    """Of the sheet that every link is cut from."""
+    width: Length | None = None
+    """Of a link. The default is three times the pin."""
+    pin: Length | None = None
+    """The diameter of the pins and the drive shaft. The default is a third of the width; else 4 mm, or less to fit."""
+    fit: LengthOrZero = 0.1
+    """How much wider a hole or slot is than what runs in it."""
+    gap: Length = 2.0
+    """Between one layer and the next. The collars that retain the pins lie in it."""
+    clearance: LengthOrZero = 0.5
+    """The least room between parts that pass each other."""
+    cover: bool = False
+    """Allow a second frame plate on top, from which pivots can hang where a link sweeps under them."""

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from mechcad.inputs.curves import CurveSpec
-from mechcad.kinds import design_class
+from mechcad.loading import design_class
 from mechcad.model.design import Design
 
 Schema = dict[str, Any]

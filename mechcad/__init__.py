@@ -6,93 +6,127 @@ The names here are the public interface, with `mechcad.cq`. Everything else may 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from mechcad.errors import DesignError, ExportError, MechcadError
+from mechcad.errors import DesignError as DesignError, ExportError as ExportError, MechcadError as MechcadError
+from mechcad.version import __version__ as __version__
 
+# Editors and type checkers read these imports. At run time each name is imported when it is first used, from the
+# table below, so that `mechcad --help` does not wait for numpy.
 if TYPE_CHECKING:
-    from mechcad.cams.design import BarrelCam, ConjugateCam, DiscCam, GrooveCam, LinearCam
-    from mechcad.gears.centrodes.design import Centrodes
-    from mechcad.gears.design import GearPair
-    from mechcad.linkages.design import Linkage
-    from mechcad.linkages.frenet.design import FrenetChain
-    from mechcad.loading import load
-    from mechcad.model.check import Check
-    from mechcad.model.design import Design
-    from mechcad.model.part import Part
-    from mechcad.model.result import Result
-    from mechcad.sheets.stock import Sheet
-    from mechcad.spatial.design import SpatialLinkage
-    from mechcad.spatial.surfaces import Surface, intersect_surfaces
-    from mechcad.synthesis.design import CurveTracer
-    from mechcad.variants.optimizing import Optimum, optimize
-    from mechcad.variants.outcome import Variant
-    from mechcad.variants.sweeping import Sweep, sweep
+    from mechcad.cams.design import (
+        BarrelCam as BarrelCam,
+        ConjugateCam as ConjugateCam,
+        DiscCam as DiscCam,
+        GrooveCam as GrooveCam,
+        LinearCam as LinearCam,
+    )
+    from mechcad.cams.keys.follower import Follower as Follower, ReturnRoller as ReturnRoller
+    from mechcad.cams.keys.limits import CamLimits as CamLimits
+    from mechcad.cams.keys.loads import CamLoads as CamLoads, Mill as Mill
+    from mechcad.cams.keys.plate import CamPlate as CamPlate
+    from mechcad.cams.keys.segment import EndRates as EndRates, LinearSegment as LinearSegment, Segment as Segment
+    from mechcad.gears.centrodes.design import (
+        CentrodeLimits as CentrodeLimits,
+        Centrodes as Centrodes,
+        PoseFormulas as PoseFormulas,
+    )
+    from mechcad.gears.centrodes.wheels import CentrodePlates as CentrodePlates
+    from mechcad.gears.design import GearPair as GearPair
+    from mechcad.gears.limits import GearLimits as GearLimits
+    from mechcad.inputs.curves import (
+        Circle as Circle,
+        Ellipse as Ellipse,
+        Line as Line,
+        Natural as Natural,
+        Parametric as Parametric,
+        Polar as Polar,
+    )
+    from mechcad.inputs.file_curve import FileCurve as FileCurve
+    from mechcad.inputs.tabulated import Tabulated as Tabulated
+    from mechcad.kit.mounting import Bolts as Bolts, Hub as Hub, ShaftMount as ShaftMount
+    from mechcad.kit.sizes import KitStock as KitStock
+    from mechcad.linkages.design import Linkage as Linkage
+    from mechcad.linkages.frenet.design import ChainLink as ChainLink, FrenetChain as FrenetChain
+    from mechcad.linkages.spec import (
+        LinkageDrive as LinkageDrive,
+        LinkageLimits as LinkageLimits,
+        LinkageLoad as LinkageLoad,
+        Slider as Slider,
+        SweptOutline as SweptOutline,
+    )
+    from mechcad.loading import load as load
+    from mechcad.model.check import Check as Check
+    from mechcad.model.design import Design as Design
+    from mechcad.model.output import Output as Output
+    from mechcad.model.part import Part as Part
+    from mechcad.model.result import Result as Result
+    from mechcad.sheets.stock import Sheet as Sheet
+    from mechcad.spatial.design import (
+        MarkedPoint as MarkedPoint,
+        SpatialDrive as SpatialDrive,
+        SpatialLimits as SpatialLimits,
+        SpatialLinkage as SpatialLinkage,
+    )
+    from mechcad.spatial.joints import BallJoint as BallJoint, RevoluteJoint as RevoluteJoint, TouchJoint as TouchJoint
+    from mechcad.spatial.kit.sizes import SpatialHardware as SpatialHardware
+    from mechcad.spatial.surfaces import Surface as Surface, intersect_surfaces as intersect_surfaces
+    from mechcad.synthesis.design import CurveTracer as CurveTracer
+    from mechcad.synthesis.families.spec import (
+        CircleFamily as CircleFamily,
+        FormulaFamily as FormulaFamily,
+        ParallelFamily as ParallelFamily,
+        PencilFamily as PencilFamily,
+    )
+    from mechcad.synthesis.spec import Plotter as Plotter, TracerLimits as TracerLimits, Workpiece as Workpiece
+    from mechcad.variants.optimizing import Optimum as Optimum, optimize as optimize
+    from mechcad.variants.outcome import Variant as Variant
+    from mechcad.variants.sweeping import Sweep as Sweep, sweep as sweep
 
-__version__ = "0.1.0"
-__all__ = [
-    "BarrelCam",
-    "Centrodes",
-    "Check",
-    "ConjugateCam",
-    "CurveTracer",
-    "Design",
-    "DesignError",
-    "DiscCam",
-    "ExportError",
-    "FrenetChain",
-    "GearPair",
-    "GrooveCam",
-    "LinearCam",
-    "Linkage",
-    "MechcadError",
-    "Optimum",
-    "Part",
-    "Result",
-    "Sheet",
-    "SpatialLinkage",
-    "Surface",
-    "Sweep",
-    "Variant",
-    "intersect_surfaces",
-    "load",
-    "optimize",
-    "sweep",
-]
-
-# Imported when first used, so that `mechcad --help` does not wait for numpy.
-_HOMES = {
-    "BarrelCam": "cams.design",
-    "Centrodes": "gears.centrodes.design",
-    "Check": "model.check",
-    "ConjugateCam": "cams.design",
-    "CurveTracer": "synthesis.design",
-    "Design": "model.design",
-    "DiscCam": "cams.design",
-    "FrenetChain": "linkages.frenet.design",
-    "GearPair": "gears.design",
-    "GrooveCam": "cams.design",
-    "LinearCam": "cams.design",
-    "Linkage": "linkages.design",
-    "Optimum": "variants.optimizing",
-    "Part": "model.part",
-    "Result": "model.result",
-    "Sheet": "sheets.stock",
-    "SpatialLinkage": "spatial.design",
-    "Surface": "spatial.surfaces",
-    "Sweep": "variants.sweeping",
-    "Variant": "variants.outcome",
-    "intersect_surfaces": "spatial.surfaces",
-    "load": "loading",
-    "optimize": "variants.optimizing",
-    "sweep": "variants.sweeping",
+_PUBLIC = {
+    "mechcad.cams.design": ["BarrelCam", "ConjugateCam", "DiscCam", "GrooveCam", "LinearCam"],
+    "mechcad.cams.keys.follower": ["Follower", "ReturnRoller"],
+    "mechcad.cams.keys.limits": ["CamLimits"],
+    "mechcad.cams.keys.loads": ["CamLoads", "Mill"],
+    "mechcad.cams.keys.plate": ["CamPlate"],
+    "mechcad.cams.keys.segment": ["EndRates", "LinearSegment", "Segment"],
+    "mechcad.gears.centrodes.design": ["CentrodeLimits", "Centrodes", "PoseFormulas"],
+    "mechcad.gears.centrodes.wheels": ["CentrodePlates"],
+    "mechcad.gears.design": ["GearPair"],
+    "mechcad.gears.limits": ["GearLimits"],
+    "mechcad.inputs.curves": ["Circle", "Ellipse", "Line", "Natural", "Parametric", "Polar"],
+    "mechcad.inputs.file_curve": ["FileCurve"],
+    "mechcad.inputs.tabulated": ["Tabulated"],
+    "mechcad.kit.mounting": ["Bolts", "Hub", "ShaftMount"],
+    "mechcad.kit.sizes": ["KitStock"],
+    "mechcad.linkages.design": ["Linkage"],
+    "mechcad.linkages.frenet.design": ["ChainLink", "FrenetChain"],
+    "mechcad.linkages.spec": ["LinkageDrive", "LinkageLimits", "LinkageLoad", "Slider", "SweptOutline"],
+    "mechcad.loading": ["load"],
+    "mechcad.model.check": ["Check"],
+    "mechcad.model.design": ["Design"],
+    "mechcad.model.output": ["Output"],
+    "mechcad.model.part": ["Part"],
+    "mechcad.model.result": ["Result"],
+    "mechcad.sheets.stock": ["Sheet"],
+    "mechcad.spatial.design": ["MarkedPoint", "SpatialDrive", "SpatialLimits", "SpatialLinkage"],
+    "mechcad.spatial.joints": ["BallJoint", "RevoluteJoint", "TouchJoint"],
+    "mechcad.spatial.kit.sizes": ["SpatialHardware"],
+    "mechcad.spatial.surfaces": ["Surface", "intersect_surfaces"],
+    "mechcad.synthesis.design": ["CurveTracer"],
+    "mechcad.synthesis.families.spec": ["CircleFamily", "FormulaFamily", "ParallelFamily", "PencilFamily"],
+    "mechcad.synthesis.spec": ["Plotter", "TracerLimits", "Workpiece"],
+    "mechcad.variants.optimizing": ["Optimum", "optimize"],
+    "mechcad.variants.outcome": ["Variant"],
+    "mechcad.variants.sweeping": ["Sweep", "sweep"],
 }
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 
 if not TYPE_CHECKING:
+    __all__ = sorted([*_HOMES, "DesignError", "ExportError", "MechcadError"])
 
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:
             raise AttributeError(f"module 'mechcad' has no attribute {name!r}")
-        return getattr(import_module(f"mechcad.{_HOMES[name]}"), name)
+        return getattr(import_module(_HOMES[name]), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

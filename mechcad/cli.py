@@ -5,9 +5,9 @@ import sys
 
 import typer
 
-from mechcad import __version__
 from mechcad.commands import build, freecad, templates, variants, view
 from mechcad.errors import MechcadError
+from mechcad.version import __version__
 
 app = typer.Typer(
     help="From a wanted motion to parts that are checked and ready to cut.",

@@ -1,29 +1,29 @@
-"""Every kind of design, and where its class lives. Classes are imported only when they are used."""
+"""The registry of kinds, which pairs each class of design with its solver.
 
-from __future__ import annotations
+It holds their addresses and imports neither, so that a command loads only the kind that it uses.
+"""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
-if TYPE_CHECKING:
-    from mechcad.model.design import Design
+
+@dataclass(frozen=True)
+class Kind:
+    """Each is written "module:name". The solver takes the design in millimetres and a context, and gives a solution."""
+
+    design: str
+    solver: str
+
 
 KINDS = {
-    "disc-cam": "mechcad.cams.design:DiscCam",
-    "frenet-chain": "mechcad.linkages.frenet.design:FrenetChain",
-    "linkage": "mechcad.linkages.design:Linkage",
-    "centrodes": "mechcad.gears.centrodes.design:Centrodes",
-    "groove-cam": "mechcad.cams.design:GrooveCam",
-    "conjugate-cam": "mechcad.cams.design:ConjugateCam",
-    "linear-cam": "mechcad.cams.design:LinearCam",
-    "barrel-cam": "mechcad.cams.design:BarrelCam",
-    "gear-pair": "mechcad.gears.design:GearPair",
-    "spatial-linkage": "mechcad.spatial.design:SpatialLinkage",
-    "curve-tracer": "mechcad.synthesis.design:CurveTracer",
+    "disc-cam": Kind("mechcad.cams.design:DiscCam", "mechcad.cams.kinds.disc:solve_disc"),
+    "frenet-chain": Kind("mechcad.linkages.frenet.design:FrenetChain", "mechcad.linkages.frenet.solver:solve_chain"),
+    "linkage": Kind("mechcad.linkages.design:Linkage", "mechcad.linkages.solver:solve_linkage"),
+    "centrodes": Kind("mechcad.gears.centrodes.design:Centrodes", "mechcad.gears.centrodes.solver:solve_centrodes"),
+    "groove-cam": Kind("mechcad.cams.design:GrooveCam", "mechcad.cams.kinds.groove:solve_groove"),
+    "conjugate-cam": Kind("mechcad.cams.design:ConjugateCam", "mechcad.cams.kinds.conjugate:solve_conjugate"),
+    "linear-cam": Kind("mechcad.cams.design:LinearCam", "mechcad.cams.kinds.linear:solve_linear"),
+    "barrel-cam": Kind("mechcad.cams.design:BarrelCam", "mechcad.cams.kinds.barrel.solver:solve_barrel"),
+    "gear-pair": Kind("mechcad.gears.design:GearPair", "mechcad.gears.pair.solver:solve_pair"),
+    "spatial-linkage": Kind("mechcad.spatial.design:SpatialLinkage", "mechcad.spatial.solver:solve_spatial"),
+    "curve-tracer": Kind("mechcad.synthesis.design:CurveTracer", "mechcad.synthesis.solver:solve_tracer"),
 }
-
-
-def design_class(kind: str) -> type[Design]:
-    module, name = KINDS[kind].split(":")
-    found: type[Design] = getattr(import_module(module), name)
-    return found

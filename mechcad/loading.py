@@ -3,19 +3,25 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from mechcad.catalogue import templates
 from mechcad.errors import DesignError
 from mechcad.inputs.design_file import read_design
-from mechcad.kinds import KINDS, design_class
+from mechcad.kinds import KINDS
 from mechcad.model.design import Design
 from mechcad.model.overrides import overridden
 from mechcad.model.spec import normalise_choice, suggestion
 
 
 def load(source: str | PathLike[str]) -> Design:
-    """Reads a TOML design file or, if there is no such file, the template of that name."""
+    """Reads a TOML design file or, if there is no such file, the template of that name.
+
+    Example:
+        >>> mechcad.load("roller-cam").follower.radius
+        10.0
+    """
     return load_with(source, {})
 
 
@@ -55,3 +61,8 @@ def class_for(data: Mapping[str, Any]) -> type[Design]:
     if not isinstance(kind, str) or kind not in KINDS:
         raise DesignError(f"{kind!r} is not known; {suggestion(str(kind), KINDS)}", "kind")
     return design_class(kind)
+
+
+def design_class(kind: str) -> type[Design]:
+    found: type[Design] = resolve_name(KINDS[kind].design)
+    return found

@@ -4,7 +4,8 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from mechcad.kinds import KINDS, design_class
+from mechcad.kinds import KINDS
+from mechcad.loading import design_class
 
 
 def schema() -> dict[str, Any]:

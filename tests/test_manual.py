@@ -26,7 +26,11 @@ def commands(block):
 
 
 @every_page
-def test_the_examples_run(path, run):
+def test_the_examples_run(path, run, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.setitem(
+        KINDS, "eccentric", None
+    )  # so that the kind which the architecture page adds is taken out again
     names = {}
     for language, file, block in BLOCK.findall(path.read_text("utf-8")):
         if file:

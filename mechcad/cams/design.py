@@ -9,16 +9,9 @@ from mechcad.cams.common import Cam, TurningCam
 from mechcad.cams.keys.follower import ReturnRoller
 from mechcad.cams.keys.plate import CamPlate
 from mechcad.cams.keys.segment import LinearSegment, Segment
-from mechcad.cams.kinds.barrel.solver import solve_barrel
-from mechcad.cams.kinds.conjugate import solve_conjugate
-from mechcad.cams.kinds.disc import solve_disc
-from mechcad.cams.kinds.groove import solve_groove
-from mechcad.cams.kinds.linear import solve_linear
 from mechcad.errors import DesignError
 from mechcad.inputs.curves import CurveSpec
 from mechcad.kit.mounting import ShaftMount
-from mechcad.model.context import Context
-from mechcad.model.solution import Solution
 from mechcad.model.spec import Length, LengthOrZero
 from mechcad.model.units import Units
 
@@ -43,9 +36,6 @@ class DiscCam(TurningCam):
         if self.profile is not None and self.base_radius != "auto":
             raise DesignError("comes from the profile; leave it out", "base_radius")
         return self
-
-    def _solve(self, context: Context) -> Solution:
-        return solve_disc(self, context)
 
 
 class GrooveCam(TurningCam):
@@ -74,9 +64,6 @@ class GrooveCam(TurningCam):
     def _wall_width(self) -> float:
         return self.depth or self.part.thickness / 2
 
-    def _solve(self, context: Context) -> Solution:
-        return solve_groove(self, context)
-
 
 class ConjugateCam(TurningCam):
     """Two disc cams on one shaft, which hold a follower with two rollers and no spring."""
@@ -99,9 +86,6 @@ class ConjugateCam(TurningCam):
                 other = "slides; give angle" if self._swings else "swings; give spacing"
                 raise DesignError(f"is for a follower that {other} instead", f"return_roller.{key}")
         return self
-
-    def _solve(self, context: Context) -> Solution:
-        return solve_conjugate(self, context)
 
 
 class BarrelCam(TurningCam):
@@ -136,9 +120,6 @@ class BarrelCam(TurningCam):
     @property
     def _wall_width(self) -> float:
         return self.depth or self.follower.guide().radius
-
-    def _solve(self, context: Context) -> Solution:
-        return solve_barrel(self, context)
 
 
 class LinearCam(Cam):
@@ -177,6 +158,3 @@ class LinearCam(Cam):
 
     def _scale(self, units: Units) -> Scale:
         return Scale(False, self._swings, self.speed, units)
-
-    def _solve(self, context: Context) -> Solution:
-        return solve_linear(self, context)

@@ -9,7 +9,8 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from mechcad.export.formatting import FigureRow, figure_rows, verdict, worst_first
+from mechcad.export.formatting import FigureRow, figure_rows, verdict
+from mechcad.model.check import worst_first
 from mechcad.model.result import Result
 
 MOST_FIGURES = 24

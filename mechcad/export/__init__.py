@@ -1,1 +1,1 @@
-"""Writers of files. They know a Result, and no mechanism."""
+"""Writers of files. They know a SolvedDesign, and no mechanism."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from mechcad.errors import DesignError, ExportError, GeometryError
 from mechcad.export.folder import replace_build
 from mechcad.export.names import file_name
-from mechcad.export.paths import paths_step, polyline
+from mechcad.export.paths import paths_step
 from mechcad.export.report_json import RECORD, record_text
 from mechcad.export.step import assembly_step, part_step
 from mechcad.export.stl import stl
@@ -14,7 +14,7 @@ from mechcad.export.svg import svg
 from mechcad.export.table import columns_csv
 from mechcad.geometry.contour import Contour
 from mechcad.model.part import Part
-from mechcad.model.result import Result, in_units
+from mechcad.model.solved import SolvedDesign, in_units
 from mechcad.model.spec import suggestion
 from mechcad.sheets.piece import flat_pieces
 from mechcad.sheets.stock import Sheet
@@ -41,7 +41,7 @@ def wants_parts(formats: Collection[str]) -> bool:
 
 
 def write_build(
-    result: Result, folder: Path, formats: Iterable[str] | None, *, force: bool, sheet: Sheet | None = None
+    result: SolvedDesign, folder: Path, formats: Iterable[str] | None, *, force: bool, sheet: Sheet | None = None
 ) -> list[Path]:
     files = build_files(result, chosen_formats(formats), force=force, sheet=sheet)
     replace_build(folder, files, result.context.sources)
@@ -49,7 +49,7 @@ def write_build(
 
 
 def build_files(
-    result: Result, formats: Collection[str], *, force: bool = False, sheet: Sheet | None = None
+    result: SolvedDesign, formats: Collection[str], *, force: bool = False, sheet: Sheet | None = None
 ) -> dict[str, bytes]:
     """Every file of a build, by name, with report.json last."""
     if (wants_parts(formats) or sheet) and not result.context.parts:
@@ -58,7 +58,7 @@ def build_files(
     if result.ok or force:
         by_part = {name: list(_part_files(part, result, formats)) for name, part in result.parts.items()}
     files = [file for each in by_part.values() for file in each]
-    if by_part and "step" in formats and result.solution.scene:
+    if by_part and "step" in formats and result.mechanism and result.mechanism.bodies:
         files += _assembly_files(result)
     if by_part and sheet:
         files += _sheet_files(result, sheet)
@@ -72,7 +72,7 @@ def build_files(
 
 
 def _flat_files(
-    name: str, layers: dict[str, tuple[Contour, ...]], result: Result, formats: Collection[str]
+    name: str, layers: dict[str, tuple[Contour, ...]], result: SolvedDesign, formats: Collection[str]
 ) -> Iterator[File]:
     if "dxf" in formats:
         from mechcad.export.dxf import dxf
@@ -82,7 +82,7 @@ def _flat_files(
         yield f"{file_name(name)}.svg", svg(layers, result.units)
 
 
-def _part_files(part: Part, result: Result, formats: Collection[str]) -> Iterator[File]:
+def _part_files(part: Part, result: SolvedDesign, formats: Collection[str]) -> Iterator[File]:
     try:
         if part.outline is not None:
             yield from _flat_files(part.name, {"ENGRAVE": part.marks, "CUT": part.cut_contours}, result, formats)
@@ -101,7 +101,7 @@ def _part_files(part: Part, result: Result, formats: Collection[str]) -> Iterato
             raise
 
 
-def _assembly_files(result: Result) -> Iterator[File]:
+def _assembly_files(result: SolvedDesign) -> Iterator[File]:
     try:
         yield "assembly.step", assembly_step(result.assembly(), result.units)
     except GeometryError:
@@ -109,25 +109,25 @@ def _assembly_files(result: Result) -> Iterator[File]:
             raise
 
 
-def _sheet_files(result: Result, sheet: Sheet) -> Iterator[File]:
+def _sheet_files(result: SolvedDesign, sheet: Sheet) -> Iterator[File]:
     from mechcad.export.sheets import sheet_files
 
     pieces, stock = flat_pieces(result.parts.values()), sheet._stock(result.units)
     yield from sheet_files(pieces, stock, result.units, result.design.output.dxf_version).items()
 
 
-def _path_files(result: Result, formats: Collection[str]) -> Iterator[File]:
+def _path_files(result: SolvedDesign, formats: Collection[str]) -> Iterator[File]:
     paths, output = result.solution.paths, result.design._in_millimetres().output
     if "dxf" in formats:
         from mechcad.export.dxf import dxf
 
-        layers = {path.name: [polyline(path, output.tolerance)] for path in paths}
+        layers = {path.name: [path.polyline(output.tolerance)] for path in paths}
         yield "paths.dxf", dxf(layers, result.units, output.dxf_version)
     if "step" in formats:
         yield "paths.step", paths_step(paths, output.tolerance, result.units)
 
 
-def _other_files(result: Result, formats: Collection[str]) -> Iterator[File]:
+def _other_files(result: SolvedDesign, formats: Collection[str]) -> Iterator[File]:
     """What is written even when a check fails."""
     solution = result.solution
     for drawing in solution.drawings:

@@ -7,28 +7,16 @@ import numpy as np
 
 from mechcad.export.step import curves_step
 from mechcad.geometry.jet import Array
-from mechcad.geometry.segments import chord_parameters, refined, within_steps
-from mechcad.model.scene import SpaceCurve
+from mechcad.geometry.segments import refined, within_steps
+from mechcad.model.drawing import SpaceCurve
 from mechcad.model.units import Units
 from mechcad.solids.kernel import cadquery
-
-_FIRST_STEPS = 32
-
-
-def polyline(curve: SpaceCurve, tolerance: float) -> Array:
-    """Rows of x, y and z, with no two alike in a row."""
-    points = curve.points(chord_parameters(curve.points, _first_parameters(curve), tolerance))
-    return np.asarray(points[np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 1e-7)])
 
 
 def paths_step(curves: Sequence[SpaceCurve], tolerance: float, units: Units) -> bytes:
     """Each spline bears the name of its curve."""
     edges = cadquery().Compound.makeCompound([_edge(curve, tolerance) for curve in curves])
     return curves_step(edges, "paths", [curve.name for curve in curves], units)
-
-
-def _first_parameters(curve: SpaceCurve) -> Array:
-    return np.linspace(curve.start, curve.end, _FIRST_STEPS + 1)
 
 
 def _edge(curve: SpaceCurve, tolerance: float) -> Any:
@@ -45,7 +33,7 @@ def _edge(curve: SpaceCurve, tolerance: float) -> Any:
         misses = np.linalg.norm(make_interp_spline(t, curve.points(t))(inner) - curve.points(inner), axis=1)
         return np.asarray(misses.reshape(-1, 3).max(axis=1))
 
-    t = refined(errors, _first_parameters(curve), tolerance / 4)
+    t = refined(errors, curve.first_parameters, tolerance / 4)
     spline = make_interp_spline(t, curve.points(t))
     values, counts = np.unique(spline.t, return_counts=True)
     poles = TColgp_Array1OfPnt(1, len(spline.c))

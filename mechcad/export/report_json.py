@@ -4,14 +4,14 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from mechcad import __version__
-from mechcad.model.result import Result
+from mechcad.model.solved import SolvedDesign
+from mechcad.version import __version__
 
 RECORD = "report.json"
 
 
 def record(
-    result: Result, part_files: Mapping[str, Sequence[str]] | None = None, files: Sequence[str] = ()
+    result: SolvedDesign, part_files: Mapping[str, Sequence[str]] | None = None, files: Sequence[str] = ()
 ) -> dict[str, Any]:
     return {
         "format": 1,
@@ -22,7 +22,7 @@ def record(
         "design": result.design._in_full(),
         "figures": dict(result.figures),
         "checks": [
-            {key: getattr(check, key) for key in ("name", "status", "value", "limit", "unit", "message")}
+            {key: getattr(check, key) for key in ("name", "status", "value", "limit", "unit", "message", "fix")}
             for check in result.checks
         ],
         "parts": [
@@ -34,7 +34,7 @@ def record(
 
 
 def record_text(
-    result: Result, part_files: Mapping[str, Sequence[str]] | None = None, files: Sequence[str] = ()
+    result: SolvedDesign, part_files: Mapping[str, Sequence[str]] | None = None, files: Sequence[str] = ()
 ) -> str:
     """ASCII, so that it reads the same whatever encoding a program opens it in."""
     return json.dumps(record(result, part_files, files), indent=2, allow_nan=False) + "\n"

@@ -17,7 +17,7 @@ from mechcad.gears.tooth_contact import ContactIntervals, MeshSimulation, is_abr
 from mechcad.geometry.contour import xy
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.part import Part
 from mechcad.model.solution import Figure
 from mechcad.model.units import Units
@@ -125,7 +125,7 @@ class MeshChecks:
         if not (within := at_most(abs(play[worst] - backlash), slack)):
             message += f", and is {'most' if play[worst] > backlash else 'least'} at {self.where(self.run.s[worst])}"
         within |= self._lapses and play.min() > backlash - slack
-        return Check("play", judged(within, binding=False), message, play[worst], backlash, "mm")
+        return Check("play", status_of(within, hard=False), message, play[worst], backlash, "mm")
 
     def _transmission_error(self) -> Check:
         errors, limit, unit = abs(self.errors).max(axis=0), self.gearing.limit, self.gearing.unit
@@ -140,7 +140,7 @@ class MeshChecks:
         if limit and not within:
             cure = "a smaller output.tolerance would lessen it" if exact else self._more_contact
             message += f", over the limit of {self._sized(limit)}; {cure}"
-        return Check("transmission_error", judged(within, binding=limit is not None), message, error, limit, unit)
+        return Check("transmission_error", status_of(within, hard=limit is not None), message, error, limit, unit)
 
     def _sized(self, error: float) -> str:
         if self.gearing.unit == "deg":
@@ -158,7 +158,7 @@ class MeshChecks:
             if least.value < 1 and np.isfinite(error):
                 message += f", so a tooth's corner drives and the motion is out by up to {self._sized(error)}"
             message += f"; {self._more_contact}"
-        return Check("contact_ratio", judged(within, binding=stated is not None), message, least.value, limit)
+        return Check("contact_ratio", status_of(within, hard=stated is not None), message, least.value, limit)
 
     @cached_property
     def _tips(self) -> list[Extreme]:
@@ -182,7 +182,7 @@ class MeshChecks:
         if not (within := at_most(limit, least.value)):
             cure = "a smaller addendum or profile_shift" if place == "tip" else "a larger profile_shift or more teeth"
             message += f", under the {'limit' if stated else 'rule of thumb'} of {length(limit)}; {cure} would widen it"
-        status = judged(within, binding=stated is not None or least.value <= 0)
+        status = status_of(within, hard=stated is not None or least.value <= 0)
         return Check(f"{place}_thickness", status, message, least.value, limit, "mm")
 
     def _undercut(self) -> Check:

@@ -7,15 +7,12 @@ from pydantic import Discriminator, Field, SerializerFunctionWrapHandler, Tag, f
 from mechcad.errors import DesignError
 from mechcad.gears.form import MOST_TEETH, ToothKeys
 from mechcad.gears.limits import GearLimits
-from mechcad.gears.pair.solver import solve_pair
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import formula_in
 from mechcad.inputs.tabulated import Tabulated
 from mechcad.kit.mounting import ShaftMount
 from mechcad.linkages.source import LinkageSource
-from mechcad.model.context import Context
 from mechcad.model.design import Design
-from mechcad.model.solution import Solution
 from mechcad.model.spec import Count, Length, Number, Positive
 
 _SOURCES = ("law", "ratio", "pitch", "linkage")
@@ -95,6 +92,3 @@ class GearPair(ToothKeys, Design):
     @property
     def _counts(self) -> tuple[int, int]:
         return (self.teeth, self.teeth) if isinstance(self.teeth, int) else self.teeth
-
-    def _solve(self, context: Context) -> Solution:
-        return solve_pair(self, context)

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.gears.mesh import GearMesh
+from mechcad.gears.rolling import Rolling
 from mechcad.gears.teeth.batch import spread
 from mechcad.gears.teeth.tips import LEAST_LAND
 from mechcad.geometry.clearance import ArcTree, ClearanceQuery, Contacts
 from mechcad.geometry.jet import Array
+from mechcad.geometry.motion import SampledPoses
 from mechcad.geometry.search import Extreme
 from mechcad.model.part import Part
 
@@ -94,7 +96,7 @@ class MeshSimulation:
             for part, wheel in zip(parts, mesh.wheels, strict=True)
         )
         gauge, slack = (
-            ClearanceQuery(mesh.rolling, first, second, 0.8 * LEAST_LAND * form.module),
+            _RollingOutlines(mesh.rolling, ClearanceQuery(first, second, 0.8 * LEAST_LAND * form.module)),
             parts[0].output.tolerance,
         )
         even, step = np.linspace(start, end, _pose_count(mesh, start, end), retstep=True)
@@ -120,6 +122,23 @@ class MeshSimulation:
         return np.asarray((self.gaps / abs(self.normals.real)).sum(axis=0))
 
 
+@dataclass(frozen=True, eq=False)
+class _RollingOutlines:
+    """Two exported outlines on their pitch curves."""
+
+    rolling: Rolling
+    query: ClearanceQuery
+
+    def contacts(self, s: Array, within: float) -> Contacts:
+        """Their points and normals are measured from the pitch point, with the common tangent as the x axis."""
+        this, other = (each.curve.jet(s, 1) for each in (self.rolling.first, self.rolling.second))
+        turns = np.exp(1j * np.angle(this.d(1) / other.d(1)))
+        found = self.query.contacts(np.arange(len(s)), SampledPoses(this.value - turns * other.value, turns), within)
+        pose = found.s
+        back = this.d(1).conj()[pose]
+        return Contacts(s[pose], found.gap, (found.point - this.value[pose]) * back, found.normal * back)
+
+
 def _pose_count(mesh: GearMesh, start: float, end: float) -> int:
     """Gaps change more slowly between large wheels. A few poses over bring like teeth to unlike places."""
     spin = mesh.rolling.spin(np.linspace(start, end, 1001)).max() * mesh.form.module
@@ -140,7 +159,7 @@ def _slips(s: Array, contacts: Contacts) -> tuple[Array, Array]:
 
 
 def _closer(
-    gauge: ClearanceQuery, contacts: Contacts, step: float, floor: float, ends: tuple[float, float]
+    gauge: _RollingOutlines, contacts: Contacts, step: float, floor: float, ends: tuple[float, float]
 ) -> Contacts:
     """Follows each gap that is closing fast enough to fall below `floor` between two poses."""
     found = [contacts[:0]]

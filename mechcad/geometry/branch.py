@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.calculus import inverse, polynomial
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.newton import Equations, newton_solve, series
+from mechcad.geometry.periodic import Cycle
 from mechcad.geometry.search import roots
 
 _BRIDGE = 0.01  # arc length each side of a change point within which Newton's method is not trusted
@@ -48,9 +49,9 @@ class Branch:
 
     def rough(self, s: Array) -> tuple[Array, Array]:
         """Points and tangents of shape (..., m), to about five digits, without solving the equations."""
-        laps = self._laps(s)
-        points, tangents = hermite(self.lengths, self.points, self.tangents, s - laps * self.length)
-        return points + laps[..., None] * (self.points[-1] - self.points[0]), tangents
+        periods, within = self._cycle.split(s)
+        points, tangents = hermite(self.lengths, self.points, self.tangents, within)
+        return points + periods[..., None] * (self.points[-1] - self.points[0]), tangents
 
     def jets(self, s: ArrayLike, order: int) -> list[Jet]:
         """Each unknown, with its derivatives along the arc length."""
@@ -66,7 +67,7 @@ class Branch:
             [start, start + self.length],
             4 * len(self.lengths),
         )
-        return np.sort(np.maximum(found - self._laps(found + 1e-9) * self.length, self.lengths[0]))
+        return np.sort(np.maximum(found - self._cycle.split(found + 1e-9)[0] * self.length, self.lengths[0]))
 
     def driven_by(self, unknown: int, start: float, end: float) -> Callable[[Array, int], list[Jet]]:
         """Every unknown as a function of one, between two arc lengths with no dead point of it inside.
@@ -100,12 +101,13 @@ class Branch:
 
         return unknowns
 
-    def _laps(self, s: Array) -> Array:
-        return np.floor(s / self.length) if self.closed else np.zeros(np.shape(s))
+    @cached_property
+    def _cycle(self) -> Cycle:
+        return Cycle(0.0, self.length, self.closed)
 
     def _past(self, middle: float, s: Array) -> Array:
-        """How far each arc length is past `middle`, on the nearest lap."""
-        return np.asarray(s - middle - self._laps(s - middle + self.length / 2) * self.length)
+        """How far each arc length is past `middle`, in the nearest period."""
+        return Cycle(-self.length / 2, self.length / 2, self.closed).wrap(s - middle)
 
     def _series(self, s: Array, order: int) -> Array:
         """Taylor terms (order + 1, count, m) by some parameter that rises with the arc length."""

@@ -1,12 +1,15 @@
 """New functions from old: joined end to end, integrated and inverted, all with exact derivatives."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.search import SURVEY, bracketed_newton, grid
+
+T = TypeVar("T")
 
 _NODES = (np.polynomial.legendre.leggauss(10)[0] + 1) / 2
 _POWERS = np.vander(_NODES, increasing=True)
@@ -31,6 +34,10 @@ def piecewise(breaks: ArrayLike, functions: Sequence[Function]) -> Function:
     """One function for each span between breaks. At a break the later one applies."""
     inner = np.asarray(breaks, float)[1:-1]
     return lambda t, order: dispatch(functions, np.asarray(np.searchsorted(inner, t, "right")), t, order)
+
+
+def constant(value: complex) -> Function:
+    return lambda t, order: Jet.constant(np.full(np.shape(t), value), order)
 
 
 def polynomial(coefficients: ArrayLike) -> Function:
@@ -102,11 +109,34 @@ def inverse(function: Function, breaks: ArrayLike, count: int = SURVEY) -> Funct
 
 
 def composed(outer: Function, inner: Function) -> Function:
-    def evaluate(t: Array, order: int) -> Jet:
-        argument = inner(t, order)
-        return outer(argument.value, order).compose(argument)
+    """The outer function of the inner one. The outer one's values may be vectors or matrices."""
+    return lambda t, order: evaluate_at(outer, inner(t, order))
 
-    return evaluate
+
+def evaluate_at(function: Function, argument: Jet) -> Jet:
+    """A function's values and derivatives at an argument that itself varies, by the chain rule."""
+    series = function(argument.value, argument.order)
+    if extra_axes := series.value.ndim - argument.value.ndim:
+        argument = argument[(..., *[None] * extra_axes)]
+    return series.compose(argument)
+
+
+def share_last_result(solve: Callable[[Array, int], T]) -> Callable[[Array, int], T]:
+    """Lets several functions of one parameter share a costly solution, such as a linkage's configuration.
+
+    A call at the same parameters as the last gets the last result, if that has enough derivatives. So a result may
+    have more derivatives than were asked for.
+    """
+    last: tuple[Array, int, T] | None = None
+
+    def shared(t: Array, order: int) -> T:
+        nonlocal last
+        known = last
+        if known is None or known[1] < order or not np.array_equal(known[0], t):
+            known = last = np.array(t), order, solve(t, order)
+        return known[2]
+
+    return shared
 
 
 def rescaled(function: Function, unit: float, factor: float) -> Function:

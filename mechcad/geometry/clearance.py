@@ -1,4 +1,8 @@
-"""Where two exported parts come close as they roll. It knows only their lines and arcs, and nothing of teeth."""
+"""The clearance between two outlines, one of which moves against the other.
+
+`ClearanceQuery` is exact on lines and arcs, and finds the depth of a shallow overlap: it suits parts that are made to
+touch, such as teeth. `polygon_gaps` works on flattened shapes, and suits parts that only have to miss each other.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +11,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
-from mechcad.gears.rolling import Rolling
 from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array
+from mechcad.geometry.motion import SampledPoses
 from mechcad.geometry.search import runs
+from mechcad.geometry.singularities import SMOOTH_TURN
 
 _FLATTEST = 1e-8  # the curvature that stands for a straight line
-_SMOOTH = 1e-6  # radians of turn that do not make a corner
 _BRANCHES = 4
 _BLOCK = 256  # poses that are worked on at once
 
@@ -47,7 +52,7 @@ class ArcTree:
         self.middle, self.normal = self.arcs.point(length / 2), -1j * self.arcs.heading(length / 2)
         self.radius = 1 / np.where(abs(self.arcs.curvature) < _FLATTEST, _FLATTEST, self.arcs.curvature)
         self.center = self.middle - self.normal * self.radius
-        self.fan = length / 2 / abs(self.radius) + np.minimum(_SMOOTH, 1e-3 / abs(self.radius))
+        self.fan = length / 2 / abs(self.radius) + np.minimum(SMOOTH_TURN, 1e-3 / abs(self.radius))
         spare = _BRANCHES ** int(np.ceil(np.log2(len(arc) + 1) / np.log2(_BRANCHES))) - len(arc)
         self.levels = [
             BoundingCircles(np.pad(self.middle, (0, spare), "edge"), np.append(length / 2, np.full(spare, np.nan)))
@@ -58,7 +63,7 @@ class ArcTree:
 
 def _with_corners(contour: Contour) -> Arcs:
     arcs, turns, radius = contour.arcs, contour.turns, 1e-9
-    lengths = np.where(turns > _SMOOTH, turns * radius, 0)
+    lengths = np.where(turns > SMOOTH_TURN, turns * radius, 0)
     corners = Arcs(arcs.end, arcs.heading(arcs.length), np.full(len(arcs), 1 / radius), lengths)
     in_order = Arcs.concatenate(arcs, corners)[np.arange(2 * len(arcs)).reshape(2, -1).T.ravel()]
     return in_order[in_order.length > 0]
@@ -68,7 +73,7 @@ def _with_corners(contour: Contour) -> Arcs:
 class Contacts:
     """Places where the parts face each other squarely across a `gap`, which is negative where they overlap.
 
-    `point` and `normal` are on the first part, in the frame of the pitch point and the common tangent at `s`.
+    `point` and `normal` are on the first part, in its coordinates. `s` is the parameter of the pose.
     """
 
     s: Array
@@ -86,28 +91,29 @@ class Contacts:
 
 @dataclass(frozen=True, eq=False)
 class ClearanceQuery:
-    """Two edges on their pitch curves. No part is thinner than `thinnest`, so nothing deeper is a shallow overlap."""
+    """Two outlines. No part is thinner than `thinnest`, so nothing deeper than that is a shallow overlap."""
 
-    rolling: Rolling
     first: ArcTree
     second: ArcTree
     thinnest: float
 
-    def contacts(self, s: Array, within: float) -> Contacts:
-        """Every contact at these poses whose gap is less than `within`."""
-        return Contacts.joined([self._block(block, within) for block in np.array_split(s, 1 + len(s) // _BLOCK)])
+    def contacts(self, s: Array, poses: SampledPoses, within: float) -> Contacts:
+        """Every contact whose gap is less than `within`.
 
-    def _block(self, s: Array, within: float) -> Contacts:
-        this, other = (each.curve.jet(s, 1) for each in (self.rolling.first, self.rolling.second))
-        turn = np.exp(1j * np.angle(this.d(1) / other.d(1)))  # exactly a unit, for the far centres of flat arcs
-        shift = this.value - turn * other.value
+        `poses` are those of the second outline in the coordinates of the first, one for each parameter in `s`.
+        Their turns must be of length 1 to rounding error, since the centre of a flat arc is very far away.
+        """
+        blocks = np.array_split(np.arange(len(s)), 1 + len(s) // _BLOCK)
+        return Contacts.joined([self._block(s[block], poses[block], within) for block in blocks])
+
+    def _block(self, s: Array, poses: SampledPoses, within: float) -> Contacts:
+        turn, shift = poses.turns, poses.origins
         pose, a, b = self._neighbours(turn, shift, within)
         found = [find(a, b, turn[pose], shift[pose]) for find in (self._facing, self._crossing)]
         pair, gap, normal = (np.concatenate(column) for column in zip(*found, strict=True))
         pose, a = pose[pair], a[pair]
         point = self.first.middle[a] + (normal - self.first.normal[a]) * self.first.radius[a]
-        frame = this.d(1).conj()[pose]
-        return Contacts(s[pose], gap, (point - this.value[pose]) * frame, normal * frame)[gap < within]
+        return Contacts(s[pose], gap, point, normal)[gap < within]
 
     def _neighbours(self, turn: Array, shift: Array, within: float) -> tuple[Array, Array, Array]:
         """The poses and pairs of arcs whose discs come near enough, found by opening the larger disc of each pair."""
@@ -158,3 +164,19 @@ class ClearanceQuery:
         gap = np.maximum(sides[:, pair].min(axis=0), theirs.side(np.stack([ours.start, ours.end])).min(axis=0))
         kept = meet & (gap < -self.thinnest / 4)
         return pair[kept], gap[kept], first.normal[a[pair[kept]]]
+
+
+def polygons_overlap(first: shapely.Geometry, second: shapely.Geometry, poses: SampledPoses) -> Array:
+    """Whether two shapes meet, in each pose of the second in the coordinates of the first."""
+    shapely.prepare(first)
+    return np.asarray(shapely.intersects(first, poses.placed(second)))
+
+
+def polygon_gaps(first: shapely.Geometry, second: shapely.Geometry, poses: SampledPoses) -> Array:
+    """The distance between two shapes in each such pose. It is 0 where they meet."""
+    shapely.prepare(first)
+    others = poses.placed(second)
+    apart = ~shapely.intersects(first, others)
+    gaps = np.zeros(len(poses))
+    gaps[apart] = shapely.distance(first, others[apart])
+    return gaps

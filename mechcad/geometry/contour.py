@@ -13,6 +13,7 @@ from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import runs
+from mechcad.geometry.singularities import turn_between
 
 SHORTEST = 3e-5
 """Segments shorter than this many millimetres are dropped: cutters take them for doubled points."""
@@ -77,7 +78,7 @@ class Contour:
     def turns(self) -> Array:
         """The angle of the corner at the end of each segment, positive to the left; 0 where it is smooth."""
         arcs = self.arcs
-        turns = np.angle(np.roll(arcs.tangent, -1) * arcs.heading(arcs.length).conj())
+        turns = turn_between(arcs.heading(arcs.length), np.roll(arcs.tangent, -1))
         # At a cusp rounding decides the sign. The turn is to the side on which the second arc comes back.
         parting = arcs.curvature + np.roll(arcs.curvature, -1)
         cusps = (abs(turns) > np.pi - 1e-4) & (parting != 0)

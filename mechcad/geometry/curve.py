@@ -11,7 +11,13 @@ from numpy.typing import ArrayLike
 
 from mechcad.geometry.calculus import antiderivative, composed, inverse
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import bracketed_newton, grid, minimum
+from mechcad.geometry.periodic import Cycle
+from mechcad.geometry.search import bracketed_newton, grid, maxima, merged, minimum
+from mechcad.geometry.singularities import CORNER_TURN, knots, one_sided_limits, speed_extrema, turn_between
+
+_CLOSING_GAP = 1e-7  # ends that are nearer than this fraction of a curve's size meet; the rest is rounding
+_MIN_JUMP = 1e-3  # mm; the pieces of a drawing may miss each other by less, and still be one curve
+_SLIVER = 1e-9  # as a fraction of a stretch: a break this near its end would leave a span too short to evaluate
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,7 @@ class Curve:
         curve = cls(function, np.asarray(breaks, float))
         points = curve(np.linspace(curve.start, curve.end, 17))
         size = abs(points - points[0]).max()
-        return replace(curve, closed=bool(abs(points[-1] - points[0]) < 1e-7 * size))
+        return replace(curve, closed=bool(abs(points[-1] - points[0]) < _CLOSING_GAP * size))
 
     @property
     def start(self) -> float:
@@ -69,12 +75,13 @@ class Curve:
     def end(self) -> float:
         return float(self.breaks[-1])
 
+    @cached_property
+    def cycle(self) -> Cycle:
+        """The range of the parameter, which wraps if the curve is closed."""
+        return Cycle(self.start, self.end, self.closed)
+
     def jet(self, t: ArrayLike, order: int) -> Jet:
-        at = np.asarray(t, float)
-        if self.closed:
-            outside = (at < self.start) | (at > self.end)
-            at = np.where(outside, self.start + (at - self.start) % (self.end - self.start), at)
-        return self.function(at, order)
+        return self.function(self.cycle.wrap(t, keep_end=True) if self.closed else np.asarray(t, float), order)
 
     def __call__(self, t: ArrayLike) -> Array:
         return self.jet(t, 0).value
@@ -83,6 +90,18 @@ class Curve:
         """The points at parameters that themselves vary."""
         return self.jet(t.value, t.order).compose(t)
 
+    def extended_at(self, t: Jet, inset: float = 0.0) -> Jet:
+        """As `at`, but an open curve goes on along its end tangents, so that a solver can step past an end.
+
+        The tangents are taken a fraction `inset` inside the ends, for a curve that was cut off at a corner.
+        """
+        if self.closed or not self.bounded:
+            return self.at(t)
+        margin = inset * (self.end - self.start)
+        inside = np.clip(t.value, self.start + margin, self.end - margin)
+        series = self.jet(inside, max(t.order, 1))
+        return Jet.where(inside == t.value, series.compose(t), (t - inside) * series.d(1) + series.value)
+
     def tangent(self, t: ArrayLike, order: int = 0) -> Jet:
         return self.jet(t, order + 1).derivative().unit()
 
@@ -90,18 +109,41 @@ class Curve:
         """Positive where the curve turns left."""
         return curvature(self.jet(t, 2))
 
+    def corners(self, min_turn: float = CORNER_TURN) -> Array:
+        """The breaks at which the direction turns by more than an angle, or the curve itself jumps."""
+        at, before, after = one_sided_limits(self.jet, self.breaks, 1, repeats=self.closed)
+        turns = turn_between(before.d(1), after.d(1))
+        return np.asarray(at[(abs(turns) > min_turn) | (abs(after.value - before.value) > _MIN_JUMP)])
+
+    def cusps(self, speed_fraction: float = 1e-3, count: int = 4096) -> Array:
+        """The parameters between the breaks at which the speed falls below a fraction of its mean."""
+        mean_speed = abs(self.jet(grid(self.breaks), 1).d(1)).mean()
+        extrema = speed_extrema(self.jet, self.breaks, count)
+        return np.asarray(extrema[abs(self.jet(extrema, 1).d(1)) < speed_fraction * mean_speed])
+
+    def knots(self, order: int) -> Array:
+        """The parameters between the breaks at which the derivative of this order jumps."""
+        return knots(self.jet, self.breaks, order, self.length)
+
+    def with_breaks(self, *parameters: ArrayLike) -> Curve:
+        """The same curve with more breaks, such as its cusps."""
+        return replace(self, breaks=merged(self.breaks, *parameters))
+
+    def bounds(self, count: int = 1024) -> tuple[complex, complex]:
+        """The lower left and upper right corners of the bounding box, exact to rounding."""
+        directions = np.array([[-1], [-1j], [1], [1j]])
+        reaches = maxima(lambda t: (self(t) * directions.conj()).real, self.breaks, count)
+        left, down, right, up = (reach.value for reach in reaches)
+        return complex(-left, -down), complex(right, up)
+
     def between(self, start: float, end: float) -> Curve:
         """The stretch from one parameter to another. It runs backwards if `end` is the smaller."""
         if end < start:
             return self.between(end, start).reversed()
-        breaks, function = self.breaks, self.function
-        if self.closed and (start < self.start or end > self.end):
-            period, function = self.end - self.start, self.jet
-            laps = np.arange((start - self.start) // period, (end - self.start) // period + 1)
-            breaks = (breaks[:-1] + period * laps[:, None]).ravel()
-        margin = 1e-9 * (end - start)
-        inner = breaks[(breaks > start + margin) & (breaks < end - margin)]
-        return Curve(function, np.array([start, *inner, end]))
+        wraps = self.closed and (start < self.start or end > self.end)
+        margin = _SLIVER * (end - start)
+        inner = self.cycle.recurrences(self.breaks[:-1] if self.closed else self.breaks, start + margin, end - margin)
+        return Curve(self.jet if wraps else self.function, np.array([start, *inner, end]))
 
     def pieces(self) -> list[Curve]:
         """The smooth stretches between breaks."""
@@ -149,12 +191,12 @@ class Curve:
 
     def nearest(self, point: complex) -> float:
         """The parameter of the curve's closest point."""
-        rough = minimum(lambda t: abs(self(t) - point), self.breaks).at
+        estimate = minimum(lambda t: abs(self(t) - point), self.breaks).at
 
         def receding(t: Array, order: int) -> Jet:
             reach = self.jet(t, order + 1) - point
             return (reach.derivative() * reach.conj()).real
 
         step = 1e-6 * (self.end - self.start)
-        low, high = np.clip([[rough - step], [rough + step]], self.start, self.end)
+        low, high = np.clip([[estimate - step], [estimate + step]], self.start, self.end)
         return float(bracketed_newton(receding, low, high)[0])

@@ -10,7 +10,7 @@ from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_arcs
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import grid, refine_boundaries
 from mechcad.geometry.subdivision import Pieces
 
 
@@ -20,12 +20,9 @@ def intervals_where(holds: Callable[[Array], Array], breaks: ArrayLike, count: i
     t = grid(edges, count)
     good = holds(t)
     change = np.flatnonzero(good[1:] != good[:-1])
-    inside, outside = t[change + good[change + 1]], t[change + good[change]]
-    rows, shares = np.arange(len(change)), np.linspace(0, 1, 17)
-    for _ in range(8 if len(change) else 0):
-        trial = inside[:, None] + (outside - inside)[:, None] * shares
-        kept = np.cumprod(holds(trial[:, 1:-1].ravel()).reshape(len(rows), -1), axis=1).sum(axis=1)
-        inside, outside = trial[rows, kept], trial[rows, kept + 1]
+    inside, _ = refine_boundaries(
+        lambda trial: holds(trial.ravel()).reshape(trial.shape), t[change + good[change + 1]], t[change + good[change]]
+    )
     ends = np.concatenate([edges[:1][good[:1]], inside, edges[-1:][good[-1:]]]).reshape(-1, 2)
     return np.asarray(ends[ends[:, 1] - ends[:, 0] > 1e-8 * (edges[-1] - edges[0])])
 

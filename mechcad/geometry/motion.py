@@ -6,12 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
+from mechcad.geometry.calculus import constant
+from mechcad.geometry.contour import points_of, xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet, Operand
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import merged
-from mechcad.geometry.shapes import TURN
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,34 @@ class Pose:
 
 
 @dataclass(frozen=True, eq=False)
+class SampledPoses:
+    """Many poses without derivatives: a body's origin, and the unit vector along its x axis, in each."""
+
+    origins: Array
+    turns: Array
+
+    def __len__(self) -> int:
+        return len(self.origins)
+
+    def __getitem__(self, index: Array) -> SampledPoses:
+        return SampledPoses(self.origins[index], self.turns[index])
+
+    def carry(self, points: Array) -> Array:
+        """A row of the body's points for each pose."""
+        return np.asarray(self.origins[:, None] + self.turns[:, None] * points)
+
+    def relative_to(self, observer: SampledPoses) -> SampledPoses:
+        back = observer.turns.conj()
+        return SampledPoses((self.origins - observer.origins) * back, self.turns * back)
+
+    def placed(self, shape: shapely.Geometry) -> Array:
+        """A copy of the body's shape for each pose."""
+        copies = np.empty(len(self), object)
+        copies.fill(shape)
+        return np.asarray(shapely.set_coordinates(copies, xy(self.carry(points_of(shape)).ravel())))
+
+
+@dataclass(frozen=True, eq=False)
 class Motion:
     """A body's pose for each value of a parameter, smooth between `breaks`, which include both ends."""
 
@@ -62,18 +93,33 @@ class Motion:
         return cls(lambda t, order: Pose(origin(t, order), angle(t, order)), np.asarray(breaks, float))
 
     @classmethod
-    def turning(cls, rate: float = 1.0, center: complex = 0, breaks: ArrayLike = (0, TURN)) -> Motion:
-        """A steady spin, of a body whose own origin stays at `center`."""
-        return cls.of(
-            lambda t, order: Jet.constant(np.full(np.shape(t), complex(center)), order),
-            lambda t, order: Jet.variable(t, order) * rate,
-            breaks,
-        )
+    def fixed(cls, origin: complex = 0, angle: float = 0.0) -> Motion:
+        """A body that stands still."""
+        return cls.of(constant(complex(origin)), constant(angle), (0, TURN))
 
     @classmethod
-    def along(cls, guide: Curve) -> Motion:
-        """The guide's Frenet frame: the origin on the curve, the x axis on its tangent."""
-        return cls.of(guide.jet, lambda t, order: guide.jet(t, order + 1).derivative().angle(), guide.breaks)
+    def turning(cls, rate: float = 1.0, center: complex = 0, breaks: ArrayLike = (0, TURN)) -> Motion:
+        """A steady rotation, of a body whose own origin stays at `center`."""
+        return cls.of(constant(complex(center)), lambda t, order: Jet.variable(t, order) * rate, breaks)
+
+    @classmethod
+    def translating(cls, path: Curve) -> Motion:
+        """A body whose origin follows a path, and which does not turn."""
+        return cls.of(path.jet, constant(0.0), path.breaks)
+
+    def driven_by(self, law: Function, breaks: Array) -> Motion:
+        """The same poses, with the parameter made a function of another."""
+
+        def pose(t: Array, order: int) -> Pose:
+            parameter = law(t, order)
+            own = self.pose(parameter.value, order)
+            return Pose(own.origin.compose(parameter), own.angle.compose(parameter))
+
+        return Motion(pose, breaks)
+
+    def sampled(self, t: Array) -> SampledPoses:
+        pose = self.pose(t, 0)
+        return SampledPoses(pose.origin.value + 0j, np.exp(1j * pose.angle.value))
 
     def inverse(self) -> Motion:
         """The ground's motion, as seen from the body."""
@@ -101,32 +147,3 @@ class Motion:
     def line_envelope(self, point: complex, angle: float) -> Curve:
         """Of the body's line through `point` at `angle` to its x axis."""
         return Curve(lambda t, order: self.pose(t, order + 1).line_contact(point, angle), self.breaks)
-
-    def envelope(self, shape: Curve, guess: Callable[[Array], Array]) -> Curve:
-        """Of any curve on the body. `guess` picks the branch: it gives the shape's rough parameter of contact.
-
-        Contact is where the shape's own velocity runs along it. Where none is found the points are NaN.
-        """
-
-        def contact(t: Array, order: int) -> Jet:
-            pose = self.pose(t, order + 1)
-            drift, spin = pose.origin.derivative() * (-pose.angle).cis(), pose.angle.derivative()
-
-            def crossing(u: Jet, drift: Operand, spin: Operand) -> Jet:
-                points = shape.jet(u.value, u.order + 1)
-                return ((1j * points.compose(u) * spin + drift) * points.derivative().compose(u).conj()).imag
-
-            found = np.asarray(guess(t), float)
-            with np.errstate(all="ignore"):
-                for _ in range(40):
-                    miss = crossing(Jet.variable(found, 1), drift.value, spin.value)
-                    step = miss.value / miss.d(1)
-                    found = found - step
-                    if not (abs(step) > 1e-13 * (shape.end - shape.start)).any():
-                        break
-                u = Jet.constant(np.where(abs(step) < 1e-8 * (shape.end - shape.start), found, np.nan), order)
-                for _ in range(order):  # each pass makes one more derivative exact
-                    u = u - crossing(u, drift, spin) / miss.d(1)
-                return pose.carry(shape.at(u))
-
-        return Curve(contact, self.breaks)

@@ -5,8 +5,7 @@ import shapely
 
 from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.contour import SHORTEST, Contour, boxes, xy
-
-_SMOOTH = 1e-6  # radians of turn that do not make a corner
+from mechcad.geometry.singularities import SMOOTH_TURN
 
 
 def parallel_arcs(contour: Contour, distance: float) -> Arcs:
@@ -16,7 +15,7 @@ def parallel_arcs(contour: Contour, distance: float) -> Arcs:
         return moved
     ends = moved.heading(moved.length)
     joins = Arcs(
-        moved.end, ends, np.full(len(moved), 1 / distance), np.where(abs(turns) > _SMOOTH, turns * distance, 0)
+        moved.end, ends, np.full(len(moved), 1 / distance), np.where(abs(turns) > SMOOTH_TURN, turns * distance, 0)
     )
     in_order = Arcs.concatenate(moved, joins)[np.arange(2 * len(moved)).reshape(2, -1).T.ravel()]
     return in_order[in_order.length > 0]
@@ -51,7 +50,7 @@ def split_at_crossings(arcs: Arcs) -> Arcs:
     # Arcs that join smoothly touch there, and rounding would turn the touch into two crossings.
     real &= (
         abs((arcs[this].heading(along) * arcs[other].heading(arcs[other].foot(arcs[this].point(along))).conj()).imag)
-        > _SMOOTH
+        > SMOOTH_TURN
     )
     every = np.arange(len(arcs))
     owner = np.concatenate([every, every, np.broadcast_to(this, along.shape)[real]])

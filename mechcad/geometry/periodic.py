@@ -1,4 +1,4 @@
-"""A positive rate against the driver's angle, such as the speed ratio."""
+"""Periodic wrap: a motion or a curve that is known over one period, and is wanted at any parameter."""
 
 from __future__ import annotations
 
@@ -9,49 +9,107 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechcad.geometry.calculus import antiderivative, inverse
+from mechcad.geometry.calculus import antiderivative, constant, inverse
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.search import Extreme, maxima, merged
-from mechcad.geometry.shapes import TURN
+
+TURN = 2 * np.pi
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One period of a parameter, from `start` up to `end`. If it does not `repeat`, nothing is wrapped."""
+
+    start: float
+    end: float
+    repeats: bool = True
+
+    @property
+    def length(self) -> float:
+        return self.end - self.start
+
+    def split(self, parameters: ArrayLike, *, keep_end: bool = False, slack: float = 0.0) -> tuple[Array, Array]:
+        """The number of whole periods that each parameter is past the start, and its place in the first period.
+
+        The end of a period normally counts as the start of the next. With `keep_end`, a parameter from the start
+        to the end, or within `slack` of them, is left as it is.
+        """
+        t = np.asarray(parameters, float)
+        if not self.repeats:
+            return np.zeros(t.shape), t
+        periods = np.floor((t - self.start) / self.length)
+        if keep_end:
+            periods = np.where((t < self.start - slack) | (t > self.end + slack), periods, 0.0)
+        return periods, t - periods * self.length
+
+    def wrap(self, parameters: ArrayLike, *, keep_end: bool = False, slack: float = 0.0) -> Array:
+        """The place of each parameter in the first period."""
+        return self.split(parameters, keep_end=keep_end, slack=slack)[1]
+
+    def extend(self, function: Function, gain: complex = 0.0, *, keep_end: bool = False) -> Function:
+        """A function that is known over the first period, at any parameter. Each period adds `gain` to it."""
+
+        def extended(t: Array, order: int) -> Jet:
+            periods, within = self.split(t, keep_end=keep_end)
+            return function(within, order) + periods * gain if gain else function(within, order)
+
+        return extended
+
+    def recurrences(self, parameters: ArrayLike, low: float, high: float) -> Array:
+        """These parameters of the first period, and the same in each other period, strictly between two limits."""
+        first, last = self.split([low, high])[0]
+        every = np.ravel(parameters) + self.length * np.arange(first, last + 1)[:, None]
+        return np.asarray(every[(every > low) & (every < high)])
+
+
+def unwrap_near(angles: Array, estimates: Array) -> Array:
+    """Each angle with the whole turns added that bring it nearest to its estimate."""
+    return np.asarray(angles + TURN * np.round((estimates - angles) / TURN))
 
 
 @dataclass(frozen=True, eq=False)
 class PeriodicFunction:
-    """Smooth between its breaks. One that `repeats` holds at any angle, with its breaks spanning one turn."""
+    """A real function that is smooth between its breaks, with its integral and the inverse of that.
+
+    If it `repeats`, the breaks span one period and it takes any parameter. The inverse needs a positive function,
+    such as a speed ratio.
+    """
 
     function: Function
     breaks: Array
     repeats: bool
 
     @classmethod
-    def steady(cls, value: float) -> PeriodicFunction:
-        return cls(lambda t, order: Jet.constant(np.full(np.shape(t), value), order), np.array([0, TURN]), repeats=True)
+    def constant(cls, value: float) -> PeriodicFunction:
+        """One value all round a turn."""
+        return cls(constant(value), np.array([0, TURN]), repeats=True)
+
+    @cached_property
+    def cycle(self) -> Cycle:
+        return Cycle(float(self.breaks[0]), float(self.breaks[-1]), self.repeats)
 
     @property
     def span(self) -> float:
-        return float(self.breaks[-1] - self.breaks[0])
+        return self.cycle.length
 
-    def __call__(self, angles: ArrayLike, order: int = 0) -> Jet:
-        at = np.asarray(angles, float)
-        return self.function(at - self._laps(at - self.breaks[0], self.span) * self.span, order)
+    def __call__(self, parameters: ArrayLike, order: int = 0) -> Jet:
+        return self.function(self.cycle.wrap(parameters), order)
 
     def mapped(self, change: Callable[[Jet], Jet]) -> PeriodicFunction:
         return replace(self, function=lambda t, order: change(self.function(t, order)))
 
-    def delayed(self, angle: float) -> PeriodicFunction:
-        return PeriodicFunction(lambda t, order: self.function(t - angle, order), self.breaks + angle, self.repeats)
+    def delayed(self, delay: float) -> PeriodicFunction:
+        return PeriodicFunction(lambda t, order: self.function(t - delay, order), self.breaks + delay, self.repeats)
 
     def breaks_between(self, start: float, end: float) -> Array:
-        first, last = self._laps(np.array([start, end]) - self.breaks[0], self.span)
-        every = self.breaks + self.span * np.arange(first, last + 1)[:, None]
-        return merged([start, end], every[(every > start) & (every < end)])
+        return merged([start, end], self.cycle.recurrences(self.breaks, start, end))
 
     @cached_property
     def extremes(self) -> tuple[Extreme, Extreme]:
-        """The least and the greatest."""
-        least, most = maxima(lambda t: self(t).value * [[-1], [1]], self.breaks)
-        return -least, most
+        """The minimum and the maximum."""
+        negated_minimum, maximum = maxima(lambda t: self(t).value * [[-1], [1]], self.breaks)
+        return -negated_minimum, maximum
 
     @cached_property
     def total(self) -> float:
@@ -62,15 +120,13 @@ class PeriodicFunction:
     def mean(self) -> float:
         return self.total / self.span
 
-    def integral(self, angles: Array, order: int = 0) -> Jet:
-        """From the first break."""
-        laps = self._laps(angles - self.breaks[0], self.span)
-        return self._integral(angles - laps * self.span, order) + laps * self.total
+    def integral(self, parameters: Array, order: int = 0) -> Jet:
+        """The integral from the first break."""
+        return self.cycle.extend(self._integral, self.total)(parameters, order)
 
-    def angle_at(self, integrals: Array, order: int = 0) -> Jet:
-        """The inverse of `integral`."""
-        laps = self._laps(integrals, self.total)
-        return self._inverse(integrals - laps * self.total, order) + laps * self.span
+    def inverse_integral(self, integrals: Array, order: int = 0) -> Jet:
+        """The parameters at which the integral has these values."""
+        return Cycle(0.0, self.total, self.repeats).extend(self._inverse, self.span)(integrals, order)
 
     @cached_property
     def _integral(self) -> Function:
@@ -79,6 +135,3 @@ class PeriodicFunction:
     @cached_property
     def _inverse(self) -> Function:
         return chebyshev_approximation(inverse(self._integral, self.breaks), self._integral(self.breaks, 0).value)
-
-    def _laps(self, values: Array, period: float) -> Array:
-        return np.floor(values / period) if self.repeats else np.zeros(np.shape(values))

@@ -12,7 +12,6 @@ INSIDE = 1e-10
 """How far inside a span, as a share of it, its one-sided limits are taken."""
 
 SURVEY = 1024
-_ZOOM = np.linspace(0, 1, 33)
 
 
 @dataclass(frozen=True)
@@ -65,15 +64,51 @@ def maxima(quantities: Callable[[Array], ArrayLike], breaks: ArrayLike, count: i
     before, after = index - np.append(False, joined), index + np.append(joined, False)
     peaks = np.where((values >= values[:, before]) & (values >= values[:, after]), values, -np.inf)
     best = np.argsort(-peaks, axis=1, kind="stable")[:, :6]
-    low, high = t[before[best]], t[after[best]]
     rows = np.arange(len(values))
-    for _ in range(4):
-        trial = low[..., None] + (high - low)[..., None] * _ZOOM
-        found = measure(trial.ravel()).reshape(len(rows), *trial.shape)[rows, rows]
-        top = found.argmax(axis=2)
-        low, high = (low + (high - low) * _ZOOM[np.clip(top + side, 0, len(_ZOOM) - 1)] for side in (-1, 1))
-    trial, found = trial.reshape(len(rows), -1), found.reshape(len(rows), -1)
-    return [Extreme(float(found[row, k]), float(trial[row, k])) for row, k in enumerate(found.argmax(axis=1))]
+
+    def own_values(trial: Array) -> Array:
+        """Every quantity is evaluated at every trial, and each keeps the values in its own brackets."""
+        return np.asarray(measure(trial.ravel()).reshape(len(rows), *trial.shape)[rows, rows])
+
+    found, at = zoom_maxima(own_values, t[before[best]], t[after[best]])
+    return [Extreme(float(found[row, k]), float(at[row, k])) for row, k in enumerate(found.argmax(axis=1))]
+
+
+def zoom_maxima(
+    measure: Callable[[Array], Array], low: Array, high: Array, rounds: int = 4, steps: int = 32
+) -> tuple[Array, Array]:
+    """The greatest value in each of many brackets, and its parameter, by iterated grid search.
+
+    Each round divides a bracket into `steps`, and keeps the two beside the best. It needs no derivative, so it
+    also finds a peak at a corner. `measure` takes the brackets' shape with one more axis, and gives the same.
+    """
+    fractions = np.linspace(0, 1, steps + 1)
+    for _ in range(rounds):
+        width = high - low
+        trial = low[..., None] + width[..., None] * fractions
+        values = measure(trial)
+        best = values.argmax(axis=-1)
+        high = low + width * fractions[np.minimum(best + 1, steps)]
+        low = low + width * fractions[np.maximum(best - 1, 0)]
+    return values.max(axis=-1), np.take_along_axis(trial, best[..., None], axis=-1)[..., 0]
+
+
+def refine_boundaries(
+    holds: Callable[[Array], Array], inside: Array, outside: Array, rounds: int = 8, steps: int = 16
+) -> tuple[Array, Array]:
+    """Narrows many brackets round the place where a condition first fails, by bisection into `steps` at a time.
+
+    The condition holds at each of `inside`, and fails at the matching one of `outside`. `holds` takes a row of
+    parameters for each bracket. The result is the same two ends, closer together.
+    """
+    rows = np.arange(len(inside))
+    fractions = np.linspace(0, 1, steps + 1)
+    for _ in range(rounds if len(rows) else 0):
+        trial = inside[:, None] + (outside - inside)[:, None] * fractions
+        last_held = np.cumprod(holds(trial[:, 1:-1]), axis=1).sum(axis=1)
+        inside = trial[rows, last_held]
+        outside = trial[rows, last_held + 1]
+    return inside, outside
 
 
 def maximum(quantity: Callable[[Array], Array], breaks: ArrayLike, count: int = SURVEY) -> Extreme:
@@ -116,3 +151,18 @@ def roots(function: Function, breaks: ArrayLike, count: int = SURVEY) -> Array:
     if not len(k):
         return np.zeros(0)
     return bracketed_newton(function, t[k + positive[k]], t[k + ~positive[k]])
+
+
+def level_crossings(function: Function, levels: ArrayLike, samples: Array, values: Array | None = None) -> Array:
+    """The parameters at which a continuous real function passes any of these levels, between rising `samples`.
+
+    Pass its `values` at the samples if they are known already.
+    """
+    marks = np.ravel(levels)
+    above = (function(samples, 0).value if values is None else values) > marks[:, None]
+    level, k = np.nonzero(above[:, 1:] != above[:, :-1])
+    if not len(k):
+        return np.zeros(0)
+    below = samples[k + above[level, k]]
+    beyond = samples[k + ~above[level, k]]
+    return bracketed_newton(lambda t, order: function(t, order) - marks[level], below, beyond)

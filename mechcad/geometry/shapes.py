@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.calculus import antiderivative
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
-
-TURN = 2 * np.pi
+from mechcad.geometry.periodic import TURN
 
 
 def line(point: complex, angle: float, reach: float = 10_000.0) -> Curve:

@@ -14,9 +14,10 @@ import numpy as np
 import shapely
 
 from mechcad.geometry.jet import Array
+from mechcad.geometry.motion import SampledPoses
 from mechcad.kit.hardware import RODS, KitPiece, Stack
-from mechcad.kit.sampled_motion import SampledMotion, SampledPoses
-from mechcad.model.check import Check, judged
+from mechcad.kit.sampled_motion import SampledMotion
+from mechcad.model.check import Check, status_of
 from mechcad.model.part import Part
 from mechcad.model.units import Units
 
@@ -47,7 +48,7 @@ def clash_check(stack: Stack, film: SampledMotion, clearance: float, units: Unit
     message = f"nothing hits: {first} passes {units.length(gap)} from {second} {where}"
     if not (within := clearance - SLACK <= worst.gap):
         message += f", under part.clearance of {units.length(clearance)}; a smaller part.pin gives more room"
-    return Check("clash", judged(within, binding=False), message, gap, clearance, "mm")
+    return Check("clash", status_of(within, hard=False), message, gap, clearance, "mm")
 
 
 def _severity(encounter: ClosestApproach) -> tuple[int, float]:
@@ -71,7 +72,7 @@ def _encounters(stack: Stack, film: SampledMotion) -> Iterator[ClosestApproach]:
             continue
         # The first is the one that is seen standing still: a flat part, rather than a rod.
         first, second = sorted(pair, key=lambda piece: (piece.radius is not None, piece.role in RODS))
-        seen, fits = poses[second].seen_from(poses[first]), _fits(first, second, stack)
+        seen, fits = poses[second].relative_to(poses[first]), _fits(first, second, stack)
         gaps = _gaps(first, second, seen, shape, fits)
         still = (
             abs(seen.origins - seen.origins[0]).max() + abs(seen.turns - seen.turns[0]).max() * (not second.radius)

@@ -14,7 +14,8 @@ from mechcad.errors import DesignError
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.outline import Outline
 from mechcad.kit.keyways import standard_keyway
-from mechcad.model.check import Check, at_most, judged
+from mechcad.kit.walls import MIN_WALL, wall_limit, wall_thickness
+from mechcad.model.check import Advice, Check, advised, at_most
 from mechcad.model.output import Output
 from mechcad.model.part import Part, Prism
 from mechcad.model.spec import Count, Length, LengthOrZero, Number, Spec
@@ -89,7 +90,7 @@ class Mounting:
         """`wall` is the design's limit, if any. `room` is the outline's least radius, for an automatic bore."""
 
         def least_wall(bore: float) -> float:
-            return max(1.5, bore / 4) if wall is None else wall
+            return max(MIN_WALL, bore / 4) if wall is None else wall
 
         if wheel.bore == "auto":
             if wheel.bore_shape != "round":
@@ -126,30 +127,23 @@ class Mounting:
         return Part(name, output, outline, self.holes, wheel.thickness, 1, tuple(marks), tuple(bosses), tuple(drilled))
 
     def check(
-        self, part: Part, name: str = "wall", advice: Callable[[], str] = lambda: "use a smaller bore or bolt circle"
+        self,
+        part: Part,
+        name: str = "wall",
+        advice: Callable[[], Advice | str] = lambda: "use a smaller bore or bolt circle",
     ) -> list[Check]:
         """The wall between the holes and the exported outline. `advice` says what would give more of it."""
         if not self.holes:
             return []
         outer, *holes = part.contours
-        wall = min(_wall(outer, rim) for rim in self.rims())
+        wall = min(wall_thickness(outer, rim) for rim in self.rims())
         slack = part.output.tolerance
         if not shapely.contains_properly(outer.polygon(slack), [hole.polygon(slack) for hole in holes]).all():
-            problem = f"a hole breaks through the outline of {part.name}; {advice()}"
-            return [Check(name, "fail", problem, 0.0, self.wall, "mm")]
-        within = at_most(self.wall - slack, wall)
-        message = f"the wall round the holes of {part.name} is {self.units.length(wall)}"
-        if not within:
-            message += f", under the {'limit' if self.stated else 'rule of thumb'} of {self.units.length(self.wall)}"
-            message += f"; {advice()}"
-        return [Check(name, judged(within, binding=self.stated), message, wall, self.wall, "mm")]
-
-
-def _wall(outer: Contour, hole: Contour) -> float:
-    if circle := hole.as_circle():
-        center, radius = circle
-        return float(outer.distance(center)) - radius
-    return float(outer.distance(hole.arcs.point(np.linspace(0, 1, 129)[:, None] * hole.arcs.length)).min())
+            broken = Check(name, "fail", f"a hole breaks through the outline of {part.name}", 0.0, self.wall, "mm")
+            return [advised(broken, advice())]
+        limit = wall_limit(self.wall if self.stated else None, self.wall)
+        finding = f"the wall round the holes of {part.name} is {self.units.length(wall)}"
+        return [limit.check(name, wall, finding, self.units, advice, slack=slack)]
 
 
 def _reach(hole: Outline) -> float:

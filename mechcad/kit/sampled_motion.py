@@ -6,38 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
-from mechcad.geometry.contour import points_of, xy
 from mechcad.geometry.jet import Array
+from mechcad.geometry.motion import SampledPoses
 from mechcad.linkages.kinematics import InputRange, LinkageKinematics
 
 _MOST_FRAMES = 40_000
-
-
-@dataclass(frozen=True, eq=False)
-class SampledPoses:
-    """A body's origin and the unit vector along its x axis, frame by frame."""
-
-    origins: Array
-    turns: Array
-
-    def carry(self, points: Array) -> Array:
-        """A row of the body's points for each frame."""
-        return np.asarray(self.origins[:, None] + self.turns[:, None] * points)
-
-    def seen_from(self, observer: SampledPoses) -> SampledPoses:
-        back = observer.turns.conj()
-        return SampledPoses((self.origins - observer.origins) * back, self.turns * back)
-
-    def __getitem__(self, frames: Array) -> SampledPoses:
-        return SampledPoses(self.origins[frames], self.turns[frames])
-
-    def placed(self, shape: shapely.Geometry) -> Array:
-        """A copy of the body's shape for each frame."""
-        copies = np.empty(len(self.origins), object)
-        copies.fill(shape)
-        return np.asarray(shapely.set_coordinates(copies, xy(self.carry(points_of(shape)).ravel())))
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.linkages.chain import listed
 from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.measures import Squeeze
 from mechcad.linkages.outputs import LinkageAnalysis
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.units import Units, degrees
 
 _FAR_FROM_ROUGH = 0.4  # of the linkage's size
@@ -98,4 +98,4 @@ def _transmission(study: LinkageAnalysis, squeeze: Squeeze) -> Check:
     )
     if not (within := at_most(limit, value)):
         message += f", under the {'limit' if stated else 'rule of thumb'} of {limit:g}°; {_cure(study.movement, value)}"
-    return Check("transmission_angle", judged(within, binding=stated is not None), message, value, limit, "deg")
+    return Check("transmission_angle", status_of(within, hard=stated is not None), message, value, limit, "deg")

@@ -4,10 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from mechcad.linkages.spec import KitStock, LinkageDrive, LinkageLimits, LinkageLoad, Slider, SweptOutline
-from mechcad.model.context import Context
+from mechcad.kit.sizes import KitStock
+from mechcad.linkages.spec import LinkageDrive, LinkageLimits, LinkageLoad, Slider, SweptOutline
 from mechcad.model.design import Design
-from mechcad.model.solution import Solution
 from mechcad.model.spec import Length, Point, Positive
 
 
@@ -45,8 +44,3 @@ class Linkage(Design):
     """What the linkage must meet."""
     part: KitStock = KitStock()
     """The material and the fits of the kit."""
-
-    def _solve(self, context: Context) -> Solution:
-        from mechcad.linkages.solver import solve_linkage  # late: gears import this class only as a key's type
-
-        return solve_linkage(self, context)

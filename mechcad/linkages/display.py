@@ -3,7 +3,6 @@
 import numpy as np
 
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.long_tables import long_table
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.curves import loci
 from mechcad.linkages.outputs import LinkageAnalysis
@@ -27,7 +26,7 @@ def linkage_columns(study: LinkageAnalysis) -> dict[str, Array]:
         values[np.isinf(values)] = np.nan
         return values
 
-    table = long_table(rows, inputs / span.factor)
+    table = rows(inputs / span.factor)
     return {f"input_{span.unit}": inputs, **dict(zip(names, table, strict=True))}
 
 

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Motion, Pose
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import SURVEY, bracketed_newton, merged
-from mechcad.geometry.shapes import TURN
 from mechcad.linkages.chain import GROUND, PlanarChain, SliderJoint
 from mechcad.linkages.loops import Loops
 from mechcad.linkages.posture import Configuration, Configurations

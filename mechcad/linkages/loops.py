@@ -14,7 +14,7 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.linkages.chain import GROUND, PlanarChain, listed
 from mechcad.linkages.posture import Configuration
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.errors import DesignError, GeometryError
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import minimum
-from mechcad.geometry.shapes import TURN
 from mechcad.linkages.assembly import assemble, check_constrained, overconstrained
 from mechcad.linkages.chain import PlanarChain, read_chain
 from mechcad.linkages.continuation import Walk, postures_along, walk

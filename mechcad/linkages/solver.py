@@ -51,7 +51,6 @@ def solve_linkage(design: Linkage, context: Context) -> Solution:
         scene=linkage_scene(rig, bodies, study.traced, curves),
         plots=linkage_plots(study, design.limits.transmission_angle or TRANSMISSION_ANGLE),
         drawings=[_drawing(curves, movement)],
-        never_infinite=True,
     )
     if made is None:
         return solution

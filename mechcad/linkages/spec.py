@@ -85,22 +85,3 @@ class LinkageLimits(Spec):
     """The least transmission angle at any joint. The rule of thumb is 30°."""
     wall: Length | None = None
     """The least material between two holes or slots of one part. The rule of thumb is 1.5 mm."""
-
-
-class KitStock(Spec):
-    """What the kit is made of, and how it fits together."""
-
-    thickness: Length = 3.0
-    """Of the sheet that every link is cut from."""
-    width: Length | None = None
-    """Of a link. The default is three times the pin."""
-    pin: Length | None = None
-    """The diameter of the pins and the drive shaft. The default is a third of the width; else 4 mm, or less to fit."""
-    fit: LengthOrZero = 0.1
-    """How much wider a hole or slot is than what runs in it."""
-    gap: Length = 2.0
-    """Between one layer and the next. The collars that retain the pins lie in it."""
-    clearance: LengthOrZero = 0.5
-    """The least room between parts that pass each other."""
-    cover: bool = False
-    """Allow a second frame plate on top, from which pivots can hang where a link sweeps under them."""

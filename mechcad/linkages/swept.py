@@ -14,9 +14,9 @@ from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_arcs
 from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.motion import SampledPoses
 from mechcad.geometry.search import runs
 from mechcad.geometry.subdivision import Pieces
-from mechcad.kit.sampled_motion import SampledPoses
 from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.kit.plates import LinkPlate
 

@@ -1,33 +1,185 @@
-"""One finding about a design."""
+"""One finding about a design: a measured value, the limit or rule of thumb that it is held to, and a fix."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, SupportsIndex, overload
+
+from mechcad.model.units import Units
 
 Status = Literal["pass", "warn", "fail"]
 
+_WORST_FIRST = ("fail", "warn", "pass")
+_ROUNDING = 1e-8  # of a limit: a size that was solved to meet the limit may pass it by this much
+
 
 @dataclass(frozen=True)
-class Check:
-    """A check fails on what cannot work and on a limit that the design states; a rule of thumb only warns.
+class Advice:
+    """What would put a check right, in words. `fix` says the same as dotted keys, in the design's own units."""
 
-    The message says what, where, and what would work. `unit` is that of `value` and `limit`.
+    text: str
+    fix: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def at_least(cls, key: str, value: float) -> Advice:
+        """For a length, get the value from `Units.round_up`."""
+        return cls(f"{key} ≥ {value:.10g} would pass", {key: value})
+
+    @classmethod
+    def at_most(cls, key: str, value: float) -> Advice:
+        return cls(f"{key} ≤ {value:.10g} would pass", {key: value})
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """A check fails on what cannot work, and on a limit that the design states. A rule of thumb only warns.
+
+    Example:
+        >>> design = mechcad.load("roller-cam").replace({"base_radius": 15})
+        >>> check = design.build().checks["pressure_angle"]
+        >>> check.status, check.limit, check.unit
+        ('fail', 30.0, 'deg')
+        >>> design.replace(check.fix).build().ok
+        True
     """
 
     name: str
     status: Status
     message: str
+    """What was found, where, and what would work."""
     value: float | None = None
     limit: float | None = None
     unit: str = ""
+    """That of `value` and `limit`."""
+    fix: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """For a failed check: dotted keys, with values that have been built and that pass it. Otherwise it is empty."""
+    _finding: str = field(default="", compare=False)
+
+    def __repr__(self) -> str:
+        value = "" if self.value is None else f", {self.value:.4g} {self.unit}".rstrip()
+        return f"<Check {self.name!r}: {self.status}{value}>"
 
 
-def judged(within: bool, *, binding: bool) -> Status:
-    """The status of a value against a limit that is either binding or a rule of thumb."""
-    return "pass" if within else "fail" if binding else "warn"
+class Checks(tuple[Check, ...]):
+    """A result's checks, by position or by name. Of several with one name, the name gives the worst."""
+
+    __slots__ = ()
+
+    @overload
+    def __getitem__(self, which: SupportsIndex | str) -> Check: ...
+    @overload
+    def __getitem__(self, which: slice) -> tuple[Check, ...]: ...
+    def __getitem__(self, which: SupportsIndex | str | slice) -> Check | tuple[Check, ...]:
+        if not isinstance(which, str):
+            return super().__getitem__(which)
+        if which not in self._names:
+            raise KeyError(f"there is no check {which!r}; the checks are {', '.join(dict.fromkeys(self._names))}")
+        return worst_first(check for check in self if check.name == which)[0]
+
+    def __contains__(self, which: object) -> bool:
+        return which in self._names if isinstance(which, str) else super().__contains__(which)
+
+    def __repr__(self) -> str:
+        groups = {status: [check.name for check in self if check.status == status] for status in _WORST_FIRST}
+        listed = "; ".join(f"{status}: {', '.join(names)}" for status, names in groups.items() if names)
+        return f"<Checks {listed or 'none'}>"
+
+    @property
+    def _names(self) -> list[str]:
+        return [check.name for check in self]
+
+
+def advised(check: Check, advice: Advice | str) -> Check:
+    """A check with this advice after its finding, in place of any that it had. One that passes needs none."""
+    if check.status == "pass":
+        return check
+    if isinstance(advice, str):
+        advice = Advice(advice)
+    finding = check._finding or check.message
+    message = f"{finding}; {advice.text}" if advice.text else finding
+    return replace(check, message=message, fix=advice.fix, _finding=finding)
+
+
+def reworded(check: Check, prefix: str) -> Check:
+    """A check with these words before its message, such as the name of the part that it is about."""
+    return replace(check, message=prefix + check.message, _finding=check._finding and prefix + check._finding)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A bound on a measured value: one that the design states, or else a rule of thumb.
+
+    limit = Limit.maximum("deg", stated=design.limits.pressure_angle, rule_of_thumb=30)
+    limit.check("pressure_angle", 37.0, "the maximum pressure angle is 37° at 120°", units, advice)
+    """
+
+    value: float
+    unit: str
+    is_maximum: bool
+    is_stated: bool
+
+    @classmethod
+    def maximum(cls, unit: str, *, stated: float | None = None, rule_of_thumb: float = float("inf")) -> Limit:
+        return cls(rule_of_thumb if stated is None else stated, unit, True, stated is not None)
+
+    @classmethod
+    def minimum(cls, unit: str, *, stated: float | None = None, rule_of_thumb: float = 0.0) -> Limit:
+        return cls(rule_of_thumb if stated is None else stated, unit, False, stated is not None)
+
+    def allows(self, value: float, slack: float = 0.0) -> bool:
+        """`slack` is the error of the measurement."""
+        if self.is_maximum:
+            return at_most(value, self.value + slack)
+        return at_most(self.value - slack, value)
+
+    def check(
+        self,
+        name: str,
+        value: float,
+        finding: str,
+        units: Units,
+        advice: Advice | str | Callable[[], Advice | str] = "",
+        *,
+        slack: float = 0.0,
+        failure: str = "",
+    ) -> Check:
+        """Judges a value, and words the verdict after the `finding`.
+
+        `advice` may be a function, which is called only if the limit is passed. A `failure`, such as "the follower
+        jams", says that the value is so far past the limit that nothing works, so that a rule of thumb fails too.
+        """
+        within = self.allows(value, slack)
+        message = finding
+        if abs(self.value) != float("inf"):
+            relation = ("within" if within else "over") if self.is_maximum else ("meeting" if within else "under")
+            source = "limit" if self.is_stated else "rule of thumb"
+            message += f", {relation} the {source} of {units.text(self.value, self.unit)}"
+        if within:
+            return Check(name, "pass", message, value, self.value, self.unit)
+        if failure:
+            message += f", and {failure}"
+        check = Check(
+            name, status_of(False, hard=self.is_stated or bool(failure)), message, value, self.value, self.unit
+        )
+        return advised(check, advice() if callable(advice) else advice)
+
+
+def status_of(within: bool, *, hard: bool) -> Status:
+    """A value that is not within a hard limit fails. One that is not within a soft limit only warns."""
+    if within:
+        return "pass"
+    return "fail" if hard else "warn"
 
 
 def at_most(value: float, limit: float) -> bool:
     """A comparison that forgives rounding, so that a size solved to meet a limit does meet it. NaN never does."""
-    return bool(value <= limit + 1e-8 * max(1.0, abs(limit)))
+    return bool(value <= limit + _ROUNDING * max(1.0, abs(limit)))
+
+
+def worst_first(checks: Iterable[Check]) -> list[Check]:
+    return sorted(checks, key=lambda check: _WORST_FIRST.index(check.status))
+
+
+def failures(checks: Iterable[Check]) -> list[Check]:
+    return [check for check in checks if check.status == "fail"]

@@ -22,6 +22,8 @@ class Context:
     parts: bool = True
     notes: list[Check] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)
+    try_fixes: bool = True
+    """False saves the builds that confirm a failed check's fix, and so leaves it empty."""
 
     def file(self, name: str, key: str) -> Path:
         """A file that the design names, which is remembered as one of its sources.

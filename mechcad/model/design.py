@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import PrivateAttr, ValidationError
 
 from mechcad.errors import DesignError, GeometryError
-from mechcad.model.check import Check
+from mechcad.kinds import KINDS
+from mechcad.model.check import Check, Checks
 from mechcad.model.context import Context
+from mechcad.model.fixes import Fix, FixTrials
 from mechcad.model.output import FINEST, Output
 from mechcad.model.overrides import overridden
 from mechcad.model.result import Result
 from mechcad.model.solution import Solution
-from mechcad.model.spec import Spec
+from mechcad.model.spec import Spec, suggestion
 from mechcad.model.toml_text import toml_text
 from mechcad.model.units import INCHES, MILLIMETRES, Units
 from mechcad.model.validation import design_error
 
 
 class Design(Spec):
-    """An immutable statement of what is wanted. Each kind adds its own keys and its solver."""
+    """An immutable statement of what is wanted. Each kind is a subclass that adds its own keys."""
 
     format: Literal[1] = 1
     """The version of the design file's format."""
@@ -49,31 +53,65 @@ class Design(Spec):
         return design
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with other values at dotted keys, such as `{"motion.1.lift": 25}`. None restores a default."""
+        """A copy with other values at dotted keys. Positions in a list start at 0, and None restores a default.
+
+        Example:
+            >>> design = mechcad.load("roller-cam").replace({"follower.offset": 5, "motion.1.law": "3-4-5"})
+            >>> design.follower.offset
+            5.0
+        """
         return self._from_data(overridden(self.given(), changes, lambda: self._in_full()), self._source)
 
     def build(self, *, parts: bool = True) -> Result:
-        """Solves and checks the design. Without `parts`, a kind may skip parts that its motion does not need."""
+        """Solves and checks the design. Bad input raises `DesignError`; a check that fails raises nothing.
+
+        With `parts=False` a kind may skip its physical parts and their checks, which is faster.
+
+        Example:
+            >>> mechcad.load("four-bar").build(parts=False).figures["grashof_class"]
+            'crank-rocker'
+        """
         return self._build_in(self._context(parts))
 
+    def to_toml(self) -> str:
+        """The text of a design file that gives this design.
+
+        Example:
+            >>> 'kind = "disc-cam"' in mechcad.load("roller-cam").to_toml()
+            True
+        """
+        return toml_text(self.given())
+
     def _build_in(self, context: Context) -> Result:
-        design = self._in_millimetres()
-        if design.output.tolerance < FINEST * (1 - 1e-9):
+        """The result, with each fix that the solver proposed either tried or dropped."""
+
+        def checks_with(changes: Fix) -> Checks:
+            return self.replace(changes)._result(replace(context, notes=[], sources=[])).checks
+
+        trials = FixTrials(checks_with, enabled=context.try_fixes)
+        try:
+            result = self._result(context)
+        except DesignError as error:
+            error.fix = trials.complete(error.fix)
+            raise
+        result.checks = Checks(trials.confirmed(result.checks))
+        return result
+
+    def _result(self, context: Context) -> Result:
+        if self._in_millimetres().output.tolerance < FINEST * (1 - 1e-9):
             raise DesignError(f"must be at least {context.units.length(FINEST)}", "output.tolerance")
         with np.errstate(all="ignore"):
             try:
-                solution = design._solve(context)
+                return Result(self, self._solution(context), context)
             except GeometryError as error:
-                solution = Solution([Check("geometry", "fail", str(error))])
-            return Result(self, solution, context)
+                return Result(self, Solution([Check("geometry", "fail", str(error))]), context)
 
-    def to_toml(self) -> str:
-        """The text of a design file that gives this design."""
-        return toml_text(self.given())
-
-    def _solve(self, context: Context) -> Solution:
-        """Called on a copy of the design whose lengths are in millimetres."""
-        raise NotImplementedError
+    def _solution(self, context: Context) -> Solution:
+        """From the solver that the registry pairs with this kind."""
+        if self.kind not in KINDS:
+            raise DesignError(f"{self.kind!r} is not known; {suggestion(self.kind, KINDS)}", "kind")
+        solution: Solution = resolve_name(KINDS[self.kind].solver)(self._in_millimetres(), context)
+        return solution
 
     @property
     def _units(self) -> Units:

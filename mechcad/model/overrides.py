@@ -1,13 +1,10 @@
 """Sets values in a design's tables by dotted keys."""
 
 from collections.abc import Callable, Mapping
-from copy import deepcopy
 from typing import Any
 
-import numpy as np
-
 from mechcad.errors import DesignError
-from mechcad.model.spec import Spec, normalise_choice
+from mechcad.model.spec import as_tables, normalise_choice, without_arrays
 
 
 def overridden(
@@ -27,15 +24,9 @@ def overridden(
         place = _place(holder, last, key)
         if value is None and isinstance(holder, dict):
             holder.pop(place, None)
-        elif isinstance(value, np.ndarray | np.generic):
-            holder[place] = value.tolist()
         else:
-            holder[place] = value.given() if isinstance(value, Spec) else _listed(deepcopy(value))
+            holder[place] = as_tables(without_arrays(value))
     return data
-
-
-def _listed(value: Any) -> Any:
-    return [_listed(each) for each in value] if isinstance(value, tuple | list) else value
 
 
 def _place(holder: Any, step: str, key: str) -> Any:

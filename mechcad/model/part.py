@@ -11,9 +11,11 @@ import shapely
 
 from mechcad.errors import GeometryError
 from mechcad.geometry.contour import Contour, xy
+from mechcad.geometry.jet import Array
 from mechcad.geometry.offset import offset
 from mechcad.geometry.outline import Outline
 from mechcad.model.output import Output
+from mechcad.model.pickling import PickledByValue
 from mechcad.solids import prisms
 
 if TYPE_CHECKING:
@@ -31,8 +33,8 @@ class Prism:
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
-    """A part in its own frame, in millimetres whatever the design's units, standing on z = 0.
+class Part(PickledByValue):
+    """A part in its own coordinates, in millimetres whatever the design's units, standing on z = 0.
 
     A part with an `outline` is flat, and has a cutting file. `bosses` and `pockets` show only in its solid.
     With `make_solid`, that function gives the solid instead.
@@ -54,7 +56,7 @@ class Part:
 
     def _repr_html_(self) -> str:
         """How Jupyter shows a part: its outline and its size."""
-        from mechcad.export.notebook import part_html
+        from mechcad.export.report.pictures import part_html
 
         return part_html(self)
 
@@ -92,14 +94,41 @@ class Part:
         outer, *holes = (xy(contour.flattened(sagitta)) for contour in self.contours)
         return shapely.Polygon(outer, holes)
 
+    def points(self) -> list[Array]:
+        """A flat part's outline and then its holes, each as rows of x and y in millimetres, without kerf.
+
+        Each runs anticlockwise and does not repeat its first point. Its chords are within the tolerance.
+
+        Example:
+            >>> outline, bore = mechcad.load("roller-cam").build().parts["cam"].points()
+            >>> round(float(bore[:, 0].max()), 3)
+            5.0
+        """
+        if self.outline is None:
+            raise GeometryError(f"{self.name} is not flat, so it has no outline; use its solid")
+        # The arcs take half of the tolerance, and the chords take the other half.
+        half = self.output.tolerance / 2
+        return [xy(edge.contour(half).flattened(half)) for edge in (self.outline, *self.holes)]
+
     def sketch(self) -> cq.Sketch:
-        """A flat part's shape as a CadQuery sketch."""
+        """A flat part's outline and holes as a CadQuery sketch, without its bosses and pockets.
+
+        Example:
+            >>> import cadquery as cq
+            >>> cam = mechcad.load("roller-cam").build().parts["cam"]
+            >>> deep = cq.Workplane().placeSketch(cam.sketch()).extrude(40)
+        """
         if self.outline is None:
             raise GeometryError(f"{self.name} is not flat, so it has no sketch; use its solid")
         return prisms.sketch(self.outline, self.holes, self.output.tolerance)
 
     def solid(self) -> cq.Solid:
-        """The part as a CadQuery solid of its own, with one face for each smooth piece of its outline."""
+        """The part as a CadQuery solid of its own, with one face for each smooth piece of its outline.
+
+        Example:
+            >>> mechcad.load("roller-cam").build().parts["cam"].solid().isValid()
+            True
+        """
         return self._solid.copy()
 
     @cached_property

@@ -1,24 +1,30 @@
-"""How the parts stand and move together, and what to plot: all that reports and assemblies need of a kind."""
+"""The scene of a kind that does not yet give a `Mechanism`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.geometry.contour import Contour
-from mechcad.geometry.jet import Array
+from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.mesh import Mesh
 from mechcad.geometry.motion import Motion
+from mechcad.model import body
+from mechcad.model.body import COLOURS, STEEL, Trace
+from mechcad.model.drawing import Drawing, SpaceCurve
+from mechcad.model.input import Input
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.part import Part
+from mechcad.model.quantity import Plot
+from mechcad.model.units import ANGLE, LENGTH
+
+__all__ = ["COLOURS", "STEEL", "Drawing", "Plot", "SpaceCurve", "Trace"]
 
 Placement = Callable[[Array], Array]
 """Takes n inputs, in the scene's unit; gives n 4 by 4 matrices that carry a part's points to their places."""
-
-COLOURS = ("#4c83c3", "#e39a3b", "#5ba672", "#c7605c", "#8f72b8", "#3fa7ae", "#b7a03e", "#cf7fae")
-STEEL = "#9aa3ad"
 
 
 def planar(origin: ArrayLike, angle: ArrayLike, z: ArrayLike = 0.0) -> Array:
@@ -62,16 +68,6 @@ class Body:
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
-    """A point to mark as it moves. `points` takes inputs and gives complex points, or rows of x, y and z."""
-
-    name: str
-    points: Callable[[Array], Array]
-    colour: str = "#c0392b"
-    path: bool = True
-
-
-@dataclass(frozen=True, eq=False)
 class Overlay:
     """A see-through surface, or curves as rows of x, y and z, that a scene in space shows on request.
 
@@ -106,31 +102,25 @@ class Scene:
         return any(body.mesh for body in self.bodies)
 
 
-@dataclass(frozen=True, eq=False)
-class Plot:
-    """Named series against the scene's input. Give lengths in "mm", "mm/s" and so on; NaN leaves a gap."""
+def as_mechanism(scene: Scene | None) -> Mechanism | None:
+    if scene is None:
+        return None
+    dimension = ANGLE if scene.unit == "deg" else LENGTH
+    factor = dimension.factor
 
-    title: str
-    unit: str
-    inputs: Array
-    series: Mapping[str, Array]
-    limits: tuple[float, ...] = ()
-    view: tuple[float, float] | None = field(default=None)
+    def motion(placement: Placement) -> body.SpatialMotion:
+        return lambda t, order: Jet([placement(t * factor)])
 
+    def trace(old: Trace) -> Trace:
+        return replace(old, points=lambda t: old.points(t * factor))
 
-@dataclass(frozen=True, eq=False)
-class Drawing:
-    """Curves on named layers, to look at or to machine along rather than to cut out."""
-
-    name: str
-    layers: Mapping[str, tuple[Contour, ...]]
-
-
-@dataclass(frozen=True, eq=False)
-class SpaceCurve:
-    """A smooth curve to export. `points` takes parameters from `start` to `end`, and gives rows of x, y and z."""
-
-    name: str
-    points: Callable[[Array], Array]
-    start: float
-    end: float
+    return Mechanism(
+        Input(dimension, scene.start / factor, scene.end / factor, scene.label, repeats=scene.repeats),
+        (),
+        [body.Body(b.name, b.part, motion(b.placement), b.colour, lines=b.lines, mesh=b.mesh) for b in scene.bodies],
+        traces=[trace(each) for each in scene.traces],
+        overlays=[
+            body.Overlay(o.name, o.colour, o.surface, o.curves, motion(o.placement or standing()))
+            for o in scene.overlays
+        ],
+    )

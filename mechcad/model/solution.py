@@ -1,44 +1,60 @@
 """What a kind's solver hands back."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-
-import numpy as np
+from typing import Any
 
 from mechcad.geometry.jet import Array
-from mechcad.model.check import Check
+from mechcad.model.check import Check, failures
+from mechcad.model.drawing import Drawing, ReportedCurve, SpaceCurve
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.part import Part
-from mechcad.model.scene import Drawing, Plot, Scene, SpaceCurve
+from mechcad.model.quantity import Plot
 
 Figure = float | int | str | bool | None
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Everything in millimetres and degrees, with the unit at the end of each figure's and column's name.
+    """A mechanism with its parts and what was measured on them, in millimetres and degrees."""
 
-    `tables` are written as `<name>.csv`, beside motion.csv. `documents` are text files by their whole name,
-    such as a design that was synthesised, and are written whatever the formats.
-    `paths` become paths.dxf and paths.step. An infinity in `motion` is reported as no value; a solver that knows
-    there is none says so with `never_infinite`, which saves searching a long table.
-    """
-
-    checks: Sequence[Check]
+    checks: Sequence[Check] = ()
     figures: Mapping[str, Figure] = field(default_factory=dict)
+    """Single values, each with its unit at the end of its name."""
     motion: Mapping[str, Array] = field(default_factory=dict)
     parts: Sequence[Part] = ()
-    scene: Scene | None = None
+    scene: Any = None
     plots: Sequence[Plot] = ()
+    """Of values that were measured at separate poses, and so are not quantities of the mechanism."""
     drawings: Sequence[Drawing] = ()
     tables: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
+    """Each is written as `<name>.csv`, beside motion.csv."""
     documents: Mapping[str, str] = field(default_factory=dict)
+    """Text files by their whole names, such as a design that was synthesised. They are written whatever the formats."""
     paths: Sequence[SpaceCurve] = ()
-    never_infinite: bool = False
+    """They become paths.dxf and paths.step."""
+    curves: Mapping[str, ReportedCurve] = field(default_factory=dict)
+    """Pitch curves, centrodes, envelopes and paths, each in the coordinates of the body that carries it."""
+    mechanism: Mechanism | None = None
 
+    @property
+    def failed(self) -> bool:
+        return bool(failures(self.checks))
 
-def point_columns(name: str, points: Array, rate: str = "") -> dict[str, Array]:
-    """The columns of complex points, or of rows of x, y and z. `rate` is "v" or "a" for their rates."""
-    if np.iscomplexobj(points):
-        points = np.column_stack([points.real, points.imag])
-    points = np.where(np.isfinite(points).all(axis=1, keepdims=True), points, np.nan)
-    return {f"{name}_{rate}{axis}": column for axis, column in zip("xyz", points.T, strict=False)}
+    def merged(self, other: Solution) -> Solution:
+        """All of both, with this one's first. If both have a mechanism, those must be on the same input."""
+        both = self.mechanism and other.mechanism and self.mechanism.joined(other.mechanism)
+        return Solution(
+            checks=[*self.checks, *other.checks],
+            figures={**self.figures, **other.figures},
+            mechanism=both or self.mechanism or other.mechanism,
+            parts=[*self.parts, *other.parts],
+            plots=[*self.plots, *other.plots],
+            drawings=[*self.drawings, *other.drawings],
+            tables={**self.tables, **other.tables},
+            documents={**self.documents, **other.documents},
+            paths=[*self.paths, *other.paths],
+            curves={**self.curves, **other.curves},
+        )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import os
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, get_args, get_origin
@@ -20,6 +21,7 @@ from pydantic import (
 )
 
 from mechcad.errors import DesignError
+from mechcad.model.signatures import short_repr, signature_of
 from mechcad.model.validation import design_error
 
 T = TypeVar("T")
@@ -105,18 +107,35 @@ def tagged(*specs: type[Spec], key: str = "type") -> BeforeValidator:
     return BeforeValidator(check)
 
 
+def without_arrays(value: Any) -> Any:
+    """A value from a script as a design file would give it: arrays and tuples as lists, and paths as text."""
+    if isinstance(value, dict):
+        return {key: without_arrays(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [without_arrays(each) for each in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass as _SpecMeta
 else:
 
     class _SpecMeta(type(BaseModel)):
-        """Makes a constructor called from Python raise the same error as a design file does."""
+        """Makes a table's constructor show its keys, take arrays, and raise the same errors as a design file does."""
 
-        def __call__(cls, **values: Any) -> Any:
+        def __call__(cls, *unnamed: Any, **values: Any) -> Any:
+            if unnamed:
+                raise TypeError(f"{cls.__name__} takes its keys by name; they are {', '.join(cls.model_fields)}")
+            values = without_arrays(values)
             try:
                 return super().__call__(**values)
             except ValidationError as error:
                 raise design_error(error, values) from None
+
+        # pydantic would set a signature only when the class is first used, and with its validators in it.
+        __signature__ = property(signature_of, lambda cls, signature: None)
 
 
 class Spec(BaseModel, metaclass=_SpecMeta):
@@ -144,6 +163,12 @@ class Spec(BaseModel, metaclass=_SpecMeta):
             spelt[name] = normalise_choice(value, choices[name])
         return spelt
 
+    def __repr__(self) -> str:
+        return short_repr(self)
+
+    def __str__(self) -> str:
+        return short_repr(self)
+
     def given(self) -> dict[str, Any]:
         """The keys that were stated, as plain tables and lists, with those that say what type each table is."""
         fields = type(self).model_fields
@@ -153,12 +178,13 @@ class Spec(BaseModel, metaclass=_SpecMeta):
             if get_origin(field.annotation) is Literal and len(get_args(field.annotation)) == 1
         ]
         values = {name: getattr(self, name) for name in fields if name in self.model_fields_set or name in tags}
-        return {name: _plain(value) for name, value in values.items() if value is not None}
+        return {name: as_tables(value) for name, value in values.items() if value is not None}
 
 
-def _plain(value: Any) -> Any:
+def as_tables(value: Any) -> Any:
+    """A value with each `Spec` in it replaced by the keys that it was given."""
     if isinstance(value, Spec):
         return value.given()
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
-    return [_plain(each) for each in value] if isinstance(value, list | tuple) else value
+        return {key: as_tables(each) for key, each in value.items()}
+    return [as_tables(each) for each in value] if isinstance(value, list | tuple) else value

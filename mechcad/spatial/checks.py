@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.units import Units, degrees
 from mechcad.spatial.chain import SpatialChain
 from mechcad.spatial.kinematics import Loop, SpatialKinematics
@@ -98,7 +98,7 @@ def transmission_check(measures: SpatialMeasures, stated: float | None) -> list[
     message += f", {'no less than' if within else 'under'} the {_limit_name(stated)} of {limit:g}°"
     if not within:
         message += "; a shorter crank, a longer rocker or a narrower drive.range raises it"
-    return [Check("transmission_angle", judged(within, binding=stated is not None), message, value, limit, "deg")]
+    return [Check("transmission_angle", status_of(within, hard=stated is not None), message, value, limit, "deg")]
 
 
 def tilt_check(chain: SpatialChain, measures: SpatialMeasures, stated: float | None) -> list[Check]:
@@ -111,4 +111,4 @@ def tilt_check(chain: SpatialChain, measures: SpatialMeasures, stated: float | N
     message += f", {'within' if within else 'over'} the {_limit_name(stated)} of {limit:g}°"
     if not within:
         message += "; longer links beside it, a shorter crank or a narrower drive.range lessen it"
-    return [Check("ball_tilt", judged(within, binding=stated is not None), message, value, limit, "deg")]
+    return [Check("ball_tilt", status_of(within, hard=stated is not None), message, value, limit, "deg")]

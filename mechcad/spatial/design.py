@@ -6,13 +6,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mechcad.errors import DesignError
-from mechcad.model.context import Context
 from mechcad.model.design import Design
-from mechcad.model.solution import Solution
 from mechcad.model.spec import Count, Number, Point3, Positive, Spec, suggestion
 from mechcad.spatial.joints import BallJoint, Joint, Name, RevoluteJoint
 from mechcad.spatial.kit.sizes import SpatialHardware
-from mechcad.spatial.solver import solve_spatial
 
 _OTHER_FILES = ("ground", "pin", "shaft", "assembly", "paths")
 
@@ -103,9 +100,6 @@ class SpatialLinkage(Design):
         names = [joint.name for joint in self.joints]
         first, last = (f"{name}-link" if name.casefold() in _OTHER_FILES else name for name in (names[0], names[-1]))
         return self.links or (first, *(f"{a}-{b}" for a, b in pairwise(names[1:-1])), last)
-
-    def _solve(self, context: Context) -> Solution:
-        return solve_spatial(self, context)
 
 
 def _refuse_repeats(names: dict[str, str], taken: dict[str, str]) -> None:

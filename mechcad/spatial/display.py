@@ -10,8 +10,9 @@ import numpy as np
 
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import maxima
+from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Plot
-from mechcad.model.solution import Figure, point_columns
+from mechcad.model.solution import Figure
 from mechcad.spatial.chain import SpatialChain
 from mechcad.spatial.joints import BallJoint
 from mechcad.spatial.kinematics import SpatialConfiguration, SpatialKinematics

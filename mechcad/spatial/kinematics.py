@@ -12,7 +12,7 @@ from mechcad.errors import GeometryError
 from mechcad.geometry.continuation import Branch, StalledError, linearised, trace_both_ways
 from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.model.units import degrees
 from mechcad.spatial.chain import SpatialChain
 from mechcad.spatial.rssr import best_up, coupler_placement, rocker_angle

@@ -9,7 +9,7 @@ import numpy as np
 from mechcad.errors import GeometryError
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.mesh import Mesh
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.surfaces import SurfacePatch, intersections
 from mechcad.model.scene import Body, Overlay, Placement, Scene, SpaceCurve, Trace
 from mechcad.spatial.chain import SpatialChain, SpatialLine

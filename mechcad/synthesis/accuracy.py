@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mechcad.geometry.contour import Contour
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.units import Units
 from mechcad.synthesis.window import place_text
 
@@ -28,7 +28,7 @@ def error_check(subject: str, gap: Gap, *, stated: float | None, usual: float, a
         f"{subject} is {size} from the curve at {place_text(gap.place, units)}, over the "
         f"{'limit' if stated else 'rule of thumb'} of {units.length(limit)}; {advice}"
     )
-    return Check("curve_error", judged(False, binding=stated is not None), message, error, limit, "mm")
+    return Check("curve_error", status_of(False, hard=stated is not None), message, error, limit, "mm")
 
 
 def tracing_check(name: str, subject: str, miss: float, tolerance: float, units: Units) -> Check:
@@ -36,7 +36,7 @@ def tracing_check(name: str, subject: str, miss: float, tolerance: float, units:
     within = at_most(miss, tolerance)
     message = f"{subject} {'' if within else 'only '}to within {miss / units.millimetres:.2g} {units.symbol}"
     advice = "" if within else "; a window that is smaller, or leaves out a singular point, does better"
-    return Check(name, judged(within, binding=False), message + advice, miss, tolerance, "mm")
+    return Check(name, status_of(within, hard=False), message + advice, miss, tolerance, "mm")
 
 
 def advised(check: Check, cure: str) -> Check:

@@ -7,13 +7,10 @@ from pydantic import Field, model_validator
 from mechcad.errors import DesignError
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import Constant
-from mechcad.linkages.spec import KitStock
-from mechcad.model.context import Context
+from mechcad.kit.sizes import KitStock
 from mechcad.model.design import Design
-from mechcad.model.solution import Solution
 from mechcad.model.spec import Count, Distance
 from mechcad.synthesis.families.spec import FamilySpec
-from mechcad.synthesis.solver import solve_tracer
 from mechcad.synthesis.spec import Plotter, TracerLimits, TracerMechanism, Workpiece
 from mechcad.synthesis.window import Window
 
@@ -74,6 +71,3 @@ class CurveTracer(Design):
             "limits": {limit: stated[limit]} if limit in stated else {},
         }
         return {key: value for key, value in keys.items() if value}
-
-    def _solve(self, context: Context) -> Solution:
-        return solve_tracer(self, context)

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from mechcad.kit.sizes import KitSizes
+from mechcad.kit.sizes import KitSizes, KitStock
 from mechcad.linkages.chain import GROUND
-from mechcad.linkages.spec import KitStock
 from mechcad.model.units import MILLIMETRES
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from mechcad.kit.sizes import KitStock
 from mechcad.linkages.design import Linkage
 from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.position import solve_movement
-from mechcad.linkages.spec import KitStock
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
@@ -52,7 +52,7 @@ def linked(layout: TracerLayout, mechanism: str, design: CurveTracer, context: C
     keys = {"name": design.name, **design._passed_on("transmission_angle"), **layout.keys()}
     linkage = Linkage._from_data(keys, scale=1 / context.units.millimetres)
     solved = linkage._in_millimetres()
-    movement, solution = solve_movement(solved, context), solved._solve(context)
+    movement, solution = solve_movement(solved, context), linkage._solution(context)
     documents = {**solution.documents, "linkage.toml": f"# The {mechanism} of a curve tracer\n{linkage.to_toml()}"}
     checks = [*(_reworded(check, mechanism) for check in solution.checks), *_size_checks(solution, design, context)]
     return Linked(layout, replace(solution, checks=checks, documents=documents), movement)

@@ -14,7 +14,6 @@ from mechcad.geometry.fitting import fit_curve
 from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid
-from mechcad.geometry.singularities import broken_at_cusps
 from mechcad.model.check import Check
 from mechcad.model.units import Units
 
@@ -71,7 +70,7 @@ def extent(curve: Curve) -> Window:
 
 def traced(curve: Curve, tolerance: float) -> Contour:
     """A curve that may have cusps, as lines and arcs."""
-    return fit_curve(broken_at_cusps(curve), tolerance)
+    return fit_curve(curve.with_breaks(curve.cusps()), tolerance)
 
 
 def place_text(point: complex, units: Units) -> str:

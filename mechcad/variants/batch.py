@@ -7,7 +7,6 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from mechcad import __version__
 from mechcad.errors import DesignError
 from mechcad.variants.base_design import Base, Values
 from mechcad.variants.job import Job, Wanted
@@ -17,6 +16,7 @@ from mechcad.variants.sources import Parcel, Sources
 from mechcad.variants.store import Store
 from mechcad.variants.table import VariantRow
 from mechcad.variants.workers import Run
+from mechcad.version import __version__
 
 
 class Built(NamedTuple):

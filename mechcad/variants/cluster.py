@@ -8,12 +8,12 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any, cast
 
-from mechcad import __version__
 from mechcad.errors import DesignError, MechcadError
 from mechcad.variants.job import Job
 from mechcad.variants.local import CRASHED
 from mechcad.variants.outcome import Outcome
 from mechcad.variants.sources import Parcel
+from mechcad.version import __version__
 
 CONNECTING, WAITING = 10, 120
 """The seconds allowed for the scheduler to answer, and for a first worker to join it."""

@@ -7,7 +7,6 @@ import json
 import threading
 from dataclasses import dataclass
 
-from mechcad import __version__
 from mechcad.errors import DesignError, MechcadError
 from mechcad.export.build import build_files
 from mechcad.export.report_json import RECORD
@@ -17,6 +16,7 @@ from mechcad.variants.base_design import Base, Values
 from mechcad.variants.outcome import KeptPiece, Outcome, Stamp
 from mechcad.variants.sources import Parcel, ParcelContext, under
 from mechcad.variants.thumbnail import thumbnail
+from mechcad.version import __version__
 
 # The CAD kernel and the writers keep their settings in globals, so the threads of a Dask worker take turns.
 _TURN = threading.Lock()

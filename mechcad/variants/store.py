@@ -10,12 +10,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from mechcad import __version__
 from mechcad.errors import ExportError
 from mechcad.export.folder import replace_build
 from mechcad.variants.names import PAGE, RECORD, SHEETS, TABLE
 from mechcad.variants.outcome import Outcome, Stamp
 from mechcad.variants.sources import file_digest
+from mechcad.version import __version__
 
 _STAMPS = ".mechcad-sweep"
 

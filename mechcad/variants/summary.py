@@ -8,7 +8,6 @@ from urllib.parse import quote
 
 import jinja2
 
-from mechcad import __version__
 from mechcad.export import report
 from mechcad.export.formatting import figure_row, number_text
 from mechcad.export.table import rows_csv
@@ -19,6 +18,7 @@ from mechcad.variants.names import value_text
 from mechcad.variants.outcome import Variant
 from mechcad.variants.store import Store
 from mechcad.variants.thumbnail import UNITS, Thumbnail
+from mechcad.version import __version__
 
 MOST_SHOWN = 2000
 """The page draws and lists at most this many variants, taken evenly from the sweep."""

@@ -40,11 +40,13 @@ def _outlines(result: Result) -> list[Sequence[Contour]]:
 
 
 def _curves(result: Result) -> list[Contour]:
-    scene = result.solution.scene
     for drawing in result.solution.drawings:
         if contours := [contour for layer in drawing.layers.values() for contour in layer]:
             return contours
-    traced = [trace.points(np.linspace(scene.start, scene.end, 181)) for trace in scene.traces] if scene else []
+    if result.mechanism is None:
+        return []
+    own = result.mechanism.animated_input
+    traced = [trace.points(np.linspace(own.start, own.end, 181)) for trace in result.mechanism.traces]
     from_above = [points if points.ndim == 1 else points[:, :2] @ [1, 1j] for points in traced]
     return [Contour.polyline(points[np.isfinite(points)]) for points in from_above if np.isfinite(points).sum() > 1]
 

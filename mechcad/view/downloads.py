@@ -26,7 +26,7 @@ class Downloads:
             [f"{file_name(part.name)}.{kind}" for kind in (("dxf", "svg") if part.outline else ()) + ("step", "stl")]
             for part in parts
         ]
-        if parts and solution.scene:
+        if parts and self.result.mechanism and self.result.mechanism.bodies:
             rows.append(["assembly.step"])
         drawn = [file_name(drawing.name) for drawing in solution.drawings if any(drawing.layers.values())]
         rows += [[f"{name}.dxf", f"{name}.svg"] for name in drawn]

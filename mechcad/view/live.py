@@ -106,7 +106,7 @@ class LiveDesign:
 
     def _show(self, result: Result) -> None:
         self._stamps = {path: _stamp(path) for path in result.context.sources} | self._stamps
-        pictured = result.solution.scene is not None
+        pictured = bool(result.mechanism and result.mechanism.bodies)
         if self._pictured and not pictured and not result.ok:
             raise MechcadError("\n".join(check.message for check in result.checks if check.status == "fail"))
         self.report, self._pictured = report_html(result).encode(), pictured

@@ -8,12 +8,12 @@ import pytest
 
 import mechcad
 from mechcad.export.formatting import figure_row
-from mechcad.export.notebook import part_html
 from mechcad.export.report.page import report_html
+from mechcad.export.report.pictures import part_html
 from mechcad.geometry.outline import Outline
 from mechcad.model.check import Check
+from mechcad.model.quantity import Plot
 from mechcad.model.result import Result
-from mechcad.model.scene import Plot
 from mechcad.model.solution import Solution
 from tests.exported import report
 

@@ -24,9 +24,7 @@ def test_a_ladder_rolls_a_circle_in_one_twice_its_size():
 def test_a_ladder_envelops_an_astroid():
     astroid = 10 * (np.cos(T) ** 3 + 1j * np.sin(T) ** 3)
     assert LADDER.line_envelope(0, 0)(T) == approx(astroid)
-    general = LADDER.envelope(shapes.line(0, 0), lambda t: 0 * t + 5)
-    assert general(T) == approx(astroid)
-    assert general.curvature(T) == approx(-1 / (15 * np.sin(2 * T)))
+    assert LADDER.line_envelope(0, 0).curvature(T) == approx(-1 / (15 * np.sin(2 * T)))
 
 
 def test_a_circle_carried_round_an_axis_envelops_two_circles():

@@ -2,8 +2,7 @@ import ezdxf
 import numpy as np
 import pytest
 from ezdxf.math import Matrix44, bulge_to_arc
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 
 import mechcad

@@ -4,8 +4,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 
 import mechcad

@@ -2,8 +2,7 @@
 
 import openpyxl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from mechcad import DesignError
 from mechcad.catalogue import templates

@@ -11,7 +11,7 @@ from mechcad.cams.analysis.scale import Scale
 from mechcad.cams.keys.follower import Follower
 from mechcad.cams.keys.limits import JAMMING_PRESSURE_ANGLE, CamLimits
 from mechcad.cams.motion.lift import Lift
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.units import degrees
 
 
@@ -77,7 +77,7 @@ class SurfaceChecks:
         message += f" is {'within' if within else 'over'} the {_limit_name(stated)} of {limit:g}°"
         if not within:
             message += f"{', and the follower jams' * jams}; {self.wall.advice('pressure_angle')}"
-        status = judged(within, binding=stated is not None or jams)
+        status = status_of(within, hard=stated is not None or jams)
         return Check(self.wall.roller_named("pressure_angle"), status, message, value, limit, "deg")
 
     def undercut(self) -> Check:
@@ -94,7 +94,7 @@ class SurfaceChecks:
         message += f" at {self._where(least.at)}"
         if not within:
             message += f", under the {_limit_name(stated)} of {length(limit)}; {self._cure('curvature_radius', 1)}"
-        return Check(name, judged(within, binding=stated is not None), message, least.value, limit, "mm")
+        return Check(name, status_of(within, hard=stated is not None), message, least.value, limit, "mm")
 
     def hollow(self) -> Check:
         wall, units, limit = self.wall, self.scale.units, self.limits.hollow_radius
@@ -132,7 +132,7 @@ class SurfaceChecks:
             message += f", within its width of {units.length(width)}"
         else:
             message += f", off its width of {units.length(width)}; follower.width ≥ {units.at_least(needed)} would pass"
-        return [Check("face_width", judged(within, binding=True), message, needed, width, "mm")]
+        return [Check("face_width", status_of(within, hard=True), message, needed, width, "mm")]
 
 
 def pivot_check(follower: Follower, reach: float, scale: Scale) -> list[Check]:

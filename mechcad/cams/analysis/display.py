@@ -10,8 +10,9 @@ from mechcad.cams.analysis.flank import CamFlank
 from mechcad.cams.analysis.scale import Scale
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid
+from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Plot
-from mechcad.model.solution import Figure, point_columns
+from mechcad.model.solution import Figure
 
 _RATES = ("lift", "velocity", "acceleration", "jerk")
 _SIGNS = str.maketrans({"_": "/", "2": "²", "3": "³"})

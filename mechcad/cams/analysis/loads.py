@@ -12,7 +12,7 @@ from mechcad.cams.analysis.forces import Forces
 from mechcad.cams.analysis.spring import jump
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, grid, maxima
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.scene import Plot
 from mechcad.model.solution import Solution
 
@@ -84,14 +84,14 @@ class Loading:
         if not np.isfinite(peak.value):
             message = "there is no Hertz stress to give for a knife, a face on a wedge, a corner or a jump in velocity"
             message += "; a roller on a smooth motion has one"
-            return Check("contact_stress", judged(False, binding=limit is not None), message, None, limit, "MPa")
+            return Check("contact_stress", status_of(False, hard=limit is not None), message, None, limit, "MPa")
         message = f"the Hertz stress is at most {peak.value:.4g} MPa, at {scale.place(peak.at)}"
         within = limit is None or at_most(peak.value, limit)
         if limit and not within:
             wide = scale.units.at_least(self.forces.width * (peak.value / limit) ** 2)
             message += f", over the limit of {limit:g} MPa; a contact width ≥ {wide} would pass"
             message += ", or use a larger cam or roller"
-        return Check("contact_stress", judged(within, binding=True), message, peak.value, limit, "MPa")
+        return Check("contact_stress", status_of(within, hard=True), message, peak.value, limit, "MPa")
 
     def _crossover(self) -> Check:
         forces, inputs = self.forces, grid(self.forces.lift.breaks, 7200)

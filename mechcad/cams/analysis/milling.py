@@ -15,8 +15,9 @@ from mechcad.geometry.jet import Array
 from mechcad.geometry.offset import offset
 from mechcad.model.check import Check
 from mechcad.model.output import Output
+from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Drawing
-from mechcad.model.solution import Solution, point_columns
+from mechcad.model.solution import Solution
 from mechcad.model.units import Units
 
 

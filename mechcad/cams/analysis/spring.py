@@ -9,7 +9,7 @@ import numpy as np
 from mechcad.cams.analysis.forces import Forces
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, maxima, maximum
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.solution import Solution
 
 _SPEED_MARGIN = 1.2
@@ -74,7 +74,7 @@ def _check(forces: Forces, share: Extreme, speed: float, spring: _Spring) -> Che
         message += f"; loads.spring_rate = {_rounded_up(spring.rate * scale.units.millimetres):g} with "
         message += f"loads.preload = {_rounded_up(spring.preload):g} would hold it"
         message += f" to {_SPEED_MARGIN} times its speed" * bool(forces.loads.mass)
-    return Check("jump", judged(safe, binding=share.value > 1), message, speed, scale.speed, scale.speed_unit)
+    return Check("jump", status_of(safe, hard=share.value > 1), message, speed, scale.speed, scale.speed_unit)
 
 
 def _rounded_up(value: float) -> float:

@@ -13,7 +13,7 @@ from mechcad.cams.analysis.scale import Scale
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, grid
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.part import Part
 from mechcad.model.solution import Solution
 
@@ -70,7 +70,7 @@ def lift_error(error: Extreme, allowed: float, scale: Scale) -> Check:
         message += f"is {size} off the motion" if np.isfinite(error.value) else "misses it"
         message += f" at {scale.place(error.at)}; cure any undercut first"
     value, limit = error.value * scale.factor(), allowed * scale.factor()
-    return Check("lift_error", judged(within, binding=True), message, value, limit, scale.unit())
+    return Check("lift_error", status_of(within, hard=True), message, value, limit, scale.unit())
 
 
 def _play(play: Array, inputs: Array, allowed: float, scale: Scale) -> Check:
@@ -81,4 +81,4 @@ def _play(play: Array, inputs: Array, allowed: float, scale: Scale) -> Check:
     else:
         message = f"the follower binds by {scale.lift_text(-least)} at {scale.place(inputs[play.argmin()])}"
         message += "; give it more clearance"
-    return Check("play", judged(free, binding=True), message, least * scale.factor(), 0.0, scale.unit())
+    return Check("play", status_of(free, hard=True), message, least * scale.factor(), 0.0, scale.unit())

@@ -20,7 +20,7 @@ from mechcad.errors import DesignError
 from mechcad.geometry.contour import points_of
 from mechcad.geometry.outline import Outline
 from mechcad.kit.mounting import Mounting
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.context import Context
 from mechcad.model.part import Part, Prism
 from mechcad.model.scene import STEEL, Scene
@@ -126,7 +126,7 @@ class _Grooved:
         message = f"the rim outside the groove is {units.length(left)}" if left > 0 else "the groove runs off the cam"
         if not (within := at_most(limit, left)):
             message += f"; outer_radius ≥ {units.at_least(self.needed)} would pass"
-        return Check("rim", judged(within, binding=stated is not None or left <= 0), message, left, limit, "mm")
+        return Check("rim", status_of(within, hard=stated is not None or left <= 0), message, left, limit, "mm")
 
     def _hub(self) -> list[Check]:
         hub, base = self.design.part.hub, self.study.walls[0].measures.reach.low

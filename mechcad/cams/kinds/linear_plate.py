@@ -20,7 +20,7 @@ from mechcad.geometry.contour import points_of, xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.part import Part
 from mechcad.model.scene import Scene
 from mechcad.model.solution import Solution
@@ -120,7 +120,7 @@ def _hole_check(design: LinearCam, study: CamAnalysis, part: Part) -> list[Check
             message += "; the plate has no room for it, so use a greater base_height"
         else:
             message += f"; part.holes.{worst} = [{units.at_least(place.real)}, {units.at_least(place.imag)}] would pass"
-    return [Check("wall", judged(within, binding=stated is not None or least <= 0), message, least, limit, "mm")]
+    return [Check("wall", status_of(within, hard=stated is not None or least <= 0), message, least, limit, "mm")]
 
 
 def _nearest_place(solid: shapely.Polygon, centers: Array, k: int, radius: float, wall: float) -> complex | None:

@@ -16,8 +16,8 @@ from mechcad.cams.kinematics.profile import Profile
 from mechcad.cams.motion.lift import Law
 from mechcad.errors import GeometryError
 from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import bracketed_newton, merged, runs
-from mechcad.geometry.shapes import TURN
 from mechcad.model.units import degrees
 
 _SURVEY = 4096

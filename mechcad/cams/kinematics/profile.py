@@ -11,8 +11,8 @@ from mechcad.cams.kinematics.measures import CamMeasures, Range
 from mechcad.geometry.contour import xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import INSIDE, Extreme, grid, maxima, merged, roots, runs
-from mechcad.geometry.shapes import TURN
 
 _OFF_CUSP = 3e-5  # the share of a span left out beside a cusp, where rounding would swamp the derivatives
 _CORNER = 1e-3  # radians of turn that count as a sharp corner

@@ -11,8 +11,8 @@ import numpy as np
 
 from mechcad.geometry.calculus import piecewise
 from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import maxima, merged
-from mechcad.geometry.shapes import TURN
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from mechcad.cams.keys.segment import EndRates, LinearSegment, Segment, Stretch
 from mechcad.cams.motion import laws
 from mechcad.cams.motion.lift import Law, Lift
 from mechcad.errors import DesignError
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.inputs.formula import Formula
 from mechcad.model.context import Context
 

@@ -1,1 +1,1 @@
-"""report.html: one file that needs no network, made from a Result alone."""
+"""report.html: one file that needs no network, made from a SolvedDesign alone."""

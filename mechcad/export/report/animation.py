@@ -6,13 +6,17 @@ from typing import Any
 import numpy as np
 
 from mechcad.errors import GeometryError
-from mechcad.export.formatting import unit_sign
 from mechcad.export.report.animation3d import space_data
 from mechcad.export.svg import path_data
 from mechcad.geometry.contour import Contour, xy
 from mechcad.geometry.jet import Array
-from mechcad.model.scene import Body, Scene, Trace
-from mechcad.model.units import Units
+from mechcad.model.body import Body, Trace
+from mechcad.model.input import Input
+from mechcad.model.mechanism import Mechanism
+from mechcad.model.units import Units, unit_sign
+
+_FRAMES = 720  # for each turn, up to `_MAX_TURNS`
+_MAX_TURNS = 4
 
 
 @dataclass(frozen=True)
@@ -26,10 +30,9 @@ class Animation:
     data: dict[str, Any]
 
 
-def frames(scene: Scene) -> Array:
+def frames(input: Input) -> Array:
     """The inputs at which the picture is exact: every half degree of a turn."""
-    turns = abs(scene.end - scene.start) / 360 if scene.unit == "deg" else 1
-    return np.linspace(scene.start, scene.end, 720 * int(np.clip(np.ceil(turns), 1, 4)) + 1)
+    return np.linspace(input.start, input.end, _FRAMES * min(input.turns, _MAX_TURNS) + 1)
 
 
 def listed(values: Array, digits: int) -> list[Any]:
@@ -38,45 +41,48 @@ def listed(values: Array, digits: int) -> list[Any]:
     return rows
 
 
-def animation(scene: Scene, units: Units) -> Animation:
-    inputs, (unit, factor) = frames(scene), units.named(scene.unit)
-    timing = {"inputs": listed(inputs * factor, 6), "repeats": bool(scene.repeats)}
+def animation(mechanism: Mechanism, units: Units) -> Animation:
+    own = mechanism.animated_input
+    inputs = frames(own)
+    unit, factor = units.named(own.unit)
+    timing = {"inputs": listed(inputs * own.dimension.factor * factor, 6), "repeats": bool(own.repeats)}
     with np.errstate(all="ignore"):
-        if scene.in_space:
-            legend = {"traces": scene.traces, "overlays": scene.overlays}
-            return Animation("space.html", scene.label, unit_sign(unit), legend, timing | space_data(scene, inputs))
-        placed = sorted(((body, body.placement(inputs)) for body in scene.bodies), key=lambda pair: pair[1][0, 2, 3])
-        traced = [(trace, np.asarray(trace.points(inputs))) for trace in scene.traces]
-    reached, poses, shapes = [], [], []
+        if mechanism.in_space:
+            legend = {"traces": mechanism.traces, "overlays": mechanism.overlays}
+            return Animation("space.html", own.label, unit_sign(unit), legend, timing | space_data(mechanism, inputs))
+        shapes, data = _plane_picture(mechanism, inputs)
+    return Animation("plane.html", own.label, unit_sign(unit), shapes, timing | data)
+
+
+def _plane_picture(mechanism: Mechanism, inputs: Array) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The shapes to draw, from the lowest body up, and their places in each frame. SVG's y axis points down."""
+    placed = [(body, body.placement(inputs)) for body in mechanism.bodies]
+    placed.sort(key=lambda pair: (pair[0].on_top, pair[1][0, 2, 3]))
+    traced = [(trace, np.asarray(trace.points(inputs))) for trace in mechanism.traces]
+    reached = [path for trace, path in traced if trace.path]
+    poses, bodies = [], []
     for body, matrices in placed:
-        origins, turns = matrices[:, 0, 3] + 1j * matrices[:, 1, 3], matrices[:, 0, 0] + 1j * matrices[:, 1, 0]
+        origins = matrices[:, 0, 3] + 1j * matrices[:, 1, 3]
+        turns = matrices[:, 0, 0] + 1j * matrices[:, 1, 0]
         solid, lines = _edges(body)
-        for contour in (*solid[:1], *(() if solid else lines)):
+        for contour in solid[:1] or lines:
             reached.append((origins[::8, None] + turns[::8, None] * contour.flattened(0.2)).ravel())
         rows = np.column_stack([origins.real, -origins.imag, -np.degrees(np.angle(turns))])
         poses.append(listed(rows[:1] if (rows == rows[0]).all() else rows, 4))
-        shapes.append(
+        bodies.append(
             {"name": body.name, "colour": body.colour, "solid": path_data(solid, 4), "lines": path_data(lines, 4)}
         )
-    points = np.concatenate([np.zeros(1, complex), *reached, *(path for trace, path in traced if trace.path)])
+    shapes = {"view": _view(reached), "bodies": bodies, "traces": [_trace_shape(trace, path) for trace, path in traced]}
+    return shapes, {"poses": poses, "traces": [listed(xy(path.conj()), 3) for _, path in traced]}
+
+
+def _view(reached: list[Array]) -> str:
+    """The SVG view box round these points and the origin, with a margin."""
+    points = np.concatenate([np.zeros(1, complex), *reached])
     corners = xy(points[np.isfinite(points)].conj())
-    size = max(float(np.ptp(corners, axis=0).max()), 1.0)
-    view = [*(corners.min(axis=0) - size / 25), *(np.ptp(corners, axis=0) + 2 * size / 25)]
-    return Animation(
-        "plane.html",
-        scene.label,
-        unit_sign(unit),
-        {
-            "view": " ".join(f"{side:.3f}" for side in view),
-            "bodies": shapes,
-            "traces": [_trace_shape(trace, path) for trace, path in traced],
-        },
-        {
-            **timing,
-            "poses": poses,
-            "traces": [listed(xy(path.conj()), 3) for _, path in traced],
-        },
-    )
+    sides = np.ptp(corners, axis=0)
+    margin = max(float(sides.max()), 1.0) / 25
+    return " ".join(f"{number:.3f}" for number in (*(corners.min(axis=0) - margin), *(sides + 2 * margin)))
 
 
 def _edges(body: Body) -> tuple[tuple[Contour, ...], tuple[Contour, ...]]:

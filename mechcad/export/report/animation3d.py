@@ -1,4 +1,4 @@
-"""The moving picture of a scene in space: meshes, and their placements frame by frame, for space.js to draw."""
+"""The moving picture of a mechanism in space: meshes, and their placements frame by frame, for space.js to draw."""
 
 import base64
 from collections.abc import Sequence
@@ -10,8 +10,9 @@ from mechcad.errors import GeometryError
 from mechcad.geometry.contour import xy
 from mechcad.geometry.jet import Array
 from mechcad.geometry.mesh import Mesh
+from mechcad.model.body import Body, Overlay, placements
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.part import Part
-from mechcad.model.scene import Body, Overlay, Scene, standing
 
 _SAGITTA = 0.03
 _NO_MESH = Mesh.joined([])
@@ -38,28 +39,28 @@ def _extruded(part: Part) -> Mesh:
     return Mesh.joined(meshes)
 
 
-def space_data(scene: Scene, inputs: Array) -> dict[str, Any]:
+def space_data(mechanism: Mechanism, inputs: Array) -> dict[str, Any]:
     """Each item has a colour, points, triangles, curves and poses. `extremes` bound all that the bodies reach."""
     bodies, reached = [], []
-    for body in scene.bodies:
+    for body in mechanism.bodies:
         mesh, poses, top = body_mesh(body), body.placement(inputs), body.part.thickness if body.part else 0.0
         lines = [np.insert(xy(line.flattened(_SAGITTA)), 2, top, axis=1) for line in body.lines]
         bodies.append(_item(body.colour, mesh, lines, poses))
         points = np.concatenate([mesh.points, *lines])
         reached += [points @ pose[:3, :3].T + pose[:3, 3] for pose in poses[:: len(poses) // 24]]
     traces = []
-    for trace in scene.traces:
+    for trace in mechanism.traces:
         path = np.asarray(trace.points(inputs))
         path = np.insert(xy(path), 2, 0, axis=1) if np.iscomplexobj(path) else path
         traces.append({"colour": trace.colour, "points": _packed(path, "<f4"), "path": trace.path})
         reached += [path] * trace.path
-    overlays = [_overlay(overlay, inputs) for overlay in scene.overlays]
+    overlays = [_overlay(overlay, inputs) for overlay in mechanism.overlays]
     return {"bodies": bodies, "traces": traces, "overlays": overlays, "extremes": _extremes(np.concatenate(reached))}
 
 
 def _overlay(overlay: Overlay, inputs: Array) -> dict[str, Any]:
     mesh, curves = overlay.surface() if overlay.surface else _NO_MESH, overlay.curves() if overlay.curves else ()
-    return _item(overlay.colour, mesh, curves, (overlay.placement or standing())(inputs))
+    return _item(overlay.colour, mesh, curves, placements(overlay.motion, inputs))
 
 
 def _item(colour: str, mesh: Mesh, curves: Sequence[Array], poses: Array) -> dict[str, Any]:

@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from markupsafe import Markup
 
 from mechcad.errors import GeometryError
+from mechcad.export.report.templates import environment
 from mechcad.export.svg import layer_colour, path_data, view_box
 from mechcad.geometry.contour import Contour
+from mechcad.model.drawing import Drawing
 from mechcad.model.part import Part
-from mechcad.model.scene import Drawing
-from mechcad.model.units import Units
+from mechcad.model.units import MILLIMETRES, Units
+
+_FIGURE = Markup('<figure style="max-width: 420px; margin: 0"><figcaption><b>{}</b> {}</figcaption>{}</figure>')
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,13 @@ def part_picture(part: Part, units: Units) -> Picture:
         SvgPath("marks", "#2b6cb0", path_data(part.marks, 4)),
     )
     return Picture(part.name, caption, _view(contours), strokes)
+
+
+def part_html(part: Part) -> str:
+    """A part as a notebook shows it."""
+    picture = part_picture(part, MILLIMETRES)
+    drawn = environment().get_template("picture.html").render(picture=picture) if picture.strokes else ""
+    return str(_FIGURE.format(picture.name, picture.caption, Markup(drawn)))
 
 
 def drawing_picture(drawing: Drawing, units: Units) -> Picture:

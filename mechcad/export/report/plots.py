@@ -17,13 +17,15 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mechcad.export.formatting import number_text, unit_sign
+from mechcad.export.formatting import number_text
 from mechcad.geometry.jet import Array
-from mechcad.model.scene import COLOURS, Plot, Scene
-from mechcad.model.units import Units
+from mechcad.model.body import COLOURS
+from mechcad.model.input import Input
+from mechcad.model.quantity import Plot
+from mechcad.model.units import Units, unit_sign
 
 FRAME = {"left": 0.17, "bottom": 0.12, "width": 0.79, "height": 0.81}
-"""Where the axes lie, in shares of the picture. It is fixed, so that the page can put a cursor over them."""
+"""Where the axes lie, in fractions of the picture. It is fixed, so that the page can put a cursor over them."""
 
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -65,10 +67,10 @@ class Chart:
     limits: list[str]
 
 
-def charts(plots: Sequence[Plot], scene: Scene, units: Units, frames: Sequence[float]) -> list[Chart]:
+def charts(plots: Sequence[Plot], input: Input, units: Units, frames: Sequence[float]) -> list[Chart]:
     """The plots that have something to show, in the design's units, as `frames` are."""
-    unit, factor = units.named(scene.unit)
-    label = f"{scene.label} ({unit_sign(unit)})"
+    unit, factor = units.named(input.unit)
+    label = f"{input.label} ({unit_sign(unit)})"
     shown = [plot for plot in plots if any(np.isfinite(plot.inputs + each).any() for each in plot.series.values())]
     with _DRAWING, matplotlib.rc_context():
         matplotlib.rcdefaults()  # whatever style a notebook has chosen

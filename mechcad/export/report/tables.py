@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from mechcad.export.formatting import FigureRow, figure_row, number_text
 from mechcad.geometry.jet import Array
-from mechcad.model.result import Result, in_units
 from mechcad.model.solution import Figure
+from mechcad.model.solved import SolvedDesign, in_units
 from mechcad.model.units import Units
 
 MOST_ROWS = 60
@@ -21,7 +21,7 @@ class ReportTable:
     rows: list[list[str]]
 
 
-def short_tables(result: Result) -> list[ReportTable]:
+def short_tables(result: SolvedDesign) -> list[ReportTable]:
     """A larger table is data for a machine, and is left to its CSV file."""
     return [
         _table(name, in_units(columns, result.units), result.units)

@@ -6,16 +6,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mechcad.errors import DesignError
-from mechcad.gears.centrodes.solver import solve_centrodes
 from mechcad.gears.centrodes.wheels import CentrodePlates
 from mechcad.gears.form import ToothKeys
 from mechcad.gears.limits import ToothLimits
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import Constant, formula_in
 from mechcad.linkages.source import LinkageSource
-from mechcad.model.context import Context
 from mechcad.model.design import Design
-from mechcad.model.solution import Solution
 from mechcad.model.spec import Length, Number, Point, Spec
 
 
@@ -77,6 +74,3 @@ class Centrodes(ToothKeys, Design):
         if self.stretch is not None and self.stretch[1] - self.stretch[0] < 1e-3:
             raise DesignError("must run from a smaller input to a larger one", "stretch")
         return self
-
-    def _solve(self, context: Context) -> Solution:
-        return solve_centrodes(self, context)

@@ -11,8 +11,8 @@ from mechcad.geometry.contour import Contour
 from mechcad.geometry.intervals import fit_intervals
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid
+from mechcad.model.quantity import point_columns
 from mechcad.model.scene import COLOURS, STEEL, Body, Drawing, Placement, Plot, Scene, Trace, planar, standing
-from mechcad.model.solution import point_columns
 
 _DRAWN = 4.0  # sizes of the mechanism out to which an endless centrode is drawn
 

@@ -8,7 +8,7 @@ from mechcad.gears.centrodes.segments import RollingSegment, carried
 from mechcad.gears.rolling import Pitch
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array, Jet
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.part import Part
 from mechcad.model.units import Units
 
@@ -51,4 +51,4 @@ def redraw_check(
     if not within:
         message += f", over the {'limit' if stated else 'rule of thumb'} of {units.length(limit)}"
         message += f" at {'MN'[int(np.argmax(errors))]}; {cure}"
-    return Check("redraw_error", judged(within, binding=stated is not None), message, error, limit, "mm")
+    return Check("redraw_error", status_of(within, hard=stated is not None), message, error, limit, "mm")

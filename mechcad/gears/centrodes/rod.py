@@ -12,8 +12,8 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Motion, Pose
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import bracketed_newton, merged
-from mechcad.geometry.shapes import TURN
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 

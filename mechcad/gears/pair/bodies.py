@@ -13,7 +13,7 @@ from mechcad.geometry import shapes
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.kit.mounting import Mounting, ShaftMount
 from mechcad.model.output import Output
 from mechcad.model.part import Part

@@ -8,9 +8,8 @@ from mechcad.geometry.calculus import antiderivative, composed, inverse
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.periodic import PeriodicFunction
+from mechcad.geometry.periodic import TURN, PeriodicFunction
 from mechcad.geometry.search import bracketed_newton, grid, merged, minimum
-from mechcad.geometry.shapes import TURN
 from mechcad.model.units import degrees
 
 _STEEPEST = np.radians(88)

@@ -8,10 +8,9 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.periodic import PeriodicFunction
+from mechcad.geometry.periodic import TURN, PeriodicFunction
 from mechcad.geometry.search import grid, merged
-from mechcad.geometry.shapes import TURN
-from mechcad.model.check import Check, judged
+from mechcad.model.check import Check, status_of
 from mechcad.model.context import Context
 from mechcad.model.units import degrees
 
@@ -77,7 +76,7 @@ def closed(
             key,
         )
     if abs(factor - 1) > _UNNOTICED:
-        status = judged(abs(factor - 1) < _NOTABLE, binding=False)
+        status = status_of(abs(factor - 1) < _NOTABLE, hard=False)
         context.notes.append(Check("closure", status, f"the {key} was multiplied by {factor:.6g}, so that it closes"))
     return ratio.mapped(lambda value: value * factor)
 
@@ -102,9 +101,9 @@ def fitted_to_lobes(
         )
     if difference > _UNNOTICED:
         message = f"the {needed} lobes of the {key} differ by {difference:.2%}, and their mean was used"
-        context.notes.append(Check("lobes", judged(difference < _NOTABLE, binding=False), message))
+        context.notes.append(Check("lobes", status_of(difference < _NOTABLE, hard=False), message))
     if needed > _MOST_LOBES:
-        return PeriodicFunction.steady(rate.mean)
+        return PeriodicFunction.constant(rate.mean)
     shifts = TURN * np.arange(needed) / needed
 
     def mean(angles: Array, order: int) -> Jet:

@@ -13,8 +13,8 @@ from mechcad.gears.pair.kinematics import PairKinematics
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import grid, maximum
-from mechcad.geometry.shapes import TURN
 from mechcad.model.part import Part
 from mechcad.model.scene import COLOURS, Body, Plot, Scene, Trace, moving
 from mechcad.model.solution import Figure

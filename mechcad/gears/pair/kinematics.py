@@ -100,7 +100,7 @@ class PairKinematics:
     def angle_at(self, s: Array, order: int = 0) -> Jet:
         """The input at which the distance `s` has been rolled."""
         along = Jet.variable(s, order) / self.distance + self._rolled_before
-        return self.pace.angle_at(along.value, order).compose(along)
+        return self.pace.inverse_integral(along.value, order).compose(along)
 
     def pitch_curve(self, body: Motion, start: float, end: float) -> Curve:
         """The path of the pitch point on the driver or the driven gear between two inputs, by arc length."""

@@ -12,7 +12,7 @@ from mechcad.gears.form import Counts, ToothForm
 from mechcad.gears.pair.corners import eased
 from mechcad.gears.pair.kinematics import PairKinematics
 from mechcad.gears.pair.sources import Source
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.model.context import Context
 from mechcad.model.units import Units, degrees
 

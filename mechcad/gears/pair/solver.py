@@ -20,10 +20,10 @@ from mechcad.gears.rolling import MeshError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import Motion
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import maximum
-from mechcad.geometry.shapes import TURN
 from mechcad.kit.mounting import ShaftMount
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.context import Context
 from mechcad.model.solution import Figure, Solution
 from mechcad.model.units import Units, degrees
@@ -113,7 +113,7 @@ def _force_angle_check(display: PairDisplay, stated: float | None) -> Check:
         room = np.floor(10 * (limit - tilt)) / 10
         cure = f"pressure_angle ≤ {room:g} would pass" if room >= 14 else "let the ratio change more slowly there"
         message += f"{', and the gears jam' * jams}; {cure}"
-    return Check("force_angle", judged(within, binding=bool(stated) or jams), message, worst.value, limit, "deg")
+    return Check("force_angle", status_of(within, hard=bool(stated) or jams), message, worst.value, limit, "deg")
 
 
 def _gear_figures(gear: Gear, teeth: int) -> dict[str, Figure]:

@@ -12,9 +12,8 @@ from mechcad.gears.pair.center_distance import mate_of, radius_of
 from mechcad.gears.pair.closure import closed, fitted_to_lobes, require_forward
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.periodic import PeriodicFunction
+from mechcad.geometry.periodic import TURN, PeriodicFunction
 from mechcad.geometry.search import grid
-from mechcad.geometry.shapes import TURN
 from mechcad.inputs.formula import function_of
 from mechcad.inputs.tabulated import Tabulated
 from mechcad.linkages.source import solve_source
@@ -54,7 +53,7 @@ def source_of(design: GearPair, context: Context) -> Source:
     elif design.linkage is not None:
         key, ratio = "linkage", _from_linkage(design.linkage, design, context)
     else:
-        return Source("teeth", PeriodicFunction.steady(first / second))
+        return Source("teeth", PeriodicFunction.constant(first / second))
     slack = _MEASURED_SLACK if isinstance(design.ratio, Tabulated) else _FORMULA_SLACK
     if design.arrangement == "rack":
         fastest = max(abs(each.value) for each in ratio.extremes) or 1.0

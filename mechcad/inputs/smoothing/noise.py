@@ -1,4 +1,4 @@
-"""How far a table's rows can be trusted, judged from the rows themselves."""
+"""How far a table's rows can be trusted, status_of from the rows themselves."""
 
 from __future__ import annotations
 

@@ -15,9 +15,8 @@ from mechcad.geometry.calculus import inverse, polynomial, rescaled
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.motion import Motion, Pose
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import grid, merged, minimum
-from mechcad.geometry.shapes import TURN
-from mechcad.geometry.singularities import broken_at_cusps
 from mechcad.inputs.formula import function_of
 from mechcad.linkages.frenet.guide import STILL, Guide, still_spans
 from mechcad.linkages.frenet.tangent import Tangent
@@ -74,7 +73,8 @@ class Link:
             pose, length = self.state(t, order)
             return pose.carry(length)
 
-        return broken_at_cusps(Curve(points, self.breaks), STILL)
+        path = Curve(points, self.breaks)
+        return path.with_breaks(path.cusps(STILL))
 
     def contact(self, t: Array) -> Array:
         """How far along the link its line touches its envelope; NaN where the link does not turn."""

@@ -8,10 +8,7 @@ from pydantic import AfterValidator, Field, StrictStr, model_validator
 from mechcad.errors import DesignError
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import Formula
-from mechcad.linkages.frenet.solver import solve_chain
-from mechcad.model.context import Context
 from mechcad.model.design import Design
-from mechcad.model.solution import Solution
 from mechcad.model.spec import Count, Distance, Length, LengthOrZero, Number, Point, Spec
 
 # Strict, because a number here is in degrees or scaled to millimetres, and a formula is not.
@@ -60,6 +57,3 @@ class FrenetChain(Design):
         if self.range is not None and self.laps != 1:
             raise DesignError("give either laps or a range, and not both", "laps")
         return self
-
-    def _solve(self, context: Context) -> Solution:
-        return solve_chain(self, context)

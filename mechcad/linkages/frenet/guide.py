@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,8 +12,6 @@ from mechcad.errors import DesignError
 from mechcad.geometry.calculus import composed, inverse, polynomial
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import merged
-from mechcad.geometry.singularities import broken_at_cusps, knots
 from mechcad.inputs.file_curve import FileCurve
 from mechcad.model.context import Context
 from mechcad.model.units import Units
@@ -46,8 +44,9 @@ class Guide:
             return cls(curve.between(start, end), start, end)
         # Each link takes one more derivative of the guide, and so brings out the knots of a spline.
         orders = range(1, min(len(design.links) + 1, _HIGHEST_DEGREE) + 1)
-        jumps = [knots(curve, order) for order in orders if isinstance(design.guide, FileCurve)]
-        curve = broken_at_cusps(replace(curve, breaks=merged(curve.breaks, *jumps)), STILL)
+        jumps = [curve.knots(order) for order in orders if isinstance(design.guide, FileCurve)]
+        curve = curve.with_breaks(*jumps)
+        curve = curve.with_breaks(curve.cusps(STILL))
         laps = np.floor(np.array([start, end]) / curve.length + [1e-12, -1e-12]) * curve.closed
         ends = inverse(curve.arc_length, curve.breaks)([start, end] - laps * curve.length, 0).value
         path = curve.between(*(ends + laps * (curve.end - curve.start)))

@@ -9,15 +9,16 @@ import numpy as np
 
 from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import grid, maxima
-from mechcad.geometry.shapes import TURN
 from mechcad.linkages.frenet.chain import Link, chain_links
 from mechcad.linkages.frenet.guide import Guide
 from mechcad.linkages.frenet.picture import chain_drawing, chain_scene, paths
 from mechcad.model.check import Check
 from mechcad.model.context import Context
+from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Plot
-from mechcad.model.solution import Figure, Solution, point_columns
+from mechcad.model.solution import Figure, Solution
 from mechcad.model.units import Units
 
 if TYPE_CHECKING:

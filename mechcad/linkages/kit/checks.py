@@ -12,7 +12,7 @@ from mechcad.linkages.kit.assembly import LinkageKit
 from mechcad.linkages.kit.layout import KitLayout
 from mechcad.linkages.kit.plies import WALL
 from mechcad.linkages.kit.slots import SHALLOWEST, Junction, Slot, junctions
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.units import Units, degrees
 
 
@@ -35,7 +35,7 @@ def wall_check(kit: LinkageKit, stated: float | None, units: Units) -> Check:
         message += "; use a smaller part.pin or a larger part.width, or move those joints apart"
     if undrilled := [joint for plies in kit.plies.values() for joint in plies.undrilled]:
         message += f"; there is no room for a hole at {listed(undrilled)}"
-    return Check("wall", judged(within, binding=stated is not None), message, wall, limit, "mm")
+    return Check("wall", status_of(within, hard=stated is not None), message, wall, limit, "mm")
 
 
 def slot_checks(layout: KitLayout, units: Units) -> list[Check]:

@@ -45,7 +45,10 @@ class Passing:
 
     def _meet(self, a: str, b: str) -> bool:
         first, second = self.links[a], self.links[b]
-        poses, needed = self.film.poses[b].seen_from(self.film.poses[a]), first.radius + second.radius + self.clearance
+        poses, needed = (
+            self.film.poses[b].relative_to(self.film.poses[a]),
+            first.radius + second.radius + self.clearance,
+        )
 
         def gaps(frames: Array) -> Array:
             found: Array = shapely.distance(first.skeleton, poses[frames].placed(second.skeleton))

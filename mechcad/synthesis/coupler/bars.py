@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from mechcad.geometry.jet import Array
-from mechcad.geometry.shapes import TURN
-from mechcad.kit.sampled_motion import SampledPoses
+from mechcad.geometry.motion import SampledPoses
+from mechcad.geometry.periodic import TURN
 
 COLUMNS = 8
 START, SWEEP, SIDE = 5, 6, 7

@@ -17,8 +17,8 @@ import shapely
 from mechcad.geometry.contour import xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import grid
-from mechcad.geometry.shapes import TURN
 from mechcad.synthesis.coupler.bars import COLUMNS, START, SWEEP, FourBars
 from mechcad.synthesis.coupler.levenberg_marquardt import descend
 from mechcad.synthesis.window import Window

@@ -9,8 +9,9 @@ import numpy as np
 
 from mechcad.errors import GeometryError
 from mechcad.geometry.curve import Curve
+from mechcad.kit.sizes import KitStock
 from mechcad.linkages.chain import GROUND
-from mechcad.linkages.spec import TRANSMISSION_ANGLE, KitStock
+from mechcad.linkages.spec import TRANSMISSION_ANGLE
 from mechcad.model.context import Context
 from mechcad.model.scene import Body, Drawing, standing
 from mechcad.model.solution import Figure, Solution

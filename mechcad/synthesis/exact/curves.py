@@ -9,7 +9,7 @@ import numpy as np
 
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.model.solution import Figure
 from mechcad.synthesis.window import Window
 

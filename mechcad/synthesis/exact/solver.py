@@ -10,12 +10,13 @@ import numpy as np
 
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.search import maximum
+from mechcad.kit.sizes import KitStock
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.kinematics import LinkageKinematics
-from mechcad.linkages.spec import KitStock
 from mechcad.model.context import Context
+from mechcad.model.quantity import point_columns
 from mechcad.model.scene import COLOURS, Body, moving
-from mechcad.model.solution import Solution, point_columns
+from mechcad.model.solution import Solution
 from mechcad.synthesis.accuracy import Gap, error_check
 from mechcad.synthesis.algebra.equation import Equation
 from mechcad.synthesis.exact import curves, levers, trammels

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from mechcad.geometry.curve import Curve
+from mechcad.kit.sizes import KitStock
 from mechcad.linkages.chain import GROUND
-from mechcad.linkages.spec import KitStock
 from mechcad.synthesis.exact.curves import EllipseCurve
 from mechcad.synthesis.layout import LinkFrame, SlidingJoint, TracerLayout, sizes_of, stock_for
 

@@ -19,8 +19,8 @@ import numpy as np
 
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
+from mechcad.kit.sizes import KitStock
 from mechcad.linkages.chain import GROUND
-from mechcad.linkages.spec import KitStock
 from mechcad.synthesis.exact.curves import Trident
 from mechcad.synthesis.exact.drafting import DRAWN, along, survey, swing
 from mechcad.synthesis.layout import SlidingJoint, TracerLayout, sizes_of, stock_for

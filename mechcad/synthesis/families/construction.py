@@ -8,10 +8,11 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.model.context import Context
+from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Drawing
-from mechcad.model.solution import Figure, Solution, point_columns
+from mechcad.model.solution import Figure, Solution
 from mechcad.synthesis.accuracy import tracing_check
 from mechcad.synthesis.algebra.equation import Equation
 from mechcad.synthesis.algebra.implicit_curve import branches

@@ -10,11 +10,12 @@ from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import grid
-from mechcad.geometry.shapes import TURN
 from mechcad.model.context import Context
+from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Drawing
-from mechcad.model.solution import Solution, point_columns
+from mechcad.model.solution import Solution
 from mechcad.synthesis.accuracy import tracing_check
 from mechcad.synthesis.algebra.implicit_curve import usual_window
 from mechcad.synthesis.algebra.printing import equation_text

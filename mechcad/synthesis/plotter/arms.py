@@ -8,7 +8,7 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.model.units import Units
 from mechcad.synthesis.spec import Plotter
 from mechcad.synthesis.window import Window

@@ -12,7 +12,8 @@ from mechcad.cams.design import DiscCam
 from mechcad.cams.kinematics.follower_contact import ride
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Function
-from mechcad.geometry.shapes import TURN, spline
+from mechcad.geometry.periodic import TURN
+from mechcad.geometry.shapes import spline
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
 from mechcad.synthesis.plotter.arms import SIDES, Arms
@@ -83,7 +84,7 @@ class PlotterCam:
         design = DiscCam._from_data(keys, scale=1 / context.units.millimetres)
         try:
             # With a context of its own, whose notes on reading the table are nothing to the user.
-            solution = design._in_millimetres()._solve(Context(context.units))
+            solution = design._solution(Context(context.units))
         except DesignError:
             raise DesignError(
                 "leaves no room for a cam between the shaft and the roller; make it larger", "plotter.pivot"

@@ -9,9 +9,9 @@ import numpy as np
 
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.context import Context
 from mechcad.model.units import Units, degrees
 from mechcad.synthesis.accuracy import advised, error_check, widest_gap
@@ -42,7 +42,7 @@ def transmission_check(least: float, stated: float | None) -> Check:
     message, within = f"the least transmission angle is {degrees(least)}", at_most(limit, value)
     if not within:
         message += f", under the {'limit' if stated else 'rule of thumb'} of {limit:g}°; use a longer plotter.arm"
-    return Check("transmission_angle", judged(within, binding=stated is not None), message, value, limit, "deg")
+    return Check("transmission_angle", status_of(within, hard=stated is not None), message, value, limit, "deg")
 
 
 def size_checks(arms: Arms, timing: Timing, units: Units) -> list[Check]:

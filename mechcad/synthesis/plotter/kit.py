@@ -13,11 +13,12 @@ from itertools import pairwise
 import numpy as np
 
 from mechcad.geometry.jet import Array
+from mechcad.geometry.motion import SampledPoses
 from mechcad.geometry.outline import Outline
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.kit.hardware import RODS, Hardware, KitPiece, Stack
 from mechcad.kit.interference import clash_check
-from mechcad.kit.sampled_motion import SampledMotion, SampledPoses
+from mechcad.kit.sampled_motion import SampledMotion
 from mechcad.kit.sizes import KitSizes
 from mechcad.linkages.kinematics import InputRange
 from mechcad.linkages.kit.plates import Form, LinkPlate

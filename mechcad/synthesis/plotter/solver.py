@@ -14,8 +14,9 @@ from mechcad.kit.bom import kit_tables
 from mechcad.kit.sizes import KitSizes
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
 from mechcad.model.context import Context
+from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Plot, Scene, Trace
-from mechcad.model.solution import Figure, Solution, point_columns
+from mechcad.model.solution import Figure, Solution
 from mechcad.synthesis.accuracy import advised
 from mechcad.synthesis.plotter.arms import ArmLimits, Arms, size_arms
 from mechcad.synthesis.plotter.cams import ArmAngleTable, PlotterCam

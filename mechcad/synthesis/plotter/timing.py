@@ -13,7 +13,6 @@ import numpy as np
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import merged, runs
-from mechcad.geometry.singularities import broken_at_cusps
 
 STEPS = 11_520
 """In one turn of the shaft."""
@@ -32,7 +31,7 @@ class Timing:
     @classmethod
     def along(cls, curve: Curve, tolerance: float) -> Timing:
         """A corner so slight that it can be rounded within the tolerance is taken without stopping."""
-        even = broken_at_cusps(curve).by_arc_length()
+        even = curve.with_breaks(curve.cusps()).by_arc_length()
         breaks = merged(even.breaks, [] if even.closed else 2 * even.end - even.breaks)
 
         def points(distances: Array) -> Array:

@@ -16,8 +16,8 @@ from mechcad.cams.kinds.barrel.probing import nearest_approach
 from mechcad.cams.kinds.barrel.unrolled import center_line
 from mechcad.cams.kinds.barrel.wall import BarrelDrive
 from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import maximum
-from mechcad.geometry.shapes import TURN
 from mechcad.model.check import Check
 from mechcad.model.output import Output
 from mechcad.model.scene import Drawing

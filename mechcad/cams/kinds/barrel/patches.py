@@ -11,8 +11,8 @@ import numpy as np
 from mechcad.cams.kinds.barrel.wall import BarrelDrive, wrapped
 from mechcad.errors import GeometryError
 from mechcad.geometry.jet import Array
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import INSIDE, merged, roots
-from mechcad.geometry.shapes import TURN
 
 PRECISION = 0.05
 """The share of the tolerance by which a patch may stray from the true wall."""

@@ -14,7 +14,7 @@ import numpy as np
 from mechcad.cams.kinds.barrel import splines
 from mechcad.cams.kinds.barrel.patches import PRECISION, FlankPatch
 from mechcad.geometry.jet import Array
-from mechcad.geometry.shapes import TURN
+from mechcad.geometry.periodic import TURN
 from mechcad.solids.kernel import cadquery
 
 if TYPE_CHECKING:

@@ -27,16 +27,15 @@ from mechcad.errors import DesignError
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.outline import Outline
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import Extreme
-from mechcad.geometry.shapes import TURN
 from mechcad.kit.mounting import Mounting
-from mechcad.model.check import Check, at_most, judged
+from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.context import Context
 from mechcad.model.part import Part
 from mechcad.model.scene import Drawing
 from mechcad.model.solution import Solution
-from mechcad.solids.prisms import combined as combined_solid
-from mechcad.solids.prisms import prism
+from mechcad.solids.prisms import combined as combined_solid, prism
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -112,7 +111,7 @@ class _Barrel:
             message = f"the track leaves {units.length(self.land)} to the barrel's end"
         if not (within := at_most(limit, self.land)):
             message += f"; length ≥ {units.at_least(self.length + len(self.drives) * (limit - self.land))} would pass"
-        status = judged(within, binding=stated is not None or self.land <= 0)
+        status = status_of(within, hard=stated is not None or self.land <= 0)
         return Check("ends", status, message, self.land, limit, "mm")
 
     def _obstacles(self) -> list[Check]:

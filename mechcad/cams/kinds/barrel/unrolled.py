@@ -11,8 +11,8 @@ from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_curve
 from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import bracketed_newton
-from mechcad.geometry.shapes import TURN
 
 
 def once_round(drive: BarrelDrive, points: Function, tolerance: float) -> Contour:

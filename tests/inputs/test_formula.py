@@ -4,7 +4,7 @@ from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 from mechcad.errors import DesignError
-from mechcad.inputs.formula import function_of
+from mechcad.inputs.formula import PoleError, function_of
 from mechcad.inputs.formula.parser import DEEPEST, LONGEST
 
 X = np.linspace(0.1, 0.9, 9)
@@ -106,3 +106,12 @@ def test_any_text_gives_finite_values_or_a_design_error(text):
     else:
         assert breaks[[0, -1]].tolist() == [-1, 2]
         assert np.isfinite(function(np.linspace(-0.99, 1.99, 50), 0).value).all()
+
+
+def test_a_pole_has_its_own_class_of_error():
+    with pytest.raises(PoleError) as caught:
+        function_of("tan(2*x)", "x", 0, 1, "law")
+    assert caught.value.key == "law"
+    with pytest.raises(DesignError) as caught:
+        function_of("sqrt(-1 - x)", "x", 0, 1, "law")
+    assert not isinstance(caught.value, PoleError)

@@ -19,6 +19,10 @@ from mechcad.model.spec import Number
 _SURVEY = 4096
 
 
+class PoleError(DesignError):
+    """A formula divides by zero somewhere in its range."""
+
+
 @dataclass(frozen=True)
 class Formula:
     text: str
@@ -45,17 +49,17 @@ class Formula:
         def bound(node: Node) -> Function:
             return lambda t, order: Formula(self.text, node)(**{variable: Jet.variable(t, order)})
 
-        def refuse(problem: str, at: float) -> DesignError:
-            return DesignError(f"{shortened(self.text)!r} {problem} at {variable} = {round(at, 6) + 0:g}", key)
+        def describe(problem: str, at: float) -> str:
+            return f"{shortened(self.text)!r} {problem} at {variable} = {round(at, 6) + 0:g}"
 
         function, ends = bound(self.tree), np.array([start, end], float)
         for divisor in map(bound, dict.fromkeys(divisors(self.tree))):
             least, most = maxima(lambda t, f=divisor: abs(f(t, 0).value) * [[-1], [1]], ends, _SURVEY)  # type: ignore[misc]
             if -least.value <= 1e-7 * min(most.value, 1.0):
-                raise refuse("divides by zero", least.at)
+                raise PoleError(describe("divides by zero", least.at), key)
         t = grid(ends, _SURVEY)
         if (wrong := ~(abs(function(t, 0).value) < 1e12)).any():
-            raise refuse("has no finite real value", t[wrong.argmax()])
+            raise DesignError(describe("has no finite real value", t[wrong.argmax()]), key)
         kinks = [roots(bound(node), ends, _SURVEY) for node in dict.fromkeys(switches(self.tree))]
         return function, merged(ends, *kinks)
 

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     )
     from mechcad.gears.centrodes.wheels import CentrodePlates as CentrodePlates
     from mechcad.gears.design import GearPair as GearPair
-    from mechcad.gears.limits import GearLimits as GearLimits
+    from mechcad.gears.spec import GearLimits as GearLimits
     from mechcad.inputs.curves import (
         Circle as Circle,
         Ellipse as Ellipse,
@@ -91,7 +91,7 @@ _PUBLIC = {
     "mechcad.gears.centrodes.design": ["CentrodeLimits", "Centrodes", "PoseFormulas"],
     "mechcad.gears.centrodes.wheels": ["CentrodePlates"],
     "mechcad.gears.design": ["GearPair"],
-    "mechcad.gears.limits": ["GearLimits"],
+    "mechcad.gears.spec": ["GearLimits"],
     "mechcad.inputs.curves": ["Circle", "Ellipse", "Line", "Natural", "Parametric", "Polar"],
     "mechcad.inputs.file_curve": ["FileCurve"],
     "mechcad.inputs.tabulated": ["Tabulated"],

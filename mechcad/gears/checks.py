@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from mechcad.gears.limits import CONTACT_RATIO, ROOT_THICKNESS, TIP_THICKNESS, ToothLimits
 from mechcad.gears.mesh import GearMesh
+from mechcad.gears.spec import ToothLimits
 from mechcad.gears.teeth.batch import spread
-from mechcad.gears.teeth.teeth import Toothing
+from mechcad.gears.teeth.teeth import GearTeeth
 from mechcad.gears.tooth_contact import ContactIntervals, MeshSimulation, is_abridged
 from mechcad.geometry.contour import xy
 from mechcad.geometry.jet import Array
@@ -21,6 +21,10 @@ from mechcad.model.check import Check, at_most, status_of
 from mechcad.model.part import Part
 from mechcad.model.solution import Figure
 from mechcad.model.units import Units
+
+CONTACT_RATIO = 1.0
+TIP_THICKNESS = 0.2
+ROOT_THICKNESS = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +67,7 @@ class MeshChecks:
             "min_contact_ratio": self._handovers.ratio.value,
             "min_play_mm": self.run.play.min(),
             "max_play_mm": self.run.play.max(),
-            f"transmission_error_{self.gearing.unit}": abs(self.errors).max(),
+            f"transmission_error_{self.gearing.unit}": abs(self.transmission_errors).max(),
             "min_tip_thickness_mm": min(each.value for each in self._tips),
             "min_root_thickness_mm": min(each.value for each in self._necks),
         }
@@ -73,10 +77,10 @@ class MeshChecks:
         return MeshSimulation.of(self.mesh, self.parts, self._handovers.lapses)
 
     @cached_property
-    def errors(self) -> Array:
+    def transmission_errors(self) -> Array:
         """How much farther than its share of the backlash the second wheel can stray, each way, at each pose."""
         closing = abs((self.run.normals.conj() * self.gearing.lever(self.run.s)).real)
-        return np.asarray((self.run.gaps - self.mesh.form.gap) / closing)
+        return np.asarray((self.run.gaps - self.mesh.form.flank_gap) / closing)
 
     @cached_property
     def _handovers(self) -> ContactIntervals:
@@ -128,11 +132,15 @@ class MeshChecks:
         return Check("play", status_of(within, hard=False), message, play[worst], backlash, "mm")
 
     def _transmission_error(self) -> Check:
-        errors, limit, unit = abs(self.errors).max(axis=0), self.gearing.limit, self.gearing.unit
-        error, place = float(errors.max()), self.where(self.run.s[errors.argmax()])
+        transmission_errors, limit, unit = (
+            abs(self.transmission_errors).max(axis=0),
+            self.gearing.limit,
+            self.gearing.unit,
+        )
+        error, place = float(transmission_errors.max()), self.where(self.run.s[transmission_errors.argmax()])
         if not np.isfinite(error):
             return Check("transmission_error", "fail", f"nothing drives the second wheel at {place}", None, limit, unit)
-        excess = self.run.gaps - self.mesh.form.gap
+        excess = self.run.gaps - self.mesh.form.flank_gap
         exact = at_most(abs(excess).max(), self._slack)
         within = exact or (self._lapses and excess.min() > -self._slack) if limit is None else at_most(error, limit)
         message = f"beyond their backlash, the outlines stray from the motion by up to {self._sized(error)}"
@@ -149,7 +157,7 @@ class MeshChecks:
 
     def _contact_ratio(self) -> Check:
         least, stated = self._handovers.ratio, self.limits.contact_ratio
-        limit, error = stated or CONTACT_RATIO, abs(self.errors).max()
+        limit, error = stated or CONTACT_RATIO, abs(self.transmission_errors).max()
         within = at_most(limit, least.value)
         shown = least.value if within else np.floor(max(least.value, 0) * 100) / 100
         message = f"the least contact ratio is {shown:.2f}, at {self.where(least.at)}"
@@ -172,7 +180,7 @@ class MeshChecks:
         ]
 
     @property
-    def _pairs(self) -> list[tuple[Toothing, Part]]:
+    def _pairs(self) -> list[tuple[GearTeeth, Part]]:
         return list(zip(self.mesh.wheels, self.parts, strict=True))
 
     def _thickness(self, place: str, widths: list[Extreme], stated: float | None, rule: float) -> Check:
@@ -200,7 +208,7 @@ class MeshChecks:
         return Check("undercut", "pass", "; ".join(findings) or "no tooth is undercut, and no tip needs relief", total)
 
 
-def _narrowest(wheel: Toothing, part: Part, marks: Array) -> Extreme:
+def _narrowest(wheel: GearTeeth, part: Part, marks: Array) -> Extreme:
     """The least width of any tooth between marks on its two sides, a row of them for each, as the file has it."""
     back, front = marks[::2], marks[1::2]
     teeth = np.arange(wheel.count)

@@ -5,8 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, SerializerFunctionWrapHandler, Tag, field_serializer, model_validator
 
 from mechcad.errors import DesignError
-from mechcad.gears.form import MOST_TEETH, ToothKeys
-from mechcad.gears.limits import GearLimits
+from mechcad.gears.spec import MAX_TEETH, GearLimits, ToothKeys
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import formula_in
 from mechcad.inputs.tabulated import Tabulated
@@ -22,7 +21,7 @@ def _shape(value: Any) -> str:
     return "table" if isinstance(value, dict | list | tuple | Tabulated) else "single"
 
 
-Teeth = Annotated[Count, Field(ge=1, le=MOST_TEETH)]
+Teeth = Annotated[Count, Field(ge=1, le=MAX_TEETH)]
 ToothCounts = Annotated[
     Annotated[tuple[Teeth, Teeth], Tag("table")] | Annotated[Teeth, Tag("single")], Discriminator(_shape)
 ]

@@ -1,31 +1,37 @@
-"""The proportions of the teeth: the design's keys, and the sizes that follow from them."""
+"""The tooth proportions that follow from a design's keys, with profile shift and backlash applied."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from mechcad.errors import DesignError
+from mechcad.gears.spec import ToothKeys
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import bracketed_newton
-from mechcad.model.spec import LengthOrZero, Number, Spec
 from mechcad.model.units import Units
 
-MOST_TEETH = 5000
-STANDARD_FILLET = 0.38
+# These sizes are in modules.
+_STANDARD_FILLET = 0.38
+_STANDARD_CLEARANCE = 0.25  # between a tip and the bottom of the mate's tooth space
+_MIN_CLEARANCE = 0.02
+_ADVISED_CLEARANCE = 0.2  # what advice leaves, when it has to make the teeth shorter
+_MIN_RACK_HALF_TIP = 0.02  # half the top land of the generating rack, which leaves room for a fillet
+_FILLET_ALLOWANCE = 1e-4  # lets the standard fillet fit the standard clearance, which it misses by 3e-5
+_MAX_BACKLASH = 0.5
+_ROUNDING = 1e-9  # a dedendum that is the minimum but for rounding error is accepted
 
-Shift = Annotated[Number, Field(ge=-2, le=2)]
-Counts = tuple[float, float] | None
-"""The teeth in a whole turn of each wheel, a ring's negative. None if the wheels cannot move apart for a shift."""
+_WORKING_ANGLE_RANGE = np.radians([5.0, 45.0])
+
+SignedCounts = tuple[float, float] | None
+"""The teeth in a whole turn of each wheel, negative for a ring. It is None if the centre distance cannot change."""
 
 
 @dataclass(frozen=True)
-class Proportions:
-    """One wheel's teeth, measured along and from the curve on which it rolls. Backlash is taken off already."""
+class ToothProportions:
+    """The sizes of one wheel's teeth, along and from its pitch curve. The thickness is already less the backlash."""
 
     thickness: float
     addendum: float
@@ -35,105 +41,130 @@ class Proportions:
 
 @dataclass(frozen=True)
 class ToothForm:
-    """In millimetres and radians, at the rolling curves. Profile shift may make those differ from the nominal."""
+    """The teeth of both wheels, in millimetres and radians.
+
+    All is measured at the working pitch curves, so with profile shift it may differ from the nominal sizes.
+    """
 
     pitch: float
+    """The circular pitch."""
     pressure_angle: float
     backlash: float
-    wheels: tuple[Proportions, Proportions]
+    wheels: tuple[ToothProportions, ToothProportions]
 
     @property
     def module(self) -> float:
         return self.pitch / math.pi
 
     @property
-    def gap(self) -> float:
-        """Between two flanks, along their normal, when the play is shared equally."""
+    def flank_gap(self) -> float:
+        """The gap between two mating flanks, along their normal, when the backlash is equal on both sides."""
         return self.backlash / 2 * math.cos(self.pressure_angle)
 
 
-class ToothKeys(Spec):
-    """The keys that shape involute teeth, whatever they stand on."""
+def pitch_enlargement(keys: ToothKeys, counts: SignedCounts) -> float:
+    """The factor by which profile shift enlarges the pitch curves and their centre distance."""
+    return math.cos(math.radians(keys.pressure_angle)) / math.cos(_working_pressure_angle(keys, counts))
 
-    pressure_angle: Annotated[Number, Field(ge=10, le=35)] = 20.0
-    """The slope of the flanks of the rack that generates the teeth."""
-    addendum: Annotated[Number, Field(ge=0.2, le=2)] = 1.0
-    """How far a tooth stands above the pitch curve, in modules."""
-    dedendum: Annotated[Number, Field(ge=0.2, le=2.5)] | None = None
-    """How far a gap reaches below the pitch curve, in modules. The default is the addendum and 0.25."""
-    fillet: Annotated[Number, Field(ge=0.01, le=1)] | None = None
-    """The radius of the rack's rounded tip, in modules. The default is 0.38, or the largest that fits."""
-    backlash: LengthOrZero = 0.05
-    """The pair's whole play along the pitch curve. Each wheel's teeth are thinned by half of it."""
-    profile_shift: tuple[Shift, Shift] = (0.0, 0.0)
-    """Moves each wheel's teeth away from its body, in modules. A positive shift cures undercut."""
 
-    def _spread(self, counts: Counts) -> float:
-        """The factor by which the shifts enlarge the rolling curves and their centre distance."""
-        return math.cos(math.radians(self.pressure_angle)) / math.cos(self._working_angle(counts))
+def tooth_form(keys: ToothKeys, module: float, units: Units, counts: SignedCounts = None) -> ToothForm:
+    """The teeth of this nominal module, for pitch curves that have been scaled by `pitch_enlargement`."""
+    dedendum = _nominal_dedendum(keys)
+    nominal_angle = math.radians(keys.pressure_angle)
+    working_angle = _working_pressure_angle(keys, counts)
+    enlargement = pitch_enlargement(keys, counts)
+    if keys.backlash > _MAX_BACKLASH * module:
+        raise DesignError(f"must be at most half the module, which is {units.length(module)}", "backlash")
 
-    def _form(self, module: float, units: Units, counts: Counts = None) -> ToothForm:
-        """The teeth, for rolling curves that have been enlarged by `_spread`."""
-        depth = self.addendum + 0.25 if self.dedendum is None else self.dedendum
-        if depth < self.addendum + 0.02 - 1e-9:
-            raise DesignError(f"must clear the mate's tips, and so be {self.addendum + 0.02:g} at least", "dedendum")
-        nominal, working, spread = math.radians(self.pressure_angle), self._working_angle(counts), self._spread(counts)
-        shifts, teeth = np.array(self._shifts(counts)), np.array(counts or (0, 0))
-        rises = shifts - (spread - 1) * teeth / 2
-        widths = math.pi / 2 + 2 * shifts * math.tan(nominal) + teeth * (_involute(nominal) - _involute(working))
-        if self.backlash > 0.5 * module:
-            raise DesignError(f"must be at most half the module, which is {units.length(module)}", "backlash")
-        wheels = []
-        for rise, width in zip(rises.tolist(), (spread * widths).tolist(), strict=True):
-            # The axes part by less than the shifts add up to. The tips give way, and so keep their clearance.
-            addendum = self.addendum + rise - max(float(rises.sum()), 0.0)
-            fillet = self._fillet((math.pi * spread - width) / 2 - (depth - rise) * math.tan(working), depth, working)
-            sizes = (module * size for size in (addendum, depth - rise, fillet))
-            wheels.append(Proportions(module * width - self.backlash / 2, *sizes))
-        return ToothForm(math.pi * module * spread, working, self.backlash, (wheels[0], wheels[1]))
+    # In modules: how far each wheel's teeth stand out from its working pitch curve, and how thick they are on it.
+    shifts = np.array(_profile_shifts(keys, counts))
+    teeth = np.array(counts or (0, 0))
+    working_shifts = shifts - (enlargement - 1) * teeth / 2
+    involute_change = _involute(nominal_angle) - _involute(working_angle)
+    thicknesses = enlargement * (math.pi / 2 + 2 * shifts * math.tan(nominal_angle) + teeth * involute_change)
+    # The axes move apart by less than the sum of the shifts, so the tips are shortened to keep their clearance.
+    tip_shortening = max(float(working_shifts.sum()), 0.0)
 
-    def _shifts(self, counts: Counts) -> tuple[float, float]:
-        first, second = self.profile_shift
-        if counts is None and second not in (0, -first):
-            raise DesignError(
-                f"one wheel's shift is taken from the other here; write [{-second:g}, {second:g}]", "profile_shift"
-            )
-        return (first, -first) if counts is None else (first, second)
+    def proportions(shift: float, thickness: float) -> ToothProportions:
+        rack_half_tip = (math.pi * enlargement - thickness) / 2 - (dedendum - shift) * math.tan(working_angle)
+        return ToothProportions(
+            thickness=module * thickness - keys.backlash / 2,
+            addendum=module * (keys.addendum + shift - tip_shortening),
+            dedendum=module * (dedendum - shift),
+            fillet=module * _fillet_radius(keys, rack_half_tip, dedendum, working_angle),
+        )
 
-    def _working_angle(self, counts: Counts) -> float:
-        """The pressure angle at which the shifted teeth mesh without play."""
-        nominal, total = math.radians(self.pressure_angle), sum(self._shifts(counts))
-        if counts is None or not total:
-            return nominal
-        rate, bounds = 2 * math.tan(nominal) / sum(counts), np.radians([5.0, 45.0])
-        low, high = sorted((_involute(angle) - _involute(nominal)) / rate for angle in bounds)
-        if not low < total < high:
-            raise DesignError(
-                f"the shifts add up to {total:g}, and these teeth mesh only if that lies between "
-                f"{math.ceil(low * 100) / 100:g} and {math.floor(high * 100) / 100:g}",
-                "profile_shift",
-            )
+    first, second = map(proportions, working_shifts.tolist(), thicknesses.tolist())
+    return ToothForm(math.pi * module * enlargement, working_angle, keys.backlash, (first, second))
 
-        def excess(angles: Array, order: int) -> Jet:
-            angle = Jet.variable(angles, order)
-            return angle.tan() - angle - (_involute(nominal) + rate * total)
 
-        return float(bracketed_newton(excess, bounds[:1], bounds[1:])[0])
+def _nominal_dedendum(keys: ToothKeys) -> float:
+    """The dedendum before any shift, in modules."""
+    if keys.dedendum is None:
+        return keys.addendum + _STANDARD_CLEARANCE
+    minimum = keys.addendum + _MIN_CLEARANCE
+    if keys.dedendum < minimum - _ROUNDING:
+        problem = f"must be at least {minimum:g}, to clear the mate's tips"
+        raise DesignError(problem, "dedendum", {"dedendum": round(minimum, 9)})
+    return keys.dedendum
 
-    def _fillet(self, half_tip: float, depth: float, angle: float) -> float:
-        """In modules. It must fit on the rack's tip, and end below the mate's reach."""
-        if half_tip < 0.02:
-            deepest = math.floor((depth + (half_tip - 0.02) / math.tan(angle)) * 100) / 100
-            raise DesignError(
-                f"at a pressure angle of {math.degrees(angle):.4g}° the gaps close before they are {depth:g} modules "
-                f"deep; dedendum = {deepest:g} with addendum = {deepest - 0.2:.2g} would work",
-                "dedendum",
-            )
-        largest = min(half_tip * math.cos(angle), depth - self.addendum + 1e-4) / (1 - math.sin(angle))
-        if self.fillet is not None and self.fillet > largest:
-            raise DesignError(f"does not fit in the root; the largest is {math.floor(largest * 100) / 100:g}", "fillet")
-        return self.fillet or min(STANDARD_FILLET, largest)
+
+def _profile_shifts(keys: ToothKeys, counts: SignedCounts) -> tuple[float, float]:
+    """The shift of each wheel. If the centre distance cannot change, the second is the opposite of the first."""
+    first, second = keys.profile_shift
+    if counts is not None:
+        return first, second
+    if second not in (0, -first):
+        problem = f"the two shifts must cancel here; write [{-second:g}, {second:g}]"
+        raise DesignError(problem, "profile_shift", {"profile_shift": [-second, second]})
+    return first, -first
+
+
+def _working_pressure_angle(keys: ToothKeys, counts: SignedCounts) -> float:
+    """The pressure angle at which the shifted teeth mesh without backlash.
+
+    It solves the involute formula for round gears: inv α′ = inv α + 2 tan α (x1 + x2) / (z1 + z2).
+    """
+    nominal = math.radians(keys.pressure_angle)
+    total_shift = sum(_profile_shifts(keys, counts))
+    if counts is None or not total_shift:
+        return nominal
+    involute_per_shift = 2 * math.tan(nominal) / sum(counts)
+    low, high = sorted((_involute(angle) - _involute(nominal)) / involute_per_shift for angle in _WORKING_ANGLE_RANGE)
+    if not low < total_shift < high:
+        raise DesignError(
+            f"the shifts add up to {total_shift:g}, and these teeth mesh only if the sum lies between "
+            f"{math.ceil(low * 100) / 100:g} and {math.floor(high * 100) / 100:g}",
+            "profile_shift",
+        )
+    working_involute = _involute(nominal) + involute_per_shift * total_shift
+
+    def residual(angles: Array, order: int) -> Jet:
+        angle = Jet.variable(angles, order)
+        return angle.tan() - angle - working_involute
+
+    return float(bracketed_newton(residual, _WORKING_ANGLE_RANGE[:1], _WORKING_ANGLE_RANGE[1:])[0])
+
+
+def _fillet_radius(keys: ToothKeys, rack_half_tip: float, dedendum: float, pressure_angle: float) -> float:
+    """The rack's tip radius, in modules. It must fit on the rack's top land, and within the tip clearance."""
+    if rack_half_tip < _MIN_RACK_HALF_TIP:
+        deepest = math.floor((dedendum + (rack_half_tip - _MIN_RACK_HALF_TIP) / math.tan(pressure_angle)) * 100) / 100
+        addendum = round(deepest - _ADVISED_CLEARANCE, 2)
+        raise DesignError(
+            f"at a pressure angle of {math.degrees(pressure_angle):.4g}° the tooth spaces close before they are "
+            f"{dedendum:g} modules deep; dedendum = {deepest:g} with addendum = {addendum:g} would work",
+            "dedendum",
+            {"dedendum": deepest, "addendum": addendum},
+        )
+    clearance = dedendum - keys.addendum + _FILLET_ALLOWANCE
+    largest = min(rack_half_tip * math.cos(pressure_angle), clearance) / (1 - math.sin(pressure_angle))
+    if keys.fillet is not None and keys.fillet > largest:
+        offered = math.floor(largest * 100) / 100
+        raise DesignError(f"does not fit in the root; the largest is {offered:g}", "fillet", {"fillet": offered})
+    return keys.fillet or min(_STANDARD_FILLET, largest)
 
 
 def _involute(angle: float) -> float:
+    """The involute function, inv α."""
     return math.tan(angle) - angle

@@ -20,18 +20,18 @@ from mechcad.geometry.search import grid, merged
 class MeshError(GeometryError):
     """Wheels that cannot roll or carry their teeth, at the distance `at` along the pitch curves, if any."""
 
-    def __init__(self, problem: str, at: float = np.nan, cure: str = "") -> None:
-        super().__init__(problem, at, cure)
+    def __init__(self, problem: str, at: float = np.nan, advice: str = "") -> None:
+        super().__init__(problem, at, advice)
         self.problem = problem
         self.at = float(at)
-        self.cure = cure
+        self.advice = advice
 
     def __str__(self) -> str:
-        return self.problem + (self.cure and f"; {self.cure}")
+        return self.problem + (self.advice and f"; {self.advice}")
 
-    def worded(self, where: Callable[[float], str]) -> str:
+    def describe(self, where: Callable[[float], str]) -> str:
         """With the place, which `where` names from the distance rolled."""
-        return str(self if np.isnan(self.at) else MeshError(f"{self.problem} at {where(self.at)}", cure=self.cure))
+        return str(self if np.isnan(self.at) else MeshError(f"{self.problem} at {where(self.at)}", advice=self.advice))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class PitchCoordinates:
 
 
 @dataclass(frozen=True, eq=False)
-class Pitch:
+class PitchCurve:
     """A wheel's pitch curve by arc length. `side` is 1 if the material is on its left, and -1 if on its right.
 
     Heights are counted away from the material, and a bend is positive where the wheel is convex.
@@ -66,7 +66,7 @@ class Pitch:
     def direction(self, s: Array, along: Array | float, height: Array | float) -> Array:
         return np.asarray(self.curve.jet(s, 1).d(1) * (along - 1j * self.side * height))
 
-    def bend(self, s: Array) -> Array:
+    def curvature(self, s: Array) -> Array:
         return self.side * self.curve.curvature(s)
 
     def locate(self, points: Array, near: Array) -> PitchCoordinates:
@@ -83,15 +83,15 @@ class Pitch:
 
 
 @dataclass(frozen=True, eq=False)
-class Rolling:
+class RollingPair:
     """The curves touch at equal `s`. `ends` bound the motion, or are None if both curves are closed."""
 
-    first: Pitch
-    second: Pitch
+    first: PitchCurve
+    second: PitchCurve
     ends: tuple[float, float] | None
 
     @classmethod
-    def of(cls, first: Curve, second: Curve, overrun: float, ends: tuple[float, float] | None = None) -> Rolling:
+    def of(cls, first: Curve, second: Curve, overrun: float, ends: tuple[float, float] | None = None) -> RollingPair:
         """From curves by arc length. An open one is continued by `overrun` each way, along its circles of curvature."""
         opened = [curve for curve in (first, second) if not curve.closed]
         if opened and ends is None:
@@ -102,11 +102,11 @@ class Rolling:
         side = 1 if np.median(parting) > 0 else -1
         if not (side * parting > 0).all():
             raise MeshError("the pitch curves cut into each other", s[np.argmin(side * parting)])
-        return cls(Pitch(first, side), Pitch(second, -side), ends)
+        return cls(PitchCurve(first, side), PitchCurve(second, -side), ends)
 
     @cached_property
-    def swapped(self) -> Rolling:
-        return Rolling(self.second, self.first, self.ends)
+    def swapped(self) -> RollingPair:
+        return RollingPair(self.second, self.first, self.ends)
 
     def carry(self, s: Array, points: Array) -> Array:
         """Where points of the second wheel lie in the first wheel's frame."""
@@ -115,7 +115,7 @@ class Rolling:
 
     def spin(self, s: Array) -> Array:
         """The angle through which the wheels turn against each other for each unit rolled. It is positive."""
-        return np.asarray(self.first.bend(s) + self.second.bend(s))
+        return np.asarray(self.first.curvature(s) + self.second.curvature(s))
 
 
 def _quick(curve: Curve, overrun: float) -> Curve:

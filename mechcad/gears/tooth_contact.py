@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.gears.mesh import GearMesh
-from mechcad.gears.rolling import Rolling
+from mechcad.gears.rolling import RollingPair
 from mechcad.gears.teeth.batch import spread
 from mechcad.gears.teeth.tips import LEAST_LAND
 from mechcad.geometry.clearance import ArcTree, ClearanceQuery, Contacts
@@ -108,7 +108,7 @@ class MeshSimulation:
             if lost.any():
                 found.append(gauge.contacts(s[lost], window))
         contacts = Contacts.joined(found)
-        closer = _closer(gauge, contacts, float(step), form.gap - 2 * slack, (start, end))
+        closer = _closer(gauge, contacts, float(step), form.flank_gap - 2 * slack, (start, end))
         slips, normals = _slips(s, contacts)
         every = Contacts.joined([contacts, closer])
         least = Extreme(np.inf, start)
@@ -126,7 +126,7 @@ class MeshSimulation:
 class _RollingOutlines:
     """Two exported outlines on their pitch curves."""
 
-    rolling: Rolling
+    rolling: RollingPair
     query: ClearanceQuery
 
     def contacts(self, s: Array, within: float) -> Contacts:

@@ -8,9 +8,9 @@ from pytest import approx
 
 import mechcad
 from mechcad.gears.checks import MeshChecks
-from mechcad.gears.form import ToothKeys
-from mechcad.gears.limits import ToothLimits
+from mechcad.gears.form import tooth_form
 from mechcad.gears.mesh import GearMesh
+from mechcad.gears.spec import ToothKeys, ToothLimits
 from mechcad.geometry import shapes
 from mechcad.geometry.outline import Outline
 from mechcad.model.output import Output
@@ -25,7 +25,7 @@ ALPHA = np.radians(20)
 @pytest.fixture(scope="module")
 def mesh():
     curves = shapes.circle(20).by_arc_length(), shapes.circle(30).placed(-1).reversed().by_arc_length()
-    return GearMesh.of(*curves, ToothKeys(backlash=0.1)._form(2, MILLIMETRES))
+    return GearMesh.of(*curves, tooth_form(ToothKeys(backlash=0.1), 2, MILLIMETRES))
 
 
 def measured(mesh, change):

@@ -104,7 +104,7 @@ def test_a_square_is_refused(tmp_path):
         ({"arrangement": "rack", "range": [0, 1e6]}, "range", "5000"),
         ({"center_distance": 70}, "center_distance", "2.333 mm"),
         ({"module": "auto"}, "module", "center_distance"),
-        ({"pressure_angle": 35}, "dedendum", "gaps close"),
+        ({"pressure_angle": 35}, "dedendum", "tooth spaces close"),
         ({"dedendum": 1}, "dedendum", "1.02"),
         ({"fillet": 0.5}, "fillet", "0.38"),
         ({"backlash": 2}, "backlash", "half the module"),

@@ -5,9 +5,10 @@ import pytest
 import shapely
 from pytest import approx
 
-from mechcad.gears.form import ToothKeys
+from mechcad.gears.form import tooth_form
 from mechcad.gears.mesh import GearMesh
 from mechcad.gears.rolling import MeshError
+from mechcad.gears.spec import ToothKeys
 from mechcad.geometry import shapes
 from mechcad.model.units import MILLIMETRES
 from tests.exported import check, placed, polygon
@@ -94,7 +95,7 @@ def test_a_bend_tighter_than_the_teeth_says_how_many_would_fit():
 
 
 def test_wheels_need_no_fixed_axes_and_no_common_origin():
-    form = ToothKeys()._form(2, MILLIMETRES)
+    form = tooth_form(ToothKeys(), 2, MILLIMETRES)
     ring, pinion = shapes.circle(40, 100j).by_arc_length(), shapes.circle(20, 70).by_arc_length()
     mesh = GearMesh.of(ring, pinion, form)
     assert [(wheel.count, wheel.pitch.is_ring) for wheel in mesh.wheels] == [(40, True), (20, False)]
@@ -104,4 +105,4 @@ def test_wheels_need_no_fixed_axes_and_no_common_origin():
 def test_curves_that_cut_into_each_other_cannot_roll():
     oval, disc = shapes.ellipse(40, 20).by_arc_length(), shapes.circle(20).by_arc_length()
     with pytest.raises(MeshError, match="cut into each other"):
-        GearMesh.of(oval.between(0, 60), disc, ToothKeys()._form(2, MILLIMETRES))
+        GearMesh.of(oval.between(0, 60), disc, tooth_form(ToothKeys(), 2, MILLIMETRES))

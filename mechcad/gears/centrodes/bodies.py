@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from mechcad.gears.rolling import MeshError, Pitch
-from mechcad.gears.teeth.teeth import Toothing
+from mechcad.gears.rolling import MeshError, PitchCurve
+from mechcad.gears.teeth.teeth import GearTeeth
 from mechcad.geometry import shapes
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.curve import Curve
@@ -30,19 +30,19 @@ class WheelShape:
         return shapely.Polygon(outer, holes)
 
 
-def smooth_body(pitch: Pitch, width: float) -> WheelShape:
+def smooth_body(pitch: PitchCurve, width: float) -> WheelShape:
     curve = pitch.curve
     return _body(pitch, [curve], curve(np.linspace(curve.start, curve.end, 401)), width)
 
 
-def toothed_body(teeth: Toothing, width: float, tolerance: float) -> WheelShape:
-    body = _body(teeth.pitch, teeth.edge, teeth.floor, width)
+def toothed_body(teeth: GearTeeth, width: float, tolerance: float) -> WheelShape:
+    body = _body(teeth.pitch, teeth.edge, teeth.root_points, width)
     if not body.polygon(tolerance).is_valid:
-        raise MeshError("with its teeth a wheel would overlap itself", cure=_SHORTEN)
+        raise MeshError("with its teeth a wheel would overlap itself", advice=_SHORTEN)
     return body
 
 
-def _body(pitch: Pitch, edge: Sequence[Curve], floor: Array, width: float) -> WheelShape:
+def _body(pitch: PitchCurve, edge: Sequence[Curve], floor: Array, width: float) -> WheelShape:
     """`floor` has points along the foot of the working edge, from end to end. The material is `width` deep there."""
     if pitch.is_ring:
         center = points_of(shapely.envelope(shapely.multipoints(xy(floor))).centroid)[0].round(1)
@@ -61,7 +61,7 @@ def _body(pitch: Pitch, edge: Sequence[Curve], floor: Array, width: float) -> Wh
     elif bulges:
         behind = width * np.cos(leans[[-1, 0]])  # an end that meets the chord at a slant would be a thin wedge
     else:
-        raise MeshError("a sector would overlap itself", cure=_SHORTEN)
+        raise MeshError("a sector would overlap itself", advice=_SHORTEN)
     corners = (np.array([last, first]) + inward * behind)[behind > width / 4]
     return WheelShape(Outline([*edge, Contour.polyline([last, *corners, first]).curve()]))
 

@@ -7,8 +7,7 @@ from pydantic import Field, model_validator
 
 from mechcad.errors import DesignError
 from mechcad.gears.centrodes.wheels import CentrodePlates
-from mechcad.gears.form import ToothKeys
-from mechcad.gears.limits import ToothLimits
+from mechcad.gears.spec import ToothKeys, ToothLimits
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import Constant, formula_in
 from mechcad.linkages.source import LinkageSource

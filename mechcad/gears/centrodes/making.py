@@ -16,6 +16,7 @@ from mechcad.gears.centrodes.rod_motion import RodMotion
 from mechcad.gears.centrodes.segments import SLACK, RollingSegment
 from mechcad.gears.centrodes.wheels import Wheels, drilled
 from mechcad.gears.checks import MeshChecks
+from mechcad.gears.form import tooth_form
 from mechcad.gears.mesh import GearMesh
 from mechcad.gears.rolling import MeshError
 from mechcad.geometry.calculus import inverse
@@ -58,7 +59,7 @@ class Maker:
         try:
             return self._toothed(self._whole_teeth(self.design.module))
         except GeometryError as error:
-            message = error.worded(self._where) if isinstance(error, MeshError) else f"{error}; use a smaller module"
+            message = error.describe(self._where) if isinstance(error, MeshError) else f"{error}; use a smaller module"
             return Made(self.tracks, None, [Check("teeth", "fail", message)])
 
     def _smooth(self) -> Made:
@@ -70,10 +71,10 @@ class Maker:
 
     def _toothed(self, module: float) -> Made:
         design, tracks = self.design, self.tracks
-        mesh = GearMesh.of(tracks.fixed.curve, tracks.moving.curve, design._form(module, self.units))
+        mesh = GearMesh.of(tracks.fixed.curve, tracks.moving.curve, tooth_form(design, module, self.units))
         wheels = self._drilled([toothed_body(each, design.part.width, design.output.tolerance) for each in mesh.wheels])
         meshing = MeshChecks(mesh, (wheels.fixed, wheels.moving), design.limits, self.units, self._where)
-        slip = design.backlash / 2 + min(float(abs(meshing.errors).max()), module)
+        slip = design.backlash / 2 + min(float(abs(meshing.transmission_errors).max()), module)
         paths, cure = toothed_paths(tracks, slip, self.glide.rod), "use less backlash, or a smaller module"
         redraw = redraw_check(paths, self.guides, design.limits.redraw_error, cure, self.units)
         figures: dict[str, Figure] = {
@@ -93,7 +94,7 @@ class Maker:
         ratio = Fraction(rims[0] / rims[-1]).limit_denominator(200)
         if abs(ratio * rims[-1] - rims[0]) > 1e-4:
             problem = f"the wheels' perimeters are as {rims[0] / rims[-1]:.6g} to 1, which no whole teeth fit"
-            raise MeshError(problem, cure="choose a stretch of less than a turn")
+            raise MeshError(problem, advice="choose a stretch of less than a turn")
         common = rims[0] / ratio.numerator / np.pi
         return float(common / max(1, round(common / module)))
 

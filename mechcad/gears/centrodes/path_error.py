@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mechcad.gears.centrodes.segments import RollingSegment, carried
-from mechcad.gears.rolling import Pitch
+from mechcad.gears.rolling import PitchCurve
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array, Jet
 from mechcad.model.check import Check, at_most, status_of
@@ -21,7 +21,7 @@ def smooth_paths(tracks: RollingSegment, fixed: Part, moving: Part, rod: float) 
     middle = tracks.length / 2
     rolled = _POSES * tracks.length - middle
 
-    def contact(pitch: Pitch, part: Part) -> Jet:
+    def contact(pitch: PitchCurve, part: Part) -> Jet:
         edge, start = part.contours[1 if pitch.is_ring else 0].curve(), pitch.curve.jet(middle, 1)
         at = edge.nearest(complex(start.value))
         way = np.sign((edge.tangent(at).value / start.d(1)).real)

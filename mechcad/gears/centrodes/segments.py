@@ -11,7 +11,7 @@ import shapely
 from mechcad.errors import GeometryError
 from mechcad.gears.centrodes.bodies import smooth_body
 from mechcad.gears.centrodes.centrodes import FARTHEST, CentrodePair
-from mechcad.gears.rolling import Pitch
+from mechcad.gears.rolling import PitchCurve
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.contour import xy
 from mechcad.geometry.curve import Curve
@@ -41,14 +41,14 @@ class SegmentLimits:
 class RollingSegment:
     """Both centrodes by the distance rolled, which runs from 0 to `length` as the input runs over `inputs`."""
 
-    fixed: Pitch
-    moving: Pitch
+    fixed: PitchCurve
+    moving: PitchCurve
     length: float
     inputs: Array
     rolled: Function
 
     @property
-    def pitches(self) -> tuple[Pitch, Pitch]:
+    def pitches(self) -> tuple[PitchCurve, PitchCurve]:
         return self.fixed, self.moving
 
     def carry(self, s: Array, points: Array | complex) -> Array:
@@ -109,7 +109,7 @@ def tracks_between(poles: CentrodePair, start: float, end: float) -> RollingSegm
     side = 1 if turning > 0 else -1  # the fixed curve bends away from the moving one, toward its own material
     first, second = (_once_round(curve.by_arc_length()) for curve in (fixed, moving))
     return RollingSegment(
-        Pitch(first, side), Pitch(second, -side), fixed.length, np.array([start, end]), fixed.arc_length
+        PitchCurve(first, side), PitchCurve(second, -side), fixed.length, np.array([start, end]), fixed.arc_length
     )
 
 

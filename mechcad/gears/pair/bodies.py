@@ -8,7 +8,7 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.gears.rolling import MeshError
-from mechcad.gears.teeth.teeth import Toothing
+from mechcad.gears.teeth.teeth import GearTeeth
 from mechcad.geometry import shapes
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array
@@ -33,7 +33,7 @@ class Blank:
     """What one gear is cut from. `own` holds the keys of its own table, which is `name`; `shared`, those of both."""
 
     name: str
-    teeth: Toothing
+    teeth: GearTeeth
     shared: ShaftMount
     own: ShaftMount
     wall: float | None
@@ -43,7 +43,7 @@ class Blank:
 
     def wheel(self) -> Gear:
         """Whole, or a sector whose ends lead down to a hub round its holes."""
-        room = float(abs(self.teeth.floor).min())
+        room = float(abs(self.teeth.root_points).min())
         mounting = self._mounting(self._overridden(self.shared), room)
         if self.teeth.pitch.curve.closed:
             return Gear(mounting.part(self.name, self.teeth.outline, self.output), mounting)
@@ -62,7 +62,7 @@ class Blank:
             ShaftMount(thickness=self.shared.thickness, bore=0, timing_mark=self.shared.timing_mark)
         )
         self._refuse("ring", {"thickness", "bolts", "timing_mark"})
-        mounting, inner = self._mounting(wheel, np.inf), float(abs(self.teeth.floor).max())
+        mounting, inner = self._mounting(wheel, np.inf), float(abs(self.teeth.root_points).max())
         radius = inner + self.rim
         if bolts := wheel.bolts:
             if bolts.circle < (least := 2 * (inner + mounting.wall) + bolts.diameter):
@@ -81,7 +81,7 @@ class Blank:
     def rack(self) -> Gear:
         """With a straight back, on the +x side."""
         self._refuse("rack", {"thickness", "timing_mark"})
-        wheel, floor = self._overridden(self.shared), self.teeth.floor
+        wheel, floor = self._overridden(self.shared), self.teeth.root_points
         back = floor.real.max() + self.rim
         corners = np.array([floor[-1], back + 1j * floor[-1].imag, back + 1j * floor[0].imag, floor[0]])
         outline = Outline([*self.teeth.edge, Contour.polyline(corners).curve()])
@@ -105,11 +105,11 @@ class Blank:
 
     def _ends(self) -> tuple[Array, float]:
         """Of an open edge, and the angle that it sweeps about the axis."""
-        floor = self.teeth.floor
+        floor = self.teeth.root_points
         swept = float(np.angle(floor[1:] / floor[:-1]).sum())
         if abs(swept) > TURN - 0.02:
             problem = f"with its end teeth the {self.name} sector would span {degrees(abs(swept))}"
-            raise MeshError(problem, cure="shorten the range, or use more teeth")
+            raise MeshError(problem, advice="shorten the range, or use more teeth")
         return floor[[0, -1]], swept
 
     def _closed(self, ends: Array, feet: Array, sweep: float) -> Outline:

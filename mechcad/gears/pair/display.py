@@ -89,7 +89,10 @@ class PairDisplay:
     def measured_plots(self, measured: MeshChecks) -> list[Plot]:
         angles = self.drive.angle_at(measured.run.s).value
         shown = angles <= self.drive.end + 1e-9
-        inputs, errors = np.degrees(angles[shown]), np.where(np.isfinite(measured.errors), measured.errors, np.nan)
+        inputs, errors = (
+            np.degrees(angles[shown]),
+            np.where(np.isfinite(measured.transmission_errors), measured.transmission_errors, np.nan),
+        )
         # The driver's forward flanks push the way that the pitch point moves through space, against rising s.
         series = {"driving": errors[0, shown], "overrunning": errors[1, shown]}
         play = np.where(np.isfinite(measured.run.play), measured.run.play, np.nan)[shown]

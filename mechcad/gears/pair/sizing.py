@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.form import Counts, ToothForm
+from mechcad.gears.form import SignedCounts, ToothForm, pitch_enlargement, tooth_form
 from mechcad.gears.pair.corners import eased
 from mechcad.gears.pair.kinematics import PairKinematics
 from mechcad.gears.pair.sources import Source
@@ -50,9 +50,9 @@ def sized(design: GearPair, source: Source, context: Context) -> PairSizes:
     drive = PairKinematics(design.arrangement, ratio, start, end, endless)
     drive = replace(drive, ratio=eased(drive, teeth, source.key, context))
     counts = _whole_counts(drive, teeth)
-    in_modules = np.pi * teeth * design._spread(counts) / drive.pace.total
+    in_modules = np.pi * teeth * pitch_enlargement(design, counts) / drive.pace.total
     module = _module(design, source, in_modules, units)
-    return PairSizes(replace(drive, distance=module * in_modules), module, design._form(module, units, counts))
+    return PairSizes(replace(drive, distance=module * in_modules), module, tooth_form(design, module, units, counts))
 
 
 def _require_one_ring(source: Source) -> None:
@@ -67,7 +67,7 @@ def _require_one_ring(source: Source) -> None:
         )
 
 
-def _whole_counts(drive: PairKinematics, teeth: int) -> Counts:
+def _whole_counts(drive: PairKinematics, teeth: int) -> SignedCounts:
     if drive.slides:
         return None
     first, second = teeth * TURN / drive.ratio.span, teeth * TURN / drive.ratio.total

@@ -9,14 +9,13 @@ import numpy as np
 
 from mechcad.errors import DesignError, GeometryError
 from mechcad.gears.checks import Gearing, MeshChecks
-from mechcad.gears.form import MOST_TEETH
-from mechcad.gears.limits import FORCE_ANGLE, JAMMING_FORCE_ANGLE
 from mechcad.gears.mesh import OVERRUN, GearMesh
 from mechcad.gears.pair.bodies import Blank, Gear
 from mechcad.gears.pair.display import PairDisplay
 from mechcad.gears.pair.sizing import PairSizes, sized
 from mechcad.gears.pair.sources import source_of
 from mechcad.gears.rolling import MeshError
+from mechcad.gears.spec import JAMMING_FORCE_ANGLE, MAX_TEETH
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import Motion
@@ -31,6 +30,7 @@ from mechcad.model.units import Units, degrees
 if TYPE_CHECKING:
     from mechcad.gears.design import GearPair
 
+FORCE_ANGLE = 60.0
 _LEAST_OMITTED = 6  # pitches that a range must leave unused, for a gear to be cut down to a sector
 
 
@@ -52,7 +52,7 @@ def solve_pair(design: GearPair, context: Context) -> Solution:
         measured = MeshChecks(mesh, parts, design.limits, context.units, sizes.where, gearing)
         checks = [*measured.checks(), force, *_wall_check(gears)]
     except GeometryError as error:
-        message = error.worded(sizes.where) if isinstance(error, MeshError) else str(error)
+        message = error.describe(sizes.where) if isinstance(error, MeshError) else str(error)
         return Solution([Check("teeth", "fail", message), force], figures, motion, (), display.scene(curves), plots)
     figures |= measured.figures()
     for gear, wheel in zip(gears, mesh.wheels, strict=True):
@@ -64,8 +64,8 @@ def solve_pair(design: GearPair, context: Context) -> Solution:
 def _pitch_curves(sizes: PairSizes, teeth: tuple[int, int]) -> tuple[Curve, Curve]:
     """A gear that closes is whole, unless the range leaves enough of it unused."""
     drive, pitch, (first, last) = sizes.drive, sizes.form.pitch, sizes.drive.ends
-    if last - first > (MOST_TEETH + 1e-6) * pitch:
-        raise DesignError(f"passes {(last - first) / pitch:.0f} teeth, and the limit is {MOST_TEETH}", "range")
+    if last - first > (MAX_TEETH + 1e-6) * pitch:
+        raise DesignError(f"passes {(last - first) / pitch:.0f} teeth, and the limit is {MAX_TEETH}", "range")
 
     def curve(body: Motion, count: float) -> Curve:
         if not drive.ratio.repeats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mechcad.gears.rolling import Pitch, PitchCoordinates
+from mechcad.gears.rolling import PitchCoordinates, PitchCurve
 from mechcad.gears.teeth.batch import Rows, last_holding
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import bracketed_newton
@@ -19,7 +19,7 @@ class Flanks(Rows):
     The parameter is the action: the distance from the pitch point along the line of action, rising toward the tip.
     """
 
-    pitch: Pitch
+    pitch: PitchCurve
     angle: float
     s: Array
     hand: Array
@@ -49,7 +49,7 @@ class Flanks(Rows):
         """How far the action goes from its start toward its end before the flank turns back in a cusp."""
 
         def advancing(rows: Array, action: Array) -> Array:
-            return np.asarray(np.sin(self.angle) + action * self.pitch.bend(self[rows].rolled(action)) > 0)
+            return np.asarray(np.sin(self.angle) + action * self.pitch.curvature(self[rows].rolled(action)) > 0)
 
         return last_holding(advancing, starts, ends, 4)
 
@@ -94,7 +94,7 @@ class Sides(Rows):
 class Lands(Rows):
     """Curves at a steady height over the pitch curve, with its own parameter: the tips, and the floors of the gaps."""
 
-    pitch: Pitch
+    pitch: PitchCurve
     height: Array
 
     def at(self, parameter: Jet) -> Jet:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mechcad.gears.form import ToothForm
-from mechcad.gears.rolling import Rolling
+from mechcad.gears.rolling import RollingPair
 from mechcad.gears.teeth.batch import spread
 from mechcad.gears.teeth.roots import Roots
 from mechcad.gears.teeth.tips import Tips
@@ -26,7 +26,7 @@ class MateEnvelope:
     Its bounds are points by side, path and step, with NaN for none. They are widened by the designed gap.
     """
 
-    rolling: Rolling
+    rolling: RollingPair
     form: ToothForm
     s: Array
     roots: Roots
@@ -74,7 +74,7 @@ class MateEnvelope:
     def _widened(self, side: Jet) -> Array:
         """From a jet that runs toward the tip."""
         outward = -side.d(1) / abs(side.d(1)) * self.tips.sides.flanks.inward[:, None]
-        return np.asarray(side.value + outward * self.form.gap)
+        return np.asarray(side.value + outward * self.form.flank_gap)
 
     def _fillet_envelope(self) -> Array:
         """A fillet touches its envelope when the pitch point is on its normal. The first guess is a rack's."""
@@ -93,7 +93,7 @@ class MateEnvelope:
         flanks, normal = self.tips.sides.flanks, corner[:, None] - self.rolling.second.curve(s)
         outward = -flanks.rising(0 * self.s) * flanks.inward
         normal = normal / abs(normal) * np.sign((normal * outward.conj()[:, None]).real)
-        return self._carried(s, corner[:, None] + normal * self.form.gap)
+        return self._carried(s, corner[:, None] + normal * self.form.flank_gap)
 
     def _second_envelope(self, s: Array) -> Array:
         """A flank touches an envelope whenever the pitch point is on its normal, as on a wavy curve it is again."""

@@ -13,10 +13,10 @@ from functools import cached_property
 import numpy as np
 
 from mechcad.gears.form import ToothForm
-from mechcad.gears.rolling import Rolling
+from mechcad.gears.rolling import RollingPair
 from mechcad.gears.teeth.batch import spread
 from mechcad.gears.teeth.mate_envelope import MateEnvelope
-from mechcad.gears.teeth.teeth import Toothing
+from mechcad.gears.teeth.teeth import GearTeeth
 from mechcad.gears.teeth.tip_interference import Intrusions
 from mechcad.gears.teeth.tips import tips_of
 from mechcad.geometry.jet import Array
@@ -26,7 +26,7 @@ _FLAT = 1e-4  # the bend, per module, that does not make a hollow
 _HOLLOW_FIRST = 1.0  # modules of flank more that the tooth on the hollower curve will give up, to spare its mate
 
 
-def relieved(rolling: Rolling, form: ToothForm, first: Toothing, second: Toothing) -> tuple[Toothing, Toothing]:
+def relieved(rolling: RollingPair, form: ToothForm, first: GearTeeth, second: GearTeeth) -> tuple[GearTeeth, GearTeeth]:
     one = _MatingFlanks.of(rolling, form, first, second, form.wheels[0].addendum)
     other = _MatingFlanks.of(rolling.swapped, form, second, first, form.wheels[1].addendum)
     if one is None or other is None:
@@ -40,10 +40,10 @@ def relieved(rolling: Rolling, form: ToothForm, first: Toothing, second: Toothin
 class _MatingFlanks:
     """The sides in `rows` of the first wheel, `own`, which meet the sides `opposite` of its mate at `s`."""
 
-    rolling: Rolling
+    rolling: RollingPair
     form: ToothForm
-    own: Toothing
-    mate: Toothing
+    own: GearTeeth
+    mate: GearTeeth
     addendum: float
     rows: Array
     opposite: Array
@@ -51,7 +51,7 @@ class _MatingFlanks:
 
     @classmethod
     def of(
-        cls, rolling: Rolling, form: ToothForm, own: Toothing, mate: Toothing, addendum: float
+        cls, rolling: RollingPair, form: ToothForm, own: GearTeeth, mate: GearTeeth, addendum: float
     ) -> _MatingFlanks | None:
         """Only the sides near a hollow. Where both curves are convex, the rack has made room already."""
         s, curve = own.flanks.s, own.pitch.curve
@@ -60,15 +60,15 @@ class _MatingFlanks:
             s = first + (s - first) % (curve.end - curve.start)
         opposite, reach = mate.facing(s, own.flanks.hand, form), 2 * form.module / np.tan(form.pressure_angle)
         around = spread(s - reach, s + reach)
-        hollow = np.minimum(rolling.first.bend(around), rolling.second.bend(around)) < -_FLAT / form.module
+        hollow = np.minimum(rolling.first.curvature(around), rolling.second.curvature(around)) < -_FLAT / form.module
         rows = np.flatnonzero(hollow.any(axis=1) & (opposite >= 0))
         return cls(rolling, form, own, mate, addendum, rows, opposite[rows], s[rows]) if len(rows) else None
 
     @cached_property
-    def clear_of_roots(self) -> Toothing:
+    def clear_of_roots(self) -> GearTeeth:
         return self._cut_back(self._roots)
 
-    def clashes(self, mate: Toothing) -> Intrusions:
+    def clashes(self, mate: GearTeeth) -> Intrusions:
         return self._intrusions(mate, MateEnvelope.of_teeth)
 
     def loss(self, clashes: Intrusions) -> Array:
@@ -76,11 +76,15 @@ class _MatingFlanks:
         tips, loss = self.own.tips[self.rows], np.full(len(self.own.bulges), np.inf)
         kept = np.minimum(self._roots.lowest, tips.action)
         lost = abs(tips.sides(kept) - tips.sides(np.minimum(clashes.lowest, kept)))
-        lost += _HOLLOW_FIRST * self.form.module * (self.rolling.first.bend(self.s) > self.rolling.second.bend(self.s))
+        lost += (
+            _HOLLOW_FIRST
+            * self.form.module
+            * (self.rolling.first.curvature(self.s) > self.rolling.second.curvature(self.s))
+        )
         loss[self.rows] = np.where(np.isfinite(clashes.lowest), lost, np.inf)
         return loss
 
-    def settled(self, clashes: Intrusions, loss: Array, mates_loss: Array) -> Toothing:
+    def settled(self, clashes: Intrusions, loss: Array, mates_loss: Array) -> GearTeeth:
         ours, theirs = loss[self.rows], mates_loss[self.opposite]
         if not (clashing := np.isfinite(np.minimum(ours, theirs))).any():
             return self.clear_of_roots
@@ -93,7 +97,7 @@ class _MatingFlanks:
     def _roots(self) -> Intrusions:
         return self._intrusions(self.mate, MateEnvelope.of_roots)
 
-    def _intrusions(self, mate: Toothing, bounds: Callable[[MateEnvelope], Array]) -> Intrusions:
+    def _intrusions(self, mate: GearTeeth, bounds: Callable[[MateEnvelope], Array]) -> Intrusions:
         tips, module, found = self.own.tips[self.rows], self.form.module, []
         # The mate's corner rightly touches the flank where their contact begins, so the search stops short of there.
         floor = np.maximum(self.own.roots.start[self.rows], -mate.tips.working_end[self.opposite]) + 0.3 * module
@@ -104,7 +108,7 @@ class _MatingFlanks:
             found.append(Intrusions.of(tips[block], floor[block], bounds(sweep), module))
         return Intrusions.stacked(found)
 
-    def _cut_back(self, intrusions: Intrusions) -> Toothing:
+    def _cut_back(self, intrusions: Intrusions) -> GearTeeth:
         own, module = self.own, self.form.module
         if not (struck := np.isfinite(intrusions.lowest)).any():
             return own

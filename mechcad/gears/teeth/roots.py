@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mechcad.gears.form import Proportions, ToothForm
-from mechcad.gears.rolling import Pitch
+from mechcad.gears.form import ToothForm, ToothProportions
+from mechcad.gears.rolling import PitchCurve
 from mechcad.gears.teeth.batch import Rows, spread
 from mechcad.gears.teeth.flanks import Flanks, Sides
 from mechcad.geometry.jet import Array, Jet
@@ -27,7 +27,7 @@ class Fillets(Rows):
     still and leaves an arc. The parameter is the slope against the pitch curve, from 0 on the floor to `end`.
     """
 
-    pitch: Pitch
+    pitch: PitchCurve
     hand: Array
     s: Array
     depth: Array
@@ -49,7 +49,7 @@ class Fillets(Rows):
         """Whether each is drawn without slowing toward a cusp or digging below the floor, as happens in a hollow."""
         slope, column = spread(0 * self.end, self.end), self[:, None]
         sweep = (column.depth / np.cos(slope) + column.radius) * column.lead / np.cos(slope) ** 2
-        advancing = (self.pitch.bend(column.rolled(slope)) * sweep > -column.radius / 2).all(axis=1)
+        advancing = (self.pitch.curvature(column.rolled(slope)) * sweep > -column.radius / 2).all(axis=1)
         center = replace(self, radius=0 * self.radius)(self.end)
         return np.asarray(advancing & (self.pitch.locate(center, self.s).height > -self.depth - 1e-6))
 
@@ -96,7 +96,7 @@ class Roots(Rows):
         return np.asarray(self.start > self.feet.junction)
 
 
-def roots_of(flanks: Flanks, form: ToothForm, wheel: Proportions) -> Roots:
+def roots_of(flanks: Flanks, form: ToothForm, wheel: ToothProportions) -> Roots:
     """For flanks in order along the pitch curve, the first facing backward."""
     level = np.zeros(len(flanks.s), int)
     middles = flanks.s + flanks.hand * (form.pitch - wheel.thickness) / 2

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mechcad.gears.form import Proportions, ToothForm
-from mechcad.gears.rolling import Pitch
+from mechcad.gears.form import ToothForm, ToothProportions
+from mechcad.gears.rolling import PitchCurve
 from mechcad.gears.teeth.flanks import Flanks, Lands, Sides
 from mechcad.gears.teeth.roots import Roots, roots_of
 from mechcad.gears.teeth.tips import Tips, tips_of
@@ -19,19 +19,19 @@ from mechcad.geometry.outline import Outline
 
 
 @dataclass(frozen=True, eq=False)
-class Toothing:
+class GearTeeth:
     """One wheel's teeth. Every array has two rows for each tooth, in the order of rising `s`.
 
     `bulges` are those of the arcs that relieve the tips, going up.
     """
 
-    pitch: Pitch
+    pitch: PitchCurve
     roots: Roots
     tips: Tips
     bulges: Array
 
     @classmethod
-    def generated(cls, pitch: Pitch, middles: Array, form: ToothForm, wheel: Proportions) -> Toothing:
+    def generated(cls, pitch: PitchCurve, middles: Array, form: ToothForm, wheel: ToothProportions) -> GearTeeth:
         """The teeth as the rack leaves them, centred on these places along the pitch curve."""
         hand = np.tile([-1.0, 1.0], len(middles))
         flanks = Flanks(pitch, form.pressure_angle, np.repeat(middles, 2) + hand * wheel.thickness / 2, hand)
@@ -58,7 +58,7 @@ class Toothing:
         return np.where((tooth >= 0) & (tooth < self.count), 2 * tooth + front, -1)
 
     @cached_property
-    def floor(self) -> Array:
+    def root_points(self) -> Array:
         """Points along the level of the floors of the gaps, from the first fillet's start to the last's."""
         fillets = self.roots.feet.fillets
         s = np.linspace(fillets.s[0], fillets.s[-1], 16 * self.count)

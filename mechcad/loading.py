@@ -11,7 +11,7 @@ from mechcad.errors import DesignError
 from mechcad.inputs.design_file import read_design
 from mechcad.kinds import KINDS
 from mechcad.model.design import Design
-from mechcad.model.overrides import overridden
+from mechcad.model.design_data import overridden
 from mechcad.model.spec import normalise_choice, suggestion
 
 

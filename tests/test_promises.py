@@ -8,7 +8,7 @@ import typer
 
 import mechcad
 from mechcad.cli import app
-from mechcad.model.toml_text import toml_text
+from mechcad.model.design_data import toml_text
 
 RELEASED = json.loads((Path(__file__).parent / "released" / "0.1.json").read_bytes())
 

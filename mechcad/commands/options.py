@@ -75,6 +75,6 @@ def chosen_sheet(size: str | None, spacing: str | None, labels: bool, units: Uni
 
 
 def output_folder(folder: Path | None, name: str) -> Path:
-    from mechcad.export.names import file_name
+    from mechcad.export.files import file_name
 
     return folder or Path("outputs", file_name(name))

@@ -107,7 +107,7 @@ def optimize(
 ) -> None:
     """Find the design with the best value of a figure that passes its checks."""
     from mechcad.commands.terminal import show
-    from mechcad.export.names import file_name
+    from mechcad.export.files import file_name
     from mechcad.variants import optimizing
     from mechcad.variants.base_design import Base
     from mechcad.variants.grid import read_range

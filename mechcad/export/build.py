@@ -4,8 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from mechcad.errors import DesignError, ExportError, GeometryError
-from mechcad.export.folder import replace_build
-from mechcad.export.names import file_name
+from mechcad.export.files import file_name, replace_build
 from mechcad.export.paths import paths_step
 from mechcad.export.report_json import RECORD, record_text
 from mechcad.export.step import assembly_step, part_step

@@ -22,6 +22,11 @@ class Cubic:
     poles: Array
     knots: Array
 
+    @property
+    def knot_sequence(self) -> Array:
+        """Each knot as often as it counts."""
+        return np.repeat(self.knots, [4, *[2] * (len(self.knots) - 2), 4])
+
 
 def fit_arcs(pieces: Pieces, tolerance: float, *, closed: bool) -> Contour:
     """Lines and arcs that follow the pieces, tangent to them at every joint. True arcs stay exact."""

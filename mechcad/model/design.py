@@ -15,13 +15,12 @@ from mechcad.errors import DesignError, GeometryError
 from mechcad.kinds import KINDS
 from mechcad.model.check import Check, Checks
 from mechcad.model.context import Context
+from mechcad.model.design_data import overridden, toml_text
 from mechcad.model.fixes import Fix, FixTrials
 from mechcad.model.output import FINEST, Output
-from mechcad.model.overrides import overridden
 from mechcad.model.result import Result
 from mechcad.model.solution import Solution
 from mechcad.model.spec import Spec, suggestion
-from mechcad.model.toml_text import toml_text
 from mechcad.model.units import INCHES, MILLIMETRES, Units
 from mechcad.model.validation import design_error
 

@@ -30,7 +30,8 @@ def location(matrix: Array) -> cq.Location:
 
 
 def assemble(name: str, members: Iterable[PlacedSolid]) -> cq.Assembly:
-    kernel, members = cadquery(), list(members)
+    kernel = cadquery()
+    members = list(members)
     assembly = kernel.Assembly(name=f"{name} assembly" if any(each.name == name for each in members) else name)
     for member in members:
         colour = kernel.Color(*(channel / 255 for channel in bytes.fromhex(member.colour[1:])))

@@ -10,9 +10,9 @@ def cadquery() -> Any:
     try:
         import cadquery
     except ImportError as error:
-        remedy = "install it with `apt-get install libgl1`" if "libGL" in str(error) else "reinstall mechcad with pip"
+        advice = "install it with `apt-get install libgl1`" if "libGL" in str(error) else "reinstall mechcad with pip"
         raise MechcadError(
-            f"solids need CadQuery, which did not load ({error}); {remedy}, "
+            f"solids need CadQuery, which did not load ({error}); {advice}, "
             "or leave out STEP and STL with --format dxf,csv,html"
         ) from None
     return cadquery

@@ -9,13 +9,17 @@ import numpy as np
 
 from mechcad.errors import GeometryError
 from mechcad.geometry.arcs import Arcs
-from mechcad.geometry.contour import SHORTEST
+from mechcad.geometry.contour import SHORTEST, xy
 from mechcad.geometry.fitting import Cubic, fit_cubics
 from mechcad.geometry.outline import GAP, Outline
 from mechcad.solids.kernel import cadquery
+from mechcad.solids.splines import spline_curve
 
 if TYPE_CHECKING:
     import cadquery as cq
+
+_VERTEX_TOLERANCE = 2e-7  # mm: twice the kernel's own precision
+_FULL_CIRCLE = 2 * np.pi - 1e-8  # an arc that sweeps this far is whole but for rounding
 
 
 def wire(outline: Outline, tolerance: float, z: float = 0.0) -> cq.Wire:
@@ -26,14 +30,18 @@ def wire(outline: Outline, tolerance: float, z: float = 0.0) -> cq.Wire:
     from OCP.gp import gp_Pnt
     from OCP.TopoDS import TopoDS_Vertex, TopoDS_Wire
 
-    ends, circles, cubics = outline.batch.whole, outline.batch.circles, fit_cubics(outline.batch, tolerance / 4)
+    ends = outline.batch.whole
+    circles = outline.batch.circles
+    cubics = fit_cubics(outline.batch, tolerance / 4)
     kept = np.flatnonzero(abs(np.diff(ends.points)).sum(axis=1) > SHORTEST)
     gaps = abs(ends.start[kept] - np.roll(ends.end[kept], 1))
     if gaps.max() > 10 * GAP:
         raise GeometryError(f"an outline has a gap of {gaps.max():.4g} mm")
-    builder, vertices, chain = BRep_Builder(), [TopoDS_Vertex() for _ in kept], TopoDS_Wire()
+    builder = BRep_Builder()
+    vertices = [TopoDS_Vertex() for _ in kept]
+    chain = TopoDS_Wire()
     for vertex, point, gap in zip(vertices, ends.start[kept], gaps, strict=True):
-        builder.MakeVertex(vertex, gp_Pnt(point.real, point.imag, z), 2e-7 + 1.5 * gap)
+        builder.MakeVertex(vertex, gp_Pnt(point.real, point.imag, z), _VERTEX_TOLERANCE + 1.5 * gap)
     builder.MakeWire(chain)
     for k, start, end in zip(kept.tolist(), vertices, [*vertices[1:], vertices[0]], strict=True):
         curve, last = _spline(cubics[k], z) if k in cubics else _arc(circles[k], z)
@@ -49,31 +57,24 @@ def _arc(arc: Arcs, z: float) -> tuple[Any, float]:
     from OCP.Geom import Geom_Circle, Geom_Line
     from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt
 
-    start, tangent, bend = complex(arc.start), complex(arc.tangent), float(arc.curvature)
-    if not bend:
+    start = complex(arc.start)
+    tangent = complex(arc.tangent)
+    curvature = float(arc.curvature)
+    if not curvature:
         return Geom_Line(gp_Pnt(start.real, start.imag, z), gp_Dir(tangent.real, tangent.imag, 0)), float(arc.length)
-    spoke = -1j * tangent / bend
+    spoke = -1j * tangent / curvature
     center = complex(np.round(start - spoke, 9))
-    axes = gp_Ax2(gp_Pnt(center.real, center.imag, z), gp_Dir(0, 0, np.sign(bend)), gp_Dir(spoke.real, spoke.imag, 0))
+    axes = gp_Ax2(
+        gp_Pnt(center.real, center.imag, z), gp_Dir(0, 0, np.sign(curvature)), gp_Dir(spoke.real, spoke.imag, 0)
+    )
     sweep = abs(float(arc.sweep))
-    return Geom_Circle(axes, round(abs(spoke), 9)), 2 * np.pi if sweep > 2 * np.pi - 1e-8 else sweep
+    return Geom_Circle(axes, round(abs(spoke), 9)), 2 * np.pi if sweep > _FULL_CIRCLE else sweep
 
 
 def _spline(cubic: Cubic, z: float) -> tuple[Any, float]:
-    from OCP.Geom import Geom_BSplineCurve
-    from OCP.gp import gp_Pnt
-    from OCP.TColgp import TColgp_Array1OfPnt
-    from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
-
-    count = len(cubic.knots)
-    poles = TColgp_Array1OfPnt(1, len(cubic.poles))
-    knots, repeats = TColStd_Array1OfReal(1, count), TColStd_Array1OfInteger(1, count)
-    for k, pole in enumerate(cubic.poles.tolist(), 1):
-        poles.SetValue(k, gp_Pnt(pole.real, pole.imag, z))
-    for k, knot in enumerate(cubic.knots.tolist(), 1):
-        knots.SetValue(k, knot)
-        repeats.SetValue(k, 4 if k in (1, count) else 2)
-    return Geom_BSplineCurve(poles, knots, repeats, 3), float(cubic.knots[-1])
+    """A spline that starts at parameter 0, and the parameter at which it ends."""
+    poles = np.insert(xy(cubic.poles), 2, z, axis=1)
+    return spline_curve(poles, cubic.knot_sequence), float(cubic.knots[-1])
 
 
 def face(outline: Outline, holes: Sequence[Outline], tolerance: float, z: float = 0.0) -> cq.Face:

@@ -15,7 +15,7 @@ import numpy as np
 from mechcad.inputs.design_file import read_design
 from mechcad.loading import class_for, locate
 from mechcad.model.design import Design
-from mechcad.model.overrides import overridden
+from mechcad.model.design_data import overridden
 from mechcad.model.spec import Spec, normalise_choice
 from mechcad.model.units import INCHES, MILLIMETRES, Units
 

@@ -15,7 +15,7 @@ from typing import TypeVar
 import joblib
 
 from mechcad.errors import DesignError
-from mechcad.export.folder import uninterrupted
+from mechcad.export.files import uninterrupted
 
 Work = TypeVar("Work")
 Done = TypeVar("Done")

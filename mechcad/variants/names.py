@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from mechcad.export.names import file_name
+from mechcad.export.files import file_name
 from mechcad.variants.base_design import Values
 
 SHEETS = "sheets"

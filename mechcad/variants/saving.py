@@ -4,9 +4,9 @@ from collections.abc import Collection
 from pathlib import Path
 
 from mechcad.errors import ExportError
-from mechcad.export.one_file import replace_file
+from mechcad.export.files import replace_file
 from mechcad.inputs.design_edit import rewritten
-from mechcad.model.toml_text import toml_text
+from mechcad.model.design_data import toml_text
 from mechcad.variants.base_design import Base
 from mechcad.variants.sources import Sources, paths_from
 

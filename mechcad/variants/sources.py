@@ -14,7 +14,7 @@ from mechcad.errors import DesignError, MechcadError
 from mechcad.inputs.design_file import read_design
 from mechcad.inputs.text import read_bytes
 from mechcad.model.context import Context
-from mechcad.model.texts import possible_paths
+from mechcad.model.design_data import possible_paths
 from mechcad.variants.base_design import Base
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mechcad.errors import ExportError
-from mechcad.export.folder import replace_build
+from mechcad.export.files import replace_build
 from mechcad.variants.names import PAGE, RECORD, SHEETS, TABLE
 from mechcad.variants.outcome import Outcome, Stamp
 from mechcad.variants.sources import file_digest

@@ -10,7 +10,7 @@ from typing import Any
 
 from mechcad.errors import DesignError
 from mechcad.export.build import chosen_formats, wants_parts
-from mechcad.export.names import file_name
+from mechcad.export.files import file_name
 from mechcad.model.design import Design
 from mechcad.model.spec import normalise_choice
 from mechcad.sheets.footprint import footprint

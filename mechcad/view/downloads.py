@@ -5,7 +5,7 @@ import zipfile
 from pathlib import PurePosixPath
 
 from mechcad.export.build import DEFAULT_FORMATS, FORMATS, build_files
-from mechcad.export.names import file_name
+from mechcad.export.files import file_name
 from mechcad.model.result import Result
 
 

@@ -13,8 +13,8 @@ from mechcad.export.report.page import report_html
 from mechcad.inputs.design_file import read_design
 from mechcad.loading import from_data
 from mechcad.model.design import Design
+from mechcad.model.design_data import possible_paths
 from mechcad.model.result import Result
-from mechcad.model.texts import possible_paths
 from mechcad.view import saving
 from mechcad.view.downloads import Downloads
 from mechcad.view.fields import Field, fields

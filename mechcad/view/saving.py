@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mechcad.errors import ExportError
-from mechcad.export.one_file import replace_file
+from mechcad.export.files import replace_file
 from mechcad.inputs.design_edit import rewritten
 from mechcad.inputs.design_file import read_design
 from mechcad.inputs.text import read_bytes
 from mechcad.loading import load
-from mechcad.model.overrides import overridden
+from mechcad.model.design_data import overridden
 
 
 def edited(path: Path, changes: Mapping[str, float | str]) -> bytes:

@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 import mechcad
-from mechcad.export.folder import replace_build
-from mechcad.export.names import file_name
+from mechcad.export.files import file_name, replace_build
 from mechcad.export.table import rows_csv
 
 OLD = {"a.dxf": b"old a", "b.dxf": b"old b", "report.json": b'{"files": ["a.dxf", "b.dxf", "report.json"]}'}
@@ -66,7 +65,7 @@ def test_a_full_disk_at_any_step_leaves_the_last_build_whole(folder, monkeypatch
 KILLED = f"""
 import os, sys
 from pathlib import Path
-from mechcad.export.folder import replace_build
+from mechcad.export.files import replace_build
 method, left = sys.argv[2], [int(sys.argv[3])]
 real = getattr(Path, method)
 def dying(*arguments):

@@ -10,8 +10,8 @@ from mechcad.export.report.tables import short_tables
 from mechcad.export.report.templates import environment
 from mechcad.model.body import Body
 from mechcad.model.check import worst_first
+from mechcad.model.design_data import toml_text
 from mechcad.model.solved import SolvedDesign
-from mechcad.model.toml_text import toml_text
 from mechcad.version import __version__
 
 

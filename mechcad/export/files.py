@@ -1,30 +1,57 @@
-"""Replaces one whole build in an output folder by another, and touches nothing else there.
-
-New files are first written in full to a staging folder inside the output folder. The old build is then moved
-aside and the new one moved in, with report.json last. If that is cut short, it is undone: at once, or after a
-kill by the next build.
-"""
+"""Writes files so that nothing is lost: under safe names, and each file or each whole build in one step."""
 
 import json
+import re
 import shutil
 import signal
+import tempfile
 import threading
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mechcad.errors import ExportError
-from mechcad.export.names import file_name
 from mechcad.export.report_json import RECORD
 
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _STAGING = ".mechcad-staging"
+
+
+def file_name(name: str) -> str:
+    """A user's name as a file name that is safe on every system, and stays in its folder. Any script will do."""
+    safe = re.sub(r'[<>:"/\\|?*\x00-\x1f\x7f]', "_", name).encode(errors="replace")[:150].decode(errors="ignore")
+    safe = safe.replace("?", "_").strip(" .") or "_"
+    return f"_{safe}" if _RESERVED.match(safe) else safe
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Writes one file in one step, so that a full disk cannot leave half of it. It keeps its permissions."""
+    target = path.resolve()
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".mechcad-", dir=target.parent) as folder:
+            new = Path(folder, target.name)
+            new.write_bytes(content)
+            if target.exists():
+                shutil.copymode(target, new)
+            new.replace(target)
+    except OSError as error:
+        raise ExportError(f"cannot write {path}: {error.strerror}; nothing was changed") from None
 
 
 def replace_build(
     folder: Path, files: Mapping[str, bytes], sources: Collection[Path] = (), record: str = RECORD
 ) -> None:
-    """`files[record]` is JSON that lists the build under "files". `sources` are inputs, which are never lost."""
-    staging, created = folder / _STAGING, [each for each in (folder, *folder.parents) if not each.exists()]
+    """Replaces the whole build in an output folder by another, and touches nothing else there.
+
+    `files[record]` is JSON that lists the build under "files". `sources` are inputs, which are never lost.
+
+    The new files are first written in full to a staging folder inside the output folder. The old build is then moved
+    aside and the new one moved in, with the record last. If that is cut short, it is undone: at once, or after a kill
+    by the next build.
+    """
+    staging = folder / _STAGING
+    created = [each for each in (folder, *folder.parents) if not each.exists()]
     try:
         _undo(folder)
         previous = [name for name in _listed(folder / record) if (folder / name).resolve() not in sources]

@@ -1,10 +1,31 @@
-"""Sets values in a design's tables by dotted keys."""
+"""A design as plain dicts and lists: changing it by dotted keys, finding the files that it names, and its TOML text."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from mechcad.errors import DesignError
 from mechcad.model.spec import as_tables, normalise_choice, without_arrays
+
+_WORDS = ("name", "kind", "type", "law")  # keys whose text is never a path, even if a file happens to be called so
+_SHORT_LIST = re.compile(r'\[\n((?: +(?:[-+.\w]+|"[\w-]*"),\n)+) *\]')
+
+
+def possible_paths(data: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Each text that could be a path, after its dotted key. The file need not exist."""
+    if isinstance(data, str):
+        yield key, data
+    elif isinstance(data, dict | list):
+        for step, each in data.items() if isinstance(data, dict) else enumerate(data):
+            if step not in _WORDS:
+                yield from possible_paths(each, f"{key}.{step}".removeprefix("."))
+
+
+def toml_text(tables: Mapping[str, Any]) -> str:
+    """The text of a design file, with each point or other innermost list of numbers or names, on one line."""
+    import tomli_w
+
+    return _SHORT_LIST.sub(lambda found: f"[{' '.join(found[1].split()).rstrip(',')}]", tomli_w.dumps(tables))
 
 
 def overridden(

@@ -13,7 +13,7 @@ from mechcad.geometry.calculus import rescaled
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.search import grid, merged
 from mechcad.inputs.file_curve import FileCurve
-from mechcad.inputs.formula import Constant, formula_in, function_of
+from mechcad.inputs.formula import Constant, compile_formula, formula_in
 from mechcad.model.context import Context
 from mechcad.model.spec import LARGEST, Length, Number, Point, Spec, tagged
 
@@ -76,7 +76,7 @@ class Polar(Spec):
 
     def curve(self, context: Context, key: str) -> Curve:
         start, end = np.radians(_rising(self.range, key))
-        curve = shapes.polar(*function_of(self.r, "theta", start, end, f"{key}.r"))
+        curve = shapes.polar(*compile_formula(self.r, "theta", start, end, f"{key}.r"))
         return _sound(curve.placed(context.units.millimetres, complex(*self.center)), key)
 
 
@@ -93,8 +93,8 @@ class Parametric(Spec):
 
     def curve(self, context: Context, key: str) -> Curve:
         start, end = _rising(self.range, key)
-        x, x_breaks = function_of(self.x, "t", start, end, f"{key}.x")
-        y, y_breaks = function_of(self.y, "t", start, end, f"{key}.y")
+        x, x_breaks = compile_formula(self.x, "t", start, end, f"{key}.x")
+        y, y_breaks = compile_formula(self.y, "t", start, end, f"{key}.y")
         curve = Curve.over(lambda t, order: x(t, order) + y(t, order) * 1j, merged(x_breaks, y_breaks))
         return _sound(curve.placed(context.units.millimetres), key)
 
@@ -114,7 +114,7 @@ class Natural(Spec):
 
     def curve(self, context: Context, key: str) -> Curve:
         unit = context.units.millimetres
-        bend, breaks = function_of(self.curvature, "s", 0, self.length / unit, f"{key}.curvature")
+        bend, breaks = compile_formula(self.curvature, "s", 0, self.length / unit, f"{key}.curvature")
         if abs(bend(grid(breaks), 0).value).mean() * breaks[-1] > 2 * np.pi * _MOST_TURNS:
             raise DesignError(
                 f"turns the curve more than {_MOST_TURNS} times; it is 1 over a radius", f"{key}.curvature"

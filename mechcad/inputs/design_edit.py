@@ -13,7 +13,7 @@ from mechcad.errors import DesignError
 from mechcad.inputs.design_file import design_text
 
 
-def rewritten(path: Path, tables: dict[str, Any]) -> str | None:
+def rewrite_design(path: Path, tables: dict[str, Any]) -> str | None:
     """The file's text, changed to state `tables`; None if that cannot be done.
 
     A name that only came from the file's own name is left out, as it was in the file.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mechcad.errors import ExportError
 from mechcad.export.files import replace_file
-from mechcad.inputs.design_edit import rewritten
+from mechcad.inputs.design_edit import rewrite_design
 from mechcad.model.design_data import toml_text
 from mechcad.variants.base_design import Base
 from mechcad.variants.sources import Sources, paths_from
@@ -24,5 +24,5 @@ def save_design(base: Base, sources: Collection[Path], file: Path) -> None:
     """The paths to its `sources` are made to lead from its new folder."""
     check_target(base, file)
     tables = base.changed(paths_from(base, sources, file.parent)).data
-    text = (base.source and rewritten(base.source, tables)) or toml_text(tables)
+    text = (base.source and rewrite_design(base.source, tables)) or toml_text(tables)
     replace_file(file, text.encode())

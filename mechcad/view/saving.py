@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mechcad.errors import ExportError
 from mechcad.export.files import replace_file
-from mechcad.inputs.design_edit import rewritten
+from mechcad.inputs.design_edit import rewrite_design
 from mechcad.inputs.design_file import read_design
 from mechcad.inputs.text import read_bytes
 from mechcad.loading import load
@@ -15,7 +15,7 @@ from mechcad.model.design_data import overridden
 
 def edited(path: Path, changes: Mapping[str, float | str]) -> bytes:
     """The file with the changes made, as UTF-8."""
-    text = rewritten(path, overridden(read_design(path), changes, lambda: load(path)._in_full()))
+    text = rewrite_design(path, overridden(read_design(path), changes, lambda: load(path)._in_full()))
     if text is None:
         raise ExportError(f"the layout of {path.name} cannot be kept; change it in an editor")
     return text.replace("\n", "\r\n" if b"\r" in read_bytes(path) else "\n").encode()

@@ -4,7 +4,7 @@ from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 from mechcad.errors import DesignError
-from mechcad.inputs.formula import PoleError, function_of
+from mechcad.inputs.formula import PoleError, compile_formula
 from mechcad.inputs.formula.parser import DEEPEST, LONGEST
 
 X = np.linspace(0.1, 0.9, 9)
@@ -31,12 +31,12 @@ CLOSED_FORMS = {
 
 @pytest.mark.parametrize("text", CLOSED_FORMS)
 def test_values_and_slopes(text):
-    jet = function_of(text, "x", 0.1, 0.9, "key")[0](X, 1)
+    jet = compile_formula(text, "x", 0.1, 0.9, "key")[0](X, 1)
     assert np.array([jet.value, jet.d(1)]) == approx(np.array(CLOSED_FORMS[text]), abs=1e-12)
 
 
 def test_kinks_become_breaks():
-    assert function_of("abs(x - 0.25) + max(x, 0.7)", "x", 0, 1, "key")[1] == approx([0, 0.25, 0.7, 1])
+    assert compile_formula("abs(x - 0.25) + max(x, 0.7)", "x", 0, 1, "key")[1] == approx([0, 0.25, 0.7, 1])
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_kinks_become_breaks():
 )
 def test_a_faulty_formula_says_why(text, cause):
     with pytest.raises(DesignError, match=cause):
-        function_of(text, "x", 0, 1, "key")
+        compile_formula(text, "x", 0, 1, "key")
 
 
 @pytest.mark.parametrize(
@@ -73,12 +73,12 @@ def test_a_faulty_formula_says_why(text, cause):
 def test_a_formula_is_never_code(tmp_path, monkeypatch, text):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(DesignError):
-        function_of(text, "x", 0, 1, "key")
+        compile_formula(text, "x", 0, 1, "key")
     assert not list(tmp_path.iterdir())
 
 
 def test_the_deepest_formula_allowed_works():
-    function, _ = function_of("+".join(["x"] * DEEPEST), "x", 0, 1, "key")
+    function, _ = compile_formula("+".join(["x"] * DEEPEST), "x", 0, 1, "key")
     assert function(X, 0).value == approx(DEEPEST * X)
 
 
@@ -100,7 +100,7 @@ FORMULAS = st.recursive(st.sampled_from(["x", "x", "0", "0.5", "2", "pi", "1e300
 @given(FORMULAS | st.text("x01.e+-*/^(), \n\\'π", max_size=12) | st.text(max_size=8))
 def test_any_text_gives_finite_values_or_a_design_error(text):
     try:
-        function, breaks = function_of(text, "x", -1, 2, "key")
+        function, breaks = compile_formula(text, "x", -1, 2, "key")
     except DesignError as error:
         assert error.problem
     else:
@@ -110,8 +110,8 @@ def test_any_text_gives_finite_values_or_a_design_error(text):
 
 def test_a_pole_has_its_own_class_of_error():
     with pytest.raises(PoleError) as caught:
-        function_of("tan(2*x)", "x", 0, 1, "law")
+        compile_formula("tan(2*x)", "x", 0, 1, "law")
     assert caught.value.key == "law"
     with pytest.raises(DesignError) as caught:
-        function_of("sqrt(-1 - x)", "x", 0, 1, "law")
+        compile_formula("sqrt(-1 - x)", "x", 0, 1, "law")
     assert not isinstance(caught.value, PoleError)

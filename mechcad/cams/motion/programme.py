@@ -100,7 +100,7 @@ class _Reader:
         if {"u", along} <= used:
             raise DesignError(f"use either u or {along}, not both", key)
         variable, end = (along, reach) if along in used else ("u", 1.0)
-        law = Law(*formula.over(variable, 0, end, key))
+        law = Law(*formula.as_function(variable, 0, end, key))
         ends = law(law.breaks[[0, -1]], 1)
         for at, value, slope in zip((0, end), ends.value, ends.d(1), strict=True):
             if not np.isfinite(value) or np.isinf(slope):

@@ -11,7 +11,7 @@ from mechcad.gears.centrodes.rod import rod_glide
 from mechcad.gears.centrodes.rod_motion import RodMotion
 from mechcad.geometry.motion import Motion
 from mechcad.geometry.search import merged
-from mechcad.inputs.formula import function_of
+from mechcad.inputs.formula import compile_formula
 from mechcad.linkages.source import solve_source
 from mechcad.model.context import Context
 from mechcad.model.spec import suggestion
@@ -39,6 +39,7 @@ def _posed(pose: PoseFormulas, unit: float) -> Motion:
     if pose.range[1] - pose.range[0] < 1e-9:
         raise DesignError("must run from a smaller value to a larger one", "pose.range")
     (x, y, angle), breaks = zip(
-        *(function_of(getattr(pose, key), "t", *pose.range, f"pose.{key}") for key in ("x", "y", "angle")), strict=True
+        *(compile_formula(getattr(pose, key), "t", *pose.range, f"pose.{key}") for key in ("x", "y", "angle")),
+        strict=True,
     )
     return Motion.of(lambda t, order: (x(t, order) + y(t, order) * 1j) * unit, angle, merged(*breaks))

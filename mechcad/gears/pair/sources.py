@@ -14,7 +14,7 @@ from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.periodic import TURN, PeriodicFunction
 from mechcad.geometry.search import grid
-from mechcad.inputs.formula import function_of
+from mechcad.inputs.formula import compile_formula
 from mechcad.inputs.tabulated import Tabulated
 from mechcad.linkages.source import solve_source
 from mechcad.model.context import Context
@@ -75,7 +75,7 @@ def _sector(design: GearPair) -> Array | None:
 def _formula(text: str, key: str, design: GearPair, context: Context) -> PeriodicFunction:
     ends = _sector(design)
     start, end = (0, TURN) if ends is None else ends
-    stated = PeriodicFunction(*function_of(text, "phi", start, end, key), repeats=ends is None)
+    stated = PeriodicFunction(*compile_formula(text, "phi", start, end, key), repeats=ends is None)
     return stated.mapped(lambda value: value * context.units.millimetres) if design.arrangement == "rack" else stated
 
 

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.search import grid, maxima, merged, roots
-from mechcad.inputs.formula.parser import parsed, shortened
+from mechcad.inputs.formula.parser import parsed, shorten_text
 from mechcad.inputs.formula.tree import Node, divisors, switches
 from mechcad.model.spec import Number
 
@@ -40,7 +40,7 @@ class Formula:
         with np.errstate(all="ignore"):
             return self.tree.jet(values, first.order) + np.zeros(first.value.shape)
 
-    def over(self, variable: str, start: float, end: float, key: str) -> tuple[Function, Array]:
+    def as_function(self, variable: str, start: float, end: float, key: str) -> tuple[Function, Array]:
         """The formula as a function of its one variable, and its breaks: both ends, and any kinks.
 
         It is refused if it has a pole, or no real value, anywhere from `start` to `end`.
@@ -50,7 +50,7 @@ class Formula:
             return lambda t, order: Formula(self.text, node)(**{variable: Jet.variable(t, order)})
 
         def describe(problem: str, at: float) -> str:
-            return f"{shortened(self.text)!r} {problem} at {variable} = {round(at, 6) + 0:g}"
+            return f"{shorten_text(self.text)!r} {problem} at {variable} = {round(at, 6) + 0:g}"
 
         function, ends = bound(self.tree), np.array([start, end], float)
         for divisor in map(bound, dict.fromkeys(divisors(self.tree))):
@@ -83,6 +83,6 @@ Constant = Annotated[Number, BeforeValidator(_evaluated, json_schema_input_type=
 """A number that may be written as a formula, such as "2*pi"."""
 
 
-def function_of(text: str, variable: str, start: float, end: float, key: str) -> tuple[Function, Array]:
+def compile_formula(text: str, variable: str, start: float, end: float, key: str) -> tuple[Function, Array]:
     """A formula of one variable as a function that is finite from `start` to `end`, and its breaks."""
-    return Formula.parse(text, variable).over(variable, start, end, key)
+    return Formula.parse(text, variable).as_function(variable, start, end, key)

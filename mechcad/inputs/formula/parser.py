@@ -29,7 +29,7 @@ def parsed(text: str, variables: Sequence[str]) -> Node:
     return _node(_syntax(text), variables, 0)
 
 
-def shortened(text: str) -> str:
+def shorten_text(text: str) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
@@ -57,7 +57,7 @@ def _syntax(text: str) -> ast.expr:
             hint = "write * for every product, as in 2*x"
         else:
             hint = "use numbers, + - * / ^, brackets and functions such as sin(x)"
-        raise DesignError(f"{shortened(text)!r} is not a formula; {hint}") from None
+        raise DesignError(f"{shorten_text(text)!r} is not a formula; {hint}") from None
 
 
 def _node(source: ast.expr, variables: Sequence[str], depth: int) -> Node:
@@ -76,7 +76,7 @@ def _node(source: ast.expr, variables: Sequence[str], depth: int) -> Node:
             if name in FUNCTIONS:
                 raise DesignError(f"{name} is a function; write its argument in brackets, as in {name}(x)")
             raise DesignError(
-                f"{shortened(written)!r} is not known in this formula; {suggestion(name, [*variables, *_CONSTANTS])}"
+                f"{shorten_text(written)!r} is not known in this formula; {suggestion(name, [*variables, *_CONSTANTS])}"
             )
         case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
             head, sources = type(op), [left, right]
@@ -86,7 +86,7 @@ def _node(source: ast.expr, variables: Sequence[str], depth: int) -> Node:
             head = re.sub("^arc", "a", written.lower())
             if head not in FUNCTIONS:
                 hint = "write * for a product" if head in (*variables, *_CONSTANTS) else suggestion(head, FUNCTIONS)
-                raise DesignError(f"{shortened(written)!r} is not a function; {hint}")
+                raise DesignError(f"{shorten_text(written)!r} is not a function; {hint}")
             if len(sources) != (wanted := 2 if head in _TWO_ARGUMENTS else 1):
                 raise DesignError(
                     f"{head} takes {wanted} argument{'s' * (wanted - 1)}; a decimal is written with a point"

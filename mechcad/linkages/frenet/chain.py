@@ -17,7 +17,7 @@ from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.motion import Motion, Pose
 from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import grid, merged, minimum
-from mechcad.inputs.formula import function_of
+from mechcad.inputs.formula import compile_formula
 from mechcad.linkages.frenet.guide import STILL, Guide, still_spans
 from mechcad.linkages.frenet.tangent import Tangent
 from mechcad.model.units import Units
@@ -119,5 +119,5 @@ def _of_distance(
     """A constant, or `factor` times a formula in the design's unit, as a function of millimetres; and its kinks."""
     if not isinstance(stated, str):
         return polynomial([stated]), np.array(ends)
-    function, kinks = function_of(stated, "s", ends[0] / unit, ends[1] / unit, key)
+    function, kinks = compile_formula(stated, "s", ends[0] / unit, ends[1] / unit, key)
     return rescaled(function, unit, factor), kinks * unit

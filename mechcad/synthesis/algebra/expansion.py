@@ -9,7 +9,7 @@ from fractions import Fraction
 from math import prod
 
 from mechcad.errors import DesignError
-from mechcad.inputs.formula import Formula, Node, shortened
+from mechcad.inputs.formula import Formula, Node, shorten_text
 from mechcad.synthesis.algebra.polynomial import PLANE, Polynomial, exact
 
 HIGHEST_DEGREE = 8
@@ -24,7 +24,7 @@ def difference(text: str, *variables: str) -> Node:
     """An equation's left side less its right. One with no equals sign is equal to zero."""
     sides = text.replace("==", "=").split("=")
     if len(sides) > 2 or not all(side.strip() for side in sides) or {"<", ">"} & set(text):
-        raise DesignError(f"{shortened(text)!r} is not an equation; write two sides with one = between them")
+        raise DesignError(f"{shorten_text(text)!r} is not an equation; write two sides with one = between them")
     return Node(ast.Sub, tuple(Formula.parse(side.strip(), *variables).tree for side in (*sides, "0")[:2]))
 
 
@@ -141,8 +141,8 @@ class Expansion:
             case ast.Pow, (base, Node(float() as power)) if exact(power).denominator <= 4:
                 return self._root(self._ratio(base), exact(power))
         raise DesignError(
-            f"{shortened(written(node))!r} is not algebraic: x and y may be added, multiplied, divided and raised to "
-            'powers. Give any other curve as curve = { type = "parametric", ... }'
+            f"{shorten_text(written(node))!r} is not algebraic: x and y may be added, multiplied, divided and raised "
+            'powers. Give any other curve as curve = { type = "to parametric", ... }'
         )
 
     def _root(self, inside: _Ratio, power: Fraction) -> _Ratio:

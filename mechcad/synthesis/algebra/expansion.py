@@ -142,7 +142,7 @@ class Expansion:
                 return self._root(self._ratio(base), exact(power))
         raise DesignError(
             f"{shorten_text(written(node))!r} is not algebraic: x and y may be added, multiplied, divided and raised "
-            'powers. Give any other curve as curve = { type = "to parametric", ... }'
+            'to powers. Give any other curve as curve = { type = "parametric", ... }'
         )
 
     def _root(self, inside: _Ratio, power: Fraction) -> _Ratio:

@@ -13,7 +13,7 @@ from mechcad.geometry.calculus import antiderivative, composed, inverse
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.periodic import Cycle
 from mechcad.geometry.search import bracketed_newton, grid, maxima, merged, minimum
-from mechcad.geometry.singularities import CORNER_TURN, knots, one_sided_limits, speed_extrema, turn_between
+from mechcad.geometry.singularities import CORNER_TURN, knots, limit_step, one_sided_limits, speed_extrema, turn_between
 
 _CLOSING_GAP = 1e-7  # ends that are nearer than this fraction of a curve's size meet; the rest is rounding
 _MIN_JUMP = 1e-3  # mm; the pieces of a drawing may miss each other by less, and still be one curve
@@ -113,7 +113,10 @@ class Curve:
         """The breaks at which the direction turns by more than an angle, or the curve itself jumps."""
         at, before, after = one_sided_limits(self.jet, self.breaks, 1, repeats=self.closed)
         turns = turn_between(before.d(1), after.d(1))
-        return np.asarray(at[(abs(turns) > min_turn) | (abs(after.value - before.value) > _MIN_JUMP)])
+        # A curve that does not jump still moves between its two limits. Twice that distance is allowed.
+        travel = 2 * limit_step(self.breaks) * abs(after.d(1))
+        jumps = abs(after.value - before.value) > _MIN_JUMP + 2 * travel
+        return np.asarray(at[(abs(turns) > min_turn) | jumps])
 
     def cusps(self, speed_fraction: float = 1e-3, count: int = 4096) -> Array:
         """The parameters between the breaks at which the speed falls below a fraction of its mean."""

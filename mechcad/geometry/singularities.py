@@ -64,10 +64,20 @@ def discontinuities(function: Function, breaks: Array, order: int, *, repeats: b
     return found
 
 
-def one_sided_limits(function: Function, breaks: Array, order: int, *, repeats: bool) -> tuple[Array, Jet, Jet]:
-    """The breaks at which two spans join, and the function just before each of them and just after."""
+def limit_step(breaks: Array) -> float:
+    """How far from a break its one-sided limits are taken."""
+    return float(_MAX_STEP * np.diff(breaks).min())
+
+
+def one_sided_limits(
+    function: Function, breaks: Array, order: int, *, repeats: bool, step: float | None = None
+) -> tuple[Array, Jet, Jet]:
+    """The breaks at which two spans join, and the function just before each of them and just after.
+
+    Breaks that were found by a search are less exact, and may need a longer `step` than `limit_step`.
+    """
     at = breaks[:-1] if repeats else breaks[1:-1]
-    step = _MAX_STEP * np.diff(breaks).min()
+    step = step or limit_step(breaks)
     return at, function(at - step, order), function(at + step, order)
 
 

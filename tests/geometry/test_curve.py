@@ -18,6 +18,10 @@ def test_a_half_disc_has_two_corners_and_a_slot_has_none():
     assert not len(slot.corners())
 
 
+def test_a_large_circle_has_no_corner_where_it_closes():
+    assert not len(shapes.circle(5000).corners())
+
+
 def test_an_astroid_has_four_cusps_and_a_circle_has_none():
     def astroid(t, order):
         angle = Jet.variable(t, order)

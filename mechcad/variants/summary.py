@@ -11,7 +11,7 @@ import jinja2
 from mechcad.export import report
 from mechcad.export.formatting import figure_row, number_text
 from mechcad.export.table import rows_csv
-from mechcad.model.scene import COLOURS
+from mechcad.model.body import COLOURS
 from mechcad.variants.axes import axis
 from mechcad.variants.base_design import Base
 from mechcad.variants.names import value_text

@@ -33,7 +33,7 @@ class Downloads:
         if solution.paths:
             rows.append(["paths.dxf", "paths.step"])
         rows += [[file_name(name)] for name in solution.documents]
-        rows += [[f"{file_name(name)}.csv"] for name in (*["motion"] * bool(solution.motion), *solution.tables)]
+        rows += [[f"{file_name(name)}.csv"] for name in (*["motion"] * bool(self.result.motion), *solution.tables)]
         return [[self.archive_name], *rows, ["report.html"]]
 
     def content(self, name: str) -> bytes | None:

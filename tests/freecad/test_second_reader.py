@@ -79,9 +79,10 @@ def test_each_step_is_one_valid_named_solid_on_the_parts_outline(read, results, 
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_assembly_has_every_body_in_its_place(read, results, case):
-    found, scene = read[f"{case}/assembly.step"], results[case].solution.scene
-    bodies = [body for body in scene.bodies if body.part]
+    found, mechanism = read[f"{case}/assembly.step"], results[case].mechanism
+    bodies = [body for body in mechanism.bodies if body.part]
+    start = np.array([mechanism.animated_input.start])
     assert (found["valid"], len(found["centres"])) == (True, len(bodies))
     for body in bodies:
-        centre = body.placement(np.array([scene.start]))[0] @ [*body.part.solid().Center().toTuple(), 1]
+        centre = body.placement(start)[0] @ [*body.part.solid().Center().toTuple(), 1]
         assert np.linalg.norm(found["centres"] - centre[:3], axis=1).min() < 1e-3, body.name

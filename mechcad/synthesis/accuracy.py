@@ -1,53 +1,31 @@
-"""The checks of how near a pen or a drawing keeps to the curve."""
-
-from dataclasses import dataclass, replace
-
-import numpy as np
+"""How closely a curve is reproduced: by lines and arcs, by a mechanism's pen, and by numerical tracing."""
 
 from mechcad.geometry.contour import Contour
-from mechcad.model.check import Check, at_most, status_of
+from mechcad.geometry.curve import Curve
+from mechcad.geometry.distance import Deviation
+from mechcad.geometry.fitting import fit_curve
+from mechcad.model.check import Advice, Check, Limit
 from mechcad.model.units import Units
-from mechcad.synthesis.window import place_text
 
 
-@dataclass(frozen=True)
-class Gap:
-    """How far a pen is from its curve, and where."""
-
-    size: float
-    place: complex
+def fit_contour(curve: Curve, tolerance: float) -> Contour:
+    """A curve that may have cusps, as lines and arcs."""
+    return fit_curve(curve.with_breaks(curve.cusps()), tolerance)
 
 
-def error_check(subject: str, gap: Gap, *, stated: float | None, usual: float, advice: str, units: Units) -> Check:
-    """`stated` is the design's limit, and `usual` the rule of thumb. `advice` says what would do better."""
-    error = gap.size
-    limit, size = stated or usual, f"{error / units.millimetres:.3g} {units.symbol}"
-    if at_most(error, limit):
-        return Check("curve_error", "pass", f"{subject} is within {size} of the curve", error, limit, "mm")
-    message = (
-        f"{subject} is {size} from the curve at {place_text(gap.place, units)}, over the "
-        f"{'limit' if stated else 'rule of thumb'} of {units.length(limit)}; {advice}"
-    )
-    return Check("curve_error", status_of(False, hard=stated is not None), message, error, limit, "mm")
+def error_check(
+    subject: str, error: Deviation, *, stated: float | None, rule_of_thumb: float, advice: Advice | str, units: Units
+) -> Check:
+    """The check `curve_error`. The `subject`, such as "the pen's path", is what deviates from the wanted curve."""
+    limit = Limit.maximum("mm", stated=stated, rule_of_thumb=rule_of_thumb)
+    finding = f"{subject} deviates from the curve by up to {units.text(error.size, 'mm', digits=3)}"
+    if not limit.allows(error.size):
+        finding += f" at {units.point(error.place)}"
+    return limit.check("curve_error", error.size, finding, units, advice)
 
 
-def tracing_check(name: str, subject: str, miss: float, tolerance: float, units: Units) -> Check:
-    """For a curve that was found from an equation by numbers."""
-    within = at_most(miss, tolerance)
-    message = f"{subject} {'' if within else 'only '}to within {miss / units.millimetres:.2g} {units.symbol}"
-    advice = "" if within else "; a window that is smaller, or leaves out a singular point, does better"
-    return Check(name, status_of(within, hard=False), message + advice, miss, tolerance, "mm")
-
-
-def advised(check: Check, cure: str) -> Check:
-    """A check of a linkage or a cam, with this cure in place of its own, which is about keys that the tracer sets."""
-    if check.status == "pass":
-        return check
-    return replace(check, message=f"{check.message.rpartition(';')[0] or check.message}; {cure}")
-
-
-def widest_gap(one: Contour, other: Contour) -> Gap:
-    """The farthest that a point of either lies from the other."""
-    ones, others = (np.append(each.curve()(np.linspace(0, each.length, 4001)), each.points) for each in (one, other))
-    gaps = np.append(other.distance(ones), one.distance(others))
-    return Gap(float(gaps.max()), complex(np.append(ones, others)[gaps.argmax()]))
+def tracing_check(name: str, subject: str, error: float, tolerance: float, units: Units) -> Check:
+    """The check of a curve that was traced numerically. The `subject` is a clause that says what should hold."""
+    finding = f"{subject} with a maximum error of {units.text(error, 'mm', digits=2)}"
+    advice = "use a smaller window, or one that leaves out a singular point"
+    return Limit.maximum("mm", rule_of_thumb=tolerance).check(name, error, finding, units, advice)

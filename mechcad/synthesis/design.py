@@ -62,7 +62,7 @@ class CurveTracer(Design):
     def _window(self) -> Window | None:
         return Window(complex(*self.window[:2]), complex(*self.window[2:])) if self.window else None
 
-    def _passed_on(self, limit: str) -> dict[str, Any]:
+    def _shared_keys(self, limit: str) -> dict[str, Any]:
         """The stated keys that a design written by this one shares with it, with the one limit that applies there."""
         stated = self.limits.given()
         keys = {

@@ -26,9 +26,9 @@ from mechcad.synthesis.exact.solver import MECHANISMS, solve_exact
 from mechcad.synthesis.families.construction import solve_crossings
 from mechcad.synthesis.families.family import Family
 from mechcad.synthesis.families.tangents import solve_envelope
-from mechcad.synthesis.pieces import given_piece, only_branch, piece_of
+from mechcad.synthesis.pieces import CurvePiece, clip_given_curve, clip_recognised_curve, trace_single_branch
 from mechcad.synthesis.plotter.solver import solve_plotter
-from mechcad.synthesis.window import CurvePiece, extent
+from mechcad.synthesis.window import Window
 
 if TYPE_CHECKING:
     from mechcad.synthesis.design import CurveTracer
@@ -73,19 +73,25 @@ def _equation(design: CurveTracer, unit: float) -> Equation | None:
 
 def _mechanism(equation: Equation | None, design: CurveTracer, context: Context) -> Solution:
     if equation is None:
-        return _general(_chosen(design, None), given_piece(design, context), design, context)
+        assert design.curve is not None
+        return _general(
+            _chosen(design, None),
+            clip_given_curve(design.curve.curve(context, "curve"), design._window, context.units),
+            design,
+            context,
+        )
     if (shape := recognise(equation)) is None:
         shape = recognise(equation := equation.simplified())
     mechanism, tolerance, units = _chosen(design, shape), design.output.tolerance, context.units
-    piece = piece_of(shape, equation, design._window, units) if shape else None
+    piece = clip_recognised_curve(shape, equation, design._window, units) if shape else None
     miss = _miss(piece, equation) if piece else np.inf
     if shape and piece and mechanism in MECHANISMS:
         _require_size(piece.curve, design, context)
-        if miss <= _NEARLY * extent(piece.curve).size:
+        if miss <= _NEARLY * Window.around_curve(piece.curve).size:
             return solve_exact(mechanism, shape, piece, equation, design, context)
         mechanism = _chosen(design, None)
     if piece is None or miss > tolerance / 10:
-        piece = only_branch(equation, design._window, units)
+        piece = trace_single_branch(equation, design._window, units)
     # The mechanism is measured against the curve that was traced, so that is measured against the equation.
     solution, subject = _general(mechanism, piece, design, context), "the curve that was traced meets the equation"
     traced = tracing_check("equation", subject, _miss(piece, equation), tolerance, units)
@@ -125,7 +131,7 @@ def _either(names: Sequence[str]) -> str:
 
 
 def _require_size(curve: Curve, design: CurveTracer, context: Context) -> None:
-    box, key = extent(curve), "window" if design.window else "curve" if design.curve else "equation"
+    box, key = Window.around_curve(curve), "window" if design.window else "curve" if design.curve else "equation"
     if not box.size >= _SMALLEST:
         size = context.units.length(box.size)
         raise DesignError(

@@ -10,10 +10,9 @@ from mechcad.kit.sizes import KitStock
 from mechcad.linkages.design import Linkage
 from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.position import solve_movement
-from mechcad.model.check import Check
+from mechcad.model.check import Check, advised
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
-from mechcad.synthesis.accuracy import advised
 from mechcad.synthesis.layout import TracerLayout, sizes_of
 
 if TYPE_CHECKING:
@@ -49,7 +48,7 @@ def first_sound(layouts: Sequence[TracerLayout], mechanism: str, design: CurveTr
 
 
 def linked(layout: TracerLayout, mechanism: str, design: CurveTracer, context: Context) -> Linked:
-    keys = {"name": design.name, **design._passed_on("transmission_angle"), **layout.keys()}
+    keys = {"name": design.name, **design._shared_keys("transmission_angle"), **layout.keys()}
     linkage = Linkage._from_data(keys, scale=1 / context.units.millimetres)
     solved = linkage._in_millimetres()
     movement, solution = solve_movement(solved, context), linkage._solution(context)

@@ -1,43 +1,47 @@
-"""The upright rectangle that bounds the piece of a curve to draw."""
+"""The rectangle, with sides along x and y, that bounds the piece of a curve to draw."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
-from mechcad.geometry.fitting import fit_curve
-from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import grid
-from mechcad.model.check import Check
 from mechcad.model.units import Units
+
+_EDGE_TOLERANCE = 1e-12  # of the size: a point that was computed on an edge may miss it by this much
+_CENTRAL_QUANTILES = (0.15, 0.85)  # of each coordinate, between which the bulk of a set of points lies
+_OUTLIER_RATIO = 3  # points are outliers if they make the window this many times as large as that of the bulk
 
 
 @dataclass(frozen=True)
 class Window:
-    """From its lower left corner to its upper right one."""
+    """`low` is the lower left corner, and `high` the upper right one."""
 
     low: complex
     high: complex
 
     @classmethod
-    def round(cls, points: Array, margin: float = 0.0) -> Window:
-        """The least that holds these points, with a margin as a share of its size."""
-        low, high = complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
-        extra = margin * cls(low, high).size * (1 + 1j)
-        return cls(low - extra, high + extra)
+    def around(cls, points: Array, margin: float = 0.0) -> Window:
+        """The bounding box of the points, with a margin that is a fraction of its size."""
+        low = complex(points.real.min(), points.imag.min())
+        high = complex(points.real.max(), points.imag.max())
+        return cls(low, high).widened(margin)
 
     @classmethod
-    def bulk(cls, points: Array, margin: float) -> Window:
-        """As `round`, but if some of the points run away they are left out."""
-        x, y = (np.quantile(axis, [0.15, 0.85]) for axis in (points.real, points.imag))
-        every, core = cls.round(points, margin), cls.round(x + 1j * y, 2 * margin)
-        return core if 0 < 3 * core.size < every.size else every
+    def around_bulk(cls, points: Array, margin: float) -> Window:
+        """As `around`, but without outliers, such as the points far out along an asymptote."""
+        x, y = (np.quantile(axis, _CENTRAL_QUANTILES) for axis in (points.real, points.imag))
+        whole = cls.around(points, margin)
+        bulk = cls.around(x + 1j * y, 2 * margin)
+        return bulk if 0 < _OUTLIER_RATIO * bulk.size < whole.size else whole
+
+    @classmethod
+    def around_curve(cls, curve: Curve) -> Window:
+        """The curve's bounding box."""
+        return cls(*curve.bounds())
 
     @property
     def center(self) -> complex:
@@ -45,80 +49,40 @@ class Window:
 
     @property
     def size(self) -> float:
-        """Its longer side."""
-        return max((self.high - self.low).real, (self.high - self.low).imag)
+        """The length of the longer side."""
+        diagonal = self.high - self.low
+        return max(diagonal.real, diagonal.imag)
 
     @property
     def corners(self) -> Array:
+        """The four corners, anticlockwise from the lower left."""
         low, high = self.low, self.high
         return np.array([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
 
-    def holds(self, points: Array) -> Array:
-        """A point on the edge is inside."""
-        off, half = points - self.center, (self.high - self.low) / 2 + 1e-12 * self.size * (1 + 1j)
-        return np.asarray((abs(off.real) <= half.real) & (abs(off.imag) <= half.imag))
+    def widened(self, margin: float) -> Window:
+        """The window with a margin on every side, which is a fraction of its size."""
+        extra = margin * self.size * (1 + 1j)
+        return Window(self.low - extra, self.high + extra)
+
+    def contains(self, points: Array) -> Array:
+        """Whether each point is inside the window or on its edge."""
+        offsets = points - self.center
+        half = (self.high - self.low) / 2 + _EDGE_TOLERANCE * self.size * (1 + 1j)
+        return np.asarray((abs(offsets.real) <= half.real) & (abs(offsets.imag) <= half.imag))
+
+    def as_fix(self, units: Units) -> dict[str, list[float]]:
+        """The key that states this window in a design, rounded outward."""
+        low = map(units.round_down, (self.low.real, self.low.imag))
+        high = map(units.round_up, (self.high.real, self.high.imag))
+        return {"window": [*low, *high]}
 
     def text(self, units: Units) -> str:
-        """As it is typed into a design, rounded outward."""
-        low, high = (map(way, (z.real, z.imag)) for way, z in ((units.at_most, self.low), (units.at_least, self.high)))
-        return f"[{', '.join([*low, *high])}]"
+        """The same key, as it is typed into a design."""
+        numbers = ", ".join(f"{number:.10g}" for number in self.as_fix(units)["window"])
+        return f"window = [{numbers}]"
 
 
-def extent(curve: Curve) -> Window:
-    return Window.round(curve(grid(curve.breaks)))
-
-
-def traced(curve: Curve, tolerance: float) -> Contour:
-    """A curve that may have cusps, as lines and arcs."""
-    return fit_curve(curve.with_breaks(curve.cusps()), tolerance)
-
-
-def place_text(point: complex, units: Units) -> str:
-    return f"({units.length(round(point.real, 6) + 0)}, {units.length(round(point.imag, 6) + 0)})"
-
-
-def window_for(curve: Curve, alone: Callable[[Window], bool]) -> Window:
-    """Round as much of a curve as it is `alone` in."""
-    for _ in range(12):
-        if alone(Window.round(extent(curve).corners, 0.01)):
-            break
-        trim = (curve.end - curve.start) / 6
-        curve = curve.between(curve.start + trim, curve.end - trim)
-    return extent(curve)
-
-
-def missed(example: Window, units: Units) -> DesignError:
-    return DesignError(f"misses the curve; window = {example.text(units)} would hold a piece of it", "window")
-
-
-@dataclass(frozen=True, eq=False)
-class CurvePiece:
-    """The least single stretch of a curve that holds all of it that is wanted. It may stray outside between."""
-
-    curve: Curve
-    strays: bool = False
-
-    @classmethod
-    def of(cls, curve: Curve, wanted: Callable[[Array], Array]) -> CurvePiece | None:
-        """`wanted` takes points. None if it wants none of them."""
-        ranges = intervals_where(lambda t: wanted(curve(t)), curve.breaks, 8192)
-        ranges = ranges[abs(np.diff(curve(np.linspace(ranges[:, 0], ranges[:, 1], 9)), axis=0)).sum(axis=0) > 1e-3]
-        if not len(ranges):
-            return None
-        if not curve.closed:
-            return cls(curve.between(ranges[0, 0], ranges[-1, 1]), len(ranges) > 1)
-        following = np.append(ranges[1:, 0], ranges[0, 0] + curve.end - curve.start)
-        gaps = following - ranges[:, 1]
-        real, k = gaps > 1e-5 * (curve.end - curve.start), gaps.argmax()
-        if not real.any():
-            return cls(curve)
-        return cls(curve.between(following[k] - (curve.end - curve.start), ranges[k, 1]), bool(real.sum() > 1))
-
-    def checks(self, units: Units) -> list[Check]:
-        if not self.strays:
-            return []
-        message = (
-            "the curve leaves the window and comes back, and the stretch between is drawn too; "
-            f"window = {extent(self.curve).text(units)} holds all that is drawn"
-        )
-        return [Check("window", "warn", message)]
+def empty_window_error(suggested: Window, units: Units) -> DesignError:
+    """The error for a window that holds none of the curve."""
+    problem = f"misses the curve; {suggested.text(units)} would hold a piece of it"
+    return DesignError(problem, "window", suggested.as_fix(units))

@@ -8,7 +8,7 @@ from pytest import approx
 from mechcad import DesignError
 from mechcad.model.units import MILLIMETRES
 from mechcad.synthesis.algebra.equation import Equation
-from mechcad.synthesis.algebra.implicit_curve import branches
+from mechcad.synthesis.algebra.implicit_curve import trace_branches
 from mechcad.synthesis.algebra.printing import equation_text
 from mechcad.synthesis.window import Window
 from tests.synthesis.helpers import distances, moved
@@ -72,7 +72,7 @@ def test_the_distance_from_a_curve_holds_at_a_cusp():
 )
 def test_closed_curves_are_traced_whole(text, lengths):
     text = text if "441" in text else moved(text, 0.7, 31.4 - 12j)
-    curves = branches(Equation.parse(text), None, MILLIMETRES)
+    curves = trace_branches(Equation.parse(text), None, MILLIMETRES)
     assert all(curve.closed for curve in curves)
     assert sum(curve.length for curve in curves) == approx(sum(lengths), rel=2e-5)
     assert len(curves) == len(lengths)
@@ -81,7 +81,7 @@ def test_closed_curves_are_traced_whole(text, lengths):
 
 def test_a_window_cuts_an_endless_curve_at_its_edges():
     text = "x^2*y = 40000"
-    curves = branches(Equation.parse(text), Window(-80 + 0j, 80 + 100j), MILLIMETRES)
+    curves = trace_branches(Equation.parse(text), Window(-80 + 0j, 80 + 100j), MILLIMETRES)
     ends = np.sort_complex(np.concatenate([curve(curve.breaks[[0, -1]]) for curve in curves]))
     assert ends == approx([-80 + 6.25j, -20 + 100j, 20 + 100j, 80 + 6.25j], abs=1e-6)
     assert distances(text, curves[0](np.linspace(0, curves[0].end, 999))).max() < 1e-5
@@ -90,12 +90,12 @@ def test_a_window_cuts_an_endless_curve_at_its_edges():
 @pytest.mark.parametrize("opening", [-1e-9, 1e-9, 0.1])
 def test_a_node_that_rounding_has_opened_is_followed_closely(opening):
     equation = Equation.parse(moved(f"x^3 + y^3 = 90*x*y + {opening}", 0.876, 5j))
-    curves = branches(equation, Window(-80 - 80j, 80 + 80j), MILLIMETRES)
+    curves = trace_branches(equation, Window(-80 - 80j, 80 + 80j), MILLIMETRES)
     assert max(equation.distance(curve(np.linspace(0, curve.end, 9999))).max() for curve in curves) < 0.02
 
 
 def test_a_root_is_taken_as_positive():
-    (square,) = branches(Equation.parse("abs(x) + abs(y) = 50"), None, MILLIMETRES)
+    (square,) = trace_branches(Equation.parse("abs(x) + abs(y) = 50"), None, MILLIMETRES)
     assert square.closed
     assert square.length == approx(200 * 2**0.5)
 

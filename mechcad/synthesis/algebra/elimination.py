@@ -18,7 +18,7 @@ def resultant(first: Polynomial, second: Polynomial, variable: str) -> Polynomia
     return _ours(_theirs(first, names).resultant(_theirs(second, names)), others)
 
 
-def factors(polynomial: Polynomial) -> Counter[Polynomial]:
+def irreducible_factors(polynomial: Polynomial) -> Counter[Polynomial]:
     """The irreducible factors that are not constant, with whole coefficients, and how often each occurs."""
     names = sorted(polynomial.variables)
     found = _theirs(polynomial, names).factor_list()[1] if names else []

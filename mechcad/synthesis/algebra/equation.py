@@ -30,14 +30,14 @@ class Equation:
     stated: Polynomial
     unit: float = 1.0
     written: Polynomial = field(default_factory=Polynomial)
-    roots: Mapping[str, Root] = field(default_factory=dict)
+    radicals: Mapping[str, Root] = field(default_factory=dict)
 
     @classmethod
     def parse(cls, text: str, unit: float = 1.0) -> Equation:
         """Raises DesignError if the text is no algebraic curve."""
         try:
             expansion = Expansion(difference(text, *PLANE))
-            stated = _without_roots(expansion.polynomial, expansion.roots)
+            stated = _without_roots(expansion.polynomial, expansion.radicals)
         except DesignError as error:
             raise DesignError(error.problem, "equation") from None
         if not stated:
@@ -46,7 +46,7 @@ class Equation:
             raise DesignError("holds at no point: x and y cancel out of it", "equation")
         if stated.degree() > HIGHEST_DEGREE:
             raise DesignError(f"has degree {stated.degree()}, and the limit on degree is {HIGHEST_DEGREE}", "equation")
-        return cls(stated, unit, expansion.polynomial, expansion.roots)
+        return cls(stated, unit, expansion.polynomial, expansion.radicals)
 
     def simplified(self) -> Equation:
         """With each repeated factor taken once."""
@@ -59,20 +59,20 @@ class Equation:
     @property
     def radicands(self) -> list[Polynomial]:
         """What stands under each root that holds no other."""
-        plain = [root.radicand for root in self.roots.values() if root.radicand.variables <= set(PLANE)]
+        plain = [root.radicand for root in self.radicals.values() if root.radicand.variables <= set(PLANE)]
         return [_in_millimetres(radicand, self.unit) for radicand in plain]
 
     def holds(self, points: Array) -> Array:
         """Whether points of the polynomial's curve meet the equation with every even root real and positive."""
         at = {"x": points.real / self.unit, "y": points.imag / self.unit}
         real, choices = np.ones(points.shape, bool), []
-        for name, root in self.roots.items():
+        for name, root in self.radicals.items():
             inside = root.radicand(at) + np.zeros(points.shape)
             at[name] = value = np.sign(inside) * abs(inside) ** (1 / root.index)
             choices.append([value] if root.index % 2 else [value, -value])
             real &= (inside >= -1e-12 * abs(inside).max(initial=0)) | bool(root.index % 2)
         misses = [
-            abs(self.written({**at, **dict(zip(self.roots, values, strict=True))})) for values in product(*choices)
+            abs(self.written({**at, **dict(zip(self.radicals, values, strict=True))})) for values in product(*choices)
         ]
         return np.asarray(real & (misses[0] <= np.min(misses, axis=0) * (1 + 1e-6)))
 

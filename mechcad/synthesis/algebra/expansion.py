@@ -106,7 +106,7 @@ class Expansion:
     """
 
     def __init__(self, tree: Node) -> None:
-        self.roots: dict[str, Root] = {}
+        self.radicals: dict[str, Root] = {}
         self.functions: dict[str, Node] = {}
         self.polynomial = self._ratio(tree).cleared()
 
@@ -146,11 +146,11 @@ class Expansion:
         )
 
     def _root(self, inside: _Ratio, power: Fraction) -> _Ratio:
-        if inside.bottom or not inside.top.variables <= {*PLANE, *self.roots}:
+        if inside.bottom or not inside.top.variables <= {*PLANE, *self.radicals}:
             raise DesignError(
                 "a root may not hold a division by x or y, nor t; raise both sides to a power to remove it"
             )
         root = Root(inside.top, power.denominator)
-        name = next((name for name, each in self.roots.items() if each == root), f"root{len(self.roots)}")
-        self.roots[name] = root
+        name = next((name for name, each in self.radicals.items() if each == root), f"root{len(self.radicals)}")
+        self.radicals[name] = root
         return _Ratio(Polynomial.variable(name)) ** power.numerator

@@ -24,13 +24,13 @@ from mechcad.synthesis.algebra.elimination import real_roots, resultant
 from mechcad.synthesis.algebra.equation import Equation
 from mechcad.synthesis.algebra.polynomial import Polynomial, roots_of_rows
 from mechcad.synthesis.algebra.strands import joined
-from mechcad.synthesis.window import Window, extent, missed
+from mechcad.synthesis.window import Window, empty_window_error
 
 _SLANTS = np.array([3, -5, 7, -9, 11, -1, 13, -15, 17]) / 16  # more than any degree, so one avoids every asymptote
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 601))) / 2  # crowded at the ends, where a strand may turn back
 
 
-def branches(equation: Equation, window: Window | None, units: Units) -> list[Curve]:
+def trace_branches(equation: Equation, window: Window | None, units: Units) -> list[Curve]:
     """The curve's separate stretches inside the window, longest first. Without one, an endless curve is cut short."""
     sweeps = _sweeps(equation)
     if window is not None and (curves := _closest(sweeps, window)):
@@ -38,7 +38,9 @@ def branches(equation: Equation, window: Window | None, units: Units) -> list[Cu
     if not (curves := _closest(sweeps, sweeps[0].usual_window())):
         raise DesignError("has no real points, or only isolated ones, so there is nothing to draw", "equation")
     if window is not None:
-        raise missed(Window.round(np.concatenate([extent(curve).corners for curve in curves]), 0.05), units)
+        raise empty_window_error(
+            Window.around(np.concatenate([Window.around_curve(curve).corners for curve in curves]), 0.05), units
+        )
     return curves
 
 
@@ -109,7 +111,7 @@ class _SweepLine:
             outer = self.events[[0, -1]] + np.ptp(self.events) * np.array([-1, 1])
             points, beyond = (self._real_points(table, places) for places in (inner, outer))
             if len(points) and np.ptp(points.real) + np.ptp(points.imag) > 1e-6:
-                return Window.bulk(points, 0.75) if len(beyond) else Window.round(points, 0.25)
+                return Window.around_bulk(points, 0.75) if len(beyond) else Window.around(points, 0.25)
         degree = len(table) - 1
         sizes = np.array([abs(np.fliplr(table).diagonal(degree - k)).max() for k in range(degree + 1)])
         reach = min(2 * ((sizes[:-1] / sizes[-1]) ** (1 / np.arange(degree, 0, -1))).max() or 50.0, LARGEST)
@@ -132,7 +134,7 @@ class _SweepLine:
                 for u, v in _rows(table, low + (high - low) * _SHARES):
                     points = center + size * (u + v * self.way)
                     middle = points[[len(points) // 2]]
-                    if (window.holds(middle) & self.equation.holds(middle)).all():
+                    if (window.contains(middle) & self.equation.holds(middle)).all():
                         strands.append(points)
         return strands
 

@@ -17,7 +17,7 @@ _CORNER = 0.1  # radians
 
 def joined(strands: list[Array]) -> list[Curve]:
     """As few curves as the strands make, longest first."""
-    size = Window.round(np.concatenate(strands)).size
+    size = Window.around(np.concatenate(strands)).size
     # Strand k has the ends 2k and 2k + 1, and each end has the row that leads in from it.
     inward = [row for strand in strands if _distances(strand)[-1] > 2 * _FINE * size for row in (strand, strand[::-1])]
     tips = np.array([row[0] for row in inward])

@@ -65,7 +65,7 @@ class Target:
 
     def __init__(self, curve: Curve) -> None:
         points = curve(grid(curve.breaks, 8192))
-        self.box, self.closed = Window.round(points), curve.closed
+        self.box, self.closed = Window.around(points), curve.closed
         self.points = (points - self.box.center) / self.box.size
         lengths = np.append(0, np.cumsum(abs(np.diff(points))))
         self.lengths = lengths / lengths[-1]

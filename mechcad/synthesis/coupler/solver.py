@@ -9,17 +9,17 @@ import numpy as np
 
 from mechcad.errors import GeometryError
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.distance import hausdorff_distance
 from mechcad.kit.sizes import KitStock
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
 from mechcad.model.context import Context
 from mechcad.model.scene import Body, Drawing, standing
 from mechcad.model.solution import Figure, Solution
-from mechcad.synthesis.accuracy import error_check, widest_gap
+from mechcad.synthesis.accuracy import error_check, fit_contour
 from mechcad.synthesis.coupler.fitting import FourBarFit, FourBarLimits, Target, fit_four_bar
 from mechcad.synthesis.layout import TracerLayout, stock_for
 from mechcad.synthesis.to_linkage import linked
-from mechcad.synthesis.window import traced
 
 if TYPE_CHECKING:
     from mechcad.synthesis.design import CurveTracer
@@ -35,15 +35,15 @@ def solve_four_bar(curve: Curve, design: CurveTracer, context: Context) -> Solut
     linkage = linked(_layout(fit, target.closed, design.part), "four-bar", design, context)
     solution, wanted, drawn = (
         linkage.solution,
-        traced(curve, tolerance),
-        traced(linkage.movement.path("pen"), tolerance),
+        fit_contour(curve, tolerance),
+        fit_contour(linkage.movement.path("pen"), tolerance),
     )
-    gap = widest_gap(wanted, drawn)
+    gap = hausdorff_distance(wanted, drawn)
     check = error_check(
         "the pen's path",
         gap,
         stated=design.limits.error,
-        usual=_USUAL_ERROR * target.box.size,
+        rule_of_thumb=_USUAL_ERROR * target.box.size,
         advice='another seed or a smaller window may do better, and mechanism = "two-cam" draws it exactly',
         units=context.units,
     )

@@ -21,7 +21,7 @@ from mechcad.synthesis.exact.curves import (
     Semicubical,
     Trident,
 )
-from mechcad.synthesis.window import extent
+from mechcad.synthesis.window import Window
 
 _ROUNDED = 1e-2  # a coefficient that is smaller than this share of its fellows may be rounding
 _VAST = 5000.0  # mm: a slender conic with a longer axis is taken for a parabola
@@ -38,7 +38,7 @@ def recognise(equation: Equation) -> RecognisedCurve | None:
         return None
     usual = shape.branches(None)[0]
     distances = equation.distance(usual(np.linspace(usual.start, usual.end, 65)))
-    return shape if np.median(distances) < _ROUNDED * extent(usual).size else None
+    return shape if np.median(distances) < _ROUNDED * Window.around_curve(usual).size else None
 
 
 def _degenerate(what: str) -> DesignError:

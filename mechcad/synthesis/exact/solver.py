@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.distance import Deviation
 from mechcad.geometry.search import maximum
 from mechcad.kit.sizes import KitStock
 from mechcad.linkages.chain import GROUND
@@ -17,14 +18,14 @@ from mechcad.model.context import Context
 from mechcad.model.quantity import point_columns
 from mechcad.model.scene import COLOURS, Body, moving
 from mechcad.model.solution import Solution
-from mechcad.synthesis.accuracy import Gap, error_check
+from mechcad.synthesis.accuracy import error_check
 from mechcad.synthesis.algebra.equation import Equation
 from mechcad.synthesis.exact import curves, levers, trammels
 from mechcad.synthesis.exact.trident import tridents
 from mechcad.synthesis.exact.workpiece import mounted, tool_path, workpiece
 from mechcad.synthesis.layout import TracerLayout
+from mechcad.synthesis.pieces import CurvePiece
 from mechcad.synthesis.to_linkage import Linked, first_sound
-from mechcad.synthesis.window import CurvePiece
 
 if TYPE_CHECKING:
     from mechcad.synthesis.design import CurveTracer
@@ -63,9 +64,9 @@ def solve_exact(
     worst = maximum(lambda t: equation.distance(path(t)), path.breaks)
     check = error_check(
         "the edge's envelope" if "edge1" in layout.places else "the pen's path",
-        Gap(worst.value, complex(path(worst.at))),
+        Deviation(worst.value, complex(path(worst.at))),
         stated=design.limits.error,
-        usual=design.output.tolerance,
+        rule_of_thumb=design.output.tolerance,
         advice=f"the equation is only nearly that of the {shape.name}: give its coefficients more digits, "
         'or use mechanism = "two-cam"',
         units=context.units,

@@ -13,14 +13,14 @@ from mechcad.model.context import Context
 from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Drawing
 from mechcad.model.solution import Figure, Solution
-from mechcad.synthesis.accuracy import tracing_check
+from mechcad.synthesis.accuracy import fit_contour, tracing_check
 from mechcad.synthesis.algebra.equation import Equation
-from mechcad.synthesis.algebra.implicit_curve import branches
+from mechcad.synthesis.algebra.implicit_curve import trace_branches
 from mechcad.synthesis.algebra.printing import equation_text, factors_text
 from mechcad.synthesis.families.crossings import SecondFamily, crossings_with
 from mechcad.synthesis.families.drawing import dots, evenly, spread_along
 from mechcad.synthesis.families.family import Family, line_in
-from mechcad.synthesis.window import Window, traced
+from mechcad.synthesis.window import Window
 
 if TYPE_CHECKING:
     from mechcad.synthesis.design import CurveTracer
@@ -28,10 +28,10 @@ if TYPE_CHECKING:
 
 def solve_crossings(equation: Equation, first: Family, design: CurveTracer, context: Context) -> Solution:
     tolerance, second = design.output.tolerance, SecondFamily.derive(equation, first)
-    curves = branches(equation, design._window, context.units)
-    contours = tuple(traced(curve, tolerance) for curve in curves)
+    curves = trace_branches(equation, design._window, context.units)
+    contours = tuple(fit_contour(curve, tolerance) for curve in curves)
     along = spread_along(contours)
-    frame = design._window or Window.round(along, 0.08)
+    frame = design._window or Window.around(along, 0.08)
     members = _members(design, first, along)
     fixed, rows = second.fixed_lines(first.unit), []
     for t in members:

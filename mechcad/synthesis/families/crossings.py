@@ -11,7 +11,7 @@ from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import roots
-from mechcad.synthesis.algebra.elimination import factors, resultant
+from mechcad.synthesis.algebra.elimination import irreducible_factors, resultant
 from mechcad.synthesis.algebra.equation import Equation
 from mechcad.synthesis.algebra.polynomial import Polynomial
 from mechcad.synthesis.families.family import Family
@@ -46,7 +46,7 @@ class SecondFamily:
         found = []
         for gone, kept in ("yx", "xy"):
             if gone in first.polynomial.variables:
-                parts = factors(resultant(equation.stated, first.polynomial, gone))
+                parts = irreducible_factors(resultant(equation.stated, first.polynomial, gone))
                 moving = [part for part in parts if kept in part.variables and len(part.variables) > 1]
                 spurious = tuple(part for part in parts if part not in moving)
                 found += [cls(kept, prod(moving, start=Polynomial.of(1)), spurious)] * bool(moving)

@@ -9,7 +9,7 @@ from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.inputs.formula import Formula, Node
-from mechcad.synthesis.algebra.elimination import factors, resultant
+from mechcad.synthesis.algebra.elimination import irreducible_factors, resultant
 from mechcad.synthesis.algebra.equation import Equation
 from mechcad.synthesis.algebra.expansion import HIGHEST_DEGREE
 from mechcad.synthesis.algebra.polynomial import PLANE, Polynomial
@@ -42,7 +42,10 @@ def envelope_equation(family: Family, points: Array) -> Equation | None:
     polynomial = _algebraic(family)
     if polynomial is None:
         return None
-    found = [Equation(part, family.unit) for part in factors(resultant(polynomial, polynomial.derivative("t"), "t"))]
+    found = [
+        Equation(part, family.unit)
+        for part in irreducible_factors(resultant(polynomial, polynomial.derivative("t"), "t"))
+    ]
     true = [each.stated for each in found if (each.distance(points) < 1e-7 * (1 + abs(points))).mean() > 0.8]
     whole = prod(true, start=Polynomial.of(1))
     return Equation(whole, family.unit) if 0 < whole.degree() <= HIGHEST_DEGREE else None

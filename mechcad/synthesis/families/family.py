@@ -13,11 +13,12 @@ from mechcad.errors import DesignError
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.jet import Array, Jet
 from mechcad.inputs.formula import Node
+from mechcad.synthesis.accuracy import fit_contour
 from mechcad.synthesis.algebra.equation import Equation
 from mechcad.synthesis.algebra.expansion import Expansion, difference
 from mechcad.synthesis.algebra.implicit_curve import branches_in
 from mechcad.synthesis.algebra.polynomial import PLANE, Polynomial, exact, roots_of_rows
-from mechcad.synthesis.window import Window, traced
+from mechcad.synthesis.window import Window
 
 HIGHEST_FAMILY_DEGREE = 4
 """In x and y. In its parameter a family may have twice that."""
@@ -43,7 +44,7 @@ class Family:
     def of(cls, tree: Node, unit: float) -> Family:
         expansion = Expansion(tree)
         family = cls(tree, expansion.polynomial, expansion.functions, unit)
-        if expansion.roots:
+        if expansion.radicals:
             raise DesignError("must have no root of x or y; raise both sides to a power to remove it")
         if not family.polynomial.degree() or not family.parameters:
             raise DesignError('must hold the parameter t, and x or y, as in "y = t*x"')
@@ -89,7 +90,7 @@ class Family:
             (constant, along_y), (along_x, _) = equation.polynomial.table()
             return line_in(window, complex(along_x, along_y), constant)
         curves = branches_in(equation.simplified(), window) if equation.stated.degree() else []
-        return [traced(curve, tolerance) for curve in curves]
+        return [fit_contour(curve, tolerance) for curve in curves]
 
 
 def line_in(window: Window, normal: complex, constant: float) -> list[Contour]:

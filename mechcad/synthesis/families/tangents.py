@@ -16,13 +16,13 @@ from mechcad.model.context import Context
 from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Drawing
 from mechcad.model.solution import Solution
-from mechcad.synthesis.accuracy import tracing_check
+from mechcad.synthesis.accuracy import fit_contour, tracing_check
 from mechcad.synthesis.algebra.implicit_curve import usual_window
 from mechcad.synthesis.algebra.printing import equation_text
 from mechcad.synthesis.families.drawing import dots, evenly, spread_along
 from mechcad.synthesis.families.envelope import envelope, envelope_equation
 from mechcad.synthesis.families.family import Family
-from mechcad.synthesis.window import Window, missed, traced
+from mechcad.synthesis.window import Window, empty_window_error
 
 if TYPE_CHECKING:
     from mechcad.synthesis.design import CurveTracer
@@ -35,19 +35,19 @@ def solve_envelope(family: Family, design: CurveTracer, context: Context) -> Sol
     curve = envelope(family, _EVERY_T if span is None else np.array(span))
     surveyed = _finite_points(curve)
     equation = envelope_equation(family, surveyed[:: len(surveyed) // 50 + 1])
-    usual = usual_window(equation) if equation and span is None else Window.bulk(surveyed, 0.15)
+    usual = usual_window(equation) if equation and span is None else Window.around_bulk(surveyed, 0.15)
     frame = design._window or usual
-    ranges = intervals_where(lambda t: frame.holds(curve(t)), curve.breaks, 8192)
+    ranges = intervals_where(lambda t: frame.contains(curve(t)), curve.breaks, 8192)
     if not len(ranges):
-        raise missed(usual, context.units)
-    contours = tuple(traced(curve.between(start, end), tolerance) for start, end in ranges)
+        raise empty_window_error(usual, context.units)
+    contours = tuple(fit_contour(curve.between(start, end), tolerance) for start, end in ranges)
     members = (
         evenly(span, design.members, closed=design.range is None) if span else _by_length(curve, ranges, design.members)
     )
     contacts = curve(members)
     lines = tuple(line for t in members for line in family.member(t, frame, tolerance))
-    shown = np.concatenate([contacts[frame.holds(contacts)], curve(ranges.mean(axis=1))])
-    layers = {"FAMILY": lines, "ENVELOPE": contours, "CONTACTS": dots(contacts[frame.holds(contacts)], frame)}
+    shown = np.concatenate([contacts[frame.contains(contacts)], curve(ranges.mean(axis=1))])
+    layers = {"FAMILY": lines, "ENVELOPE": contours, "CONTACTS": dots(contacts[frame.contains(contacts)], frame)}
     if equation:
         subject, miss = "the drawn envelope meets its equation", equation.distance(spread_along(contours)).max()
     else:

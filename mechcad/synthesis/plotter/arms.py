@@ -93,7 +93,7 @@ class ArmLimits:
 
 def size_arms(pens: Array, stated: Plotter, needs: ArmLimits, units: Units) -> Arms:
     """Longer arms swing less, which lowers the pressure angle; farther pivots make larger cams, which bend less."""
-    box = Window.round(pens)
+    box = Window.around(pens)
     length, pivot = stated.arm or np.ceil(box.size / _MOST_SWING), stated.pivot or 1.0
     if length < box.size:
         raise DesignError(f"must be at least {units.at_least(box.size)}, the size of the curve", "plotter.arm")

@@ -72,7 +72,7 @@ class PlotterCam:
                 "pivot": [arms.pivot * SIDES.item(number), 0],
                 "arm": arms.roller_arm,
             },
-            **tracer._passed_on("pressure_angle"),
+            **tracer._shared_keys("pressure_angle"),
             "part": {
                 "thickness": tracer.part.thickness,
                 "bore": tracer.plotter.shaft,

@@ -9,16 +9,17 @@ import numpy as np
 
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.distance import hausdorff_distance
 from mechcad.geometry.periodic import TURN
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
-from mechcad.model.check import Check, at_most, status_of
+from mechcad.model.check import Check, advised, at_most, status_of
 from mechcad.model.context import Context
 from mechcad.model.units import Units, degrees
-from mechcad.synthesis.accuracy import advised, error_check, widest_gap
+from mechcad.synthesis.accuracy import error_check, fit_contour
 from mechcad.synthesis.plotter.arms import Arms
 from mechcad.synthesis.plotter.cams import ArmAngleTable, PlotterCam
 from mechcad.synthesis.plotter.timing import Timing
-from mechcad.synthesis.window import Window, traced
+from mechcad.synthesis.window import Window
 
 if TYPE_CHECKING:
     from mechcad.synthesis.design import CurveTracer
@@ -46,7 +47,7 @@ def transmission_check(least: float, stated: float | None) -> Check:
 
 
 def size_checks(arms: Arms, timing: Timing, units: Units) -> list[Check]:
-    limit = max(3 * Window.round(timing.points).size, 250.0)
+    limit = max(3 * Window.around(timing.points).size, 250.0)
     if arms.pivot <= limit:
         return []
     message = (
@@ -63,12 +64,12 @@ def riding_check(
     turns, tolerance = np.linspace(0, TURN, 5760, endpoint=False), design.output.tolerance
     pens = arms.pens(np.array([cam.ridden(turns) for cam in cams]))
     drawn = pens[np.isfinite(pens) & (abs(pens - np.roll(pens, 1)) > 1e-9)]
-    gap = widest_gap(traced(curve, tolerance / 4), Contour.polyline(drawn, closed=True))
+    gap = hausdorff_distance(fit_contour(curve, tolerance / 4), Contour.polyline(drawn, closed=True))
     return error_check(
         "with the rollers riding on the exported cams, the pen",
         gap,
         stated=design.limits.error,
-        usual=tolerance * (2 + 1.25 * arms.gain(table.angles)),
+        rule_of_thumb=tolerance * (2 + 1.25 * arms.gain(table.angles)),
         advice="a smaller output.tolerance or a larger plotter.pivot does better",
         units=context.units,
     )

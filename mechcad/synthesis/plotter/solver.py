@@ -13,11 +13,11 @@ from mechcad.geometry.jet import Array
 from mechcad.kit.bom import kit_tables
 from mechcad.kit.sizes import KitSizes
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
+from mechcad.model.check import advised
 from mechcad.model.context import Context
 from mechcad.model.quantity import point_columns
 from mechcad.model.scene import Plot, Scene, Trace
 from mechcad.model.solution import Figure, Solution
-from mechcad.synthesis.accuracy import advised
 from mechcad.synthesis.plotter.arms import ArmLimits, Arms, size_arms
 from mechcad.synthesis.plotter.cams import ArmAngleTable, PlotterCam
 from mechcad.synthesis.plotter.checks import cam_checks, riding_check, size_checks, transmission_check

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 
@@ -37,6 +37,8 @@ class Mechanism:
     overlays: Sequence[Overlay] = ()
     animated_range: tuple[float, float] | None = None
     """The inputs between which the bodies can move, if that is less than the input's range."""
+    listed_rows: Mapping[str, Array] | None = None
+    """The columns of its table, if the rows are not at equal steps. A construction lists the points that it draws."""
 
     @property
     def in_space(self) -> bool:
@@ -95,7 +97,9 @@ class Mechanism:
         )
 
     def table(self, samples: int) -> dict[str, Array]:
-        """The columns at equal steps from the start of the input to its end."""
+        """The columns at equal steps from the start of the input to its end, unless it lists its own rows."""
+        if self.listed_rows is not None:
+            return dict(self.listed_rows)
         start, end = self.input.reported_range
         return self.columns(start + np.arange(samples + 1.0) * (end - start) / samples)
 

@@ -91,7 +91,7 @@ def test_a_guide_with_cusps(tmp_path):
     assert result.motion["AB_deg_s"][1:] == approx(np.degrees(-1 / abs(75 * np.sin(2 * t[1:]))))
     assert np.isnan(result.motion["AB_deg_s"][0])
     assert result.figures["max_AB_velocity_deg_s"] is None
-    assert "180° at once at s = 75 mm" in check(result, "continuity").message
+    assert "jumps by 180° at s = 75 mm" in check(result, "continuity").message
 
 
 def test_links_beyond_a_cusp_keep_to_parallel_curves():

@@ -11,25 +11,36 @@ from mechcad.inputs.formula import Formula
 from mechcad.model.design import Design
 from mechcad.model.spec import Count, Distance, Length, LengthOrZero, Number, Point, Spec
 
-# Strict, because a number here is in degrees or scaled to millimetres, and a formula is not.
-_InS = Annotated[StrictStr, AfterValidator(lambda text: Formula.parse(text, "s").text)]
+MAX_LAPS = 100
+
+# The text is strict, because a number under these keys is in degrees or is scaled to millimetres, and a formula is not.
+_FormulaInS = Annotated[StrictStr, AfterValidator(lambda text: Formula.parse(text, "s").text)]
 
 
 class ChainLink(Spec):
-    """A link whose first end runs along a path. `s` is the distance along that path."""
+    """One of a Frenet chain's `links`. Its first joint runs along a path, and `s` is the distance along that path."""
 
-    length: Length | _InS
-    """From joint to joint: a number, or a formula in `s`."""
-    angle: Number | _InS
-    """From the path's tangent, anticlockwise: a number of degrees, or a formula in `s` that gives radians."""
+    length: Length | _FormulaInS
+    """The distance between the link's joints: a number, or a formula in `s`."""
+    angle: Number | _FormulaInS
+    """The angle anticlockwise from the path's tangent: a number of degrees, or a formula in `s` that gives radians."""
     extend: tuple[LengthOrZero, LengthOrZero] = (0.0, 0.0)
-    """How far the link reaches back past its first joint, and on past its second."""
+    """How far the link extends behind its first joint, and beyond its second."""
     points: dict[str, Point] = Field(default_factory=dict)
-    """Marked points by name: along the link from its first joint, and to its left."""
+    """Tracing points by name, each as its distance along the link from the first joint and its offset to the left."""
 
 
 class FrenetChain(Design):
-    """Point A runs along a guide and carries link AB. The path of B guides link BC, and so on."""
+    """Point A runs along a guide and carries link AB. The path of B guides link BC, and so on.
+
+    Example:
+        >>> chain = mechcad.FrenetChain(
+        ...     guide={"type": "circle", "radius": 50},
+        ...     links=[mechcad.ChainLink(length=25, angle="0.02*s")],
+        ... )
+        >>> round(chain.build().figures["AB_turn_deg"])
+        720
+    """
 
     kind: Literal["frenet-chain"] = "frenet-chain"
     guide: CurveSpec
@@ -37,23 +48,29 @@ class FrenetChain(Design):
     links: Annotated[tuple[ChainLink, ...], Field(min_length=1, max_length=12)]
     """The links, from the guide outward."""
     range: tuple[Distance, Distance] | None = None
-    """The first and last distance of A along the guide. The default is all of it; a line needs a range."""
-    laps: Annotated[Number, Field(gt=0, le=100)] = 1.0
+    """The first and last distance of A along the guide. The default is the whole guide; a line needs a range."""
+    laps: Annotated[Number, Field(gt=0, le=MAX_LAPS)] = 1.0
     """How many times A goes round a closed guide, instead of a `range`."""
     speed: Length = 1.0
-    """The speed of A, in length per second. It only scales the rates."""
+    """The speed of A, in length per second. It only scales the velocities and accelerations."""
     positions: Annotated[Count, Field(ge=1, le=10_000)] = 72
     """How many positions of the links the drawing shows."""
 
     @model_validator(mode="after")
-    def _names_are_free(self) -> Self:
+    def _check_point_names(self) -> Self:
         taken = set(ascii_uppercase[: len(self.links) + 1])
         for k, link in enumerate(self.links):
+            key = f"links.{k}.points"
             for name in link.points:
-                if name in taken or not name.isalnum():
-                    problem = "is taken by a joint or another point" if name in taken else "must be letters and digits"
-                    raise DesignError(f"the name {name!r} {problem}", f"links.{k}.points")
+                if name in taken:
+                    raise DesignError(f"the name {name!r} is taken by a joint or another point", key)
+                if not name.isalnum():
+                    raise DesignError(f"the name {name!r} must be letters and digits", key)
                 taken.add(name)
+        return self
+
+    @model_validator(mode="after")
+    def _check_range_or_laps(self) -> Self:
         if self.range is not None and self.laps != 1:
             raise DesignError("give either laps or a range, and not both", "laps")
         return self

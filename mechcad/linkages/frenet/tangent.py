@@ -1,4 +1,4 @@
-"""The direction of a path, right up to its cusps."""
+"""The direction of a path's tangent, right up to its cusps."""
 
 import numpy as np
 
@@ -6,48 +6,63 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import INSIDE, grid
 
-_STOPPED = 1e-5  # of the usual speed
-_REACHES = 0.5 ** np.arange(3, 16, 0.5)[:, None]  # shares of a span
-_EXTRA_TERMS = 6
+_CUSP_SPEED = 1e-5  # as a fraction of the mean speed: a span that ends slower than this ends at a cusp
+_ANCHOR_OFFSETS = 0.5 ** np.arange(3, 16, 0.5)  # the distances from a cusp that are tried, as fractions of its span
+_EXTRA_TERMS = 6  # of the Taylor series, beyond the derivatives that are asked for
+_EXACT_ENOUGH = 1e-10  # radians; of the anchors whose series are this good, the farthest has least rounding error
 
 
-class Tangent:
-    """Near a cusp the velocity is lost in rounding, so its direction is continued by a series from a little way off."""
+class PathTangent:
+    """The angle of a path's tangent, with its derivatives.
+
+    Near a cusp the velocity is lost in rounding error. There the angle is extrapolated by its Taylor series about
+    an anchor, which is a parameter a little way off in the same span.
+    """
 
     def __init__(self, path: Curve) -> None:
-        self._path, self._series = path, dict[int, Jet]()
-        edges, widths = np.array([path.breaks[:-1], path.breaks[1:]]), np.diff(path.breaks) * [[1], [-1]]
-        usual = abs(path.jet(grid(path.breaks), 1).d(1)).mean()
-        stopped = abs(path.jet(edges + INSIDE * widths, 1).d(1)) < _STOPPED * usual
-        # For each span, the parameters between which the velocity is sound.
-        self._sound = np.copysign(np.inf, -widths)
-        if stopped.any():
-            self._sound[stopped] = self._farthest(edges[stopped], widths[stopped])
-        self._anchors = np.sort(self._sound[stopped])
+        self._path = path
+        self._series_by_order: dict[int, Jet] = {}
+        # These arrays have a row for the start of each span, and a row for its end.
+        ends = np.array([path.breaks[:-1], path.breaks[1:]])
+        inward_widths = np.diff(path.breaks) * [[1], [-1]]
+        mean_speed = abs(path.jet(grid(path.breaks), 1).d(1)).mean()
+        is_cusp = abs(path.jet(ends + INSIDE * inward_widths, 1).d(1)) < _CUSP_SPEED * mean_speed
+        # The velocity can be trusted between these parameters. Only a cusp sets a limit.
+        self._trusted = np.copysign(np.inf, -inward_widths)
+        if is_cusp.any():
+            self._trusted[is_cusp] = self._choose_anchors(ends[is_cusp], inward_widths[is_cusp])
+        self._anchors = np.sort(self._trusted[is_cusp])
 
     def angle(self, t: Array, velocity: Jet) -> Jet:
-        """At parameters `t`, given the path's velocity there."""
-        anchor = np.clip(t, *self._sound[:, np.searchsorted(self._path.breaks[1:-1], t, "right")])
-        if not (near := abs(anchor - t) > 0).any():
+        """The tangent's angle at the parameters `t`, given the path's velocity there."""
+        span = np.searchsorted(self._path.breaks[1:-1], t, "right")
+        anchor = np.clip(t, *self._trusted[:, span])
+        near_cusp = abs(anchor - t) > 0
+        if not near_cusp.any():
             return velocity.angle()
-        order, step = velocity.order, Jet.variable(t - anchor, velocity.order)
-        series, continued = self._about_anchors(order)[np.searchsorted(self._anchors[:-1], anchor)], step * 0
-        for term in reversed(series.terms):
-            continued = continued * step + term
+        series = self._series_at_anchors(velocity.order)[np.searchsorted(self._anchors[:-1], anchor)]
+        offset = Jet.variable(t - anchor, velocity.order)
+        extrapolated = offset * 0
+        for term in reversed(series.terms):  # Horner's rule
+            extrapolated = extrapolated * offset + term
         with np.errstate(all="ignore"):
-            return Jet.where(near, continued, velocity.angle())
+            return Jet.where(near_cusp, extrapolated, velocity.angle())
 
-    def _farthest(self, stops: Array, widths: Array) -> Array:
-        """How far from each stop a series can start, and still reach it without a miss that matters."""
-        steps = widths * _REACHES
-        terms = self._expanded(stops + steps, 2).terms
-        misses = np.maximum(sum(abs(terms[k] * steps**k) for k in (len(terms) - 2, len(terms) - 1)), 1e-10)
-        return np.asarray(stops + widths * _REACHES[np.nan_to_num(misses, nan=np.inf).argmin(axis=0), 0])
+    def _choose_anchors(self, cusps: Array, inward_widths: Array) -> Array:
+        """For each cusp, the anchor whose series reaches it with the least truncation error.
 
-    def _about_anchors(self, order: int) -> Jet:
-        if order not in self._series:
-            self._series[order] = self._expanded(self._anchors, order)
-        return self._series[order]
+        The last two terms of the series estimate that error.
+        """
+        offsets = inward_widths * _ANCHOR_OFFSETS[:, None]
+        series = self._taylor_series(cusps + offsets, 2)
+        errors = sum(abs(series.terms[k] * offsets**k) for k in (series.order - 1, series.order))
+        errors = np.nan_to_num(np.maximum(errors, _EXACT_ENOUGH), nan=np.inf)
+        return np.asarray(cusps + inward_widths * _ANCHOR_OFFSETS[errors.argmin(axis=0)])
 
-    def _expanded(self, t: Array, order: int) -> Jet:
+    def _series_at_anchors(self, order: int) -> Jet:
+        if order not in self._series_by_order:
+            self._series_by_order[order] = self._taylor_series(self._anchors, order)
+        return self._series_by_order[order]
+
+    def _taylor_series(self, t: Array, order: int) -> Jet:
         return self._path.jet(t, order + 1 + _EXTRA_TERMS).derivative().angle()

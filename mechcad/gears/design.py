@@ -10,7 +10,7 @@ from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import formula_in
 from mechcad.inputs.tabulated import Tabulated
 from mechcad.kit.mounting import ShaftMount
-from mechcad.linkages.source import LinkageSource
+from mechcad.linkages.design import LinkageSource
 from mechcad.model.design import Design
 from mechcad.model.spec import Count, Length, Number, Positive
 

@@ -1,4 +1,4 @@
-"""Where moving circles and lines meet."""
+"""The points at which moving circles and lines cross, with their derivatives."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from mechcad.geometry.jet import Array, Jet
 
 @dataclass(frozen=True, eq=False)
 class CircleLocus:
-    """The radius is a number, or a jet if it varies."""
+    """A moving circle. Its radius is a number, or a jet if that varies too."""
 
     center: Jet
     radius: Any
@@ -21,7 +21,7 @@ class CircleLocus:
 
 @dataclass(frozen=True, eq=False)
 class LineLocus:
-    """The direction is a unit vector."""
+    """A moving line. Its direction is a unit vector."""
 
     point: Jet
     direction: Jet
@@ -31,52 +31,67 @@ class LineLocus:
 
 
 @dataclass(frozen=True, eq=False)
-class Intersection:
-    """`margin` is the squared sine of the angle at which two curves cross: 0 where they touch, less where they miss."""
+class LocusCrossing:
+    """A point that two loci share."""
 
     point: Jet
     margin: Array | None = None
+    """The squared sine of the angle at which they cross. It is 0 where they touch, and negative where they miss."""
 
 
-def meet(first: CircleLocus | LineLocus, second: CircleLocus | LineLocus, side: int) -> Intersection:
-    """The crossing on the left of the way from centre to centre, or the later one along a line; -1 gives the other."""
+def intersect_loci(first: CircleLocus | LineLocus, second: CircleLocus | LineLocus, side: int) -> LocusCrossing:
+    """Where there are two crossings, `side` chooses one.
+
+    A side of 1 gives the crossing to the left of the line from the first centre to the second, or the one that is
+    farther along a line. A side of -1 gives the other.
+    """
     if isinstance(first, CircleLocus):
-        return _circles(first, second, side) if isinstance(second, CircleLocus) else _chord(first, second, side)
-    return _chord(second, first, side) if isinstance(second, CircleLocus) else _lines(first, second)
+        if isinstance(second, CircleLocus):
+            return _intersect_circles(first, second, side)
+        return _intersect_circle_and_line(first, second, side)
+    if isinstance(second, CircleLocus):
+        return _intersect_circle_and_line(second, first, side)
+    return _intersect_lines(first, second)
 
 
-def aim(reach: Jet, offset: Any, size: float, side: int) -> Intersection:
-    """The direction of the line through the point `reach` that passes `offset` to the left of the origin."""
-    square = _squared(reach)
-    run = square - offset * offset
-    return Intersection(reach * (run.sqrt() * side - offset * 1j) / square, run.value / size**2)
+def tangent_direction(point: Jet, offset: Any, size: float, side: int) -> LocusCrossing:
+    """The unit vector along a line through a point, which passes `offset` to the left of the origin.
+
+    It points away from the origin for a `side` of 1, and toward it for -1. The margin is the squared length of the
+    tangent, from the point to the circle of radius `offset`, over the square of `size`.
+    """
+    distance_squared = _squared_length(point)
+    tangent_squared = distance_squared - offset * offset
+    direction = point * (tangent_squared.sqrt() * side - offset * 1j) / distance_squared
+    return LocusCrossing(direction, tangent_squared.value / size**2)
 
 
-def _squared(vector: Jet) -> Jet:
+def _squared_length(vector: Jet) -> Jet:
     return (vector * vector.conj()).real
 
 
-def _circles(first: CircleLocus, second: CircleLocus, side: int) -> Intersection:
-    """The crossing is found in shares of the way between the centres: so far along it, and so far across."""
-    way, near, far = second.center - first.center, first.radius * first.radius, second.radius * second.radius
-    scale = 1 / _squared(way)
-    along = scale * ((near - far) / 2) + 0.5
-    across = scale * near - along * along
-    margin = across.truncated(0) / scale / scale / (near * far)
-    return Intersection(first.center + way * (along + across.sqrt() * (1j * side)), margin.value)
+def _intersect_circles(first: CircleLocus, second: CircleLocus, side: int) -> LocusCrossing:
+    """The crossing is found in fractions of the line of centres: so far along it, and so far across."""
+    between = second.center - first.center
+    first_squared = first.radius * first.radius
+    second_squared = second.radius * second.radius
+    scale = 1 / _squared_length(between)
+    along = scale * ((first_squared - second_squared) / 2) + 0.5
+    across_squared = scale * first_squared - along * along
+    margin = across_squared.truncated(0) / scale / scale / (first_squared * second_squared)
+    return LocusCrossing(first.center + between * (along + across_squared.sqrt() * (1j * side)), margin.value)
 
 
-def _chord(circle: CircleLocus, line: LineLocus, side: int) -> Intersection:
-    center, square = (circle.center - line.point) * line.direction.conj(), circle.radius * circle.radius
-    half = square - center.imag * center.imag
-    return Intersection(
-        line.point + line.direction * (center.real + half.sqrt() * side), (half.truncated(0) / square).value
-    )
+def _intersect_circle_and_line(circle: CircleLocus, line: LineLocus, side: int) -> LocusCrossing:
+    center = (circle.center - line.point) * line.direction.conj()  # along the line, and across it
+    radius_squared = circle.radius * circle.radius
+    half_chord_squared = radius_squared - center.imag * center.imag
+    point = line.point + line.direction * (center.real + half_chord_squared.sqrt() * side)
+    return LocusCrossing(point, (half_chord_squared.truncated(0) / radius_squared).value)
 
 
-def _lines(first: LineLocus, second: LineLocus) -> Intersection:
-    across = second.direction.conj()
-    sine = (first.direction * across).imag
-    return Intersection(
-        first.point + first.direction * (((second.point - first.point) * across).imag / sine), sine.value**2
-    )
+def _intersect_lines(first: LineLocus, second: LineLocus) -> LocusCrossing:
+    into_second = second.direction.conj()  # turns the second line on to the x axis
+    sine = (first.direction * into_second).imag
+    distance = ((second.point - first.point) * into_second).imag / sine
+    return LocusCrossing(first.point + first.direction * distance, sine.value**2)

@@ -107,6 +107,15 @@ class Motion:
         """A body whose origin follows a path, and which does not turn."""
         return cls.of(path.jet, constant(0.0), path.breaks)
 
+    def about(self, point: complex) -> Motion:
+        """The same body's motion, with its origin moved to one of its own points."""
+
+        def pose(t: Array, order: int) -> Pose:
+            own = self.pose(t, order)
+            return Pose(own.carry(point), own.angle)
+
+        return Motion(pose, self.breaks)
+
     def driven_by(self, law: Function, breaks: Array) -> Motion:
         """The same poses, with the parameter made a function of another."""
 

@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
 from mechcad.errors import DesignError
+from mechcad.geometry.motion import Motion
 from mechcad.geometry.outline import Outline
 from mechcad.kit.sizes import KitSizes
+from mechcad.model.body import Body
 from mechcad.model.output import Output
 from mechcad.model.part import Part
-from mechcad.model.scene import Body, Placement
 from mechcad.solids import prisms
 
 Role = Literal["plate", "shoe", "roller", "shaft", "pin", "dowel", "spacer", "collar"]
 RODS = ("shaft", "pin", "dowel")
-
-AtHeight = Callable[[float], Placement]
-"""Takes the height at which a piece stands."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,7 @@ class KitPiece:
 
     role: Role
     part: Part
-    placement: Placement
+    motion: Motion
     bottom: float
     top: float
     link: str | None = None
@@ -57,21 +55,21 @@ class Hardware:
         return self._stock.setdefault((part.name, part.thickness, *sizes), part)
 
     def rod(
-        self, role: Role, bottom: float, top: float, place: AtHeight, diameter: float, section: Outline | None = None
+        self, role: Role, bottom: float, top: float, place: Motion, diameter: float, section: Outline | None = None
     ) -> KitPiece:
         """It is cut to length, and has no cutting file. It is round, unless it has another `section`."""
         length, rim = round(top - bottom, 9), section or Outline.circle(diameter / 2)
         solid = partial(prisms.prism, rim, (), 0.0, length, self._output.tolerance)
         part = self.shared(Part(role, self._output, thickness=length, make_solid=solid), diameter)
-        return KitPiece(role, part, place(bottom), bottom, top, radius=diameter / 2)
+        return KitPiece(role, part, place, bottom, top, radius=diameter / 2)
 
-    def ring(self, role: Role, bottom: float, top: float, place: AtHeight, radius: float, pin: float) -> KitPiece:
+    def ring(self, role: Role, bottom: float, top: float, place: Motion, radius: float, pin: float) -> KitPiece:
         """On a pin of the diameter `pin`. A collar's tight bore fixes it there, and any other runs free."""
         bore = Outline.circle((pin + self._sizes.fit * (role != "collar")) / 2)
         part = self.shared(
             Part(role, self._output, Outline.circle(radius), (bore,), round(top - bottom, 9)), radius, pin
         )
-        return KitPiece(role, part, place(bottom), bottom, top, radius=radius)
+        return KitPiece(role, part, place, bottom, top, radius=radius)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +120,7 @@ class Stack:
             name = f"{piece.role} {piece.joint}" if piece.joint else piece.part.name
             seen[name] += 1
             name += f" {seen[name]}" * (seen[name] > 1)
-            bodies.append(Body(name, piece.part, piece.placement, piece.colour))
+            bodies.append(Body(name, piece.part, piece.motion, piece.colour, z=piece.bottom))
         return bodies
 
 

@@ -15,9 +15,10 @@ import shapely
 
 from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import SampledPoses
+from mechcad.geometry.sampled_motion import SampledMotion
 from mechcad.kit.hardware import RODS, KitPiece, Stack
-from mechcad.kit.sampled_motion import SampledMotion
 from mechcad.model.check import Check, status_of
+from mechcad.model.input import Input
 from mechcad.model.part import Part
 from mechcad.model.units import Units
 
@@ -37,12 +38,12 @@ class ClosestApproach:
     at: float
 
 
-def clash_check(stack: Stack, film: SampledMotion, clearance: float, units: Units) -> Check:
-    worst = min(_encounters(stack, film), key=_severity, default=None)
+def clash_check(stack: Stack, film: SampledMotion, input: Input, clearance: float, units: Units) -> Check:
+    worst = min(_encounters(stack, film, input), key=_severity, default=None)
     if worst is None:
         return Check("clash", "pass", "no part passes another", None, clearance, "mm")
     first, second, gap = worst.first.label, worst.second.label, round(worst.gap, 2) + 0
-    where = f"at {film.span.words(worst.at, units)}"
+    where = f"at {input.text(worst.at, units)}"
     if worst.gap < 0:
         return Check("clash", "fail", f"{first} hits {second} {where}", 0.0, clearance, "mm")
     message = f"nothing hits: {first} passes {units.length(gap)} from {second} {where}"
@@ -58,15 +59,10 @@ def _severity(encounter: ClosestApproach) -> tuple[int, float]:
     return -1 - (encounter.first.role == "plate") - (encounter.second.role in RODS), encounter.gap
 
 
-def _encounters(stack: Stack, film: SampledMotion) -> Iterator[ClosestApproach]:
+def _encounters(stack: Stack, film: SampledMotion, input: Input) -> Iterator[ClosestApproach]:
     """Each overlap, and each pass that is closer than any before. Pieces made to fit count only if they bind."""
-    inputs, least = film.inputs * film.span.factor, np.inf
-    shape, poses = cache(_shape), {}
-    for piece in stack.pieces:
-        matrices = piece.placement(inputs)
-        poses[piece] = SampledPoses(
-            matrices[:, 0, 3] + 1j * matrices[:, 1, 3], matrices[:, 0, 0] + 1j * matrices[:, 1, 0]
-        )
+    inputs, least = film.inputs, np.inf
+    shape, poses = cache(_shape), {piece: film.poses(piece.motion) for piece in stack.pieces}
     for pair in combinations(stack.pieces, 2):
         if min(piece.top for piece in pair) - max(piece.bottom for piece in pair) < 1e-6:
             continue
@@ -82,11 +78,11 @@ def _encounters(stack: Stack, film: SampledMotion) -> Iterator[ClosestApproach]:
             found = gaps(np.arange(1 if still else len(inputs)))
             gap, frame = float(found.min()), int(found.argmin())
         else:
-            nearest = film.closest(gaps, max(least, 0))
+            nearest = film.least_gap(gaps, max(least, 0))
             gap, frame = nearest.gap, nearest.frame
         if gap < (-max(SLACK / 4, 2 * first.part.output.tolerance) if fits else max(least, 0)):
             least = min(least, gap)
-            yield ClosestApproach(first, second, gap, float(film.inputs[frame % (len(inputs) - film.repeats)]))
+            yield ClosestApproach(first, second, gap, float(film.inputs[frame % (len(inputs) - input.repeats)]))
 
 
 def _fits(first: KitPiece, second: KitPiece, stack: Stack) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from mechcad.errors import DesignError, GeometryError, MechcadError
 from mechcad.geometry.continuation import linearised, newton_solve, nullity
 from mechcad.geometry.jet import Array, Jet
-from mechcad.linkages.loops import Loops
+from mechcad.linkages.loops import LoopEquations
 from mechcad.model.units import Units
 
 _NUDGE = 0.03  # how far to step off a pose from which the linkage could go two ways
@@ -22,7 +22,7 @@ class Assembly:
     ambiguous: bool
 
 
-def check_constrained(loops: Loops) -> None:
+def require_constrained(loops: LoopEquations) -> None:
     """Raises if some links could move while the input is held."""
     held = np.delete(np.eye(len(loops.scales)), loops.input, axis=0)
     strengths, motions = np.linalg.svd(_generic_jacobian(loops) @ held.T)[1:]
@@ -34,10 +34,10 @@ def check_constrained(loops: Loops) -> None:
         )
 
 
-def assemble(loops: Loops, posed_at: float, toward: float, units: Units) -> Assembly:
+def assemble(loops: LoopEquations, posed_at: float, toward: float, units: Units) -> Assembly:
     """At the input `posed_at` if it can be, and otherwise a little way on, in the direction `toward`."""
-    rough, axis = loops.rough(), np.eye(len(loops.scales))[loops.input]
-    seeds = rough + _SCATTER[:, None] * np.random.default_rng(0).normal(size=(len(_SCATTER), len(rough)))
+    approximate, axis = loops.approximate(), np.eye(len(loops.scales))[loops.input]
+    seeds = approximate + _SCATTER[:, None] * np.random.default_rng(0).normal(size=(len(_SCATTER), len(approximate)))
     seeds[:, loops.input] = posed_at / loops.scales[loops.input]
     ambiguous = False
     for nudge, across in ((0, axis), (toward, axis), (-toward, axis), (0, None)):
@@ -48,16 +48,16 @@ def assemble(loops: Loops, posed_at: float, toward: float, units: Units) -> Asse
             if _is_driven(loops, nearest):
                 return Assembly(nearest, ambiguous)
             ambiguous = True
-    raise overconstrained(loops) if loops.mobility < 1 else _stuck(loops, rough, units)
+    raise overconstraint_error(loops) if loops.mobility < 1 else _stuck(loops, approximate, units)
 
 
-def _nearest(loops: Loops, solutions: Array) -> Array:
-    points = loops.posture([Jet([column]) for column in solutions.T]).points
-    misses = sum(abs(points[joint].value - place) ** 2 for joint, place in loops.chain.rough.items())
+def _nearest(loops: LoopEquations, solutions: Array) -> Array:
+    points = loops.configuration([Jet([column]) for column in solutions.T]).points
+    misses = sum(abs(points[joint].value - place) ** 2 for joint, place in loops.chain.approximate.items())
     return np.asarray(solutions[np.argmin(np.round(misses / loops.chain.size**2, 9))])
 
 
-def _is_driven(loops: Loops, unknowns: Array) -> bool:
+def _is_driven(loops: LoopEquations, unknowns: Array) -> bool:
     """Whether the input can move, and moves everything else one way."""
     if not len(loops.cycles):
         return True
@@ -66,13 +66,13 @@ def _is_driven(loops: Loops, unknowns: Array) -> bool:
     return bool(least > 1e-5 and nullity(loops.equations, unknowns) == 1)
 
 
-def _generic_jacobian(loops: Loops) -> Array:
+def _generic_jacobian(loops: LoopEquations) -> Array:
     """Near the rough places, but at no special pose."""
-    shaken = loops.rough() + 0.1 * np.random.default_rng(0).normal(size=len(loops.scales))
+    shaken = loops.approximate() + 0.1 * np.random.default_rng(0).normal(size=len(loops.scales))
     return linearised(loops.equations, shaken)[1]
 
 
-def overconstrained(loops: Loops) -> MechcadError:
+def overconstraint_error(loops: LoopEquations) -> MechcadError:
     forces, strengths, _ = np.linalg.svd(np.delete(_generic_jacobian(loops), loops.input, axis=1))
     return DesignError(
         f"too many constraints: {loops.stressed(forces.T[(strengths > 1e-9).sum() :])} lock each other "
@@ -81,13 +81,13 @@ def overconstrained(loops: Loops) -> MechcadError:
     )
 
 
-def _stuck(loops: Loops, rough: Array, units: Units) -> MechcadError:
+def _stuck(loops: LoopEquations, approximate: Array, units: Units) -> MechcadError:
     """Where the loops come nearest to closing, what is left of their gaps pulls on just the links at fault."""
     from scipy.optimize import least_squares
 
     best = least_squares(
         lambda unknowns: linearised(loops.equations, unknowns)[0],
-        rough + 0.01,
+        approximate + 0.01,
         lambda unknowns: linearised(loops.equations, unknowns)[1],
         ftol=1e-14,
         gtol=1e-14,

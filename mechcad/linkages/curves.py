@@ -1,6 +1,6 @@
 """The paths, centrodes and envelopes that a design asks for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,24 +11,13 @@ from mechcad.geometry.intervals import fit_intervals, intervals_where
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Pose
 from mechcad.linkages.chain import GROUND
-from mechcad.linkages.outputs import LinkageAnalysis, LinkLine
+from mechcad.linkages.design import Linkage
+from mechcad.linkages.kinematics import LinkageKinematics
+from mechcad.linkages.reading import LinkLine, read_envelope_lines
+from mechcad.model.drawing import Drawing
 
-_STILL = 1e-9  # a link that turns more slowly than this has its pole at infinity
-_REACH = 2.5  # curves are drawn out to this many times the radius of the linkage
-
-
-@dataclass(frozen=True, eq=False)
-class Locus:
-    """A point found from the pose of `link`, one order lower, and given in the frame of the link `frame`."""
-
-    name: str
-    link: str
-    frame: str
-    find: Callable[[Pose], Jet]
-
-    def points(self, pose: Pose) -> Array:
-        """NaN where the link does not turn."""
-        return np.where(abs(pose.angle.d(1)) > _STILL, self.find(pose).value, complex(np.nan, np.nan))
+_MIN_ANGULAR_RATE = 1e-9  # a link that turns more slowly than this has its instant centre at infinity
+_DRAWN_RADIUS = 2.5  # curves are drawn out to this many times the radius of the linkage
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,35 +29,67 @@ class LinkCurve:
     contours: tuple[Contour, ...]
 
 
-def loci(study: LinkageAnalysis) -> Iterator[Locus]:
-    for link in dict.fromkeys(study.design.centrodes):
-        yield Locus(f"{link}_fixed_centrode", link, GROUND, Pose.pole)
-        yield Locus(f"{link}_moving_centrode", link, link, lambda pose: pose.inverse().pole())
-    yield from map(_envelope, study.edges)
+@dataclass(frozen=True, eq=False)
+class LinkLocus:
+    """A centrode or an envelope: the locus of a point that follows from the pose and the velocity of `link`."""
+
+    name: str
+    kinematics: LinkageKinematics
+    link: str
+    frame: str
+    """The link in whose frame the point is given."""
+    locate: Callable[[Pose], Jet]
+    """Gives the point, with one derivative fewer than the pose has."""
+
+    def points(self, inputs: Array) -> Array:
+        """The point at each input. It is NaN where the link does not turn."""
+        pose = self.kinematics.pose(self.link, inputs, 1)
+        return np.where(abs(pose.angle.d(1)) > _MIN_ANGULAR_RATE, self.locate(pose).value, complex(np.nan, np.nan))
+
+    def fit(self, tolerance: float) -> tuple[Contour, ...]:
+        """The stretches that lie near the linkage, as lines and arcs."""
+        kinematics = self.kinematics
+        joints = np.array([point.value for point in kinematics.samples.points.values()])
+        radius = _DRAWN_RADIUS * abs(joints - joints.mean()).max()
+        center = joints.mean() if self.frame == GROUND else np.mean(list(kinematics.chain.links[self.frame].values()))
+        near = intervals_where(
+            lambda inputs: abs(self.points(inputs) - center) < radius,
+            kinematics.breaks,
+            2 * kinematics.input.sample_count,
+        )
+        curve = Curve(lambda t, order: self.locate(kinematics.pose(self.link, t, order + 1)), kinematics.breaks)
+        return fit_intervals(curve, near, tolerance)
 
 
-def _envelope(edge: LinkLine) -> Locus:
-    angle = float(np.angle(edge.end - edge.start))
-    return Locus(f"{edge.name}_envelope", edge.link, GROUND, lambda pose: pose.line_contact(edge.start, angle))
+def centrodes_and_envelopes(design: Linkage, kinematics: LinkageKinematics) -> list[LinkLocus]:
+    loci = []
+    for link in dict.fromkeys(design.centrodes):
+        loci.append(LinkLocus(f"{link}_fixed_centrode", kinematics, link, GROUND, Pose.pole))
+        loci.append(LinkLocus(f"{link}_moving_centrode", kinematics, link, link, lambda pose: pose.inverse().pole()))
+    return loci + [_envelope(line, kinematics) for line in read_envelope_lines(design, kinematics.chain)]
 
 
-def sketches(study: LinkageAnalysis) -> list[LinkCurve]:
-    """Each path that the design names, and as much of each centrode and envelope as lies near the linkage."""
-    movement, tolerance = study.movement, study.design.output.tolerance
+def _envelope(line: LinkLine, kinematics: LinkageKinematics) -> LinkLocus:
+    angle = float(np.angle(line.end - line.start))
+    name = f"{line.name}_envelope"
+    return LinkLocus(name, kinematics, line.link, GROUND, lambda pose: pose.line_contact(line.start, angle))
+
+
+def fit_curves(design: Linkage, kinematics: LinkageKinematics, loci: Iterable[LinkLocus]) -> list[LinkCurve]:
+    """The path of each joint that `trace` names, and then the centrodes and envelopes."""
+    tolerance = design.output.tolerance
+    whole_range = [kinematics.breaks[[0, -1]]]
     paths = [
-        LinkCurve(f"{joint}_path", GROUND, fit_intervals(movement.path(joint), [movement.breaks[[0, -1]]], tolerance))
-        for joint in dict.fromkeys(study.design.trace or ())
+        LinkCurve(f"{joint}_path", GROUND, fit_intervals(kinematics.path(joint), whole_range, tolerance))
+        for joint in dict.fromkeys(design.trace or ())
     ]
-    return [*paths, *(_sketch(locus, study) for locus in loci(study))]
+    return paths + [LinkCurve(locus.name, locus.frame, locus.fit(tolerance)) for locus in loci]
 
 
-def _sketch(locus: Locus, study: LinkageAnalysis) -> LinkCurve:
-    movement, motion = study.movement, study.movement.motion(locus.link)
-    points = np.array([point.value for point in movement.survey.points.values()])
-    reach = _REACH * abs(points - points.mean()).max()
-    center = points.mean() if locus.frame == GROUND else np.mean(list(study.chain.links[locus.frame].values()))
-    near = intervals_where(
-        lambda t: abs(locus.points(motion.pose(t, 1)) - center) < reach, movement.breaks, 2 * movement.span.count
-    )
-    curve = Curve(lambda t, order: locus.find(motion.pose(t, order + 1)), movement.breaks)
-    return LinkCurve(locus.name, locus.frame, fit_intervals(curve, near, study.design.output.tolerance))
+def curves_drawing(curves: Iterable[LinkCurve], kinematics: LinkageKinematics) -> Drawing:
+    """A layer for each curve. One that a link carries is drawn in that link's first pose."""
+    layers = {}
+    for curve in curves:
+        first = kinematics.motion(curve.frame).sampled(np.array([kinematics.input.start]))
+        layers[curve.name] = tuple(contour.placed(first.turns[0], first.origins[0]) for contour in curve.contours)
+    return Drawing("curves", layers)

@@ -44,3 +44,7 @@ class Linkage(Design):
     """What the linkage must meet."""
     part: KitStock = KitStock()
     """The material and the fits of the kit."""
+
+
+LinkageSource = Annotated[str | Linkage, Field(union_mode="left_to_right")]
+"""The type of a key that holds a linkage: a design file, a template's name, or a table in the outer design's units."""

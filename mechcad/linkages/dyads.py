@@ -13,11 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from mechcad.geometry.intersections import CircleLocus, Intersection, LineLocus, aim, meet
+from mechcad.geometry.intersections import CircleLocus, LineLocus, LocusCrossing, intersect_loci, tangent_direction
 from mechcad.geometry.jet import Array, Jet
-from mechcad.linkages.chain import GROUND, PlanarChain, SliderJoint
-from mechcad.linkages.posture import Configuration
-from mechcad.linkages.prismatic import PARALLEL, Tie, ties_of
+from mechcad.linkages.chain import GROUND, PARALLEL, PlanarChain, PrismaticPair, SliderJoint
+from mechcad.linkages.kinematics import Configuration
 
 
 @dataclass
@@ -37,8 +36,10 @@ class _Known:
             {joint: Jet.constant(zeros + place, order) for joint, place in chain.links[GROUND].items()},
             {GROUND: Jet.constant(zeros + 1, order)},
         )
-        if chain.pusher:
-            known.places[chain.pusher.on][chain.pusher.joint] = chain.pusher.at(drive)
+        if chain.driving_slider:
+            known.places[chain.driving_slider.on][chain.driving_slider.joint] = chain.driving_slider.guide.extended_at(
+                drive
+            )
         else:
             known.turns[str(chain.driver)] = drive.cis()
         return known
@@ -64,7 +65,7 @@ class _Step:
 
     name: str
     table: Callable[[_Known], dict[str, Jet]]
-    find: Callable[[_Known, int], Intersection]
+    find: Callable[[_Known, int], LocusCrossing]
     side: int = 1
 
     def apply(self, known: _Known) -> None:
@@ -98,10 +99,10 @@ class Construction:
         margins = self._run(inputs, 0).margins
         return np.asarray(np.nan_to_num([np.ones(np.shape(inputs)), *margins], nan=-1.0).min(axis=0))
 
-    def postures(self, inputs: Array, order: int) -> Configuration:
+    def solve(self, inputs: Array, order: int) -> Configuration:
         known, slides = self._run(inputs, order), []
-        for track in self.chain.tracks:
-            if track is self.chain.pusher:
+        for track in self.chain.sliders:
+            if track is self.chain.driving_slider:
                 slides.append(Jet.variable(inputs, order))
             else:
                 line = _guide(track, known)
@@ -109,21 +110,21 @@ class Construction:
         return Configuration(known.points, known.turns, slides)
 
 
-def construct(chain: PlanarChain, posed_at: float) -> Construction | None:
+def find_construction(chain: PlanarChain, posed_at: float) -> Construction | None:
     """The construction that is nearest the rough places at that input, if the linkage has one."""
-    if not all(track.straight or track is chain.pusher for track in chain.tracks):
+    if not all(track.straight or track is chain.driving_slider for track in chain.sliders):
         return None
-    known, steps, ties = _Known.at(chain, np.array(posed_at), 0), [], ties_of(chain)
+    known, steps, ties = _Known.at(chain, np.array(posed_at), 0), [], chain.prismatic_pairs
     while step := next(_steps(chain, known, ties), None):
-        rough = chain.rough[step.name] if step.table is _points else chain.rough_turn(step.name)
-        misses = [abs(step.find(known, side).point.value - rough) for side in (1, -1)]
+        approximate = chain.approximate[step.name] if step.table is _points else chain.approximate_turn(step.name)
+        misses = [abs(step.find(known, side).point.value - approximate) for side in (1, -1)]
         steps.append(_Step(step.name, step.table, step.find, 1 if misses[0] <= misses[1] else -1))
         steps[-1].apply(known)
-    complete = len(known.points) == len(chain.rough) and len(known.turns) == len(chain.links)
+    complete = len(known.points) == len(chain.approximate) and len(known.turns) == len(chain.links)
     return Construction(chain, tuple(steps)) if complete else None
 
 
-def _steps(chain: PlanarChain, known: _Known, ties: list[Tie]) -> Iterator[_Step]:
+def _steps(chain: PlanarChain, known: _Known, ties: list[PrismaticPair]) -> Iterator[_Step]:
     """The steps that could come next, the simplest first."""
     unturned = [link for link in chain.links if link not in known.turns]
     for link, places in known.places.items():
@@ -134,56 +135,59 @@ def _steps(chain: PlanarChain, known: _Known, ties: list[Tie]) -> Iterator[_Step
         if len(anchors := known.anchors(link)) > 1:
             yield _Step(link, _turns, partial(_between, link, anchors[0], anchors[1]))
     for tie in ties:
-        for link, other, turn in ((tie.rider, tie.on, tie.turn), (tie.on, tie.rider, 1 / tie.turn)):
+        for link, other, turn in (
+            (tie.sliding_link, tie.guide_link, tie.turn),
+            (tie.guide_link, tie.sliding_link, 1 / tie.turn),
+        ):
             if link in unturned and other in known.turns:
                 yield _Step(link, _turns, partial(_alongside, other, turn))
-    for track in chain.free_tracks:
+    for track in chain.free_sliders:
         if track.on in unturned and known.anchors(track.on):
             for joint, point in _passing(track, known, ties):
                 yield _Step(track.on, _turns, partial(_aimed, track, joint, point, chain.size))
-    for joint in chain.rough:
+    for joint in chain.approximate:
         if joint not in known.points:
             for first, second in combinations(_loci(joint, chain, known), 2):
                 if not _parallel(first(known), second(known)):
                     yield _Step(joint, _points, partial(_on_both, first, second))
 
 
-def _on_link(link: str, joint: str, known: _Known, side: int) -> Intersection:
-    return Intersection(known.carried(link, known.places[link][joint]))
+def _on_link(link: str, joint: str, known: _Known, side: int) -> LocusCrossing:
+    return LocusCrossing(known.carried(link, known.places[link][joint]))
 
 
-def _between(link: str, a: str, b: str, known: _Known, side: int) -> Intersection:
-    return Intersection((known.points[b] - known.points[a]) * (1 / (known.places[link][b] - known.places[link][a])))
+def _between(link: str, a: str, b: str, known: _Known, side: int) -> LocusCrossing:
+    return LocusCrossing((known.points[b] - known.points[a]) * (1 / (known.places[link][b] - known.places[link][a])))
 
 
-def _alongside(other: str, turn: complex, known: _Known, side: int) -> Intersection:
-    return Intersection(known.turns[other] * turn)
+def _alongside(other: str, turn: complex, known: _Known, side: int) -> LocusCrossing:
+    return LocusCrossing(known.turns[other] * turn)
 
 
-def _passing(track: SliderJoint, known: _Known, ties: list[Tie]) -> Iterator[tuple[str, complex]]:
+def _passing(track: SliderJoint, known: _Known, ties: list[PrismaticPair]) -> Iterator[tuple[str, complex]]:
     """Known joints that run parallel to a guide, each with a point of its line in the frame of the guide's link."""
     if track.joint in known.points:
         yield track.joint, track.point
     for tie in ties:
-        places = known.places[tie.rider]
-        if tie.on == track.on and track.joint in places:
-            for joint in known.anchors(tie.rider):
+        places = known.places[tie.sliding_link]
+        if tie.guide_link == track.on and track.joint in places:
+            for joint in known.anchors(tie.sliding_link):
                 yield joint, track.point + tie.turn * (places[joint] - places[track.joint])
 
 
-def _aimed(track: SliderJoint, joint: str, point: complex, size: float, known: _Known, side: int) -> Intersection:
+def _aimed(track: SliderJoint, joint: str, point: complex, size: float, known: _Known, side: int) -> LocusCrossing:
     """The turn of a link about its known joint, at which its guide passes through another."""
     pivot = known.anchors(track.on)[0]
     offset = ((point - known.places[track.on][pivot]) * track.direction.conjugate()).imag
-    found = aim(known.points[joint] - known.points[pivot], offset, size, side)
-    return Intersection(found.point * track.direction.conjugate(), found.margin)
+    found = tangent_direction(known.points[joint] - known.points[pivot], offset, size, side)
+    return LocusCrossing(found.point * track.direction.conjugate(), found.margin)
 
 
 _Locus = Callable[[_Known], CircleLocus | LineLocus]
 
 
-def _on_both(first: _Locus, second: _Locus, known: _Known, side: int) -> Intersection:
-    return meet(first(known), second(known), side)
+def _on_both(first: _Locus, second: _Locus, known: _Known, side: int) -> LocusCrossing:
+    return intersect_loci(first(known), second(known), side)
 
 
 def _loci(joint: str, chain: PlanarChain, known: _Known) -> Iterator[_Locus]:
@@ -194,7 +198,7 @@ def _loci(joint: str, chain: PlanarChain, known: _Known) -> Iterator[_Locus]:
             for other in places:
                 for locus in _own_loci(other, chain, known) if other != joint else ():
                     yield partial(_passed_on, locus, link, other, joint)
-            for track in chain.free_tracks:
+            for track in chain.free_sliders:
                 if track.on == link and track.joint in known.points:
                     yield partial(_through_pivot, track, joint)
 
@@ -203,7 +207,7 @@ def _own_loci(joint: str, chain: PlanarChain, known: _Known) -> Iterator[_Locus]
     for link, places in known.places.items():
         if joint in places and known.anchors(link):
             yield partial(_swung, link, known.anchors(link)[0], joint)
-    for track in chain.free_tracks:
+    for track in chain.free_sliders:
         if track.joint == joint and known.placed(track.on):
             yield partial(_guide, track)
 

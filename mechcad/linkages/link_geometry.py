@@ -15,14 +15,14 @@ Lengths = dict[frozenset[str], float]
 
 
 def link_frame(
-    entries: Mapping[str, float | tuple[float, float]], rough: Mapping[str, complex], units: Units, key: str
+    entries: Mapping[str, float | tuple[float, float]], approximate: Mapping[str, complex], units: Units, key: str
 ) -> dict[str, complex]:
-    """The first length runs from the origin along +x. `rough` says on which side of two joints a third lies."""
+    """The first length runs from the origin along +x. `approximate` says on which side of two joints a third lies."""
     places: dict[str, complex] = {}
     lengths: Lengths = {}
     named: list[str] = []
     for entry, value in entries.items():
-        names = _joints_named(entry, value, rough, f"{key}.{entry}")
+        names = _joints_named(entry, value, approximate, f"{key}.{entry}")
         named += names
         if isinstance(value, tuple):
             places[entry] = complex(*value)
@@ -41,7 +41,7 @@ def link_frame(
             raise DesignError(
                 f"is not rigid: give {missing[0]} lengths to two other joints, or a place as {missing[0]} = [x, y]", key
             )
-        places[held] = _third_corner(held, places, lengths, rough, units, key)
+        places[held] = _third_corner(held, places, lengths, approximate, units, key)
     _check(places, lengths, units, key)
     return {joint: places[joint] for joint in joints}
 
@@ -61,7 +61,12 @@ def _anchors(joint: str, places: Mapping[str, complex], lengths: Lengths) -> lis
 
 
 def _third_corner(
-    joint: str, places: Mapping[str, complex], lengths: Lengths, rough: Mapping[str, complex], units: Units, key: str
+    joint: str,
+    places: Mapping[str, complex],
+    lengths: Lengths,
+    approximate: Mapping[str, complex],
+    units: Units,
+    key: str,
 ) -> complex:
     anchors = _anchors(joint, places, lengths)
     a, b = anchors[:2]
@@ -80,7 +85,11 @@ def _third_corner(
         misses = [abs(abs(place - places[other]) - lengths[frozenset((joint, other))]) for place in (left, right)]
         if abs(misses[0] - misses[1]) > _AGREE:
             return left if misses[0] < misses[1] else right
-    return left if ((rough[joint] - rough[a]) * (rough[b] - rough[a]).conjugate()).imag >= 0 else right
+    return (
+        left
+        if ((approximate[joint] - approximate[a]) * (approximate[b] - approximate[a]).conjugate()).imag >= 0
+        else right
+    )
 
 
 def _check(places: Mapping[str, complex], lengths: Lengths, units: Units, key: str) -> None:

@@ -16,29 +16,33 @@ from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN
 from mechcad.linkages.chain import GROUND, PlanarChain, listed
-from mechcad.linkages.posture import Configuration
+from mechcad.linkages.kinematics import Configuration
 
 
 @dataclass(frozen=True)
-class Arm:
+class LinkVector:
     link: str
     joint: str
 
 
-class Loops:
+class LoopEquations:
     """Each row of `routes` adds arms up to a joint's point, and each row of `cycles` adds them up to nothing."""
 
     def __init__(self, chain: PlanarChain) -> None:
         self.chain = chain
-        pinned = [Arm(link, joint) for link, places in chain.links.items() for joint in places]
-        self.arms = [*pinned, *(Arm(track.on, track.joint) for track in chain.tracks)]
-        self.routes, self.cycles = _routes(chain, self.arms)
+        pinned = [LinkVector(link, joint) for link, places in chain.links.items() for joint in places]
+        self.vectors = [*pinned, *(LinkVector(track.on, track.joint) for track in chain.sliders)]
+        self.routes, self.cycles = _routes(chain, self.vectors)
         self._places = np.array([chain.links[arm.link][arm.joint] for arm in pinned], complex)
-        self._owners = np.array([list(chain.links).index(arm.link) for arm in self.arms])
-        self._links = len(chain.moving)
-        spans = [1.0 if t.straight else (t.guide.end - t.guide.start) / t.guide.length for t in chain.tracks]
+        self._owners = np.array([list(chain.links).index(arm.link) for arm in self.vectors])
+        self._links = len(chain.moving_links)
+        spans = [1.0 if t.straight else (t.guide.end - t.guide.start) / t.guide.length for t in chain.sliders]
         self.scales = np.append(np.ones(self._links), np.multiply(spans, chain.size))
-        self.input = self._links + chain.pusher.number if chain.pusher else chain.moving.index(str(chain.driver))
+        self.input = (
+            self._links + chain.driving_slider.number
+            if chain.driving_slider
+            else chain.moving_links.index(str(chain.driver))
+        )
 
     @property
     def mobility(self) -> int:
@@ -46,14 +50,20 @@ class Loops:
         return len(self.scales) - 2 * len(self.cycles)
 
     @property
+    def input_scale(self) -> float:
+        return float(self.scales[self.input])
+
+    @property
     def periods(self) -> Array:
-        laps = [(track.guide.end - track.guide.start) * track.guide.closed for track in self.chain.tracks]
+        laps = [(track.guide.end - track.guide.start) * track.guide.closed for track in self.chain.sliders]
         return np.asarray(np.append(np.full(self._links, TURN), laps) / self.scales)
 
-    def rough(self) -> Array:
+    def approximate(self) -> Array:
         chain = self.chain
-        angles = np.angle([chain.rough_turn(link) for link in chain.moving])
-        return np.asarray(np.append(angles, [chain.rough_parameter(track) for track in chain.tracks]) / self.scales)
+        angles = np.angle([chain.approximate_turn(link) for link in chain.moving_links])
+        return np.asarray(
+            np.append(angles, [chain.approximate_parameter(track) for track in chain.sliders]) / self.scales
+        )
 
     def slides(self, unknowns: Array) -> Array:
         """The tracks' parameters, from rows of unknowns."""
@@ -63,23 +73,23 @@ class Loops:
         gaps = _combined(self._reach(unknowns)[1], self.cycles / self.chain.size)
         return [part for gap in _unstacked(gaps) for part in (gap.real, gap.imag)]
 
-    def posture(self, unknowns: Sequence[Jet]) -> Configuration:
-        turns, arms = self._reach(unknowns)
+    def configuration(self, unknowns: Sequence[Jet]) -> Configuration:
+        turns, vectors = self._reach(unknowns)
         return Configuration(
-            dict(zip(self.chain.joints, _unstacked(_combined(arms, self.routes)), strict=True)),
+            dict(zip(self.chain.joints, _unstacked(_combined(vectors, self.routes)), strict=True)),
             dict(zip(self.chain.links, _unstacked(turns), strict=True)),
             self._parameters(unknowns),
         )
 
-    def rates(self, posture: Configuration, rows: Array) -> Array:
+    def jacobian(self, configuration: Configuration, rows: Array) -> Array:
         """How each row's sum of arms changes with each unknown, unscaled: shape (inputs, rows, unknowns)."""
-        turns = np.stack([posture.turns[link].value for link in self.chain.links], axis=-1)
+        turns = np.stack([configuration.turns[link].value for link in self.chain.links], axis=-1)
         pins = len(self._places)
         levers = (rows[:, :pins] * self._places) @ np.eye(1 + self._links)[self._owners[:pins]]
         rates = np.zeros((len(turns), len(rows), 1 + len(self.scales)), complex)
         rates[..., : 1 + self._links] = turns[:, None] * (1j * levers)
-        for track, slide in zip(self.chain.tracks, posture.slides, strict=True):
-            arm, point = pins + track.number, track.at(Jet.variable(slide.value, 1))
+        for track, slide in zip(self.chain.sliders, configuration.slides, strict=True):
+            arm, point = pins + track.number, track.guide.extended_at(Jet.variable(slide.value, 1))
             turn = turns[:, self._owners[arm]]
             rates[..., self._owners[arm]] += np.outer(1j * turn * point.value, rows[:, arm])
             rates[..., 1 + self._links + track.number] = np.outer(turn * point.d(1), rows[:, arm])
@@ -87,14 +97,14 @@ class Loops:
 
     def moved(self, motions: Array) -> str:
         """The links and sliders that take part in any of these rows of changes to the unknowns."""
-        names = [*self.chain.moving, *(f"the slider {track.joint}" for track in self.chain.tracks)]
+        names = [*self.chain.moving_links, *(f"the slider {track.joint}" for track in self.chain.sliders)]
         sizes = abs(np.atleast_2d(motions)).max(axis=0)
         return listed(name for name, size in zip(names, sizes, strict=True) if size > 1e-3 * sizes.max())
 
     def stressed(self, forces: Array) -> str:
         """The links that carry any of these rows of forces round the loops, one force for each equation."""
         sizes = abs((np.atleast_2d(forces)[:, ::2] + 1j * np.atleast_2d(forces)[:, 1::2]) @ self.cycles).max(axis=0)
-        links = [arm.link for arm, size in zip(self.arms, sizes, strict=True) if size > 1e-3 * sizes.max()]
+        links = [arm.link for arm, size in zip(self.vectors, sizes, strict=True) if size > 1e-3 * sizes.max()]
         return listed(sorted(("the ground" if link == GROUND else link for link in links), key="the ground".__eq__))
 
     def _parameters(self, unknowns: Sequence[Jet]) -> list[Jet]:
@@ -105,9 +115,12 @@ class Loops:
         order = unknowns[0].order
         turns = _stacked([Jet.constant(0.0, order), *unknowns[: self._links]]).cis()
         carriers = Jet([term[..., self._owners] for term in turns.terms])
-        if not self.chain.tracks:
+        if not self.chain.sliders:
             return turns, carriers * self._places
-        points = [track.at(slide) for track, slide in zip(self.chain.tracks, self._parameters(unknowns), strict=True)]
+        points = [
+            track.guide.extended_at(slide)
+            for track, slide in zip(self.chain.sliders, self._parameters(unknowns), strict=True)
+        ]
         return turns, carriers * _stacked([*(Jet.constant(place, order) for place in self._places), *points])
 
 
@@ -125,13 +138,13 @@ def _unstacked(jet: Jet) -> list[Jet]:
     return [Jet([term[..., k] for term in jet.terms]) for k in range(jet.value.shape[-1])]
 
 
-def _combined(arms: Jet, rows: Array) -> Jet:
-    return Jet([np.tensordot(term, rows, (-1, 1)) for term in arms.terms])
+def _combined(vectors: Jet, rows: Array) -> Jet:
+    return Jet([np.tensordot(term, rows, (-1, 1)) for term in vectors.terms])
 
 
-def _routes(chain: PlanarChain, arms: list[Arm]) -> tuple[Array, Array]:
-    origins, points = {GROUND: np.zeros(len(arms))}, dict[str, Array]()
-    waiting, cycles = dict(zip(arms, np.eye(len(arms)), strict=True)), []
+def _routes(chain: PlanarChain, vectors: list[LinkVector]) -> tuple[Array, Array]:
+    origins, points = {GROUND: np.zeros(len(vectors))}, dict[str, Array]()
+    waiting, cycles = dict(zip(vectors, np.eye(len(vectors)), strict=True)), []
     while reached := [arm for arm in waiting if arm.link in origins or arm.joint in points]:
         for arm in reached:
             step = waiting.pop(arm)
@@ -144,4 +157,4 @@ def _routes(chain: PlanarChain, arms: list[Arm]) -> tuple[Array, Array]:
     if waiting:
         loose = listed(arm.link for arm in waiting)
         raise DesignError(f"too few constraints: nothing joins {loose} to the ground; add a pin or a slider", "links")
-    return np.array([points[joint] for joint in chain.joints]), np.reshape(cycles, (-1, len(arms)))
+    return np.array([points[joint] for joint in chain.joints]), np.reshape(cycles, (-1, len(vectors)))

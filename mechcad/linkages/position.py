@@ -1,132 +1,196 @@
-"""Solves a linkage's motion: in closed form where that is safe, and otherwise by continuation."""
+"""Position analysis: solves a linkage in closed form where that is safe, and otherwise by continuation."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from math import ceil, floor, radians
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.errors import DesignError, GeometryError
+from mechcad.geometry.jet import Array
 from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import minimum
-from mechcad.linkages.assembly import assemble, check_constrained, overconstrained
-from mechcad.linkages.chain import PlanarChain, read_chain
-from mechcad.linkages.continuation import Walk, postures_along, walk
-from mechcad.linkages.dyads import construct
-from mechcad.linkages.kinematics import InputRange, LinkageKinematics
-from mechcad.linkages.loops import Loops
-from mechcad.linkages.spec import LinkageDrive
+from mechcad.linkages.assembly import assemble, overconstraint_error, require_constrained
+from mechcad.linkages.chain import PlanarChain, SliderJoint
+from mechcad.linkages.continuation import BranchRun, follow_branch, solver_along
+from mechcad.linkages.design import Linkage
+from mechcad.linkages.dyads import find_construction
+from mechcad.linkages.kinematics import LinkageKinematics
+from mechcad.linkages.loops import LoopEquations
+from mechcad.linkages.reading import read_chain
+from mechcad.model.check import Advice
 from mechcad.model.context import Context
-from mechcad.model.units import Units
+from mechcad.model.input import RPM, Input
+from mechcad.model.units import ANGLE, LENGTH, Units
 
-if TYPE_CHECKING:
-    from mechcad.linkages.design import Linkage
-
-MOST_TURNS = 20
-_SAFE_MARGIN = 1e-9  # nearer than this to a dead point or a change point, a closed form could change sides
-_ROUNDING = 1e-8  # by how much of a turn or a link's length a range may pass the input's reach
-_SHAKE = 1e-3  # how far a locked linkage may seem to move where two of its links are in line
-
-
-def solve_movement(design: Linkage, context: Context) -> LinkageKinematics:
-    """The design's lengths must be in millimetres. Raises GeometryError if it cannot move over its range."""
-    return move(read_chain(design, context), design.drive, context.units)
+_MAX_PERIODS = 20  # turns of a driving link, or circuits of a closed guide
+_MIN_MARGIN = 1e-9  # nearer than this to a dead point or a change point, a closed form could change its branch
+_ROUNDING = 1e-9  # of a turn
+_GUIDE_SLACK = 1e-6  # mm by which a range may pass the end of a guide, since a guide's length is typed in rounded
+# These three are in radians, or in sizes of the linkage for a driving slider.
+_REACH_SLACK = 1e-8  # by which a range may pass the input's reach, so that it can end at a dead point
+_CHANGE_POINT_SLACK = 1e-5  # by which a change point may lie outside the range, since it is found less exactly
+_LOCKED_REACH = 1e-3  # how far a locked linkage may seem to move where two of its links are in line
 
 
-def move(chain: PlanarChain, drive: LinkageDrive, units: Units) -> LinkageKinematics:
-    loops, span = Loops(chain), _span(drive, chain, units)
-    posed_at = _posed_at(loops, span)
+class OutOfReachError(GeometryError):
+    """The input cannot cover its range. The advice offers a range that it can cover."""
+
+    def __init__(self, finding: str, advice: Advice) -> None:
+        super().__init__(finding, advice)
+        self.finding = finding
+        self.advice = advice
+
+    def __str__(self) -> str:
+        return f"{self.finding}; {self.advice.text}"
+
+
+def solve_kinematics(design: Linkage, context: Context) -> LinkageKinematics:
+    """The motion of a design whose lengths are in millimetres. It raises GeometryError if the linkage cannot move."""
+    return solve_positions(read_chain(design, context), design, context.units)
+
+
+def solve_positions(chain: PlanarChain, design: Linkage, units: Units) -> LinkageKinematics:
+    """The same as `solve_kinematics`, for a chain that has been read already."""
+    loops = LoopEquations(chain)
+    slider = chain.driving_slider
+    input = _slider_input(slider, design, units) if slider else _link_input(chain, design)
+    if input.speed and input.end < input.start:
+        input = replace(input, speed=-input.speed)
+    posed_at = _input_of_approximate_pose(loops, input)
     with np.errstate(all="ignore"):
-        return _in_closed_form(loops, span, posed_at) or _by_continuation(loops, span, posed_at, units)
+        return _solve_in_closed_form(loops, input, posed_at) or _solve_by_continuation(loops, input, posed_at, units)
 
 
-def _span(drive: LinkageDrive, chain: PlanarChain, units: Units) -> InputRange:
-    stated = drive.range
-    if chain.pusher is None:
-        first, last = stated or (0.0, 360.0)
-        span = InputRange(radians(first), radians(last), "deg")
-        if span.high - span.low > MOST_TURNS * TURN * (1 + 1e-9):
-            raise DesignError(f"may cover at most {MOST_TURNS} turns", "drive.range")
-        return span
-    guide = chain.pusher.guide
-    if stated is None and not guide.bounded:
+def _link_input(chain: PlanarChain, design: Linkage) -> Input:
+    start, end = map(radians, design.drive.range or (0.0, 360.0))
+    if abs(end - start) > _MAX_PERIODS * TURN * (1 + _ROUNDING):
+        raise DesignError(f"may cover at most {_MAX_PERIODS} turns", "drive.range")
+    speed = design.rpm * RPM if design.rpm else None
+    return Input(ANGLE, start, end, f"Angle of {chain.driver}", speed=speed, axis=chain.axis_of(str(chain.driver)))
+
+
+def _slider_input(slider: SliderJoint, design: Linkage, units: Units) -> Input:
+    """The parameter of a driving slider's guide is the distance along it."""
+    guide = slider.guide
+    if design.drive.range:
+        start, end = (each * units.millimetres for each in design.drive.range)
+    elif slider.straight:
         raise DesignError("is needed for a slider on a line: its first and last distance along it", "drive.range")
-    first, last = (end * units.millimetres for end in stated) if stated else (guide.start, guide.end)
-    span = InputRange(first, last, "mm")
-    if guide.closed and span.high - span.low > MOST_TURNS * guide.end:
-        raise DesignError(f"may cover at most {MOST_TURNS} laps of the guide", "drive.range")
-    if guide.bounded and not guide.closed and (span.low < -1e-6 or span.high > guide.end + 1e-6):
-        raise DesignError(f"must lie on the guide, from 0 to {units.at_most(guide.end)}", "drive.range")
-    return span
+    else:
+        start, end = guide.start, guide.end
+    speed = design.speed or units.millimetres
+    input = Input(LENGTH, start, end, f"Travel of {slider.joint}", speed=speed, axis=slider.axis)
+    if guide.closed and input.cycle.length > _MAX_PERIODS * guide.end:
+        raise DesignError(f"may go round the guide at most {_MAX_PERIODS} times", "drive.range")
+    if slider.has_ends and (input.low < -_GUIDE_SLACK or input.high > guide.end + _GUIDE_SLACK):
+        length = units.round_down(guide.end)
+        fix = {"drive.range": np.clip(design.drive.range or (0, length), 0, length).tolist()}
+        raise DesignError(f"must lie on the guide, from 0 to {length:.10g}", "drive.range", fix)
+    return input
 
 
-def _posed_at(loops: Loops, span: InputRange) -> float:
-    """The input of the rough places, on the lap that is nearest the start of the range."""
+def _input_of_approximate_pose(loops: LoopEquations, input: Input) -> float:
+    """The input that the approximate positions stand at.
+
+    A periodic input has many such values. Of those in or near the range, the one nearest to 0 is taken; if there
+    are none, the one nearest to the middle of the range.
+    """
     chain = loops.chain
-    rough = chain.rough_parameter(chain.pusher) if chain.pusher else np.angle(chain.rough_turn(str(chain.driver)))
-    period = loops.periods[loops.input] * loops.scales[loops.input]
+    if chain.driving_slider:
+        approximate = chain.approximate_parameter(chain.driving_slider)
+    else:
+        approximate = float(np.angle(chain.approximate_turn(str(chain.driver))))
+    period = loops.periods[loops.input] * loops.input_scale
     if not period:
-        return float(rough)
-    laps = rough + period * np.arange((span.low - rough) // period, (span.high - rough) // period + 2)
-    near = laps[abs(laps - np.clip(laps, span.low, span.high)) < period / 16]
-    if len(near):
-        return float(min(near, key=abs))
-    return float(min(laps, key=lambda lap: abs(lap - (span.low + span.high) / 2)))
+        return approximate
+    periods = np.arange((input.low - approximate) // period, (input.high - approximate) // period + 2)
+    candidates = approximate + period * periods
+    near_range = candidates[_distance_outside(input, candidates) < period / 16]
+    if len(near_range):
+        return float(min(near_range, key=abs))
+    middle = (input.low + input.high) / 2
+    return float(min(candidates, key=lambda candidate: abs(candidate - middle)))
 
 
-def _in_closed_form(loops: Loops, span: InputRange, posed_at: float) -> LinkageKinematics | None:
-    construction = construct(loops.chain, posed_at) if loops.mobility == 1 else None
+def _distance_outside(input: Input, values: Array) -> Array:
+    return np.asarray(abs(values - np.clip(values, input.low, input.high)))
+
+
+def _solve_in_closed_form(loops: LoopEquations, input: Input, posed_at: float) -> LinkageKinematics | None:
+    """None if the linkage is not made of dyads, or if it meets a dead point or a change point on its way."""
+    construction = find_construction(loops.chain, posed_at) if loops.mobility == 1 else None
     if construction is None:
         return None
-    passed = InputRange(min(span.low, posed_at), max(span.high, posed_at), span.unit)
-    if minimum(construction.margin, [passed.low, passed.high], passed.count).value < _SAFE_MARGIN:
+    covered = replace(input, start=min(input.low, posed_at), end=max(input.high, posed_at))
+    if minimum(construction.margin, [covered.low, covered.high], covered.sample_count).value < _MIN_MARGIN:
         return None
-    return LinkageKinematics(loops, span, construction.postures, posed_at)
+    return LinkageKinematics(loops.chain, input, construction.solve, posed_at)
 
 
-def _by_continuation(loops: Loops, span: InputRange, posed_at: float, units: Units) -> LinkageKinematics:
-    check_constrained(loops)
-    assembly = assemble(loops, posed_at, 1 if posed_at < (span.low + span.high) / 2 else -1, units)
-    start, scale = assembly.unknowns, loops.scales[loops.input]
-    origin, slack = float(start[loops.input] * scale), _ROUNDING * scale
-    goals = {way: goal for way, goal in ((-1, span.low), (1, span.high)) if (goal - origin) * way > slack}
-    walks = {way: walk(loops, start, goal) for way, goal in goals.items()}
-    if any(each.branch is None or (goals[way] - each.reach) * way > slack for way, each in walks.items()):
-        # The message gives the whole reach, so a walk that met nothing goes on for another turn.
-        for way, end in ((-1, min(span.low, origin)), (1, max(span.high, origin))):
-            if way not in walks or not walks[way].obstacle:
-                walks[way] = walk(loops, start, end + way * TURN * scale)
-        if loops.mobility < 1 and walks[1].reach - walks[-1].reach < _SHAKE * scale:
-            raise overconstrained(loops)
-        raise GeometryError(_out_of_reach(walks[-1], walks[1], span, units))
-    changes = np.sort(np.concatenate([each.change_points for each in walks.values()]))
+def _solve_by_continuation(loops: LoopEquations, input: Input, posed_at: float, units: Units) -> LinkageKinematics:
+    """Follows the branch from the assembled position down to the lowest input (-1), and up to the highest (1)."""
+    require_constrained(loops)
+    assembly = assemble(loops, posed_at, 1 if posed_at < (input.low + input.high) / 2 else -1, units)
+    assembled_at = float(assembly.unknowns[loops.input] * loops.input_scale)
+    slack = _REACH_SLACK * loops.input_scale
+    goals = {-1: input.low, 1: input.high}
+    runs = {
+        sense: follow_branch(loops, assembly.unknowns, goal)
+        for sense, goal in goals.items()
+        if (goal - assembled_at) * sense > slack
+    }
+    shortfalls = {sense: (goals[sense] - run.reach) * sense for sense, run in runs.items()}
+    if any(run.branch is None or shortfalls[sense] > slack for sense, run in runs.items()):
+        down, up = (_whole_run(loops, assembly.unknowns, sense, goals[sense], runs.get(sense)) for sense in goals)
+        if loops.mobility < 1 and up.reach - down.reach < _LOCKED_REACH * loops.input_scale:
+            raise overconstraint_error(loops)
+        raise _out_of_reach_error(down, up, input, units)
+    change_points = np.sort(np.concatenate([run.change_points for run in runs.values()]))
+    change_points = change_points[_distance_outside(input, change_points) < _CHANGE_POINT_SLACK * loops.input_scale]
+    dead_points = [goals[sense] for sense, run in runs.items() if run.at_dead_point and abs(shortfalls[sense]) < slack]
     return LinkageKinematics(
-        loops,
-        span,
-        postures_along(list(walks.values()), start),
-        origin,
+        loops.chain,
+        input,
+        solver_along(list(runs.values()), assembly.unknowns),
+        assembled_at,
         assembly.ambiguous,
-        tuple(changes[abs(changes - np.clip(changes, span.low, span.high)) < 1e-5 * scale].tolist()),
-        tuple(goals[way] for way, each in walks.items() if each.dead and abs(each.reach - goals[way]) < slack),
+        tuple(change_points.tolist()),
+        tuple(dead_points),
     )
 
 
-def _out_of_reach(down: Walk, up: Walk, span: InputRange, units: Units) -> str:
-    start, end, low, high = (span.words(value, units) for value in (span.start, span.end, down.reach, up.reach))
-    wanted = "go round" if span.unit == "deg" and span.high - span.low > TURN - 1e-9 else f"go from {start} to {end}"
+def _whole_run(loops: LoopEquations, start: Array, sense: int, goal: float, run: BranchRun | None) -> BranchRun:
+    """A message gives the input's whole reach, so a run that met no obstacle is taken on for another turn."""
+    if run and run.obstacle:
+        return run
+    assembled_at = float(start[loops.input] * loops.input_scale)
+    farthest = max(goal, assembled_at) if sense > 0 else min(goal, assembled_at)
+    return follow_branch(loops, start, farthest + sense * TURN * loops.input_scale)
+
+
+def _out_of_reach_error(down: BranchRun, up: BranchRun, input: Input, units: Units) -> OutOfReachError:
+    start, end, low, high = (input.text(value, units) for value in (input.start, input.end, down.reach, up.reach))
+    is_full_turn = input.is_angle and input.cycle.length > TURN - _ROUNDING
+    wanted = "make a full turn" if is_full_turn else f"go from {start} to {end}"
     if down.obstacle == up.obstacle:
         reach = f"it reaches only from {low} to {high}, where {up.obstacle}"
     elif down.obstacle and up.obstacle:
         reach = f"it reaches only from {low}, where {down.obstacle}, to {high}, where {up.obstacle}"
     else:
         reach = f"it goes no further than {low if down.obstacle else high}, where {down.obstacle or up.obstacle}"
-    factor = span.factor if span.unit == "deg" else 1 / units.millimetres
-    advice = f"drive.range = {_typed_within(down.reach * factor, up.reach * factor)} would work, or change the lengths"
-    return f"{up.loops.chain.input_name} cannot {wanted}: {reach}; {advice}"
+    factor = input.dimension.factor if input.is_angle else 1 / units.millimetres
+    first, last = _round_inward(down.reach * factor, up.reach * factor)
+    if input.end < input.start:
+        first, last = last, first
+    advice = Advice(
+        f"drive.range = [{first:.10g}, {last:.10g}] would work, or change the lengths", {"drive.range": [first, last]}
+    )
+    return OutOfReachError(f"{up.loops.chain.input_name} cannot {wanted}: {reach}", advice)
 
 
-def _typed_within(low: float, high: float) -> str:
-    """A range of round numbers that stays a little short of each end."""
-    steps = 10.0 ** max(0, ceil(1.5 - np.log10(max(high - low, 1e-9))))
-    return f"[{ceil(low * steps + 0.01) / steps:.10g}, {floor(high * steps - 0.01) / steps:.10g}]"
+def _round_inward(low: float, high: float) -> tuple[float, float]:
+    """Round numbers a little short of each end, with enough decimals to divide the range into at least 30 steps."""
+    scale = 10.0 ** max(0, ceil(1.5 - np.log10(max(high - low, _ROUNDING))))
+    return ceil(low * scale + 0.01) / scale, floor(high * scale - 0.01) / scale

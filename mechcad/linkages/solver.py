@@ -1,9 +1,6 @@
-"""From a linkage design to all that is reported and cut."""
+"""Solves a linkage design, and gathers all that is reported and cut."""
 
-from __future__ import annotations
-
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -11,85 +8,88 @@ from mechcad.errors import GeometryError
 from mechcad.geometry.contour import xy
 from mechcad.kit.bom import kit_tables
 from mechcad.kit.sizes import KitSizes
-from mechcad.linkages.chain import read_chain
+from mechcad.linkages.analysis import LinkageAnalysis
+from mechcad.linkages.bodies import curve_bodies, joint_traces, skeleton_bodies
 from mechcad.linkages.checks import motion_checks
-from mechcad.linkages.curves import LinkCurve, sketches
-from mechcad.linkages.display import linkage_columns, linkage_plots
+from mechcad.linkages.curves import curves_drawing, fit_curves
+from mechcad.linkages.design import Linkage
 from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.kit.build import CheckedKit, make_kit
-from mechcad.linkages.kit.layout import KitLayout
-from mechcad.linkages.measures import least_transmission, linkage_figures
-from mechcad.linkages.outputs import LinkageAnalysis, check_requests
-from mechcad.linkages.position import move
-from mechcad.linkages.scene import Rig, linkage_scene, stick_bodies
-from mechcad.linkages.spec import TRANSMISSION_ANGLE
+from mechcad.linkages.kit.plates import LinkPlate
+from mechcad.linkages.measures import linkage_figures
+from mechcad.linkages.position import OutOfReachError, solve_positions
+from mechcad.linkages.reading import read_chain, require_valid_requests
 from mechcad.linkages.swept import swept_outline
-from mechcad.model.check import Check
+from mechcad.model.check import Check, advised
 from mechcad.model.context import Context
-from mechcad.model.scene import Drawing
+from mechcad.model.drawing import Drawing, ReportedCurve
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.solution import Figure, Solution
 
-if TYPE_CHECKING:
-    from mechcad.linkages.design import Linkage
+_SAGITTA = 1e-4  # mm, of the chords on which a swept outline is measured; its size is reported to 0.001 mm
 
 
 def solve_linkage(design: Linkage, context: Context) -> Solution:
-    chain, sizes = read_chain(design, context), KitSizes.of(design.part, context.units)
-    check_requests(design, chain)
+    chain = read_chain(design, context)
+    KitSizes.of(design.part, context.units)  # refuses a bad `[part]` even if the linkage cannot move
+    require_valid_requests(design, chain)
     try:
-        movement = move(chain, design.drive, context.units)
+        kinematics = solve_positions(chain, design, context.units)
+    except OutOfReachError as error:
+        return Solution([advised(Check("assembly", "fail", error.finding), error.advice)])
     except GeometryError as error:
         return Solution([Check("assembly", "fail", str(error))])
-    study, rig = LinkageAnalysis(design, movement, context.units), Rig(movement)
-    squeeze, curves = least_transmission(study), sketches(study)
-    made = make_kit(study, rig, sizes) if context.parts or design.swept else None
-    bodies = made.kit.stack.bodies() if made and context.parts else stick_bodies(rig)
-    solution = Solution(
-        motion_checks(study, squeeze),
-        linkage_figures(study, squeeze),
-        linkage_columns(study),
-        scene=linkage_scene(rig, bodies, study.traced, curves),
-        plots=linkage_plots(study, design.limits.transmission_angle or TRANSMISSION_ANGLE),
-        drawings=[_drawing(curves, movement)],
+    return linkage_solution(design, kinematics, context)
+
+
+def linkage_solution(design: Linkage, kinematics: LinkageKinematics, context: Context) -> Solution:
+    """The whole solution, for a caller that has the design's motion already, from `position.solve_kinematics`."""
+    analysis = LinkageAnalysis(design, kinematics)
+    fitted_curves = fit_curves(design, kinematics, analysis.loci)
+    kit = make_kit(design, kinematics, context.units) if context.parts or design.swept else None
+    bodies = kit.kit.stack.bodies() if kit and context.parts else skeleton_bodies(kinematics)
+    mechanism = Mechanism(
+        kinematics.input,
+        analysis.quantities(),
+        [*bodies, *curve_bodies(kinematics, fitted_curves)],
+        outputs=analysis.outputs(),
+        traces=joint_traces(kinematics, analysis.traced_joints),
     )
-    if made is None:
-        return solution
-    return _with_swept(_with_kit(solution, made) if context.parts else solution, made.kit.layout, study)
+    curves: dict[str, ReportedCurve] = {f"{joint}_path": kinematics.path(joint) for joint in analysis.traced_joints}
+    curves |= {locus.name: locus.fit for locus in analysis.loci}
+    solution = Solution(
+        motion_checks(analysis, context.units),
+        linkage_figures(analysis) | mechanism.figures(),
+        mechanism=mechanism,
+        drawings=[curves_drawing(fitted_curves, kinematics)],
+        curves=curves,
+    )
+    if kit and context.parts:
+        solution = solution.merged(_kit_solution(kit))
+    if kit:
+        solution = solution.merged(_swept_solution(design, kinematics, kit.kit.layout.links))
+    return solution
 
 
-def _with_kit(solution: Solution, made: CheckedKit) -> Solution:
-    kit, sizes = made.kit, made.kit.layout.sizes
+def _kit_solution(made: CheckedKit) -> Solution:
+    kit = made.kit
     figures = {
         "layers": len(kit.layout.stacking.layers),
         "stack_height_mm": kit.stack.height,
-        "pin_mm": sizes.pin,
-        "link_width_mm": sizes.width,
+        "pin_mm": kit.layout.sizes.pin,
+        "link_width_mm": kit.layout.sizes.width,
     }
-    return replace(
-        solution,
-        checks=[*solution.checks, *made.checks],
-        figures={**solution.figures, **figures},
-        parts=kit.stack.parts,
-        tables=kit_tables(kit.stack),
-    )
+    return Solution(made.checks, figures, parts=kit.stack.parts, tables=kit_tables(kit.stack))
 
 
-def _with_swept(solution: Solution, layout: KitLayout, study: LinkageAnalysis) -> Solution:
-    drawings, figures = [], dict[str, Figure]()
-    for swept in study.design.swept:
-        plates = [layout.links[link] for link in dict.fromkeys(swept.links or layout.links)]
-        contours = swept_outline(study.movement, plates, swept.clearance, study.design.output.tolerance)
+def _swept_solution(design: Linkage, kinematics: LinkageKinematics, plates: Mapping[str, LinkPlate]) -> Solution:
+    drawings = []
+    figures: dict[str, Figure] = {}
+    for swept in design.swept:
+        chosen = [plates[link] for link in dict.fromkeys(swept.links or plates)]
+        contours = swept_outline(kinematics, chosen, swept.clearance, design.output.tolerance)
         drawings.append(Drawing(swept.name, {"CUT": tuple(contours)}))
-        width, height = np.ptp(xy(np.concatenate([contour.flattened(1e-4) for contour in contours])), axis=0).round(3)
+        points = np.concatenate([contour.flattened(_SAGITTA) for contour in contours])
+        width, height = np.ptp(xy(points), axis=0).round(3)
         figures |= {f"{swept.name}_width_mm": width, f"{swept.name}_height_mm": height}
-    return replace(solution, figures={**solution.figures, **figures}, drawings=[*solution.drawings, *drawings])
-
-
-def _drawing(curves: list[LinkCurve], movement: LinkageKinematics) -> Drawing:
-    """A layer for each curve. One that a link carries is drawn in that link's first pose."""
-    layers = {}
-    for curve in curves:
-        pose = movement.motion(curve.frame).pose(np.array([movement.span.start]), 0)
-        turn, origin = np.exp(1j * pose.angle.value[0]), pose.origin.value[0]
-        layers[curve.name] = tuple(contour.placed(turn, origin) for contour in curve.contours)
-    return Drawing("curves", layers)
+    return Solution(figures=figures, drawings=drawings)

@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-from pydantic import Field
+from typing import TYPE_CHECKING
 
 from mechcad.catalogue import templates
 from mechcad.errors import DesignError
@@ -16,23 +14,20 @@ from mechcad.model.spec import normalise_choice, suggestion
 if TYPE_CHECKING:
     from mechcad.linkages.kinematics import LinkageKinematics
 
-LinkageSource = Annotated[str | Linkage, Field(union_mode="left_to_right")]
-"""The type of a key that holds a linkage: a design file, a template's name, or a table in the outer design's units."""
-
 
 def solve_source(source: str | Linkage, context: Context, key: str) -> "LinkageKinematics":
     """Raises DesignError under `key` for bad input, and GeometryError if the linkage cannot move over its range."""
-    from mechcad.linkages.position import solve_movement  # late, since most designs with this key leave it out
+    from mechcad.linkages.position import solve_kinematics  # late, since most designs with this key leave it out
 
     path = _located(source, context, key) if isinstance(source, str) else None
     try:
         if isinstance(source, Linkage):
             if "units" in source.model_fields_set and source._units != context.units:
                 raise DesignError("must be those of the design that holds this table; leave it out", "units")
-            return solve_movement(source, context)
+            return solve_kinematics(source, context)
         assert path is not None
         design = _read(path)
-        return solve_movement(design._in_millimetres(), replace(context, units=design._units, folder=path.parent))
+        return solve_kinematics(design._in_millimetres(), replace(context, units=design._units, folder=path.parent))
     except DesignError as error:
         if path is not None:
             raise DesignError(f"in {path.name}, {error}", key) from None

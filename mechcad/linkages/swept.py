@@ -27,14 +27,14 @@ _MOST_POSES = 30_000
 
 
 def swept_outline(
-    movement: LinkageKinematics, plates: Sequence[LinkPlate], clearance: float, tolerance: float
+    kinematics: LinkageKinematics, plates: Sequence[LinkPlate], clearance: float, tolerance: float
 ) -> list[Contour]:
     """Closed contours, smallest first, so that a cutter meets any hole before the outline round it."""
     fine, regions = _FINE * tolerance, []
     for plate in plates:
         # A rough sweep shows which stretches of which sides lie well inside, and so need no fine one.
-        core = _sweep(plate.skeleton, _poses(movement, plate, _ROUGH), shapely.Polygon(), fine).buffer(-4 * _ROUGH)
-        sweep = _sweep(plate.skeleton, _poses(movement, plate, fine), core, fine)
+        core = _sweep(plate.skeleton, _poses(kinematics, plate, _ROUGH), shapely.Polygon(), fine).buffer(-4 * _ROUGH)
+        sweep = _sweep(plate.skeleton, _poses(kinematics, plate, fine), core, fine)
         regions.append(_grown(sweep, plate.radius + clearance, fine))
     rings = shapely.get_rings(shapely.get_parts(shapely.union_all(regions)))
     rings = [ring for ring in rings if shapely.Polygon(ring).area > 10 * tolerance * ring.length]
@@ -43,13 +43,12 @@ def swept_outline(
     return sorted((contour.anticlockwise() for contour in contours), key=lambda contour: contour.area)
 
 
-def _poses(movement: LinkageKinematics, plate: LinkPlate, sagitta: float) -> SampledPoses:
+def _poses(kinematics: LinkageKinematics, plate: LinkPlate, sagitta: float) -> SampledPoses:
     """So many that no corner of the skeleton strays further than `sagitta` from its chord between two."""
-    inputs, corners = movement.inputs[::16], points_of(plate.skeleton.convex_hull)
+    inputs, corners = kinematics.sample_inputs[::16], points_of(plate.skeleton.convex_hull)
 
     def at(inputs: Array) -> SampledPoses:
-        posture = movement.posture(inputs, 0)
-        return SampledPoses(movement.origin(plate.name, posture).value, posture.turns[plate.name].value)
+        return kinematics.sampled_poses(plate.name, inputs)
 
     for _ in range(8):
         paths, middles = at(inputs).carry(corners), at((inputs[1:] + inputs[:-1]) / 2).carry(corners)

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from mechcad.kit.sizes import KitStock
 from mechcad.linkages.design import Linkage
 from mechcad.linkages.kinematics import LinkageKinematics
-from mechcad.linkages.position import solve_movement
+from mechcad.linkages.position import solve_kinematics
+from mechcad.linkages.solver import linkage_solution
 from mechcad.model.check import Check, advised
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
@@ -51,7 +52,8 @@ def linked(layout: TracerLayout, mechanism: str, design: CurveTracer, context: C
     keys = {"name": design.name, **design._shared_keys("transmission_angle"), **layout.keys()}
     linkage = Linkage._from_data(keys, scale=1 / context.units.millimetres)
     solved = linkage._in_millimetres()
-    movement, solution = solve_movement(solved, context), linkage._solution(context)
+    movement = solve_kinematics(solved, context)
+    solution = linkage_solution(solved, movement, context)
     documents = {**solution.documents, "linkage.toml": f"# The {mechanism} of a curve tracer\n{linkage.to_toml()}"}
     checks = [*(_reworded(check, mechanism) for check in solution.checks), *_size_checks(solution, design, context)]
     return Linked(layout, replace(solution, checks=checks, documents=documents), movement)

@@ -40,11 +40,11 @@ def test_no_two_cut_parts_overlap_at_any_input(tmp_path, name):
     result = KITS[name]().build()
     assert result.ok, result.checks
     result.export(tmp_path, ["dxf"])
-    scene, pin = result.solution.scene, shapely.Point(0, 0).buffer(result.figures["pin_mm"] / 2)
+    scene, pin = result.mechanism, shapely.Point(0, 0).buffer(result.figures["pin_mm"] / 2)
     flat = {key: shape(tmp_path / f"{key}.dxf", 5e-3) for key, part in result.parts.items() if part.outline}
     pieces = []
     for body in scene.bodies:
-        matrices = body.placement(np.linspace(scene.start, scene.end, 37))
+        matrices = body.placement(np.linspace(scene.input.start, scene.input.end, 37))
         outline, z = flat.get(body.part.name, pin).buffer(-0.01), matrices[0, 2, 3]
         poses = [placed(outline, np.arctan2(m[1, 0], m[0, 0]), m[0, 3] + 1j * m[1, 3]) for m in matrices]
         pieces.append((body.name, z, z + body.part.thickness, poses))
@@ -120,7 +120,7 @@ def test_a_groove_over_a_fixed_pin_opens_downward():
     )
     result = design.build()
     assert result.ok, result.checks
-    heights = {body.name: body.placement(np.zeros(1))[0, 2, 3] for body in result.solution.scene.bodies}
+    heights = {body.name: body.placement(np.zeros(1))[0, 2, 3] for body in result.mechanism.bodies}
     assert heights["ground"] < heights["cam"] < heights["cam-floor"]
 
 

@@ -148,7 +148,7 @@ def test_a_six_bar_made_from_a_pose_goes_through_it_rigidly(seed, links):
         result = solved(design, drive__range=[float(end) for end in advised.split(",")])
     for pair, length in (entry for link in lengths.values() for entry in link.items()):
         assert abs(path(result, pair[0]) - path(result, pair[2])) == approx(length, abs=1e-7)
-    start = result.solution.scene.traces[-1].points(np.zeros(1))
+    start = result.mechanism.traces[-1].points(np.zeros(1))
     assert not result.motion["input_deg"][0] <= 0 <= result.motion["input_deg"][-1] or start == approx(pose["P"])
 
 
@@ -239,7 +239,7 @@ def test_a_slider_drives_round_a_closed_guide_by_its_length():
     result = solved(designs.arm_in({"type": "ellipse", "a": 70, "b": 45}), drive={"slider": "B"})
     assert abs(path(result, "B", "v")) == approx(1)
     assert result.motion["arm_deg"][-1] == approx(360)
-    assert result.solution.scene.repeats
+    assert result.mechanism.input.repeats
 
 
 def test_inches_scale_every_length_and_nothing_else():

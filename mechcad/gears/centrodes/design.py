@@ -10,7 +10,7 @@ from mechcad.gears.centrodes.wheels import CentrodePlates
 from mechcad.gears.spec import ToothKeys, ToothLimits
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import Constant, formula_in
-from mechcad.linkages.source import LinkageSource
+from mechcad.linkages.design import LinkageSource
 from mechcad.model.design import Design
 from mechcad.model.spec import Length, Number, Point, Spec
 

@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
 
+from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.motion import Motion, Pose
 from mechcad.geometry.outline import Outline
 from mechcad.kit.hardware import Hardware, KitPiece, Stack
+from mechcad.linkages.bodies import link_colour
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.kit.layout import COVER, KitLayout
 from mechcad.linkages.kit.plies import Plies, cut_plate
 from mechcad.linkages.kit.slots import Slot
-from mechcad.linkages.scene import Rig
 from mechcad.model.output import Output
 from mechcad.model.part import Part
-from mechcad.model.scene import Placement, planar
 
 _OFF_FLOOR = 0.1  # the share of a groove's depth that is left under the end of a pin
 
@@ -31,8 +32,8 @@ class Seat:
 
 
 class LinkageKit:
-    def __init__(self, layout: KitLayout, rig: Rig, output: Output) -> None:
-        self.layout, self._rig, self._output, self._sizes = layout, rig, output, layout.sizes
+    def __init__(self, layout: KitLayout, output: Output) -> None:
+        self.layout, self._output, self._sizes = layout, output, layout.sizes
         self._pins = layout.pins | {post: [GROUND, COVER] for post in layout.posts}
         self.plies: dict[str, Plies] = {
             name: cut_plate(plate, {joint: self._bore(joint, name) for joint in self._pins}, output)
@@ -44,7 +45,7 @@ class LinkageKit:
 
     def _bore(self, joint: str, plate: str) -> float:
         """The driving link is pressed on to its shaft; every other hole is a running fit."""
-        pressed = joint == self.layout.shaft and plate == self.layout.movement.chain.driver
+        pressed = joint == self.layout.shaft and plate == self.layout.kinematics.chain.driver
         return self._sizes.pin + (0 if pressed else self._sizes.fit)
 
     def _carrier(self, plate: str) -> str:
@@ -66,15 +67,19 @@ class LinkageKit:
         for part in plies.parts:
             z = seat.bottom + seat.top - thickness - seat.face if part is plies.floor else seat.face
             yield KitPiece(
-                "plate", part, self._rig.on_link(link, z), z, z + thickness, name, colour=self._rig.colour(link)
+                "plate",
+                part,
+                self.layout.passing.motions[link],
+                z,
+                z + thickness,
+                name,
+                colour=link_colour(self.layout.kinematics.chain, link, ground="#c9ced4"),
             )
         for place in plies.dowels:
-            rod = self._hardware.rod("dowel", seat.bottom, seat.top, partial(self._fixed, name, place), self._sizes.pin)
+            rod = self._hardware.rod(
+                "dowel", seat.bottom, seat.top, self.layout.passing.motions[link].about(place), self._sizes.pin
+            )
             yield replace(rod, link=name)
-
-    def _fixed(self, plate: str, place: complex, z: float) -> Placement:
-        carried = self._rig.on_link(self._carrier(plate), z)
-        return lambda inputs: carried(inputs) @ planar(place, 0.0)
 
     def _column(self, joint: str) -> Iterator[KitPiece]:
         """A pin has a collar outside each outer plate; or inside the next plate, where it ends in a groove."""
@@ -91,7 +96,7 @@ class LinkageKit:
             top = last.face + (1 - _OFF_FLOOR) * sizes.thickness
             collars[1] = spacers.pop(-len(self._rings(*names[-2:])))
         post = layout.posts.get(joint)
-        place = partial(self._rig.at_joint, joint) if post is None else partial(self._fixed, GROUND, post)
+        place = layout.passing.pin_motions[joint] if post is None else Motion.fixed(post)
         ring = partial(self._hardware.ring, place=place, radius=layout.ring(joint), pin=sizes.pin)
         pieces = [self._hardware.rod("shaft" if joint == layout.shaft else "pin", bottom, top, place, sizes.pin)]
         pieces += [
@@ -117,4 +122,12 @@ class LinkageKit:
             "shoe", self._output, slot.shoe_outline(), (Outline.circle((sizes.pin + sizes.fit) / 2),), sizes.thickness
         )
         part = self._hardware.shared(part, slot.shoe, round(slot.bend, 9))
-        return KitPiece("shoe", part, self._rig.in_slot(slot.track, z), z, z + sizes.thickness, slot.track.on)
+        kinematics, slider = self.layout.kinematics, slot.track
+
+        def pose(inputs: Array, order: int) -> Pose:
+            slide = kinematics.slide(slider, inputs, order)
+            tangent = slider.guide.extended_at(Jet.variable(slide.value, order + 1)).derivative().compose(slide)
+            angle = kinematics.angle(slider.on, inputs, order) + tangent.angle()
+            return Pose(kinematics.point(slider.joint, inputs, order), angle)
+
+        return KitPiece("shoe", part, Motion(pose, kinematics.breaks), z, z + sizes.thickness, slot.track.on)

@@ -8,13 +8,15 @@ from dataclasses import dataclass, replace
 from mechcad.kit.interference import clash_check
 from mechcad.kit.sizes import KitSizes
 from mechcad.linkages.chain import listed
+from mechcad.linkages.design import Linkage
+from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.kit.assembly import LinkageKit
 from mechcad.linkages.kit.checks import slot_checks, wall_check
 from mechcad.linkages.kit.layout import KitLayout, lay_out
 from mechcad.linkages.kit.slots import lay_slots
-from mechcad.linkages.outputs import LinkageAnalysis
-from mechcad.linkages.scene import Rig
+from mechcad.linkages.reading import read_slits
 from mechcad.model.check import Check
+from mechcad.model.units import Units
 
 _SLIMMER = (0.75, 0.5, 0.25)
 
@@ -38,23 +40,23 @@ def _is_jam(check: Check) -> bool:
     return check.status == "fail" and check.value == 0
 
 
-def make_kit(study: LinkageAnalysis, rig: Rig, sizes: KitSizes) -> CheckedKit:
+def make_kit(design: Linkage, kinematics: LinkageKinematics, units: Units) -> CheckedKit:
     """A size that the design states is kept, and the one that would work is only advised."""
-    stock, units = study.design.part, study.units
-    first = _checked(_layout(study, sizes, cover=stock.cover), study, rig)
+    stock, sizes = design.part, KitSizes.of(design.part, units)
+    first = _checked(_layout(design, kinematics, sizes, cover=stock.cover), design, units)
     if not first.jams:
         return first
     for slimmer in _slimmer(sizes):
-        layout = _layout(study, slimmer, cover=stock.cover)
-        if layout.stacking.sound and not (other := _checked(layout, study, rig)).jams:
+        layout = _layout(design, kinematics, slimmer, cover=stock.cover)
+        if layout.stacking.sound and not (other := _checked(layout, design, units)).jams:
             if stock.pin is None and stock.width is None:
                 return other
             pin, width = (f"{size / units.millimetres:.6g}" for size in (slimmer.pin, slimmer.width))
             return first.advised(f"part.pin = {pin} with part.width = {width} would pass")
     if (
         not stock.cover
-        and (covered := _layout(study, sizes, cover=True)).hung
-        and not _checked(covered, study, rig).jams
+        and (covered := _layout(design, kinematics, sizes, cover=True)).hung
+        and not _checked(covered, design, units).jams
     ):
         return first.advised(f"part.cover = true would pass, with {listed(covered.hung)} hung from a plate on top")
     return first.advised("smaller pins do not help, so shorten drive.range or move those joints apart")
@@ -67,16 +69,15 @@ def _slimmer(sizes: KitSizes) -> Iterator[KitSizes]:
             yield slimmer
 
 
-def _layout(study: LinkageAnalysis, sizes: KitSizes, *, cover: bool) -> KitLayout:
-    design, movement = study.design, study.movement
-    slots = lay_slots(movement, design.sliders, sizes, design.output.tolerance)
-    return lay_out(movement, slots, study.slits, sizes, cover=cover)
+def _layout(design: Linkage, kinematics: LinkageKinematics, sizes: KitSizes, *, cover: bool) -> KitLayout:
+    slots = lay_slots(kinematics, design.sliders, sizes, design.output.tolerance)
+    return lay_out(kinematics, slots, read_slits(design, kinematics.chain), sizes, cover=cover)
 
 
-def _checked(layout: KitLayout, study: LinkageAnalysis, rig: Rig) -> CheckedKit:
-    kit, units = LinkageKit(layout, rig, study.design.output), study.units
-    wall = wall_check(kit, study.design.limits.wall, units)
-    clash = clash_check(kit.stack, layout.film, layout.sizes.clearance, units)
+def _checked(layout: KitLayout, design: Linkage, units: Units) -> CheckedKit:
+    kit = LinkageKit(layout, design.output)
+    wall = wall_check(kit, design.limits.wall, units)
+    clash = clash_check(kit.stack, layout.film, layout.kinematics.input, layout.sizes.clearance, units)
     if clash.status == "fail" and not layout.stacking.sound:
         clash = replace(clash, message=f"no order of layers works: {clash.message}")
     return CheckedKit(kit, [*slot_checks(layout, units), wall, clash])

@@ -11,7 +11,8 @@ import numpy as np
 import shapely
 
 from mechcad.geometry.contour import points_of, xy
-from mechcad.kit.sampled_motion import SampledMotion
+from mechcad.geometry.motion import Motion
+from mechcad.geometry.sampled_motion import SampledMotion
 from mechcad.kit.sizes import KitSizes
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.kinematics import LinkageKinematics
@@ -19,7 +20,7 @@ from mechcad.linkages.kit.layer_conflicts import Passing
 from mechcad.linkages.kit.plates import Form, LinkPlate
 from mechcad.linkages.kit.slots import Slot
 from mechcad.linkages.kit.stacking import Rules, Stacking, stack
-from mechcad.linkages.outputs import LinkLine
+from mechcad.linkages.reading import LinkLine
 
 COVER = "cover"
 _MOST_HANGINGS = 16  # choices of the pivots to hang from a cover
@@ -29,7 +30,7 @@ _MOST_HANGINGS = 16  # choices of the pivots to hang from a cover
 class KitLayout:
     """`hung` are the ground joints whose pins stand in the cover rather than in the ground plate."""
 
-    movement: LinkageKinematics
+    kinematics: LinkageKinematics
     sizes: KitSizes
     slots: Sequence[Slot]
     passing: Passing
@@ -46,7 +47,7 @@ class KitLayout:
     @cached_property
     def shaft(self) -> str | None:
         """The joint at which the drive shaft comes up through the ground plate."""
-        chain = self.movement.chain
+        chain = self.kinematics.chain
         return chain.pivot(chain.driver) if chain.driver else None
 
     @cached_property
@@ -55,9 +56,17 @@ class KitLayout:
         if not self.hung:
             return {}
         reached = [
-            self.film.poses[link].carry(points_of(plate.skeleton.convex_hull)) for link, plate in self.links.items()
+            self.film.poses(self.passing.motions[link]).carry(points_of(plate.skeleton.convex_hull))
+            for link, plate in self.links.items()
         ]
-        corners = xy(np.concatenate([*(each.ravel() for each in reached), *self.film.points.values()]))
+        corners = xy(
+            np.concatenate(
+                [
+                    *(each.ravel() for each in reached),
+                    *(self.film.poses(pin).origins for pin in self.passing.pin_motions.values()),
+                ]
+            )
+        )
         room = max(plate.radius for plate in self.links.values()) + self.sizes.width / 2 + self.sizes.clearance
         (left, bottom), (right, top) = np.floor(corners.min(axis=0) - room), np.ceil(corners.max(axis=0) + room)
         places = [complex(left, bottom), complex(right, bottom), complex(right, top), complex(left, top)]
@@ -66,7 +75,7 @@ class KitLayout:
     @cached_property
     def plates(self) -> dict[str, LinkPlate]:
         """The ground's, each link's, and the cover if there is one."""
-        fixed = self.movement.chain.links[GROUND]
+        fixed = self.kinematics.chain.links[GROUND]
         standing = {joint: place for joint, place in fixed.items() if joint not in self.hung} | self.posts
         slots = [slot for slot in self.slots if slot.track.on == GROUND]
         plates = {GROUND: LinkPlate(GROUND, standing, slots, "frame", self.sizes), **self.links}
@@ -79,9 +88,9 @@ class KitLayout:
     @cached_property
     def pins(self) -> dict[str, list[str]]:
         """The plates that each pin passes through."""
-        holders = self.movement.chain.holders
+        links_at = self.kinematics.chain.links_at
         return {
-            joint: [COVER if link == GROUND and joint in self.hung else link for link in holders(joint)]
+            joint: [COVER if link == GROUND and joint in self.hung else link for link in links_at(joint)]
             for joint in self.passing.rings
         }
 
@@ -106,14 +115,16 @@ class KitLayout:
 
 
 def lay_out(
-    movement: LinkageKinematics, slots: Sequence[Slot], slits: Sequence[LinkLine], sizes: KitSizes, *, cover: bool
+    kinematics: LinkageKinematics, slots: Sequence[Slot], slits: Sequence[LinkLine], sizes: KitSizes, *, cover: bool
 ) -> KitLayout:
     """The first layout that can be stacked, or else the plainest.
 
     Solid plates are stiffer, so at first only slotted links are arms. A cover is the last resort.
     """
-    solid, arms = (KitLayout(movement, sizes, slots, passing) for passing in _passings(movement, slots, slits, sizes))
-    pivots = [joint for joint in movement.chain.links[GROUND] if joint in solid.pins and joint != solid.shaft]
+    solid, arms = (
+        KitLayout(kinematics, sizes, slots, passing) for passing in _passings(kinematics, slots, slits, sizes)
+    )
+    pivots = [joint for joint in kinematics.chain.links[GROUND] if joint in solid.pins and joint != solid.shaft]
     hangings = islice(
         (hung for count in range(len(pivots) + 1) for hung in combinations(pivots, count)),
         _MOST_HANGINGS if cover else 1,
@@ -123,9 +134,9 @@ def lay_out(
 
 
 def _passings(
-    movement: LinkageKinematics, slots: Sequence[Slot], slits: Sequence[LinkLine], sizes: KitSizes
+    kinematics: LinkageKinematics, slots: Sequence[Slot], slits: Sequence[LinkLine], sizes: KitSizes
 ) -> list[Passing]:
-    chain = movement.chain
+    chain = kinematics.chain
 
     def plate(link: str, plain: Form) -> LinkPlate:
         own = [slot for slot in slots if slot.track.on == link]
@@ -133,14 +144,17 @@ def _passings(
         return LinkPlate(link, chain.links[link], own, "arms" if own else plain, sizes, lines)
 
     choices = [
-        {link: plate(link, "solid") for link in chain.moving},
-        {link: plate(link, "arms") for link in chain.moving},
+        {link: plate(link, "solid") for link in chain.moving_links},
+        {link: plate(link, "arms") for link in chain.moving_links},
     ]
     corners = {link: points_of(each.skeleton.buffer(each.radius).envelope) for link, each in choices[0].items()}
-    film = SampledMotion.of(movement, corners, sizes.pin / 8)
+    motions = {link: kinematics.motion(link) for link in chain.links}
+    pins = {joint: Motion.translating(kinematics.path(joint)) for joint in chain.joints}
+    bodies = [*((motions[link], corners[link]) for link in corners), *((pin, np.zeros(1)) for pin in pins.values())]
+    film = SampledMotion.of(bodies, kinematics.sample_inputs, sizes.pin / 8)
     rings = {
         joint: max((slot.width for slot in slots if slot.track.joint == joint), default=sizes.pin) / 2 + sizes.lip
         for joint in chain.joints
-        if len(chain.holders(joint)) > 1
+        if len(chain.links_at(joint)) > 1
     }
-    return [Passing(chain, plates, rings, film, sizes.clearance) for plates in choices]
+    return [Passing(chain, plates, rings, film, sizes.clearance, motions, pins) for plates in choices]

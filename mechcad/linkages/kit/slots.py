@@ -64,7 +64,7 @@ class Slot:
         if guide.closed:
             return guide.between(start, end)
         breaks = merged([start, end], np.clip(guide.breaks, start, end))
-        return Curve(lambda t, order: self.track.at(Jet.variable(t, order)), breaks)
+        return Curve(lambda t, order: self.track.guide.extended_at(Jet.variable(t, order)), breaks)
 
     @cached_property
     def stroke(self) -> PathBuffer:
@@ -135,11 +135,13 @@ class Junction:
         return float(self.first.sizes.shoe_width * (2 + (1 + np.cos(angle)) / np.sin(angle)))
 
 
-def lay_slots(movement: LinkageKinematics, sliders: Sequence[Slider], sizes: KitSizes, tolerance: float) -> list[Slot]:
+def lay_slots(
+    kinematics: LinkageKinematics, sliders: Sequence[Slider], sizes: KitSizes, tolerance: float
+) -> list[Slot]:
     """Shoes make slots longer and wider, which may make more of them cross; so it goes on until none is added."""
     slots = [
-        Slot(track, slider, _travel(movement, track), _stated_shoe(slider, sizes), sizes, tolerance)
-        for track, slider in zip(movement.chain.tracks, sliders, strict=True)
+        Slot(track, slider, _travel(kinematics, track), _stated_shoe(slider, sizes), sizes, tolerance)
+        for track, slider in zip(kinematics.chain.sliders, sliders, strict=True)
     ]
     for _ in range(2 * len(slots)):
         needed = {slot: 0.0 for slot in slots if slot.slider.shoe == "auto"}
@@ -169,12 +171,12 @@ def _stated_shoe(slider: Slider, sizes: KitSizes) -> float:
     return 0.0 if slider.shoe == "auto" or not slider.shoe else max(slider.shoe, 1.01 * sizes.shoe_width)
 
 
-def _travel(movement: LinkageKinematics, track: SliderJoint) -> tuple[float, float]:
+def _travel(kinematics: LinkageKinematics, track: SliderJoint) -> tuple[float, float]:
     def both_ways(inputs: Array) -> Array:
-        return np.outer([-1, 1], movement.posture(inputs, 0).slides[track.number].value)
+        return np.outer([-1, 1], kinematics.configuration(inputs, 0).slides[track.number].value)
 
-    back, ahead = maxima(both_ways, movement.breaks, movement.span.count)
-    ends = movement.survey.slides[track.number].value
+    back, ahead = maxima(both_ways, kinematics.breaks, kinematics.input.sample_count)
+    ends = kinematics.samples.slides[track.number].value
     return min(-back.value, ends.min()), max(ahead.value, ends.max())
 
 

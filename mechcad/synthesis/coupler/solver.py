@@ -10,11 +10,13 @@ import numpy as np
 from mechcad.errors import GeometryError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.distance import hausdorff_distance
+from mechcad.geometry.motion import Motion
 from mechcad.kit.sizes import KitStock
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
+from mechcad.model.body import Body
 from mechcad.model.context import Context
-from mechcad.model.scene import Body, Drawing, standing
+from mechcad.model.drawing import Drawing
 from mechcad.model.solution import Figure, Solution
 from mechcad.synthesis.accuracy import error_check, fit_contour
 from mechcad.synthesis.coupler.fitting import FourBarFit, FourBarLimits, Target, fit_four_bar
@@ -54,14 +56,15 @@ def solve_four_bar(curve: Curve, design: CurveTracer, context: Context) -> Solut
         "curve_error_percent": 100 * gap.size / target.box.size,
         **{f"{link}_length_mm": length * abs(fit.frame) for link, length in lengths.items()},
     }
-    scene = solution.scene
-    if scene is not None:
-        scene = replace(scene, bodies=(*scene.bodies, Body("curve", None, standing(z=1e3), "#2e8b57", (wanted,))))
+    mechanism = solution.mechanism
+    if mechanism is not None:
+        shown = Body("curve", None, Motion.fixed(), "#2e8b57", lines=(wanted,), on_top=True)
+        mechanism = replace(mechanism, bodies=(*mechanism.bodies, shown))
     return replace(
         solution,
         checks=[check, *solution.checks],
         figures={**figures, **solution.figures},
-        scene=scene,
+        mechanism=mechanism,
         drawings=[*solution.drawings, Drawing("fit", {"CURVE": (wanted,), "PEN": (drawn,)})],
     )
 

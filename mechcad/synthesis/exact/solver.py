@@ -14,9 +14,10 @@ from mechcad.geometry.search import maximum
 from mechcad.kit.sizes import KitStock
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.kinematics import LinkageKinematics
+from mechcad.model.body import COLOURS, Body
 from mechcad.model.context import Context
-from mechcad.model.quantity import point_columns
-from mechcad.model.scene import COLOURS, Body, moving
+from mechcad.model.mechanism import Mechanism
+from mechcad.model.quantity import Quantity
 from mechcad.model.solution import Solution
 from mechcad.synthesis.accuracy import error_check
 from mechcad.synthesis.algebra.equation import Equation
@@ -95,18 +96,11 @@ def _drawn_path(layout: TracerLayout, movement: LinkageKinematics) -> Curve:
 def _with_work(chuck: Linked, ellipse: curves.EllipseCurve, design: CurveTracer, context: Context) -> Solution:
     solution, layout, movement = chuck.solution, chuck.layout, chuck.movement
     work, plate = workpiece(design.work, ellipse, layout, design.output, context.units), movement.motion(layout.drive)
-    drawing, scene = tool_path(work, ellipse), solution.scene
-    if scene is not None:
-        lines = tuple(contour for layer in drawing.layers.values() for contour in layer)
-        bodies = [Body("tool path", None, moving(plate, 1e6), COLOURS[3], lines)]
-        if isinstance(height := solution.figures.get("stack_height_mm"), float):
-            bodies.append(mounted(design.work, work, ellipse, plate, height + layout.stock.gap))
-        scene = replace(scene, bodies=(*scene.bodies, *bodies))
-    on_work = plate.inverse().path(layout.places["pen"])(np.radians(solution.motion["input_deg"]))
-    return replace(
-        solution,
-        motion={**solution.motion, **point_columns("work", on_work)},
-        parts=[*solution.parts, work],
-        scene=scene,
-        drawings=[*solution.drawings, drawing],
-    )
+    drawing = tool_path(work, ellipse)
+    lines = tuple(contour for layer in drawing.layers.values() for contour in layer)
+    bodies = [Body("tool path", None, plate, COLOURS[3], lines=lines, on_top=True)]
+    if isinstance(height := solution.figures.get("stack_height_mm"), float):
+        bodies.append(mounted(design.work, work, ellipse, plate, height + layout.stock.gap))
+    on_work = Quantity.point("work", plate.inverse().path(layout.places["pen"]).function)
+    mechanism = Mechanism(movement.input, [on_work], bodies)
+    return solution.merged(Solution(mechanism=mechanism, parts=[work], drawings=[drawing]))

@@ -10,11 +10,13 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry import shapes
 from mechcad.geometry.fitting import fit_curve
+from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Motion
 from mechcad.geometry.outline import Outline
+from mechcad.model.body import COLOURS, Body, placements
+from mechcad.model.drawing import Drawing
 from mechcad.model.output import Output
 from mechcad.model.part import Part, Prism
-from mechcad.model.scene import COLOURS, Body, Drawing, moving, planar
 from mechcad.model.units import Units
 from mechcad.solids.kernel import cadquery
 from mechcad.synthesis.exact.curves import EllipseCurve
@@ -49,11 +51,23 @@ def workpiece(work: Workpiece, ellipse: EllipseCurve, layout: TracerLayout, outp
 def mounted(work: Workpiece, part: Part, ellipse: EllipseCurve, plate: Motion, z: float) -> Body:
     """The work on the chuck's plate, with its underside at this height. A solid lies with its axis level."""
     if work.type != "solid":
-        return Body("work", part, moving(plate, z), COLOURS[3])
+        return Body("work", part, plate, COLOURS[3], z=z)
     equator, polar = _radii(work, ellipse)
     tipped = np.array([[0, 0, 1, -polar], [0, 1, 0, 0], [-1, 0, 0, equator], [0, 0, 0, 1]])
-    lying, carried = planar(0, np.pi / 2 * (work.axis == "minor")) @ tipped, moving(plate, z)
-    return Body("work", part, lambda inputs: carried(inputs) @ lying, COLOURS[3])
+    lying = placements(Motion.fixed(0, np.pi / 2 if work.axis == "minor" else 0.0), np.zeros(1))[0] @ tipped
+
+    def matrices(inputs: Array, order: int) -> Jet:
+        pose = plate.pose(inputs, order)
+        turn, origin = pose.angle.cis(), pose.origin
+        entries = {(0, 0): turn.real, (0, 1): -turn.imag, (1, 0): turn.imag, (1, 1): turn.real}
+        entries |= {(0, 3): origin.real, (1, 3): origin.imag}
+        derivatives = np.zeros((order + 1, *np.shape(inputs), 4, 4))
+        derivatives[0, ..., 2:, 2:] = np.array([[1, z], [0, 1]])
+        for (row, column), entry in entries.items():
+            derivatives[..., row, column] = [entry.d(k) for k in range(order + 1)]
+        return Jet.from_derivatives(list(derivatives @ lying))
+
+    return Body("work", part, matrices, COLOURS[3])
 
 
 def tool_path(work: Part, ellipse: EllipseCurve) -> Drawing:

@@ -7,27 +7,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from mechcad.geometry.jet import Array
-from mechcad.geometry.motion import SampledPoses
+from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.motion import Motion, Pose, SampledPoses
 from mechcad.geometry.outline import Outline
 from mechcad.geometry.periodic import TURN
+from mechcad.geometry.sampled_motion import SampledMotion
 from mechcad.kit.hardware import RODS, Hardware, KitPiece, Stack
 from mechcad.kit.interference import clash_check
-from mechcad.kit.sampled_motion import SampledMotion
 from mechcad.kit.sizes import KitSizes
-from mechcad.linkages.kinematics import InputRange
 from mechcad.linkages.kit.plates import Form, LinkPlate
 from mechcad.linkages.kit.plies import cut_plate
+from mechcad.model.body import COLOURS, STEEL
 from mechcad.model.check import Check
+from mechcad.model.input import Input
 from mechcad.model.output import Output
 from mechcad.model.part import Part
-from mechcad.model.scene import COLOURS, STEEL, Placement, planar
-from mechcad.model.units import Units
+from mechcad.model.units import ANGLE, Units
 from mechcad.synthesis.plotter.arms import SIDES, Arms
 from mechcad.synthesis.plotter.cams import ArmAngleTable, PlotterCam
 from mechcad.synthesis.spec import Plotter
@@ -67,11 +66,11 @@ class PlotterKit:
         """The pins and the shaft are left out, as rings stand round them at every height."""
         angles = self._table(_TURNS)
         quickest = abs(np.diff([self._arms.pens(angles), *self._arms.elbows(angles)])).max()
-        film = SampledMotion(
-            InputRange(0, TURN, "deg"), True, _TURNS, max(quickest, 2 * self._arms.pivot * _TURNS[1]), {}, {}
-        )
+        film = SampledMotion(_TURNS, max(quickest, 2 * self._arms.pivot * _TURNS[1]))
         stack = replace(self.stack, pieces=[piece for piece in self.stack.pieces if piece.role not in RODS])
-        return clash_check(stack, film, self._sizes.clearance, units)
+        return clash_check(
+            stack, film, Input(ANGLE, 0, TURN, "Shaft angle", repeats=True), self._sizes.clearance, units
+        )
 
     def _height(self, layer: int) -> float:
         return layer * (self._sizes.thickness + self._sizes.gap)
@@ -92,7 +91,7 @@ class PlotterKit:
 
     def _plate(self, name: str, part: Part, moves: Moves, layer: int, joints: Sequence[str], colour: str) -> KitPiece:
         z = self._height(layer)
-        plate = KitPiece("plate", part, _placed(moves, z), z, z + part.thickness, name, colour=colour)
+        plate = KitPiece("plate", part, _placed(moves), z, z + part.thickness, name, colour=colour)
         for joint in joints:
             self._threaded.setdefault(joint, []).append(plate)
         return plate
@@ -123,7 +122,7 @@ class PlotterKit:
         yield self._roller(f"roller{n}", cam.name, self._height(2 + number), COLOURS[number])
 
     def _roller(self, joint: str, cam: str, z: float, colour: str) -> KitPiece:
-        place, sizes = partial(_placed, self._joints[joint]), self._sizes
+        place, sizes = _placed(self._joints[joint]), self._sizes
         roller = self._hardware.ring("roller", z, z + sizes.thickness, place, self._stated.roller, sizes.pin)
         self._threaded[joint].append(roller)
         return replace(roller, link=cam, joint=joint, colour=colour)
@@ -142,7 +141,7 @@ class PlotterKit:
 
     def _column(self, joint: str, bore: Outline) -> Iterator[KitPiece]:
         """A pin, with a spacer for each gap and each sheet between its plates, and a collar outside the outer ones."""
-        sizes, diameter, place = self._sizes, self._diameter(joint), partial(_placed, self._joints[joint])
+        sizes, diameter, place = self._sizes, self._diameter(joint), _placed(self._joints[joint])
         plates = sorted(self._threaded[joint], key=lambda piece: piece.bottom)
         bottom, top, radius = plates[0].bottom - sizes.collar, plates[-1].top + sizes.collar, diameter / 2 + sizes.lip
         if joint == "shaft":
@@ -165,9 +164,9 @@ def _carried(body: Moves, place: complex) -> Moves:
     return moves
 
 
-def _placed(moves: Moves, z: float) -> Placement:
-    def placement(inputs: Array) -> Array:
-        poses = moves(np.radians(inputs))
-        return planar(poses.origins, np.angle(poses.turns), z)
+def _placed(moves: Moves) -> Motion:
+    def pose(inputs: Array, order: int) -> Pose:
+        poses = moves(inputs)
+        return Pose(Jet([poses.origins]), Jet([np.angle(poses.turns)]))
 
-    return placement
+    return Motion(pose, np.array([0, TURN]))

@@ -10,13 +10,14 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
+from mechcad.geometry.motion import Motion
 from mechcad.kit.bom import kit_tables
 from mechcad.kit.sizes import KitSizes
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
 from mechcad.model.check import advised
 from mechcad.model.context import Context
 from mechcad.model.quantity import point_columns
-from mechcad.model.scene import Plot, Scene, Trace
+from mechcad.model.scene import Body, Plot, Scene, Trace, moving
 from mechcad.model.solution import Figure, Solution
 from mechcad.synthesis.plotter.arms import ArmLimits, Arms, size_arms
 from mechcad.synthesis.plotter.cams import ArmAngleTable, PlotterCam
@@ -61,7 +62,15 @@ def solve_plotter(curve: Curve, design: CurveTracer, context: Context) -> Soluti
         checks=[accuracy, *solution.checks, clash],
         figures={"mechanism": "two-cam", "curve_error_mm": accuracy.value, **solution.figures},
         parts=kit.stack.parts,
-        scene=Scene(tuple(kit.stack.bodies()), (pen,), label="Shaft angle"),
+        scene=Scene(
+            tuple(
+                Body(b.name, b.part, moving(b.motion, b.z), b.colour)
+                for b in kit.stack.bodies()
+                if isinstance(b.motion, Motion)
+            ),
+            (pen,),
+            label="Shaft angle",
+        ),
         tables=kit_tables(kit.stack),
     )
 

@@ -41,9 +41,13 @@ def figure_rows(result: SolvedDesign) -> list[FigureRow]:
 
 
 def verdict(result: SolvedDesign) -> Verdict:
-    failed, warned = (sum(check.status == status for check in result.checks) for status in ("fail", "warn"))
-    if failed:
-        return Verdict("fail", f"{failed} check{'s' * (failed > 1)} failed")
-    if warned:
-        return Verdict("warn", f"passed, with {warned} warning{'s' * (warned > 1)}")
+    statuses = [check.status for check in result.checks]
+    if "fail" in statuses:
+        return Verdict("fail", f"{_counted(statuses.count('fail'), 'check')} failed")
+    if "warn" in statuses:
+        return Verdict("warn", f"passed, with {_counted(statuses.count('warn'), 'warning')}")
     return Verdict("pass", "all checks passed")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

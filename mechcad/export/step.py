@@ -23,16 +23,18 @@ def part_step(shape: cq.Shape, name: str, units: Units) -> bytes:
     cadquery()
     from OCP.STEPControl import STEPControl_AsIs
 
-    text = _written(lambda to: to.ChangeWriter().Transfer(shape.wrapped, STEPControl_AsIs), name, units, assembly=False)
-    text = re.sub(r"'Open CASCADE STEP translator [^']*'", lambda _: _string(name), text)
-    return text.replace("MANIFOLD_SOLID_BREP('',", f"MANIFOLD_SOLID_BREP({_string(name)},").encode("ascii")
+    text = _write_text(
+        lambda to: to.ChangeWriter().Transfer(shape.wrapped, STEPControl_AsIs), name, units, assembly=False
+    )
+    text = re.sub(r"'Open CASCADE STEP translator [^']*'", lambda _: _step_string(name), text)
+    return text.replace("MANIFOLD_SOLID_BREP('',", f"MANIFOLD_SOLID_BREP({_step_string(name)},").encode("ascii")
 
 
 def curves_step(edges: cq.Shape, name: str, names: Iterable[str], units: Units) -> bytes:
     """A compound of edges, each with a name of its own."""
     text = part_step(edges, name, units).decode("ascii")
     for each in names:
-        text = text.replace("TRIMMED_CURVE('',", f"TRIMMED_CURVE({_string(each)},", 1)
+        text = text.replace("TRIMMED_CURVE('',", f"TRIMMED_CURVE({_step_string(each)},", 1)
     return text.encode("ascii")
 
 
@@ -47,7 +49,8 @@ def assembly_step(assembly: cq.Assembly, units: Units) -> bytes:
 
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
-    shapes, names = XCAFDoc_DocumentTool.ShapeTool_s(document.Main()), list[str]()
+    shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
+    names: list[str] = []
 
     def named(label: Any, name: str) -> Any:
         """The kernel gets a token, so that it never sees the user's text."""
@@ -55,7 +58,9 @@ def assembly_step(assembly: cq.Assembly, units: Units) -> bytes:
         names.append(name)
         return label
 
-    root, products, colours = named(shapes.NewShape(), assembly.name), {}, []
+    root = named(shapes.NewShape(), assembly.name)
+    products = {}
+    colours = []
     for member in assembly.children:
         solid: Any = member.obj
         if id(solid) not in products:
@@ -63,13 +68,14 @@ def assembly_step(assembly: cq.Assembly, units: Units) -> bytes:
             colours.append(member.color.toTuple()[:3] if member.color else (0.6, 0.6, 0.6))
         named(shapes.AddComponent(root, products[id(solid)], member.loc.wrapped), member.name)
     shapes.UpdateAssemblies()
-    text = _written(lambda to: to.Transfer(document, STEPControl_AsIs), assembly.name, units, assembly=True)
-    text, numbers = _coloured(text, colours), count(1)
+    text = _write_text(lambda to: to.Transfer(document, STEPControl_AsIs), assembly.name, units, assembly=True)
+    text = _add_colours(text, colours)
+    numbers = count(1)
     text = re.sub(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\()'\d+'", lambda found: f"{found[1]}'{next(numbers)}'", text)
-    return re.sub(r"'@(\d+)@'", lambda found: _string(names[int(found[1])]), text).encode("ascii")
+    return re.sub(r"'@(\d+)@'", lambda found: _step_string(names[int(found[1])]), text).encode("ascii")
 
 
-def _written(transfer: Callable[[Any], object], name: str, units: Units, *, assembly: bool) -> str:
+def _write_text(transfer: Callable[[Any], object], name: str, units: Units, *, assembly: bool) -> str:
     """The file that a kernel writer makes after `transfer`, with one entity on each line and without the time."""
     from OCP.IFSelect import IFSelect_RetDone
     from OCP.STEPCAFControl import STEPCAFControl_Writer
@@ -81,8 +87,9 @@ def _written(transfer: Callable[[Any], object], name: str, units: Units, *, asse
         "write.surfacecurve.mode": "Off",
         "write.step.assembly": "Auto" if assembly else "Off",
     }
-    with _kernel_set(settings), tempfile.TemporaryDirectory() as folder:
-        writer, path = STEPCAFControl_Writer(), Path(folder, "shape.step")
+    with _kernel_settings(settings), tempfile.TemporaryDirectory() as folder:
+        writer = STEPCAFControl_Writer()
+        path = Path(folder, "shape.step")
         transfer(writer)
         if writer.Write(str(path)) != IFSelect_RetDone:
             raise ExportError(f"the CAD kernel could not write {name} as STEP")
@@ -92,7 +99,7 @@ def _written(transfer: Callable[[Any], object], name: str, units: Units, *, asse
 
 
 @contextmanager
-def _kernel_set(settings: Mapping[str, str]) -> Iterator[None]:
+def _kernel_settings(settings: Mapping[str, str]) -> Iterator[None]:
     """The kernel's settings are global, and the user's own CadQuery exports depend on them too."""
     from OCP.Interface import Interface_Static
     from OCP.Message import Message, Message_Gravity
@@ -109,7 +116,7 @@ def _kernel_set(settings: Mapping[str, str]) -> Iterator[None]:
             Interface_Static.SetCVal_s(name, value)
 
 
-def _string(text: str) -> str:
+def _step_string(text: str) -> str:
     """A STEP string. Quotes are in hexadecimal too, since the kernel's own reader trips on a doubled one."""
     escaped = re.sub(
         r"[^ -&(-\[\]-~]+", lambda run: f"\\X2\\{run[0].encode('utf-16-be', 'replace').hex().upper()}\\X0\\", text
@@ -117,8 +124,12 @@ def _string(text: str) -> str:
     return f"'{escaped}'"
 
 
-def _coloured(text: str, colours: list[tuple[float, float, float]]) -> str:
-    """Adds a colour to each solid. The kernel would write them in the order of their addresses in memory."""
+def _add_colours(text: str, colours: list[tuple[float, float, float]]) -> str:
+    """Adds a colour to each solid. The kernel would write them in the order of their addresses in memory.
+
+    That would make the bytes differ from run to run. If a new kernel words its solids otherwise, the strict `zip`
+    below raises, so the colours cannot go missing in silence.
+    """
     pattern = r"(?m)^#\d+=ADVANCED_BREP_SHAPE_REPRESENTATION\('',\(#\d+,(#\d+)\),(#\d+)\);"
     last = max(map(int, re.findall(r"(?m)^#(\d+)=", text)))
     lines = []

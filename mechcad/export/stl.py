@@ -14,15 +14,17 @@ if TYPE_CHECKING:
     import cadquery as cq
 
 _FINEST = 1e-4
-"""As a share of a part's size. A ball or a bent rod needs facets both ways, and would otherwise get millions."""
+"""As a fraction of a part's size. A ball or a bent rod needs facets both ways, and would otherwise get millions."""
 
 
 def stl(part: Part, solid: cq.Solid, units: Units) -> bytes:
-    tolerance, scale = part.output.tolerance, 1 / units.millimetres
+    tolerance = part.output.tolerance
+    scale = 1 / units.millimetres
     if part.outline is None:
         tolerance = max(tolerance, _FINEST * solid.BoundingBox().DiagonalLength)
     with tempfile.TemporaryDirectory() as folder:
-        path, shape = Path(folder, "part.stl"), solid if scale == 1 else solid.scale(scale)
+        path = Path(folder, "part.stl")
+        shape = solid if scale == 1 else solid.scale(scale)
         if not shape.exportStl(str(path), 0.7 * tolerance * scale, 0.2, relative=False, parallel=False):
             raise ExportError(f"the CAD kernel could not mesh {part.name}")
         return path.read_bytes()

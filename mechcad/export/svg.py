@@ -24,18 +24,19 @@ def path_data(contours: Iterable[Contour], digits: int = 6) -> str:
         words.append(f"M{place(complex(contour.points[0]))}")
         # SVG finds an arc's centre from its ends, which is ill-conditioned near a half turn: those go in two.
         halves = arcs.point(arcs.length / 2).tolist()
-        for end, half, bend, sweep, length in zip(
+        for end, half, curvature, sweep, length in zip(
             arcs.end.tolist(), halves, arcs.curvature.tolist(), arcs.sweep.tolist(), arcs.length.tolist(), strict=True
         ):
             if abs(sweep) * length / 8 < 10**-digits:
                 words.append(f"L{place(end)}")
             else:
-                radius = f"{round(1 / abs(bend), digits):.12g}"
+                radius = f"{round(1 / abs(curvature), digits):.12g}"
                 words += [
-                    f"A{radius} {radius} 0 0 {int(bend < 0)} {place(to)}"
+                    f"A{radius} {radius} 0 0 {int(curvature < 0)} {place(to)}"
                     for to in ([half, end] if abs(sweep) > 2 else [end])
                 ]
-        words.append("Z" * contour.closed)
+        if contour.closed:
+            words.append("Z")
     return "".join(words)
 
 

@@ -10,6 +10,11 @@ from numpy.typing import ArrayLike
 
 from mechcad.geometry.jet import Array
 
+_TINY_LENGTH = 1e-300  # mm: stands for no length, so that a curvature can be found by dividing by it
+_TINY_CURVATURE = 1e-100  # stands for a straight line in a formula that divides by the curvature
+_TINY_STRETCH = 1e-12  # stands for an offset arc that has shrunk to a point, so that its curvature stays finite
+_END_SLACK = 1e-9  # mm: a crossing that misses an arc's end only by rounding is on the arc
+
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
@@ -23,8 +28,9 @@ class Arcs:
     @classmethod
     def bulged(cls, start: Array, end: Array, bulge: Array) -> Arcs:
         """From their ends and DXF bulges: the tangent of a quarter of the anticlockwise sweep."""
-        chord, half = end - start, 2 * np.arctan(bulge)
-        length = np.maximum(abs(chord) / np.sinc(half / np.pi), 1e-300)
+        chord = end - start
+        half = 2 * np.arctan(bulge)
+        length = np.maximum(abs(chord) / np.sinc(half / np.pi), _TINY_LENGTH)
         return cls(start, np.exp(1j * (np.angle(chord) - half)), 2 * half / length, length)
 
     @classmethod
@@ -73,7 +79,7 @@ class Arcs:
     def offset(self, distance: float) -> Arcs:
         """The parallel arcs on the right. One that passes through its centre gets a negative length."""
         stretch = 1 + self.curvature * distance
-        stretch = np.where(abs(stretch) < 1e-12, -1e-12, stretch)
+        stretch = np.where(abs(stretch) < _TINY_STRETCH, -_TINY_STRETCH, stretch)
         return Arcs(
             self.start - 1j * distance * self.tangent, self.tangent, self.curvature / stretch, self.length * stretch
         )
@@ -85,11 +91,11 @@ class Arcs:
         return np.asarray(power / (1 + abs(self.curvature * local - 1j)))
 
     def foot(self, points: Array) -> Array:
-        """How far along each arc's circle the points lie, counted within half a turn of the arc's middle."""
+        """The distance along each arc's circle to the foot of a point's normal, within half a turn of its middle."""
         middle = self.length / 2
         local = (points - self.point(middle)) * self.heading(middle).conj()
-        bend = np.where(self.curvature == 0, 1e-100, self.curvature)
-        return np.asarray(middle + np.arctan2(bend * local.real, 1 - bend * local.imag) / bend)
+        curvature = self._nonzero_curvature
+        return np.asarray(middle + np.arctan2(curvature * local.real, 1 - curvature * local.imag) / curvature)
 
     def distance(self, points: Array) -> Array:
         return np.asarray(abs(points - self.point(np.clip(self.foot(points), 0, self.length))))
@@ -100,12 +106,17 @@ class Arcs:
         They are NaN where there is no such place on the arc. The arc is written as a rational function of
         w = 2 tan(k s / 2) / k about its middle, which makes the other circle's equation a quadratic in w.
         """
-        middle, bend = self.length / 2, np.where(self.curvature == 0, 1e-100, self.curvature)
+        middle = self.length / 2
+        curvature = self._nonzero_curvature
         local = (self.point(middle) - other.start) * other.tangent.conj()
         level = other.curvature * abs(local) ** 2 / 2 - local.imag
         slope = (other.curvature * local - 1j).conj() * self.heading(middle) * other.tangent.conj()
-        square = level * bend**2 / 4 - slope.imag * bend / 2 + other.curvature / 2
+        square = level * curvature**2 / 4 - slope.imag * curvature / 2 + other.curvature / 2
         with np.errstate(all="ignore"):
             q = -(slope.real + np.copysign(np.sqrt(slope.real**2 - 4 * square * level), slope.real)) / 2
-            along = 2 * np.arctan(bend * np.stack([level / q, q / square]) / 2) / bend
-        return np.where(abs(along) <= abs(middle) + 1e-9, middle + along, np.nan)
+            along = 2 * np.arctan(curvature * np.stack([level / q, q / square]) / 2) / curvature
+        return np.where(abs(along) <= abs(middle) + _END_SLACK, middle + along, np.nan)
+
+    @property
+    def _nonzero_curvature(self) -> Array:
+        return np.where(self.curvature == 0, _TINY_CURVATURE, self.curvature)

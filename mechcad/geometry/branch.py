@@ -17,15 +17,18 @@ from mechcad.geometry.search import roots
 
 _BRIDGE = 0.01  # arc length each side of a change point within which Newton's method is not trusted
 _STEEP = 0.03  # an unknown that changes less than this for each unit of arc length is near a dead point
+_AT_START = 1e-9  # of arc length: a dead point this near the end of a closed branch is the one at its start
 
 
 def hermite(lengths: Array, points: Array, tangents: Array, s: Array) -> tuple[Array, Array]:
-    """Cubic interpolation between nodes: rough points, and their directions."""
+    """Cubic Hermite interpolation between nodes: approximate points, and their directions."""
     k = np.searchsorted(lengths[1:-1], s, "right")
     width = (lengths[k + 1] - lengths[k])[..., None]
-    t, chord = (s - lengths[k])[..., None] / width, points[k + 1] - points[k]
+    t = (s - lengths[k])[..., None] / width
+    chord = points[k + 1] - points[k]
     a, b = tangents[k] * width, tangents[k + 1] * width
-    square, cube = 3 * chord - 2 * a - b, a + b - 2 * chord
+    square = 3 * chord - 2 * a - b
+    cube = a + b - 2 * chord
     return points[k] + ((cube * t + square) * t + a) * t, ((3 * cube * t + 2 * square) * t + a) / width
 
 
@@ -67,7 +70,7 @@ class Branch:
             [start, start + self.length],
             4 * len(self.lengths),
         )
-        return np.sort(np.maximum(found - self._cycle.split(found + 1e-9)[0] * self.length, self.lengths[0]))
+        return np.sort(np.maximum(found - self._cycle.split(found + _AT_START)[0] * self.length, self.lengths[0]))
 
     def driven_by(self, unknown: int, start: float, end: float) -> Callable[[Array, int], list[Jet]]:
         """Every unknown as a function of one, between two arc lengths with no dead point of it inside.
@@ -78,25 +81,25 @@ class Branch:
         exact = inverse(lambda s, order: self.jets(s, order)[unknown], [start, end], count)
         low, high = np.sort(self.jets([start, end], 0)[unknown].value)
         table = np.linspace(start, end, 8 * count)
-        listed = self.rough(table)[0][:, unknown]
-        if listed[-1] < listed[0]:
-            table, listed = table[::-1], listed[::-1]
+        values_in_table = self.rough(table)[0][:, unknown]
+        if values_in_table[-1] < values_in_table[0]:
+            table, values_in_table = table[::-1], values_in_table[::-1]
         axis = np.eye(self.points.shape[1])[unknown]
 
         def unknowns(values: Array, order: int) -> list[Jet]:
             wanted = np.clip(np.ravel(values), low, high)
-            s = np.interp(wanted, listed, table)
+            s = np.interp(wanted, values_in_table, table)
             guess, toward = self.rough(s)
-            plain = abs(toward[:, unknown]) > _STEEP
+            regular = abs(toward[:, unknown]) > _STEEP
             for middle in self.change_points:
-                plain &= abs(self._past(middle, s)) > _BRIDGE
-            guess, toward = guess[plain], toward[plain]
-            guess += toward * ((wanted[plain] - guess[:, unknown]) / toward[:, unknown])[:, None]
+                regular &= abs(self._past(middle, s)) > _BRIDGE
+            guess, toward = guess[regular], toward[regular]
+            guess += toward * ((wanted[regular] - guess[:, unknown]) / toward[:, unknown])[:, None]
             terms = np.empty((order + 1, len(s), len(axis)))
-            terms[:, plain] = series(self.equations, newton_solve(self.equations, guess, axis), axis, order)
-            if not plain.all():
-                awkward = self._series(exact(wanted[~plain], 0).value, order)
-                terms[:, ~plain] = _by_coordinate(awkward, Jet(list(awkward[..., unknown])))
+            terms[:, regular] = series(self.equations, newton_solve(self.equations, guess, axis), axis, order)
+            if not regular.all():
+                near_singular = self._series(exact(wanted[~regular], 0).value, order)
+                terms[:, ~regular] = _by_coordinate(near_singular, Jet(list(near_singular[..., unknown])))
             return _unknowns(terms, np.shape(values))
 
         return unknowns
@@ -111,25 +114,27 @@ class Branch:
 
     def _series(self, s: Array, order: int) -> Array:
         """Taylor terms (order + 1, count, m) by some parameter that rises with the arc length."""
-        terms, plain = np.empty((order + 1, len(s), self.points.shape[1])), np.ones(len(s), bool)
+        terms = np.empty((order + 1, len(s), self.points.shape[1]))
+        regular = np.ones(len(s), bool)
         for middle, coefficients in zip(self.change_points, self._bridges, strict=True):
             past = self._past(middle, s)
-            near = plain & (abs(past) < _BRIDGE)
+            near = regular & (abs(past) < _BRIDGE)
             if near.any():
                 x = past[near, None] / _BRIDGE + np.zeros(terms.shape[2])
                 terms[:, near] = polynomial(coefficients)(x, order).terms
                 terms[0, near] += ((s - middle - past)[near, None] / self.length).round() * (
                     self.points[-1] - self.points[0]
                 )
-                plain &= ~near
-        guess, toward = self.rough(s[plain])
-        terms[:, plain] = series(self.equations, newton_solve(self.equations, guess, toward), toward, order)
+                regular &= ~near
+        guess, toward = self.rough(s[regular])
+        terms[:, regular] = series(self.equations, newton_solve(self.equations, guess, toward), toward, order)
         return terms
 
     @cached_property
     def _bridges(self) -> list[Array]:
-        """For each change point, a polynomial through sound points on both sides of it."""
-        offsets, bridges = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5], float), []
+        """For each change point, a polynomial through regular points on both sides of it."""
+        offsets = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5], float)
+        bridges = []
         for middle in self.change_points:
             center, toward = self.rough(np.array(middle))
             points = newton_solve(self.equations, self.rough(middle + _BRIDGE * offsets)[0], toward)

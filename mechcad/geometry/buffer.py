@@ -1,4 +1,4 @@
-"""The exact edge of all that round pens cover, as they follow some paths of lines and arcs."""
+"""Exact buffers: the boundary of all that lies within a radius of some paths of lines and arcs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,8 +9,12 @@ import shapely
 from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.contour import SHORTEST, Contour, boxes, points_of, xy
 from mechcad.geometry.offset import loops_of, offset, split_at_crossings
+from mechcad.geometry.singularities import SMOOTH_TURN
 
 _SAME = 1e-6  # points nearer than this many millimetres are one point
+_ON_BOUNDARY = 1e-8  # mm: an edge that is no deeper than this inside any buffer is part of the boundary
+_SAME_HEADING = 1e-9  # radians; with `_SAME_CURVATURE`, only rounding parts two pieces of one circle
+_SAME_CURVATURE = 1e-11  # per mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,24 +25,28 @@ class PathBuffer:
     radius: float
 
     def edges(self) -> Arcs:
-        """Both sides, round the ends and corners, with the stroke on their left. Nothing is trimmed."""
-        edges, bend = [], 1 / self.radius
+        """Both sides, round the ends and corners, with the buffer on their left. Nothing is trimmed."""
+        edges = []
+        curvature = 1 / self.radius
         for path in (self.path, self.path.reversed()):
-            side, turns = path.arcs.offset(self.radius), path.turns.copy()
+            side = path.arcs.offset(self.radius)
+            turns = path.turns.copy()
             if not path.closed:
                 turns[-1] = np.pi
-            rounds = Arcs(side.end, side.heading(side.length), np.full(len(side), bend), turns / bend)
-            edges += [side[side.length > 0], rounds[turns > _SAME]]
+            rounds = Arcs(side.end, side.heading(side.length), np.full(len(side), curvature), turns / curvature)
+            edges += [side[side.length > 0], rounds[turns > SMOOTH_TURN]]
         return Arcs.concatenate(*edges)
 
 
-def buffer_union(strokes: Sequence[PathBuffer]) -> list[Contour]:
-    """The loops round what the strokes cover, largest first: anticlockwise outside it, clockwise round each gap."""
-    arcs = split_at_crossings(_split_at_ends(Arcs.concatenate(*(stroke.edges() for stroke in strokes))))
+def buffer_union(buffers: Sequence[PathBuffer]) -> list[Contour]:
+    """The loops round what the buffers cover, largest first: anticlockwise outside it, clockwise round each gap."""
+    arcs = split_at_crossings(_split_at_ends(Arcs.concatenate(*(buffer.edges() for buffer in buffers))))
     arcs = arcs[arcs.length > SHORTEST / 10]
     probes = arcs.point(np.array([[0.1], [0.5], [0.9]]) * arcs.length)
-    depth = np.max([stroke.radius - stroke.path.distance(probes) for stroke in strokes], axis=(0, 1))
-    arcs, middles = arcs[depth < 1e-8], shapely.points(xy(probes[1, depth < 1e-8]))
+    depth = np.max([buffer.radius - buffer.path.distance(probes) for buffer in buffers], axis=(0, 1))
+    arcs = arcs[depth < _ON_BOUNDARY]
+    # Where two buffers share an edge, only one copy is kept.
+    middles = shapely.points(xy(probes[1, depth < _ON_BOUNDARY]))
     first, second = shapely.STRtree(middles).query(middles, "dwithin", _SAME)
     arcs = arcs[np.setdiff1d(np.arange(len(arcs)), second[first < second])]
     loops = [Contour.of(_joined(arcs[loop])) for loop in loops_of(arcs)]
@@ -71,8 +79,8 @@ def _split_at_ends(arcs: Arcs) -> Arcs:
 def _joined(loop: Arcs) -> Arcs:
     """With each run of pieces of one line or circle as a single arc. A whole circle keeps its pieces."""
     before = loop[np.arange(len(loop)) - 1]
-    smooth = abs(before.heading(before.length) - loop.tangent) < 1e-9
-    starts = np.flatnonzero(~(smooth & (abs(before.curvature - loop.curvature) < 1e-11)))
+    smooth = abs(before.heading(before.length) - loop.tangent) < _SAME_HEADING
+    starts = np.flatnonzero(~(smooth & (abs(before.curvature - loop.curvature) < _SAME_CURVATURE)))
     if len(starts) < 2:
         return loop
     lengths = np.add.reduceat(np.roll(loop.length, -starts[0]), starts - starts[0])

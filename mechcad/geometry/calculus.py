@@ -11,6 +11,8 @@ from mechcad.geometry.search import SURVEY, bracketed_newton, grid
 
 T = TypeVar("T")
 
+_QUADRATURE_TOLERANCE = 1e-13  # as a fraction of the integral of the function's size: near rounding error
+_MAX_PANELS = 20_000  # a function that needs more is noise, which halving will not resolve
 _NODES = (np.polynomial.legendre.leggauss(10)[0] + 1) / 2
 _POWERS = np.vander(_NODES, increasing=True)
 _LEGENDRE = np.linalg.inv(np.polynomial.legendre.legvander(2 * _NODES - 1, 9))
@@ -54,23 +56,27 @@ def polynomial(coefficients: ArrayLike) -> Function:
 
 
 def antiderivative(function: Function, breaks: ArrayLike) -> Function:
-    """The integral of a real or complex function from its first break, to about 12 digits."""
+    """The integral of a real or complex function from its first break, to about 12 digits.
+
+    It is adaptive Gauss-Legendre quadrature: a panel is halved until the last two terms of its Legendre series vanish.
+    """
     edges = np.asarray(breaks, float)
     parts = np.linspace(0, 1, max(2, 64 // (len(edges) - 1)) + 1)[:-1]
     starts = (edges[:-1, None] + np.diff(edges)[:, None] * parts).ravel()
     widths = np.diff(starts, append=edges[-1])
-    panels, enough = [], None
+    panels = []
+    tolerance = None
     for depth in range(40):
         values = function(starts[:, None] + widths[:, None] * _NODES, 0).value
-        if enough is None:
-            enough = 1e-13 * (abs(values).mean(axis=1) @ widths)
-        rough = abs(values @ _LEGENDRE[-2:].T).sum(axis=1) * widths > enough
-        rough &= depth < 39 and rough.sum() < 20_000
-        panels.append((starts[~rough], widths[~rough], values[~rough]))
-        if not rough.any():
+        if tolerance is None:
+            tolerance = _QUADRATURE_TOLERANCE * (abs(values).mean(axis=1) @ widths)
+        unconverged = abs(values @ _LEGENDRE[-2:].T).sum(axis=1) * widths > tolerance
+        unconverged &= depth < 39 and unconverged.sum() < _MAX_PANELS
+        panels.append((starts[~unconverged], widths[~unconverged], values[~unconverged]))
+        if not unconverged.any():
             break
-        widths = np.tile(widths[rough] / 2, 2)
-        starts = np.tile(starts[rough], 2) + widths * np.repeat([0, 1], rough.sum())
+        widths = np.tile(widths[unconverged] / 2, 2)
+        starts = np.tile(starts[unconverged], 2) + widths * np.repeat([0, 1], unconverged.sum())
     starts, widths, values = (np.concatenate(column) for column in zip(*panels, strict=True))
     rank = np.argsort(starts)
     starts, widths = starts[rank], widths[rank]
@@ -80,7 +86,8 @@ def antiderivative(function: Function, breaks: ArrayLike) -> Function:
 
     def evaluate(t: Array, order: int) -> Jet:
         panel = np.searchsorted(starts[1:], t, "right")
-        x, value = (t - starts[panel]) / widths[panel], 0.0
+        x = (t - starts[panel]) / widths[panel]
+        value = 0.0
         for row in coefficients[::-1]:
             value = (value + row[panel]) * x
         value += before[panel]

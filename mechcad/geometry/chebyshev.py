@@ -1,4 +1,4 @@
-"""A quick stand-in for a slow function: polynomials on panels that are divided until they follow its slope."""
+"""Piecewise Chebyshev interpolation of a slow function, on panels that are divided until they follow its slope."""
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -7,11 +7,13 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.jet import Array, Function, Jet
 
 _COUNT = 7
-_NODES = np.clip((1 - np.cos(np.linspace(0, np.pi, _COUNT))) / 2, 1e-7, 1 - 1e-7)
+_INSET = 1e-7  # keeps a panel's end nodes off the breaks, where a derivative may jump
+_NODES = np.clip((1 - np.cos(np.linspace(0, np.pi, _COUNT))) / 2, _INSET, 1 - _INSET)
 _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
 _TO_TAIL = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, _COUNT - 1))[-2:]
-_ROUGHNESS = 1e-8
-_MOST_PANELS = 20_000
+_TOLERANCE = 1e-8  # on the last two Chebyshev terms of the slope, as a fraction of its usual size
+_MIN_PANEL = 1e-8  # as a fraction of the range: a singularity is not chased further than this
+_MAX_PANELS = 20_000
 
 
 def chebyshev_approximation(function: Function, breaks: ArrayLike) -> Function:
@@ -46,16 +48,17 @@ def _panels(function: Function, breaks: Array) -> tuple[Array, ...]:
     """In order: the panels' starts, their widths, the values at their first nodes and the slopes at all."""
     whole = breaks[-1] - breaks[0]
     starts, widths = _divided(breaks[:-1], np.diff(breaks), max(1, 96 // (len(breaks) - 1)))
-    panels, enough = [], None
+    panels = []
+    tolerance = None
     while len(starts):
         jet = function(starts[:, None] + widths[:, None] * _NODES, 1)
         slopes = jet.d(1)
-        if enough is None:
-            enough = _ROUGHNESS * (abs(slopes).mean() + abs(jet.value).mean() / whole)
-        rough = (abs(slopes @ _TO_TAIL.T).sum(axis=1) > enough) & (widths > 1e-8 * whole)
-        rough &= rough.sum() < _MOST_PANELS / 4
-        panels.append((starts[~rough], widths[~rough], jet.value[~rough, 0], slopes[~rough]))
-        starts, widths = _divided(starts[rough], widths[rough], 4)
+        if tolerance is None:
+            tolerance = _TOLERANCE * (abs(slopes).mean() + abs(jet.value).mean() / whole)
+        unconverged = (abs(slopes @ _TO_TAIL.T).sum(axis=1) > tolerance) & (widths > _MIN_PANEL * whole)
+        unconverged &= unconverged.sum() < _MAX_PANELS / 4
+        panels.append((starts[~unconverged], widths[~unconverged], jet.value[~unconverged, 0], slopes[~unconverged]))
+        starts, widths = _divided(starts[unconverged], widths[unconverged], 4)
     columns = [np.concatenate(column) for column in zip(*panels, strict=True)]
     rank = np.argsort(columns[0])
     return tuple(column[rank] for column in columns)

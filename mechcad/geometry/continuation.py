@@ -1,8 +1,9 @@
-"""Follows the curve on which n equations in n + 1 unknowns hold (Dragilev's method), by its arc length.
+"""Follows the curve on which n equations in n + 1 unknowns hold, by pseudo-arc-length continuation.
 
-Every step is corrected back on to the equations. The curve is followed through dead points, where an unknown
-turns back, and straight through change points, where another branch crosses it. Scale the unknowns and the
-equations so that each is of order 1: radians, and lengths divided by the size of the mechanism.
+This is Dragilev's method with a corrector: every step along the tangent is brought back on to the equations. The curve
+is followed through dead points, where an unknown turns back, and straight through change points, where another branch
+crosses it. Scale the unknowns and the equations so that each is of order 1: radians, and lengths divided by the size
+of the mechanism.
 """
 
 from __future__ import annotations
@@ -20,9 +21,13 @@ from mechcad.geometry.newton import Equations, bordered, least_squares, linearis
 
 __all__ = ["Branch", "Equations", "StalledError", "linearised", "newton_solve", "nullity", "trace", "trace_both_ways"]
 
-_TURN = 0.12  # the most that the tangent may turn in one step, in radians
+_MAX_TURN = 0.12  # the most that the tangent may turn in one step, in radians
 _SINGULAR = 1e-6  # the least singular value of a Jacobian that still counts towards its rank
-_MOST_NODES = 20_000
+_MAX_NODES = 20_000
+_WELL_CONDITIONED = 1e-4  # the least singular value of a direction that can be corrected at a change point
+_BRANCHES_MEET = 1e-10  # a wider gap between two branches is a near miss, and not rounding error
+_MIN_STEP = 1e-9  # a curve that needs a shorter step than this has no tangent there
+_CLOSED = 1e-7  # the distance from its start within which a curve has closed
 
 
 class StalledError(GeometryError):
@@ -34,13 +39,15 @@ class StalledError(GeometryError):
 
 
 def nullity(equations: Equations, points: Array) -> Array:
-    """In how many independent directions each solution can set out. On a plain stretch of a curve it is 1."""
-    strengths = np.linalg.svd(linearised(equations, points)[1], compute_uv=False)
-    return np.asarray(points.shape[-1] - (strengths > _SINGULAR).sum(axis=-1))
+    """The Jacobian's nullity: in how many directions each solution can move. On a regular curve it is 1."""
+    singular_values = np.linalg.svd(linearised(equations, points)[1], compute_uv=False)
+    return np.asarray(points.shape[-1] - (singular_values > _SINGULAR).sum(axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
 class _TracePoint:
+    """A solution that a trace has reached, with the unit tangent along which it goes on."""
+
     point: Array
     tangent: Array
     system: Array  # the Jacobian bordered by the tangent, which is singular only at a change point
@@ -50,8 +57,8 @@ class _TracePoint:
         """None unless the point is a solution with exactly one tangent."""
         if not np.isfinite(point).all() or not np.isfinite(jacobian := linearised(equations, point)[1]).all():
             return None
-        _, strengths, directions = np.linalg.svd(jacobian)
-        if (strengths > _SINGULAR).sum() != len(point) - 1:
+        _, singular_values, directions = np.linalg.svd(jacobian)
+        if (singular_values > _SINGULAR).sum() != len(point) - 1:
             return None
         tangent = directions[-1] * (1 if directions[-1] @ toward >= 0 else -1)
         return cls(point, tangent, bordered(jacobian, tangent))
@@ -61,9 +68,11 @@ class _TracePoint:
         guess = self.point + self.tangent * stride
         point = newton_solve(equations, guess, self.tangent)
         node = (
-            _TracePoint.at(equations, point, self.tangent) if np.linalg.norm(point - guess) < _TURN * stride else None
+            _TracePoint.at(equations, point, self.tangent)
+            if np.linalg.norm(point - guess) < _MAX_TURN * stride
+            else None
         )
-        return node if node and self.turn(node) < _TURN else None
+        return node if node and self.turn(node) < _MAX_TURN else None
 
     def turn(self, other: _TracePoint) -> float:
         return float(np.linalg.norm(other.tangent - self.tangent))
@@ -87,7 +96,8 @@ class _TracePoint:
 def _change_point(equations: Equations, before: _TracePoint, after: _TracePoint) -> float | None:
     """How far past `before` another branch crosses; None if the step only jumped to a branch that passes near."""
     lengths = np.array([0, before.distance(after)])
-    ends, directions = np.array([before.point, after.point]), np.array([before.tangent, after.tangent])
+    ends = np.array([before.point, after.point])
+    directions = np.array([before.tangent, after.tangent])
     low, high = lengths
     for _ in range(5):
         s = np.linspace(low, high, 33)
@@ -95,10 +105,10 @@ def _change_point(equations: Equations, before: _TracePoint, after: _TracePoint)
         values, jacobians = linearised(equations, points)
         k = int(np.clip((~before.reversed_in(bordered(jacobians, tangents))).sum(), 1, 32))
         low, high = s[k - 1], s[k]
-    # What is left of the residual, once the sound directions have been corrected, is the gap between the branches.
-    sound, strengths, _ = np.linalg.svd(np.nan_to_num(jacobians[k]), full_matrices=False)
-    sound = sound[:, : min(len(before.point) - 2, (strengths > 1e-4).sum())]
-    return float(low) if np.linalg.norm(values[k] - sound @ (values[k] @ sound)) < 1e-10 else None
+    # What is left of the residual, once the regular directions have been corrected, is the gap between the branches.
+    regular, singular_values, _ = np.linalg.svd(np.nan_to_num(jacobians[k]), full_matrices=False)
+    regular = regular[:, : min(len(before.point) - 2, (singular_values > _WELL_CONDITIONED).sum())]
+    return float(low) if np.linalg.norm(values[k] - regular @ (values[k] @ regular)) < _BRANCHES_MEET else None
 
 
 def trace(
@@ -119,13 +129,16 @@ def trace(
     if (first := _TracePoint.at(equations, origin, np.asarray(toward, float))) is None:
         raise StalledError("the motion has no single direction at its start", origin)
     period = np.zeros(len(origin)) + np.asarray(periods, float)
-    nodes, lengths, changes, stride = [first], [0.0], [], step / 4
-    while len(nodes) < _MOST_NODES:
+    nodes = [first]
+    lengths = [0.0]
+    changes = []
+    stride = step / 4
+    while len(nodes) < _MAX_NODES:
         last = nodes[-1]
         home = origin + period * np.round((last.point - origin) / np.where(period, period, 1))
         ahead = float((home - last.point) @ last.tangent)
         aside = np.linalg.norm(home - last.point - ahead * last.tangent)
-        closing = len(nodes) > 2 and 0 < ahead <= 1.3 * stride and aside < _TURN * ahead
+        closing = len(nodes) > 2 and 0 < ahead <= 1.3 * stride and aside < _MAX_TURN * ahead
         node = last.advanced(equations, ahead if closing else stride)
         if node and last.reversed_in(node.system):
             if (crossing := _change_point(equations, last, node)) is None:
@@ -134,16 +147,17 @@ def trace(
                 changes.append(lengths[-1] + crossing)
         if node is None:
             stride *= 0.43
-            if stride < 1e-9:
+            if stride < _MIN_STEP:
                 raise StalledError("the motion cannot be followed further", last.point)
             continue
         nodes.append(node)
         lengths.append(lengths[-1] + last.distance(node))
-        closed = bool(closing and np.linalg.norm(node.point - home) < 1e-7 and node.tangent @ first.tangent > 0.99)
+        closed = bool(closing and np.linalg.norm(node.point - home) < _CLOSED and node.tangent @ first.tangent > 0.99)
         if closed or not inside(node.point):
-            points, tangents = np.array([n.point for n in nodes]), np.array([n.tangent for n in nodes])
+            points = np.array([each.point for each in nodes])
+            tangents = np.array([each.tangent for each in nodes])
             return Branch(equations, np.array(lengths), points, tangents, closed, np.array(changes))
-        stride = min(step, stride * min(2.0, 0.7 * _TURN / max(last.turn(node), 1e-9)))
+        stride = min(step, stride * min(2.0, 0.7 * _MAX_TURN / max(last.turn(node), _MIN_STEP)))
     raise StalledError("the motion neither closes nor ends", nodes[-1].point)
 
 

@@ -18,6 +18,12 @@ from mechcad.geometry.singularities import turn_between
 SHORTEST = 3e-5
 """Segments shorter than this many millimetres are dropped: cutters take them for doubled points."""
 
+_SMALL_SWEEP = 1e-3  # radians; below this, the area under an arc comes from its series, which does not cancel
+_CUSP_TURN = np.pi - 1e-4  # a contour that turns by more than this doubles back on itself
+_SAME_CENTER = 1e-7  # mm
+_BOX_MARGIN = 1e-9  # mm; gives the box round a level line some height
+_MAX_DIRECT_PAIRS = 20_000  # of points and arcs; with more, a spatial index is quicker than measuring them all
+
 
 def xy(points: Array) -> Array:
     """Complex points as rows of x and y."""
@@ -69,9 +75,10 @@ class Contour:
     @property
     def area(self) -> float:
         """Positive if the contour runs anticlockwise."""
-        arcs, sweep = self.arcs, self.arcs.sweep
-        safe = np.where(abs(sweep) < 1e-3, 1.0, sweep)
-        caps = arcs.length**2 * np.where(abs(sweep) < 1e-3, sweep / 6, (safe - np.sin(safe)) / safe**2)
+        arcs = self.arcs
+        small = abs(arcs.sweep) < _SMALL_SWEEP
+        divisor = np.where(small, 1.0, arcs.sweep)
+        caps = arcs.length**2 * np.where(small, arcs.sweep / 6, (divisor - np.sin(divisor)) / divisor**2)
         return float(((arcs.start.conj() * arcs.end).imag + caps).sum() / 2)
 
     @property
@@ -81,13 +88,13 @@ class Contour:
         turns = turn_between(arcs.heading(arcs.length), np.roll(arcs.tangent, -1))
         # At a cusp rounding decides the sign. The turn is to the side on which the second arc comes back.
         parting = arcs.curvature + np.roll(arcs.curvature, -1)
-        cusps = (abs(turns) > np.pi - 1e-4) & (parting != 0)
+        cusps = (abs(turns) > _CUSP_TURN) & (parting != 0)
         return np.where(cusps, turns % (2 * np.pi) - 2 * np.pi * (parting > 0), turns)
 
     def as_circle(self) -> tuple[complex, float] | None:
         """The centre and radius, if the contour is one whole circle."""
         centers = self.arcs.center
-        if not self.closed or not np.isfinite(centers).all() or abs(centers - centers[0]).max() > 1e-7:
+        if not self.closed or not np.isfinite(centers).all() or abs(centers - centers[0]).max() > _SAME_CENTER:
             return None
         return complex(centers.mean()), float(1 / abs(self.arcs.curvature.mean()))
 
@@ -119,7 +126,8 @@ class Contour:
 
         def points(s: Array, order: int) -> Jet:
             index = np.searchsorted(breaks[1:-1], s, "right")
-            arcs, along = self.arcs[index], s - breaks[index]
+            arcs = self.arcs[index]
+            along = s - breaks[index]
             rates = [arcs.heading(along) * (1j * arcs.curvature) ** k for k in range(order)]
             return Jet.from_derivatives([arcs.point(along), *rates])
 
@@ -133,7 +141,7 @@ class Contour:
     def distance(self, points: ArrayLike) -> Array:
         """The exact distance of each point from the contour."""
         flat = np.asarray(points, complex).ravel()
-        if flat.size * len(self) < 20_000:
+        if flat.size * len(self) < _MAX_DIRECT_PAIRS:
             return np.asarray(self.arcs.distance(flat[:, None]).min(axis=1).reshape(np.shape(points)))
         best = self.arcs[self.index.nearest(shapely.points(xy(flat)))].distance(flat)
         point, arc = self.index.query(
@@ -146,6 +154,7 @@ class Contour:
 def boxes(arcs: Arcs) -> Array:
     """An upright shapely box round each arc."""
     points = arcs.point(np.linspace(0, 1, 5)[:, None] * arcs.length)
-    margin = abs(arcs.length * arcs.sweep) / 128 + 1e-9
-    low, high = xy(points).min(axis=0).T - margin, xy(points).max(axis=0).T + margin
+    margin = abs(arcs.length * arcs.sweep) / 128 + _BOX_MARGIN
+    low = xy(points).min(axis=0).T - margin
+    high = xy(points).max(axis=0).T + margin
     return np.asarray(shapely.box(low[0], low[1], high[0], high[1]))

@@ -18,6 +18,7 @@ from mechcad.geometry.singularities import CORNER_TURN, knots, limit_step, one_s
 _CLOSING_GAP = 1e-7  # ends that are nearer than this fraction of a curve's size meet; the rest is rounding
 _MIN_JUMP = 1e-3  # mm; the pieces of a drawing may miss each other by less, and still be one curve
 _SLIVER = 1e-9  # as a fraction of a stretch: a break this near its end would leave a span too short to evaluate
+_NEAREST_BRACKET = 1e-6  # as a fraction of the range: a search for a smooth minimum finds its place to within this
 
 
 @dataclass(frozen=True)
@@ -185,7 +186,7 @@ class Curve:
 
     @property
     def area(self) -> float:
-        """The area that a closed curve surrounds, from a survey: positive if it runs anticlockwise."""
+        """The area that a closed curve surrounds, from samples: positive if it runs anticlockwise."""
         points = self(grid(self.breaks))
         return float((points.conj() * np.roll(points, -1)).imag.sum() / 2)
 
@@ -200,6 +201,6 @@ class Curve:
             reach = self.jet(t, order + 1) - point
             return (reach.derivative() * reach.conj()).real
 
-        step = 1e-6 * (self.end - self.start)
+        step = _NEAREST_BRACKET * (self.end - self.start)
         low, high = np.clip([[estimate - step], [estimate + step]], self.start, self.end)
         return float(bracketed_newton(receding, low, high)[0])

@@ -1,4 +1,4 @@
-"""Stand-ins for true curves, within a tolerance: tangent arcs for cutters, cubic splines for CAD."""
+"""Approximates true curves within a tolerance: by biarcs for cutters, and by cubic Hermite splines for CAD."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,10 @@ from mechcad.geometry.search import runs
 from mechcad.geometry.subdivision import Pieces, Spans
 
 _PROBED = 0.85
-"""The share of a tolerance allowed at the probed points, which leaves room for the peaks between them."""
+"""The fraction of a tolerance allowed at the probed points, which leaves room for the peaks between them."""
+
+_HALF_TURN = np.pi + 1e-6  # an exact arc that sweeps more is written as two, whose bulges are well conditioned
+_MIN_CHORD = 1e-9  # mm: keeps the knots of a spline apart where a span has no length
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +35,11 @@ def fit_arcs(pieces: Pieces, tolerance: float, *, closed: bool) -> Contour:
     """Lines and arcs that follow the pieces, tangent to them at every joint. True arcs stay exact."""
     spans = pieces.followed(_biarc_deviation, 3, _PROBED * tolerance)
     exact = np.flatnonzero(np.isfinite(pieces.circles.length))
-    counts = np.where(abs(pieces.circles.sweep[exact]) > np.pi + 1e-6, 2, 1)
+    counts = np.where(abs(pieces.circles.sweep[exact]) > _HALF_TURN, 2, 1)
     run, step = runs(counts)
     whole = pieces.circles[exact[run]]
-    share = whole.length / counts[run]
-    arcs = Arcs.concatenate(whole.between(share * step, share * (step + 1)), *_biarcs(spans))
+    length = whole.length / counts[run]
+    arcs = Arcs.concatenate(whole.between(length * step, length * (step + 1)), *_biarcs(spans))
     order = np.concatenate([step, 2 * np.arange(len(spans)), 2 * np.arange(len(spans)) + 1])
     return Contour.of(arcs[np.lexsort((order, np.concatenate([exact[run], spans.piece, spans.piece])))], closed=closed)
 
@@ -74,6 +77,7 @@ def _biarcs(spans: Spans) -> tuple[Arcs, Arcs]:
 
 
 def _biarc_deviation(spans: Spans, points: Array) -> Array:
+    """The distance of points from each span's biarc, counting any overshoot past the ends of its chord."""
     first, second = (arcs[:, None] for arcs in _biarcs(spans))
     along = ((points - spans.start[:, None]) / (spans.end - spans.start)[:, None]).real
     beyond = np.maximum(abs(along - 0.5) - 0.5, 0) * abs(spans.end - spans.start)[:, None]
@@ -84,15 +88,24 @@ def _biarc_deviation(spans: Spans, points: Array) -> Array:
 def _handles(spans: Spans) -> Array:
     """The length of Bézier handle that would follow a circle through the span's turn."""
     turn = np.angle(spans.arriving * spans.leaving.conj())
-    return np.asarray(np.maximum(abs(spans.end - spans.start), 1e-9) / (3 * np.cos(turn / 4) ** 2))
+    return np.asarray(np.maximum(abs(spans.end - spans.start), _MIN_CHORD) / (3 * np.cos(turn / 4) ** 2))
 
 
 def _cubic_deviation(spans: Spans, points: Array) -> Array:
-    chord, handles = (spans.end - spans.start)[:, None], 3 * _handles(spans)
-    a, b = (handles * spans.leaving)[:, None], (handles * spans.arriving)[:, None]
-    square, cube, target = 3 * chord - 2 * a - b, a + b - 2 * chord, points - spans.start[:, None]
+    """The distance of points from each span's cubic, whose nearest point is found by three Gauss-Newton steps."""
+    chord = (spans.end - spans.start)[:, None]
+    speeds = 3 * _handles(spans)
+    linear = (speeds * spans.leaving)[:, None]
+    final_slope = (speeds * spans.arriving)[:, None]
+    square = 3 * chord - 2 * linear - final_slope
+    cube = linear + final_slope - 2 * chord
+    target = points - spans.start[:, None]
+
+    def residual(t: Array) -> Array:
+        return np.asarray(((cube * t + square) * t + linear) * t - target)
+
     t = np.clip((target / chord).real, 0, 1)
     for _ in range(3):
-        miss = ((cube * t + square) * t + a) * t - target
-        t = np.clip(t - (miss / ((3 * cube * t + 2 * square) * t + a)).real, 0, 1)
-    return np.asarray(abs(((cube * t + square) * t + a) * t - target))
+        slope = (3 * cube * t + 2 * square) * t + linear
+        t = np.clip(t - (residual(t) / slope).real, 0, 1)
+    return np.asarray(abs(residual(t)))

@@ -1,4 +1,4 @@
-"""The stretches of a curve that are wanted, such as those of a centrode that lie near enough to draw."""
+"""The intervals of a parameter on which a condition holds, and a curve fitted over such intervals."""
 
 from collections.abc import Callable, Iterable
 from itertools import pairwise
@@ -13,9 +13,11 @@ from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid, refine_boundaries
 from mechcad.geometry.subdivision import Pieces
 
+_MIN_INTERVAL = 1e-8  # as a fraction of the range: the ends of a shorter one cannot be told apart
+
 
 def intervals_where(holds: Callable[[Array], Array], breaks: ArrayLike, count: int = 2048) -> Array:
-    """Rows of the first and last parameter of each stretch over which a condition holds."""
+    """Rows of the first and last parameter of each interval over which a condition holds."""
     edges = np.asarray(breaks, float)
     t = grid(edges, count)
     good = holds(t)
@@ -24,7 +26,7 @@ def intervals_where(holds: Callable[[Array], Array], breaks: ArrayLike, count: i
         lambda trial: holds(trial.ravel()).reshape(trial.shape), t[change + good[change + 1]], t[change + good[change]]
     )
     ends = np.concatenate([edges[:1][good[:1]], inside, edges[-1:][good[-1:]]]).reshape(-1, 2)
-    return np.asarray(ends[ends[:, 1] - ends[:, 0] > 1e-8 * (edges[-1] - edges[0])])
+    return np.asarray(ends[ends[:, 1] - ends[:, 0] > _MIN_INTERVAL * (edges[-1] - edges[0])])
 
 
 def fit_intervals(curve: Curve, ranges: Iterable[Iterable[float]], tolerance: float) -> tuple[Contour, ...]:

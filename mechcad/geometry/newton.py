@@ -1,4 +1,4 @@
-"""Solutions of a system of equations, many at once, with their exact derivatives."""
+"""Solutions of a system of equations by the Gauss-Newton method, many at once, with their exact derivatives."""
 
 from collections.abc import Callable, Sequence
 
@@ -12,6 +12,13 @@ Equations = Callable[[Sequence[Jet]], Sequence[Jet]]
 
 Equations that follow from the others, as in an overconstrained mechanism, may be among them.
 """
+
+# The unknowns and the residuals are scaled to be of order 1, so these are fractions of the mechanism's size.
+_SOLVED = 1e-9  # the greatest residual of a solution
+_EXACT = 1e-15  # a residual that is only rounding error
+_LAST_STEP = 1e-10  # after a step this small, a solution's error is its square
+_STALLED_STEP = 1e-14  # a step this small makes no progress toward a solution
+_RANK_CUTOFF = 1e-10  # singular values below this fraction of the greatest count as zero
 
 
 def linearised(equations: Equations, points: Array) -> tuple[Array, Array]:
@@ -40,11 +47,11 @@ def least_squares(matrices: Array, right: Array) -> Array:
             return np.linalg.solve(matrices.mT @ matrices, matrices.mT @ right)
     except np.linalg.LinAlgError:
         pass
-    return np.asarray(np.linalg.pinv(np.nan_to_num(matrices), 1e-10) @ right)
+    return np.asarray(np.linalg.pinv(np.nan_to_num(matrices), _RANK_CUTOFF) @ right)
 
 
 def newton_solve(equations: Equations, guess: ArrayLike, across: ArrayLike | None = None) -> Array:
-    """The solutions nearest to guesses of shape (..., m); NaN where there is none near.
+    """The solutions nearest to guesses of shape (..., m), by damped Gauss-Newton steps; NaN where none is near.
 
     With `across`, a direction for each, a solution stays in the plane through its guess normal to that.
     """
@@ -52,7 +59,8 @@ def newton_solve(equations: Equations, guess: ArrayLike, across: ArrayLike | Non
     guesses = np.asarray(guess, float).reshape(-1, shape[-1])
     points = guesses.copy()
     normals = None if across is None else np.broadcast_to(np.asarray(across, float), shape).reshape(points.shape)
-    solved, moving = np.zeros(len(points), bool), np.arange(len(points))
+    solved = np.zeros(len(points), bool)
+    moving = np.arange(len(points))
     with np.errstate(all="ignore"):
         for _ in range(60):
             if not len(moving):
@@ -60,14 +68,15 @@ def newton_solve(equations: Equations, guess: ArrayLike, across: ArrayLike | Non
             values, jacobians = linearised(equations, points[moving])
             if normals is not None:
                 drift = np.vecdot(points[moving] - guesses[moving], normals[moving])
-                values, jacobians = np.column_stack([values, drift]), bordered(jacobians, normals[moving])
-            solved[moving] = abs(values).max(axis=1) < 1e-9
+                values = np.column_stack([values, drift])
+                jacobians = bordered(jacobians, normals[moving])
+            solved[moving] = abs(values).max(axis=1) < _SOLVED
             steps = least_squares(jacobians, values[..., None])[..., 0]
             sizes = np.linalg.norm(steps, axis=1)
             # Where the Jacobian is singular, rounding error alone would throw a solution away.
-            going = np.isfinite(sizes) & (abs(values).max(axis=1) > 1e-15)
+            going = np.isfinite(sizes) & (abs(values).max(axis=1) > _EXACT)
             points[moving[going]] -= (steps / np.maximum(1, 2 * sizes[:, None]))[going]
-            moving = moving[going & (sizes > np.where(solved[moving], 1e-10, 1e-14))]
+            moving = moving[going & (sizes > np.where(solved[moving], _LAST_STEP, _STALLED_STEP))]
     return np.where(solved[:, None], points, np.nan).reshape(shape)
 
 

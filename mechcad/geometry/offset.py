@@ -7,10 +7,17 @@ from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.contour import SHORTEST, Contour, boxes, xy
 from mechcad.geometry.singularities import SMOOTH_TURN
 
+# A piece of the raw offset is kept if it is nowhere nearer the contour than the distance. Its middle is exact to
+# rounding, but its ends are computed crossings, which are less well conditioned.
+_MIDDLE_SLACK = 1e-9  # mm
+_END_SLACK = 1e-7  # mm
+_ON_ARC = 1e-8  # mm: a crossing with an arc's circle that is this near the arc is on it
+
 
 def parallel_arcs(contour: Contour, distance: float) -> Arcs:
     """Every arc's parallel on the right, with a round join at each corner that opens. Nothing is trimmed."""
-    moved, turns = contour.arcs.offset(distance), contour.turns
+    moved = contour.arcs.offset(distance)
+    turns = contour.turns
     if not distance:
         return moved
     ends = moved.heading(moved.length)
@@ -35,23 +42,23 @@ def offset(contour: Contour, distance: float) -> list[Contour]:
     arcs = split_at_crossings(arcs)
     arcs = arcs[arcs.length > SHORTEST / 10]
     clear = contour.distance(arcs.point(np.array([[0.0], [0.5], [1.0]]) * arcs.length)) - abs(distance)
-    arcs = arcs[(clear[1] > -1e-9) & (clear.min(axis=0) > -1e-7)]
+    arcs = arcs[(clear[1] > -_MIDDLE_SLACK) & (clear.min(axis=0) > -_END_SLACK)]
     loops = [Contour.of(arcs[loop]) for loop in loops_of(arcs)]
     return sorted((loop for loop in loops if abs(loop.area) > SHORTEST**2), key=lambda loop: -abs(loop.area))
 
 
 def split_at_crossings(arcs: Arcs) -> Arcs:
+    """The same arcs, each cut wherever another crosses it."""
     bounds = boxes(arcs)
     this, other = shapely.STRtree(bounds).query(bounds)
     this, other = this[this != other], other[this != other]
     along = arcs[this].crossings(arcs[other])
+    points = arcs[this].point(along)
     with np.errstate(invalid="ignore"):
-        real = arcs[other].distance(arcs[this].point(along)) < 1e-8
+        real = arcs[other].distance(points) < _ON_ARC
     # Arcs that join smoothly touch there, and rounding would turn the touch into two crossings.
-    real &= (
-        abs((arcs[this].heading(along) * arcs[other].heading(arcs[other].foot(arcs[this].point(along))).conj()).imag)
-        > SMOOTH_TURN
-    )
+    other_heading = arcs[other].heading(arcs[other].foot(points))
+    real &= abs((arcs[this].heading(along) * other_heading.conj()).imag) > SMOOTH_TURN
     every = np.arange(len(arcs))
     owner = np.concatenate([every, every, np.broadcast_to(this, along.shape)[real]])
     cuts = np.concatenate([np.zeros(len(arcs)), arcs.length, along[real]])
@@ -69,7 +76,8 @@ def loops_of(arcs: Arcs) -> list[list[int]]:
     seen: set[int] = set()
     loops = []
     for first in range(len(arcs)):
-        walk, arc = [], first
+        walk = []
+        arc = first
         while arc not in seen:
             seen.add(arc)
             walk.append(arc)

@@ -20,6 +20,9 @@ from mechcad.geometry.subdivision import Pieces
 GAP = 1e-4
 """The most, in millimetres, by which one piece may miss the start of the next."""
 
+_SLIVER = 1e-9  # as a fraction of a piece: less than this is left of it only by rounding
+_CHORDS = 96  # to each sampled span, in the search for places where the outline crosses itself
+
 
 class Outline:
     """Curves in order, each starting where the last ended, in either sense. They are split at their breaks.
@@ -75,9 +78,9 @@ class Outline:
     def without_loops(self) -> Outline:
         """What is left where the outline crosses itself, as an undercut envelope does: each loop is cut off."""
         survey = self.batch.survey
-        share = survey.low[:, None] + (survey.high - survey.low)[:, None] * np.arange(96) / 96
-        points = self.batch.at(survey.piece[:, None], share, 0).value.ravel()
-        places = np.append((survey.piece[:, None] + share).ravel(), len(self.pieces))
+        fraction = survey.low[:, None] + (survey.high - survey.low)[:, None] * np.arange(_CHORDS) / _CHORDS
+        points = self.batch.at(survey.piece[:, None], fraction, 0).value.ravel()
+        places = np.append((survey.piece[:, None] + fraction).ravel(), len(self.pieces))
         chords = shapely.linestrings(xy(np.column_stack([points, np.roll(points, -1)])))
         a, b = shapely.STRtree(chords).query(chords, "intersects")
         apart = (b > a + 1) & (b - a < len(points) - 1)
@@ -88,7 +91,8 @@ class Outline:
         # The outline proper is the longer way round from any crossing.
         travelled = np.append(0, np.cumsum(abs(np.diff(points))))
         wraps = travelled[b] - travelled[a] > travelled[-1] / 2
-        at, stop = enter[wraps].max(initial=0), leave[wraps].min(initial=len(self.pieces))
+        at = enter[wraps].max(initial=0)
+        stop = leave[wraps].min(initial=len(self.pieces))
         kept = []
         for low, high in sorted(zip(enter[~wraps], leave[~wraps], strict=True)):
             if at <= low and high <= stop:
@@ -97,7 +101,10 @@ class Outline:
         return Outline(kept + self._stretch(at, stop))
 
     def _crossings(self, first: Array, second: Array) -> tuple[Array, Array]:
-        """Refines pairs of bracketed places, each a piece's position plus a share of it, to where they meet."""
+        """Where pairs of bracketed places meet, by Newton's method. A place is a piece's position plus a fraction.
+
+        There are two unknowns to each crossing, so `search.bracketed_newton` does not serve.
+        """
         brackets = np.stack([first, second])
         places = brackets.mean(axis=1)
         piece = places.astype(int)
@@ -106,8 +113,9 @@ class Outline:
         with np.errstate(all="ignore"):
             for _ in range(12):
                 jet = self.batch.at(piece, places - piece, 1)
-                miss, way = jet.value[1] - jet.value[0], jet.d(1) * widths
-                step = np.nan_to_num((miss.conj() * way[::-1]).imag / (way[0].conj() * way[1]).imag)
+                gap = jet.value[1] - jet.value[0]
+                slopes = jet.d(1) * widths
+                step = np.nan_to_num((gap.conj() * slopes[::-1]).imag / (slopes[0].conj() * slopes[1]).imag)
                 places = np.clip(
                     np.clip(places + step, brackets[:, 0] - slack, brackets[:, 1] + slack), piece, piece + 1
                 )
@@ -118,6 +126,6 @@ class Outline:
         for k in range(int(low), min(int(np.ceil(high)), len(self.pieces))):
             piece = self.pieces[k]
             start, end = np.interp([low - k, high - k], [0, 1], piece.breaks)
-            if end - start > 1e-9 * (piece.end - piece.start):
+            if end - start > _SLIVER * (piece.end - piece.start):
                 stretch.append(piece.between(start, end))
         return stretch

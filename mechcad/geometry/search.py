@@ -1,4 +1,4 @@
-"""Roots and extremes of piecewise smooth functions, refined to rounding error from a survey."""
+"""Roots and extremes of piecewise smooth functions, refined to rounding error from a first set of samples."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,13 +9,20 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.jet import Array, Function
 
 INSIDE = 1e-10
-"""How far inside a span, as a share of it, its one-sided limits are taken."""
+"""How far inside a span, as a fraction of it, its one-sided limits are taken."""
 
 SURVEY = 1024
+"""How many samples a search starts from, by default."""
+
+_SAME_BREAK = 1e-9  # as a fraction of the whole range: breaks that are nearer than this differ only by rounding
+_ROOT_TOLERANCE = 1e-11  # as a fraction of the bracket; a Newton step this small leaves only rounding error
+_PEAKS = 6  # how many of the highest sampled peaks are refined, since the highest sample may be on a lower one
 
 
 @dataclass(frozen=True)
 class Extreme:
+    """A maximum or a minimum, and the parameter at which it occurs."""
+
     value: float
     at: float
 
@@ -25,13 +32,14 @@ class Extreme:
 
 def grid(breaks: ArrayLike, count: int = SURVEY) -> Array:
     """About `count` rising parameters, with several in every span and one just each side of a break."""
-    return _survey(np.asarray(breaks, float), count)[0]
+    return _samples(np.asarray(breaks, float), count)[0]
 
 
-def _survey(breaks: Array, count: int) -> tuple[Array, Array]:
+def _samples(breaks: Array, count: int) -> tuple[Array, Array]:
+    """The parameters of `grid`, and the span that each is in."""
     widths = np.diff(breaks)
-    least = int(np.clip(count // (2 * len(widths)), 4, 64))
-    steps = np.maximum(np.ceil(count * widths / widths.sum()).astype(int), least)
+    min_steps = int(np.clip(count // (2 * len(widths)), 4, 64))
+    steps = np.maximum(np.ceil(count * widths / widths.sum()).astype(int), min_steps)
     span, step = runs(steps + 1)
     margin = np.minimum(np.maximum(INSIDE, 16 * np.spacing(abs(breaks).max()) / widths), 0.25)[span]
     return breaks[span] + widths[span] * np.clip(step / steps[span], margin, 1 - margin), span
@@ -46,7 +54,7 @@ def runs(counts: Array) -> tuple[Array, Array]:
 def merged(*breaks: ArrayLike) -> Array:
     """Several lists of breaks as one, without those that differ only by rounding."""
     every = np.sort(np.concatenate([np.ravel(each) for each in breaks]).astype(float))
-    kept = every[np.append(True, np.diff(every) > 1e-9 * (every[-1] - every[0]))]
+    kept = every[np.append(True, np.diff(every) > _SAME_BREAK * (every[-1] - every[0]))]
     kept[-1] = every[-1]
     return np.asarray(kept)
 
@@ -58,12 +66,14 @@ def maxima(quantities: Callable[[Array], ArrayLike], breaks: ArrayLike, count: i
         values = np.asarray(quantities(parameters), float)
         return np.where(np.isnan(values), -np.inf, values)
 
-    t, span = _survey(np.asarray(breaks, float), count)
+    t, span = _samples(np.asarray(breaks, float), count)
     values = measure(t)
-    index, joined = np.arange(len(t)), span[1:] == span[:-1]
-    before, after = index - np.append(False, joined), index + np.append(joined, False)
+    index = np.arange(len(t))
+    same_span = span[1:] == span[:-1]
+    before = index - np.append(False, same_span)
+    after = index + np.append(same_span, False)
     peaks = np.where((values >= values[:, before]) & (values >= values[:, after]), values, -np.inf)
-    best = np.argsort(-peaks, axis=1, kind="stable")[:, :6]
+    best = np.argsort(-peaks, axis=1, kind="stable")[:, :_PEAKS]
     rows = np.arange(len(values))
 
     def own_values(trial: Array) -> Array:
@@ -120,22 +130,23 @@ def minimum(quantity: Callable[[Array], Array], breaks: ArrayLike, count: int = 
 
 
 def bracketed_newton(function: Function, below: Array, above: Array, guess: Array | None = None) -> Array:
-    """Many roots at once, by Newton's method kept inside brackets.
+    """Many roots at once, by Newton's method, safeguarded by bisection inside brackets.
 
     The function is at most zero at each of `below` and at least zero at the matching one of `above`;
     either may be the larger parameter. It is always called with arrays of that same shape.
     """
     t = (below + above) / 2 if guess is None else guess
-    enough = 1e-11 * abs(above - below) + 64 * np.spacing(np.maximum(abs(below), abs(above)))
+    tolerance = _ROOT_TOLERANCE * abs(above - below) + 64 * np.spacing(np.maximum(abs(below), abs(above)))
     done = np.zeros(np.shape(t), bool)
     with np.errstate(all="ignore"):
         for _ in range(80):
             jet = function(t, 1)
-            below, above = np.where(jet.value <= 0, t, below), np.where(jet.value >= 0, t, above)
+            below = np.where(jet.value <= 0, t, below)
+            above = np.where(jet.value >= 0, t, above)
             newton = t - jet.value / jet.d(1)
-            trusted = ((newton - below) * (newton - above) < 0) | (abs(newton - t) <= enough)
+            trusted = ((newton - below) * (newton - above) < 0) | (abs(newton - t) <= tolerance)
             moved = np.where(done, t, np.where(trusted, newton, (below + above) / 2))
-            done |= ~(abs(moved - t) > enough)
+            done |= ~(abs(moved - t) > tolerance)
             t = moved
             if done.all():
                 break
@@ -144,9 +155,10 @@ def bracketed_newton(function: Function, below: Array, above: Array, guess: Arra
 
 def roots(function: Function, breaks: ArrayLike, count: int = SURVEY) -> Array:
     """Every parameter at which a real function changes sign inside a span."""
-    t, span = _survey(np.asarray(breaks, float), count)
+    t, span = _samples(np.asarray(breaks, float), count)
     values = function(t, 0).value
-    positive, finite = values > 0, np.isfinite(values)
+    positive = values > 0
+    finite = np.isfinite(values)
     k = np.flatnonzero((positive[1:] != positive[:-1]) & (span[1:] == span[:-1]) & finite[1:] & finite[:-1])
     if not len(k):
         return np.zeros(0)

@@ -48,7 +48,7 @@ def polar(radius: Function, breaks: ArrayLike = (0, TURN)) -> Curve:
 
 
 def natural(curvature: Function, breaks: ArrayLike, start: complex = 0, heading: float = 0) -> Curve:
-    """The curve with this curvature along its length, which is its parameter."""
+    """The curve of an intrinsic (Cesàro) equation: its curvature against its length, which is its parameter."""
     turned = antiderivative(curvature, breaks)
     travelled = antiderivative(lambda s, order: (turned(s, order) + heading).cis(), breaks)
     return Curve.over(lambda s, order: travelled(s, order) + start, breaks)

@@ -21,7 +21,8 @@ CORNER_TURN = 1e-3
 _MAX_STEP = 1e-7  # from a break to where a one-sided limit is taken: short, yet well above rounding error
 _MIN_JUMP = 1e-5  # as a fraction of a derivative's greatest size; a fitted spline's joins are smoother than this
 _MIN_KNOT_JUMP = 1e-6  # the same fraction, for a jump that is searched for between the breaks
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # a jump of less than this is rounding error, even in a derivative that is otherwise zero
+_STEADY_BIAS = 1e-12  # as a fraction of the usual velocity times acceleration: just above rounding error
 _KNOT_SAMPLES = 16384  # enough for one step to hold only one knot of a spline that was drawn in CAD
 
 
@@ -90,7 +91,7 @@ def speed_extrema(path: Function, breaks: Array, count: int = SURVEY) -> Array:
     """The parameters at which a plane path is slowest or fastest: the roots of velocity dot acceleration."""
     # Without a bias, rounding would give a root at every sample of a path whose speed is constant.
     speeds = abs(path(grid(breaks), 1).d(1))
-    bias = float(1e-12 * np.median(np.nan_to_num(speeds)) ** 2 / (breaks[-1] - breaks[0]))
+    bias = float(_STEADY_BIAS * np.median(np.nan_to_num(speeds)) ** 2 / (breaks[-1] - breaks[0]))
 
     def velocity_dot_acceleration(t: Array, order: int) -> Jet:
         velocity = path(t, order + 2).derivative()

@@ -1,4 +1,4 @@
-"""Cuts smooth pieces into as few spans as a simple shape can follow within a tolerance, all pieces at once."""
+"""Adaptive subdivision of smooth pieces, all at once, into the fewest spans that arcs or cubics can follow."""
 
 from __future__ import annotations
 
@@ -17,13 +17,16 @@ from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.search import INSIDE, runs
 
 _PROBES = np.linspace(0, 1, 13)
-_SURVEY_LENGTH = 2.0  # mm of curve in a span of the first survey
-_MOST_SPANS = 200_000
+_SAMPLE_LENGTH = 2.0  # mm of curve in a span of the first sampling
+_MAX_SPANS = 200_000
+_STRAIGHT = 1e-8  # mm: a piece whose curvature times its length squared is less than this is a line
+_ON_CIRCLE = 1e-7  # mm: a piece that keeps this near a circle is an arc, and the rest is rounding
+_MIN_WEIGHT = 1e-9  # keeps the running total of the weights rising, so that it can be inverted
 
 
 @dataclass(frozen=True, eq=False)
 class Spans:
-    """Stretches of pieces, from the share `low` to the share `high`, with points along each and end tangents."""
+    """Stretches of pieces, from the fraction `low` to `high`, with points along each and its end tangents."""
 
     piece: Array
     low: Array
@@ -53,7 +56,7 @@ class Spans:
 
 
 Deviation = Callable[[Spans, Array], Array]
-"""How far each span's stand-in shape passes from a row of points."""
+"""How far each span's approximating shape passes from a row of points."""
 
 
 class Pieces:
@@ -70,9 +73,9 @@ class Pieces:
     def __len__(self) -> int:
         return len(self._choice)
 
-    def at(self, piece: Array, share: Array, order: int) -> Jet:
-        """Points at a share of each piece's parameter range, with derivatives along its own parameter."""
-        t = self._start[piece] + self._width[piece] * np.clip(share, self._margin[piece], 1 - self._margin[piece])
+    def at(self, piece: Array, fraction: Array, order: int) -> Jet:
+        """Points at a fraction of each piece's parameter range, with derivatives along its own parameter."""
+        t = self._start[piece] + self._width[piece] * np.clip(fraction, self._margin[piece], 1 - self._margin[piece])
         return dispatch(self._functions, np.broadcast_to(self._choice[piece], t.shape), t, order)
 
     def spans(self, piece: Array, low: Array, high: Array) -> Spans:
@@ -81,15 +84,17 @@ class Pieces:
         points = jet.value.astype(complex)
         if not np.isfinite(points).all():
             raise GeometryError("a curve runs to infinity or has no value at some of its points")
-        # At a cusp the derivative vanishes and its direction is noise; the first chord knows the way.
-        velocity, chord = jet.d(1)[:, [0, -1]], points[:, [1, -1]] - points[:, [0, -2]]
+        # At a cusp the derivative vanishes and its direction is noise; the chord there gives the direction.
+        velocity = jet.d(1)[:, [0, -1]]
+        chord = points[:, [1, -1]] - points[:, [0, -2]]
         velocity = np.where(np.isfinite(velocity) & (abs(velocity) > 0), velocity, chord)
         tangent = np.exp(1j * np.angle(np.where((velocity * chord.conj()).real < 0, -velocity, velocity)))
         return Spans(piece, low, high, points, tangent[:, 0], tangent[:, 1])
 
     def divided(self, spans: Spans, counts: Array) -> Spans:
         span, step = runs(counts)
-        low, width = spans.low[span], ((spans.high - spans.low) / counts)[span]
+        low = spans.low[span]
+        width = ((spans.high - spans.low) / counts)[span]
         return self.spans(spans.piece[span], low + width * step, low + width * (step + 1))
 
     @cached_property
@@ -101,7 +106,7 @@ class Pieces:
     def survey(self) -> Spans:
         """Short spans, close enough to notice any detail that can be cut."""
         lengths = abs(np.diff(self.whole.points)).sum(axis=1)
-        spacing = max(_SURVEY_LENGTH, lengths.sum() / 2000)
+        spacing = max(_SAMPLE_LENGTH, lengths.sum() / 2000)
         return self.divided(self.whole, np.maximum(np.ceil(lengths / spacing), 2).astype(int))
 
     @cached_property
@@ -111,35 +116,39 @@ class Pieces:
         first = Arcs.leaving(whole.start, whole.leaving, whole.points[:, len(_PROBES) // 2])
         second = Arcs.leaving(first.end, first.heading(first.length), whole.end)
         length = first.length + second.length
-        straight = abs(first.curvature) * length**2 < 1e-8
+        straight = abs(first.curvature) * length**2 < _STRAIGHT
         arcs = Arcs(first.start, first.tangent, np.where(straight, 0, first.curvature), length)
-        stray = abs(arcs.end - whole.end)
-        np.maximum.at(stray, survey.piece, abs(arcs[survey.piece, None].side(survey.points)).max(axis=1))
-        return Arcs(arcs.start, arcs.tangent, arcs.curvature, np.where(stray < 1e-7, length, np.nan))
+        error = abs(arcs.end - whole.end)
+        np.maximum.at(error, survey.piece, abs(arcs[survey.piece, None].side(survey.points)).max(axis=1))
+        return Arcs(arcs.start, arcs.tangent, arcs.curvature, np.where(error < _ON_CIRCLE, length, np.nan))
 
     def followed(self, deviation: Deviation, power: int, tolerance: float) -> Spans:
         """Spans of the pieces that are not arcs, each with its deviation within the tolerance.
 
-        The deviation grows as the `power` of a span's length, which says how to share it out evenly.
+        The deviation grows as the `power` of a span's length, which says how to spread it evenly. The spans are
+        placed by equidistribution of the error, twice, and any that still miss are then split.
         """
         survey = self.survey[np.isnan(self.circles.length)[self.survey.piece]]
         if not len(survey):
             return survey
-        survey = self._refined(survey, deviation, tolerance, power)
-        spans, errors, done = survey, _errors(survey, deviation), []
+        survey = self._subdivided(survey, deviation, tolerance, power)
+        spans = survey
+        errors = _errors(survey, deviation)
+        done = []
         for allowance in (1.04, 1.1):
-            spans = self._evened(spans, allowance * np.minimum(errors / tolerance, 1e3) ** (1 / power))
+            spans = self._equidistributed(spans, allowance * np.minimum(errors / tolerance, 1e3) ** (1 / power))
             errors = _errors(spans, deviation, survey)
             redo = np.isin(spans.piece, spans.piece[errors > tolerance])
             done.append(spans[~redo])
-            spans, errors, survey = spans[redo], errors[redo], survey[np.isin(survey.piece, spans.piece[redo])]
+            spans, errors = spans[redo], errors[redo]
+            survey = survey[np.isin(survey.piece, spans.piece)]
             if not len(spans):
                 return Spans.in_order(done)
         good = errors <= tolerance
         halves = self.divided(spans[~good], np.full((~good).sum(), 2))
-        return Spans.in_order([*done, spans[good], self._refined(halves, deviation, tolerance, power)])
+        return Spans.in_order([*done, spans[good], self._subdivided(halves, deviation, tolerance, power)])
 
-    def _refined(self, spans: Spans, deviation: Deviation, tolerance: float, power: int) -> Spans:
+    def _subdivided(self, spans: Spans, deviation: Deviation, tolerance: float, power: int) -> Spans:
         done = []
         for _ in range(40):
             errors = _errors(spans, deviation)
@@ -147,18 +156,19 @@ class Pieces:
             done.append(spans[good])
             if good.all():
                 return Spans.in_order(done)
-            if len(spans) > _MOST_SPANS:
+            if len(spans) > _MAX_SPANS:
                 break
             counts = np.ceil(np.clip((errors[~good] / tolerance) ** (1 / power), 2, 4)).astype(int)
             spans = self.divided(spans[~good], counts)
         near = spans.start[0]
         raise GeometryError(f"a curve jumps or is too rough to follow near ({near.real:.3f}, {near.imag:.3f}) mm")
 
-    def _evened(self, spans: Spans, weights: Array) -> Spans:
-        """New spans that each hold the same share, at most 1, of the weights."""
-        total = np.append(0, np.cumsum(weights + 1e-9))
+    def _equidistributed(self, spans: Spans, weights: Array) -> Spans:
+        """New spans that each hold the same amount, at most 1, of the weights."""
+        total = np.append(0, np.cumsum(weights + _MIN_WEIGHT))
         pieces, first = np.unique(spans.piece, return_index=True)
-        before, held = total[first], np.diff(total[np.append(first, len(spans))])
+        before = total[first]
+        held = np.diff(total[np.append(first, len(spans))])
         counts = np.ceil(held).astype(int)
         run, step = runs(counts)
         places = np.append(np.searchsorted(pieces, spans.piece) + spans.low, len(pieces))
@@ -169,7 +179,7 @@ class Pieces:
 
 
 def _errors(spans: Spans, deviation: Deviation, survey: Spans | None = None) -> Array:
-    """The worst deviation of each span, at its own points and at the middles of a survey's."""
+    """The worst deviation of each span, at its own points and at the middles of the first samples."""
     with np.errstate(all="ignore"):
         errors = deviation(spans, spans.points[:, 1:-1]).max(axis=1)
         if survey is not None:
@@ -177,5 +187,5 @@ def _errors(spans: Spans, deviation: Deviation, survey: Spans | None = None) -> 
             owner = np.searchsorted(spans.piece + spans.low, middles, "right") - 1
             np.maximum.at(errors, owner, deviation(spans[owner], survey.points[:, [len(_PROBES) // 2]])[:, 0])
     chord = (spans.end - spans.start).conj()
-    bent = np.maximum(abs(np.angle(spans.leaving * chord)), abs(np.angle(spans.arriving * chord))) > 1
-    return np.where(bent | np.isnan(errors), np.inf, errors)
+    too_curved = np.maximum(abs(np.angle(spans.leaving * chord)), abs(np.angle(spans.arriving * chord))) > 1
+    return np.where(too_curved | np.isnan(errors), np.inf, errors)

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import shapely
 
 from mechcad.errors import GeometryError
-from mechcad.model.check import Check
+from mechcad.model.check import Check, advised
 from mechcad.model.part import Part
 from mechcad.model.units import Units
 
-MOST_POINTS = 3000
+MAX_POINTS = 3000
 """Some cutting services refuse a file with more vertices than this."""
 
 
@@ -20,20 +20,16 @@ def cutting_checks(parts: Iterable[Part], units: Units) -> list[Check]:
     if faults := [fault for part in flat if (fault := _fault(part, units))]:
         return [Check("cutting", "fail", "; ".join(faults))]
     points, name = max((sum(map(len, part.cut_contours)), part.name) for part in flat)
-    if points > MOST_POINTS:
-        message = (
-            f"{name} has {points} points, and some cutting services refuse more than {MOST_POINTS}; "
-            "a larger output.tolerance gives fewer"
-        )
-        return [Check("cutting", "warn", message, points, MOST_POINTS)]
-    return [
-        Check(
-            "cutting", "pass", f"contours are closed and do not cross; {name} has {points} points", points, MOST_POINTS
-        )
-    ]
+    if points > MAX_POINTS:
+        finding = f"{name} has {points} points, and some cutting services refuse more than {MAX_POINTS}"
+        check = Check("cutting", "warn", finding, points, MAX_POINTS)
+        return [advised(check, "a larger output.tolerance gives fewer")]
+    finding = f"contours are closed and do not cross; {name} has {points} points"
+    return [Check("cutting", "pass", finding, points, MAX_POINTS)]
 
 
 def _fault(part: Part, units: Units) -> str:
+    """Why a part cannot be cut, or nothing if it can."""
     try:
         shape = part.polygon(part.output.tolerance)
         if not shape.is_valid:

@@ -24,6 +24,8 @@ from mechcad.model.spec import Spec, suggestion
 from mechcad.model.units import INCHES, MILLIMETRES, Units
 from mechcad.model.validation import design_error
 
+_ROUNDING = 1e-9  # as a fraction of a length that was converted from inches
+
 
 class Design(Spec):
     """An immutable statement of what is wanted. Each kind is a subclass that adds its own keys."""
@@ -97,7 +99,7 @@ class Design(Spec):
         return result
 
     def _result(self, context: Context) -> Result:
-        if self._in_millimetres().output.tolerance < FINEST * (1 - 1e-9):
+        if self._in_millimetres().output.tolerance < FINEST * (1 - _ROUNDING):
             raise DesignError(f"must be at least {context.units.length(FINEST)}", "output.tolerance")
         with np.errstate(all="ignore"):
             try:

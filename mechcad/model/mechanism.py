@@ -15,7 +15,9 @@ from mechcad.model.body import Body, Overlay, Trace
 from mechcad.model.input import Input
 from mechcad.model.quantity import Plot, Quantity, evaluate
 
+_ROUNDING = 1e-12  # as a fraction of an input that was converted between degrees and radians
 _ROWS_AT_ONCE = 5000  # bounds the memory that a long table's derivatives take
+_WHOLE_RANGE = 1e-9  # a range that falls short of the whole by this fraction was only found by a search
 _PLOT_SAMPLES = 720  # for each turn, up to `_MAX_PLOT_TURNS`
 _MAX_PLOT_TURNS = 4
 _MAX_SERIES = 8  # in one plot, which is as many as there are colours
@@ -51,7 +53,7 @@ class Mechanism:
         if self.animated_range is None:
             return self.input
         start, end = self.animated_range
-        whole = bool(np.isclose(abs(end - start), self.input.cycle.length, rtol=1e-9, atol=0))
+        whole = bool(np.isclose(abs(end - start), self.input.cycle.length, rtol=_WHOLE_RANGE, atol=0))
         return replace(self.input, start=start, end=end, repeats=self.input.repeats and whole)
 
     def joined(self, other: Mechanism) -> Mechanism:
@@ -108,7 +110,9 @@ class Mechanism:
         inputs = reported_inputs / self.input.dimension.factor
         # An end of the range, converted there and back, may miss it by a rounding error.
         nearest = np.clip(inputs, self.input.low, self.input.high)
-        inputs = np.where(np.isclose(inputs, nearest, rtol=1e-12, atol=0) | (not self.input.repeats), nearest, inputs)
+        inputs = np.where(
+            np.isclose(inputs, nearest, rtol=_ROUNDING, atol=0) | (not self.input.repeats), nearest, inputs
+        )
         reached = np.flatnonzero(self.input.reaches(inputs)) if self.input.reaches else np.arange(len(inputs))
         quantities = [quantity for quantity in self.quantities if quantity.has_column]
         columns = {self.input.column: reported_inputs}

@@ -11,7 +11,7 @@ FINEST = 1e-4
 
 
 class Output(Spec):
-    """How exactly, and in what form, the files are written."""
+    """The `output` table: how exactly, and in what form, the files are written."""
 
     tolerance: Length = 0.001
     """The most by which an exported curve may stray from the true geometry."""

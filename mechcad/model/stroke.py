@@ -11,6 +11,7 @@ from mechcad.geometry.periodic import Cycle
 from mechcad.geometry.search import roots
 
 _EARLY = 1.234e-4  # of a period: the search starts this far before the given pose, which is often a limit position
+_AT_START = 1e-9  # of a period: a limit position this near before the start is the one at the start
 _AT_REST = 1e-9  # radians or millimetres; an output that moves less stands still, and only rounding reverses it
 _RETURNED = 1e-6  # radians or millimetres between the ends of a period; a traced motion closes to better than this
 
@@ -32,7 +33,9 @@ class Stroke:
         early = _EARLY * cycle.length if cycle.repeats else 0.0
         searched = [cycle.start - early, cycle.end - early]
         reversals = roots(lambda t, order: output(t, order + 1).derivative(), searched, sample_count)
-        reversals = np.sort(np.maximum(cycle.wrap(reversals, keep_end=True, slack=1e-9 * cycle.length), cycle.start))
+        reversals = np.sort(
+            np.maximum(cycle.wrap(reversals, keep_end=True, slack=_AT_START * cycle.length), cycle.start)
+        )
         positions = output(np.concatenate([[cycle.start, cycle.end], reversals]), 0).value
         size = float(np.ptp(positions))
         if size < _AT_REST:

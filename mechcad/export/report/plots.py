@@ -41,6 +41,8 @@ _STYLE: Any = {
     "xtick.bottom": False,
     "ytick.left": False,
 }
+_CONSTANT = 1e-7  # a series that varies by less than this fraction of its size varies only by rounding
+_END_MARGIN = 1e-5  # as a fraction of the range: a plot's samples may stop just short of the motion's ends
 _DRAWING = threading.Lock()
 
 
@@ -105,10 +107,11 @@ def _axes() -> Axes:
 
 
 def _chart(plot: Plot, input_label: str, input_unit: str, frames: Array) -> Chart:
-    axes, lines = _axes(), []
+    axes = _axes()
+    lines = []
     for old in list(axes.lines):
         old.remove()
-    start, end = _span(plot.inputs, margin=1e-5)  # a plot may stop just short of the motion's ends
+    start, end = _span(plot.inputs, margin=_END_MARGIN)
     low, high = plot.view or _span(np.concatenate([*plot.series.values(), plot.limits]), margin=0.06)
     for (name, values), colour in zip(plot.series.items(), cycle(COLOURS)):
         axes.plot(plot.inputs, values, color=colour, linewidth=1.4, scalex=False, scaley=False)
@@ -127,8 +130,8 @@ def _chart(plot: Plot, input_label: str, input_unit: str, frames: Array) -> Char
 def _span(values: Array, margin: float) -> tuple[float, float]:
     """A constant gets room round it, so that its rounding errors are not magnified into a curve."""
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    if high - low <= 1e-7 * max(1.0, abs(high)):
-        room = abs(high) / 10 if abs(high) > 1e-7 else 1.0
+    if high - low <= _CONSTANT * max(1.0, abs(high)):
+        room = abs(high) / 10 if abs(high) > _CONSTANT else 1.0
         return low - room, high + room
     return low - margin * (high - low), high + margin * (high - low)
 

@@ -10,8 +10,8 @@ from mechcad.model.solution import Figure
 from mechcad.model.solved import SolvedDesign, in_units
 from mechcad.model.units import Units
 
-MOST_ROWS = 60
-MOST_COLUMNS = 10
+_MAX_ROWS = 60
+_MAX_COLUMNS = 10
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ def short_tables(result: SolvedDesign) -> list[ReportTable]:
     return [
         _table(name, in_units(columns, result.units), result.units)
         for name, columns in result.solution.tables.items()
-        if len(columns) <= MOST_COLUMNS and 0 < max(map(len, columns.values()), default=0) <= MOST_ROWS
+        if len(columns) <= _MAX_COLUMNS and 0 < max(map(len, columns.values()), default=0) <= _MAX_ROWS
     ]
 
 

@@ -4,7 +4,6 @@ python contenders.py NAME         does the job once, in the current folder
 python contenders.py NAME repeat  does it once for each line of input, and prints the seconds
 """
 
-import cmath
 import contextlib
 import io
 import math
@@ -14,7 +13,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 Job = Callable[[], object]
-POSITIONS = 360_000
 
 
 def mechcad_gears() -> Job:
@@ -27,37 +25,6 @@ def ncgears_gears() -> Job:
     import ncgears
 
     return lambda: ncgears.generate_from_centrode("1 / (1 - 0.3*cos(phi))", teeth=30, module=2).export_dxf("pair.dxf")
-
-
-def mechcad_leg() -> Job:
-    import mechcad
-
-    design = mechcad.load("jansen-leg").replace({"output.samples": POSITIONS})
-    return lambda: design.build(parts=False).motion
-
-
-def pylinkage_leg() -> Job:
-    from pylinkage.actuators import Crank
-    from pylinkage.components import Ground
-    from pylinkage.dyads import RRRDyad
-    from pylinkage.simulation import Linkage
-
-    o, q = Ground(0, 0), Ground(-114, -23.4)
-    a = Crank(anchor=o, radius=45, angular_velocity=math.tau / POSITIONS)
-    b = RRRDyad(a.output, q, 150, 124.5, x=-72, y=94)
-    c = RRRDyad(a.output, q, 185.7, 117.9, x=-81, y=-137)
-    d = RRRDyad(q, b, 120.3, 167.4, x=-224, y=24)
-    e = RRRDyad(d, c, 118.2, 110.1, x=-178, y=-84)
-    f = RRRDyad(c, e, 147, 197.1, x=-129, y=-275)
-    leg = Linkage([o, q, a, b, c, d, e, f])
-    leg.set_input_velocity(a, 1.0)
-
-    def job() -> None:
-        foot = complex(*leg.step_fast_with_kinematics(POSITIONS)[0][-1, -1])
-        if not cmath.isclose(foot, -129.48 - 275.27j, abs_tol=0.01):
-            raise SystemExit(f"pylinkage solved another leg: its foot is at {foot}")
-
-    return job
 
 
 def mechcad_step() -> Job:

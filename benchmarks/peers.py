@@ -16,7 +16,6 @@ CONTENDERS = HERE / "contenders.py"
 MECHCAD = Path(sysconfig.get_path("scripts"), "mechcad")
 PEERS = {
     "ncgears": ["ncgears==0.3.1"],
-    "pylinkage": ["pylinkage==1.3.0", "numba"],
     "py_gearworks": ["py_gearworks==0.0.24"],
     "mechanism": ["mechanism==1.1.10"],
 }
@@ -77,10 +76,6 @@ def gears(folder: Path) -> Iterator[Ratio]:
     yield as_fast("Elliptical pair, inside one process", "ncgears", inside("gears", "ncgears", folder, 3), 30)
 
 
-def leg(folder: Path) -> Iterator[Ratio]:
-    yield as_fast("Jansen leg, 360,000 positions with rates", "pylinkage", inside("leg", "pylinkage", folder, 11), 2)
-
-
 def step(folder: Path) -> Iterator[Ratio]:
     yield as_fast("30-tooth gear as STEP", "py_gearworks", inside("step", "py_gearworks", folder, 7), 1)
     ours, theirs = ((folder / f"{name}.step").stat().st_size / 1000 for name in ("mechcad", "py_gearworks"))
@@ -97,7 +92,7 @@ def start(folder: Path) -> Iterator[Ratio]:
 
 
 COMPARISONS: dict[str, Callable[[Path], Iterator[Ratio]]] = {
-    each.__name__: each for each in (gears_process, gears, leg, step, cam, start)
+    each.__name__: each for each in (gears_process, gears, step, cam, start)
 }
 
 

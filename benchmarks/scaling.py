@@ -1,6 +1,6 @@
 """Ten times the teeth, the rows of a table, the entities of a drawing or the samples, against time and memory.
 
-python -m benchmarks.scaling [SHARE]     a share below 1 makes every job smaller
+python -m benchmarks.scaling [FRACTION]     a fraction below 1 makes every job smaller
 """
 
 import sys
@@ -84,14 +84,14 @@ def _peak_megabytes(work: Callable[[], None]) -> float:
         tracemalloc.stop()
 
 
-def ratios(share: float = 1.0) -> Iterator[Ratio]:
+def ratios(fraction: float = 1.0) -> Iterator[Ratio]:
     for job in JOBS:
-        size = max(24, round(job.size * share))
+        size = max(24, round(job.size * fraction))
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             works = [partial(_build, job.design(n, folder), folder, job.formats) for n in (size, _GROWTH * size)]
             what = f"{_GROWTH * size:,} against {size:,} {job.what}"
-            small, large = medians([timed(work) for work in works], 3 if share >= 1 else 1)
+            small, large = medians([timed(work) for work in works], 3 if fraction >= 1 else 1)
             yield Ratio(f"time, {what}", f"{large:.2f} s against {small:.2f} s", large / small, _TARGET)
             small, large = map(_peak_megabytes, works)
             yield Ratio(f"memory, {what}", f"{large:.1f} MB against {small:.1f} MB", large / small, _TARGET)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, SerializerFunctionWrapHandler, Tag, field_serializer, model_validator
 
 from mechcad.errors import DesignError
-from mechcad.gears.spec import MAX_TEETH, GearLimits, ToothKeys
+from mechcad.gears.spec import MAX_TEETH, Arrangement, GearLimits, ToothKeys
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import formula_in
 from mechcad.inputs.tabulated import Tabulated
@@ -14,35 +14,48 @@ from mechcad.linkages.design import LinkageSource
 from mechcad.model.design import Design
 from mechcad.model.spec import Count, Length, Number, Positive
 
-_SOURCES = ("law", "ratio", "pitch", "linkage")
+_MOTION_KEYS = ("law", "ratio", "pitch", "linkage")
+_MIN_RANGE = 0.1  # degrees
 
 
-def _shape(value: Any) -> str:
+def _table_or_single(value: Any) -> str:
+    """Chooses a member of a union by the shape of the value, so that an error is reported only for that member."""
     return "table" if isinstance(value, dict | list | tuple | Tabulated) else "single"
 
 
-Teeth = Annotated[Count, Field(ge=1, le=MAX_TEETH)]
+ToothCount = Annotated[Count, Field(ge=1, le=MAX_TEETH)]
 ToothCounts = Annotated[
-    Annotated[tuple[Teeth, Teeth], Tag("table")] | Annotated[Teeth, Tag("single")], Discriminator(_shape)
+    Annotated[tuple[ToothCount, ToothCount], Tag("table")] | Annotated[ToothCount, Tag("single")],
+    Discriminator(_table_or_single),
 ]
 SpeedRatio = Annotated[
-    Annotated[str, formula_in("phi"), Tag("single")] | Annotated[Tabulated, Tag("table")], Discriminator(_shape)
+    Annotated[str, formula_in("phi"), Tag("single")] | Annotated[Tabulated, Tag("table")],
+    Discriminator(_table_or_single),
 ]
 
 
 class GearPair(ToothKeys, Design):
-    """Two gears in mesh: round, or from a `law`, a `ratio`, the driver's `pitch` curve or a `linkage`."""
+    """Two gears in mesh: round, or from a `law`, a `ratio`, the driver's `pitch` curve or a `linkage`.
+
+    Example:
+        >>> result = mechcad.GearPair(module=2, teeth=[20, 40]).build()
+        >>> round(result.figures["center_distance_mm"], 6)
+        60.0
+        >>> list(result.parts)
+        ['driver', 'driven']
+    """
 
     kind: Literal["gear-pair"] = "gear-pair"
     teeth: ToothCounts
-    """The teeth of the whole driver and the whole driven gear. One number serves for both, or for a rack's pinion.
+    """The tooth counts of the whole driver and driven gear. One number serves for both, or for a rack's pinion.
     For sectors that never close, one number is the count of pitches over the range."""
     module: Length | Literal["auto"] = "auto"
-    """The pitch of the teeth over π. "auto" takes it from `center_distance`, or from the pitch curve's own size."""
+    """The circular pitch over π. "auto" takes it from `center_distance`, or from the pitch curve's own size."""
     center_distance: Length | Literal["auto"] = "auto"
-    """Between the axes, or from the pinion's axis to a rack's mean pitch line. "auto" takes it from the module."""
-    arrangement: Literal["external", "internal", "rack"] = "external"
-    """Side by side; one inside the other, the slower being the ring; or a pinion that drives a straight-moving rack."""
+    """The distance between the axes, or from a pinion's axis to its rack's mean pitch line.
+    "auto" takes it from the module."""
+    arrangement: Arrangement = "external"
+    """Two external gears; a pinion inside a ring, which is the slower gear; or a pinion that drives a rack."""
     law: Annotated[str, formula_in("phi")] | None = None
     """The driven gear's angle in radians, or the rack's travel, as a formula in the driver's angle `phi`."""
     ratio: SpeedRatio | None = None
@@ -54,26 +67,26 @@ class GearPair(ToothKeys, Design):
     range: tuple[Number, Number] | None = None
     """The driver's first and last angle. It makes sectors, or sets the length of a rack."""
     swing: Positive | None = None
-    """For an open pitch curve, the driven gear's whole angle. The default is the driver's."""
+    """For an open pitch curve, the whole angle through which the driven sector turns. The default is the driver's."""
     rim: Length | None = None
-    """The material behind the teeth of a ring or a rack. The default is three modules."""
+    """The depth of material behind the teeth of a ring or a rack. The default is three modules."""
     rpm: Positive | None = None
     """The driver's speed, with which the output's velocity and acceleration are reported."""
     limits: GearLimits = GearLimits()
-    """What the pair must meet."""
+    """The limits that the pair must meet."""
     part: ShaftMount = ShaftMount()
-    """The material of both gears, and the holes in them. A ring or a rack takes only the thickness."""
+    """The thickness of both gears, and the holes in them. A ring or a rack takes only the thickness."""
     driver: ShaftMount | None = None
-    """Keys of `[part]` that differ for the driver."""
+    """The keys of `[part]` that differ for the driver."""
     driven: ShaftMount | None = None
-    """Keys of `[part]` that differ for the driven gear."""
+    """The keys of `[part]` that differ for the driven gear."""
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        given = [key for key in _SOURCES if getattr(self, key) is not None]
+    def _require_consistent_keys(self) -> Self:
+        given = [key for key in _MOTION_KEYS if getattr(self, key) is not None]
         if len(given) > 1:
             raise DesignError(f"and {given[0]} each fix the motion; give only one of them", given[1])
-        if self.range and self.range[1] - self.range[0] < 0.1:
+        if self.range and self.range[1] - self.range[0] < _MIN_RANGE:
             raise DesignError("must run from a smaller angle to a larger one", "range")
         if self.arrangement == "rack" and not isinstance(self.teeth, int):
             raise DesignError(f"a rack gets the teeth that its range needs; write teeth = {self.teeth[0]}", "teeth")
@@ -84,10 +97,11 @@ class GearPair(ToothKeys, Design):
         return self
 
     @field_serializer("driver", "driven", mode="wrap", when_used="unless-none")
-    def _differences(self, wheel: ShaftMount, whole: SerializerFunctionWrapHandler) -> dict[str, Any]:
+    def _serialise_stated_keys(self, table: ShaftMount, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """A default written out here would hide the value in `[part]`."""
-        return {key: value for key, value in whole(wheel).items() if key in wheel.model_fields_set}
+        return {key: value for key, value in serialise(table).items() if key in table.model_fields_set}
 
     @property
-    def _counts(self) -> tuple[int, int]:
+    def _tooth_counts(self) -> tuple[int, int]:
+        """The counts of the driver and of the driven gear."""
         return (self.teeth, self.teeth) if isinstance(self.teeth, int) else self.teeth

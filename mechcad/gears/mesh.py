@@ -1,4 +1,4 @@
-"""Teeth on two curves that roll on each other."""
+"""A gear mesh: the teeth on two curves that roll on each other."""
 
 from __future__ import annotations
 
@@ -7,61 +7,86 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.gears.form import ToothForm
-from mechcad.gears.rolling import MeshError, RollingPair
+from mechcad.gears.form import ToothForm, ToothProportions
+from mechcad.gears.rolling import MeshError, PitchCurve, RollingPair
 from mechcad.gears.spec import MAX_TEETH
-from mechcad.gears.teeth.relief import relieved
+from mechcad.gears.teeth.relief import relieve_tips
 from mechcad.gears.teeth.teeth import GearTeeth
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, grid
 
-_TIGHTEST = 0.9  # the depth of a gap over the radius of its bend
 OVERRUN = 7
-"""The pitches beyond the ends of the motion over which a curve shapes the end teeth."""
+"""The number of pitches beyond the ends of the motion over which a pitch curve shapes the end teeth."""
+
+_MAX_DEPTH_RATIO = 0.9  # a land's distance from the pitch curve over the radius of curvature; at 1 the land has a cusp
+_ADVISED_MARGIN = 1.5  # the advised number of teeth brings that ratio down to 1 over this
+_SAMPLES_PER_TOOTH = 32
+_PITCH_ROUNDING = 1e-6  # in pitches: a motion that ends on a tooth but for rounding error needs no further tooth
+
+
+class TightCurvatureError(MeshError):
+    """A pitch curve bends too tightly for its teeth. `tooth_factor` times as many would fit."""
+
+    def __init__(self, at: float, tooth_factor: float) -> None:
+        advice = f"{tooth_factor:g} times as many teeth would fit, or else increase the radius of curvature there"
+        super().__init__("a pitch curve bends too tightly for its teeth", at, advice)
+        self.args = at, tooth_factor
+        self.tooth_factor = tooth_factor
 
 
 @dataclass(frozen=True, eq=False)
 class GearMesh:
+    """Two pitch curves, and the teeth of the wheel on each."""
+
     rolling: RollingPair
     form: ToothForm
     wheels: tuple[GearTeeth, GearTeeth]
 
     @classmethod
     def of(cls, first: Curve, second: Curve, form: ToothForm, ends: tuple[float, float] | None = None) -> GearMesh:
-        """From pitch curves by arc length, without corners, each in its own wheel's frame.
+        """Puts teeth on two pitch curves, which are by arc length, without corners, and in their own coordinates.
 
-        A closed curve holds a whole number of teeth. A tooth of the first wheel is centred on s = 0.
-        The motion covers all of an open curve, unless it `ends` sooner. The end teeth stand on `OVERRUN` pitches more:
-        of the true curve as far as it is given, and then of its circle of curvature. They touch exactly on either.
+        A closed curve must hold a whole number of teeth. A tooth of the first wheel is centred on s = 0.
+
+        The motion covers all of an open curve, unless it `ends` sooner. The end teeth stand on `OVERRUN` more pitches:
+        of the true curve as far as it is given, and then of its osculating circle. They mesh exactly on either.
         """
         rolling = RollingPair.of(first, second, OVERRUN * form.pitch, ends)
-        middles = _middles(first, rolling, form.pitch, 0.0), _middles(second, rolling, form.pitch, 0.5)
+        middles = _place_teeth(first, rolling, form.pitch, 0.0), _place_teeth(second, rolling, form.pitch, 0.5)
         _require_room(rolling, middles, form)
-        one = GearTeeth.generated(rolling.first, middles[0], form, form.wheels[0])
-        other = GearTeeth.generated(rolling.second, middles[1], form, form.wheels[1])
-        return cls(rolling, form, relieved(rolling, form, one, other))
+        first_teeth = GearTeeth.generate(rolling.first, middles[0], form, form.wheels[0])
+        second_teeth = GearTeeth.generate(rolling.second, middles[1], form, form.wheels[1])
+        return cls(rolling, form, relieve_tips(rolling, form, first_teeth, second_teeth))
 
 
-def _middles(curve: Curve, rolling: RollingPair, pitch: float, phase: float) -> Array:
-    """Of the teeth. On an open curve they go far enough for both flanks to be in mesh at each end."""
+def _place_teeth(curve: Curve, rolling: RollingPair, pitch: float, phase: float) -> Array:
+    """The `s` of the middle of each tooth. `phase` is that of tooth 0, in pitches.
+
+    On an open curve, the teeth go far enough for both flanks to be in mesh at each end of the motion.
+    """
     if curve.closed or rolling.ends is None:
-        first, last = 0, round((curve.end - curve.start) / pitch) - 1
+        first = 0
+        last = round((curve.end - curve.start) / pitch) - 1
     else:
-        first, last = math.floor(rolling.ends[0] / pitch + 1e-6), math.ceil(rolling.ends[1] / pitch - 1e-6)
-        first -= bool(phase)
-    if last - first > MAX_TEETH + 2:
+        first = math.floor(rolling.ends[0] / pitch + _PITCH_ROUNDING) - math.ceil(phase)
+        last = math.ceil(rolling.ends[1] / pitch - _PITCH_ROUNDING)
+    if last - first > MAX_TEETH + 2:  # the end teeth of an open wheel do not count
         raise MeshError(f"a wheel would have {last - first + 1:.0f} teeth", advice=f"the limit is {MAX_TEETH}")
     return (np.arange(first, last + 1) + phase) * pitch
 
 
 def _require_room(rolling: RollingPair, middles: tuple[Array, Array], form: ToothForm) -> None:
-    """Floors and tips run parallel to the pitch curve, so no bend may be tighter than they are far from it."""
-    found = []
-    for pitch, teeth, wheel in zip((rolling.first, rolling.second), middles, form.wheels, strict=True):
-        s = grid([teeth[0] - form.pitch / 2, teeth[-1] + form.pitch / 2], 32 * len(teeth))
-        crowding = (pitch.curvature(s) * [[wheel.dedendum], [-wheel.addendum]]).max(axis=0)
-        found.append(Extreme(crowding.max(), s[crowding.argmax()]))
-    if (worst := max(found, key=lambda each: each.value)).value > _TIGHTEST:
-        cure = f"{math.ceil(worst.value * 15) / 10:g} times as many teeth would fit, or else soften the bend"
-        raise MeshError("a pitch curve bends too tightly for its teeth", worst.at, cure)
+    """The lands are offsets of the pitch curve, so its radius of curvature must exceed their distance from it."""
+    wheels = zip((rolling.first, rolling.second), middles, form.wheels, strict=True)
+    worst = max((_max_depth_ratio(*wheel, form.pitch) for wheel in wheels), key=lambda ratio: ratio.value)
+    if worst.value > _MAX_DEPTH_RATIO:
+        raise TightCurvatureError(worst.at, math.ceil(worst.value * (10 * _ADVISED_MARGIN)) / 10)
+
+
+def _max_depth_ratio(curve: PitchCurve, middles: Array, wheel: ToothProportions, pitch: float) -> Extreme:
+    """The greatest ratio of the dedendum to a convex radius of curvature, or of the addendum to a concave one."""
+    s = grid([middles[0] - pitch / 2, middles[-1] + pitch / 2], _SAMPLES_PER_TOOTH * len(middles))
+    curvature = curve.curvature(s)
+    ratios = np.maximum(curvature * wheel.dedendum, -curvature * wheel.addendum)
+    return Extreme(ratios.max(), s[ratios.argmax()])

@@ -1,6 +1,6 @@
 """The keys that every design with teeth shares: the tooth proportions and the `[limits]` table."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -12,6 +12,7 @@ MAX_TEETH = 5000
 JAMMING_FORCE_ANGLE = 85.0
 """The pressure angle, in degrees, from which the driver cannot turn the driven gear at all."""
 
+Arrangement = Literal["external", "internal", "rack"]
 ProfileShift = Annotated[Number, Field(ge=-2, le=2)]
 
 

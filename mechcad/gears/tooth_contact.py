@@ -1,31 +1,51 @@
-"""Rolls two exported parts through their whole period, and measures the gaps between them."""
+"""Tooth contact analysis: the contact ratio, and the gaps between two exported parts as they roll."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from mechcad.gears.mesh import GearMesh
 from mechcad.gears.rolling import RollingPair
-from mechcad.gears.teeth.batch import spread
-from mechcad.gears.teeth.tips import LEAST_LAND
+from mechcad.gears.teeth.batch import linspace_rows
+from mechcad.gears.teeth.tips import MIN_TOP_LAND
 from mechcad.geometry.clearance import ArcTree, ClearanceQuery, Contacts
 from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import SampledPoses
 from mechcad.geometry.search import Extreme
 from mechcad.model.part import Part
 
-_POSES = 8  # in each pitch, before any are added where something is about to touch
-_BRISK = 0.13  # radians a module: the spin of two 30-tooth wheels, from which on all those poses are needed
-_LONGEST = 500  # pitches in a period that is always rolled in full
-_WINDOWS = (0.01, 0.1, 0.8)  # modules beyond the play in which to look for a touch, each if the last found none
+_MAX_POSES_PER_PITCH = 8  # before any are added where a gap is closing or contact lapses
+_MIN_POSES_PER_PITCH = 0.7
+_REFERENCE_CURVATURE = 0.13  # relative curvature times module of a 30:30 pair; from here on all 8 poses are used
+_CURVATURE_SAMPLES = 1001
+_PHASE_POSES = 8  # these are added so that identical teeth are sampled at different phases
+_LAPSE_STEPS = 12  # across each lapse of contact
+_MAX_FULL_PERIOD = 500  # pitches; a period up to this long is always rolled in full
+_MAX_FULL_TURNS = 4  # of the larger wheel; so is a period up to this long
+_RATIO_DECIMALS = 7  # contact ratios that agree to these are equal, so the first of several identical teeth is reported
+
+# These lengths are in modules.
+_SEARCH_WINDOWS = (
+    0.01,
+    0.1,
+    0.8,
+)  # beyond the backlash; each is searched only at the poses where the last held nothing
+_FIRST_WINDOW_MARGIN = 0.02
+_MAX_ARC_LENGTH = 0.5  # in the trees of arcs
+_MIN_THICKNESS = 0.8 * MIN_TOP_LAND  # a little less than that of any tooth
+
+_MIN_TANGENTIAL_NORMAL = 0.2  # a contact whose normal has less along the pitch curve is on a land, and does not drive
+_REFINEMENTS = 3  # halvings of the step between poses, where a gap is closing
+_GAP_ROUNDING = 1e-6  # mm; a gap that has not changed must be found again
 
 
 @dataclass(frozen=True, eq=False)
 class ContactIntervals:
-    """For each pair of flanks and the next: where the first leaves mesh, and where the second enters."""
+    """For each pair of mating flanks and the next pair: the `s` at which the first leaves mesh and the next enters."""
 
     leaving: Array
     entering: Array
@@ -33,144 +53,178 @@ class ContactIntervals:
 
     @classmethod
     def of(cls, mesh: GearMesh) -> ContactIntervals:
-        """Flanks touch while both are still involutes: neither undercut, nor cut off, nor relieved."""
-        (first, second), form = mesh.wheels, mesh.form
-        start, end = period(mesh)
+        """Two flanks are in contact while both are true involutes: not undercut, cut off or relieved."""
+        first, second = mesh.wheels
+        form = mesh.form
+        start, end = analysis_range(mesh)
+
+        # These are indexed by tooth and hand.
         teeth = np.arange(math.floor(start / form.pitch) - 1, math.ceil(end / form.pitch) + 2)[:, None]
         hand = np.array([-1.0, 1.0])
         s = teeth * form.pitch + hand * form.wheels[0].thickness / 2
-        theirs = second.facing(s, hand, form)
-        ours = first.facing(s + hand * form.backlash / 2, -hand, form)
-        low = np.maximum(first.roots.start[ours], -second.tips.working_end[theirs])
-        high = np.maximum(np.minimum(first.tips.working_end[ours], -second.roots.start[theirs]), low)
-        spans = np.sort(s - hand * np.stack([low, high]) / np.cos(form.pressure_angle), axis=0)
-        leaving, entering, real = spans[1, :-1], spans[0, 1:], (ours >= 0) & (theirs >= 0)
-        kept = real[:-1] & real[1:] & (np.maximum(leaving, entering) > start) & (np.minimum(leaving, entering) < end)
+        second_rows = second.mating_rows(s, hand, form)
+        first_rows = first.mating_rows(s + hand * form.backlash / 2, -hand, form)
+        exists = (first_rows >= 0) & (second_rows >= 0)
+
+        # The path of contact, in the first wheel's action. The second wheel's action is the negative of that.
+        lowest = np.maximum(first.roots.flank_start[first_rows], -second.tips.involute_end[second_rows])
+        highest = np.minimum(first.tips.involute_end[first_rows], -second.roots.flank_start[second_rows])
+        actions = np.stack([lowest, np.maximum(highest, lowest)])
+        enters, leaves = np.sort(s - hand * actions / np.cos(form.pressure_angle), axis=0)
+
+        leaving, entering = leaves[:-1], enters[1:]
+        in_range = (np.maximum(leaving, entering) > start) & (np.minimum(leaving, entering) < end)
+        kept = exists[:-1] & exists[1:] & in_range
         return cls(leaving[kept], entering[kept], form.pitch)
 
     @property
-    def ratio(self) -> Extreme:
-        """The least contact ratio: 1, and the share of a pitch for which both pairs are in mesh."""
+    def min_contact_ratio(self) -> Extreme:
+        """1, plus the least fraction of a pitch for which two successive pairs are both in mesh."""
         if not len(self.leaving):
             return Extreme(np.inf, 0.0)
-        worst = np.round((self.leaving - self.entering) / self.pitch, 7).argmin()
+        worst = np.round((self.leaving - self.entering) / self.pitch, _RATIO_DECIMALS).argmin()
         leaving, entering = float(self.leaving[worst]), float(self.entering[worst])
         return Extreme(1 + (leaving - entering) / self.pitch, (leaving + entering) / 2)
 
     @property
-    def lapses(self) -> Array:
-        """Poses at which no pair of true flanks is in mesh."""
-        apart = self.leaving < self.entering
-        return spread(self.leaving[apart], self.entering[apart], 13)[:, 1:-1].ravel()
+    def lapse_poses(self) -> Array:
+        """Poses at which no pair of involutes is in contact."""
+        lapses = self.leaving < self.entering
+        return linspace_rows(self.leaving[lapses], self.entering[lapses], _LAPSE_STEPS + 1)[:, 1:-1].ravel()
 
 
-def period(mesh: GearMesh) -> tuple[float, float]:
-    """The distance to roll until the same teeth meet again, or else one turn of the larger wheel."""
+def analysis_range(mesh: GearMesh) -> tuple[float, float]:
+    """The range of `s` to roll through: the whole motion, or for closed wheels until the same teeth meet again."""
+    if mesh.rolling.ends:
+        return mesh.rolling.ends
     counts = [wheel.count for wheel in mesh.wheels]
-    return mesh.rolling.ends or (0.0, mesh.form.pitch * (max(counts) if is_abridged(mesh) else math.lcm(*counts)))
+    pitches = max(counts) if has_long_period(mesh) else math.lcm(*counts)
+    return 0.0, mesh.form.pitch * pitches
 
 
-def is_abridged(mesh: GearMesh) -> bool:
-    """Whether the period is very long. One turn then does as well: all the teeth that one tooth meets are alike."""
+def has_long_period(mesh: GearMesh) -> bool:
+    """Whether the same teeth take so long to meet again that only one turn of the larger wheel is analysed.
+
+    That turn does as well, because all the teeth that one tooth meets have the same shape.
+    """
     counts = [wheel.count for wheel in mesh.wheels]
-    return mesh.rolling.ends is None and math.lcm(*counts) > max(_LONGEST, 4 * max(counts))
+    return mesh.rolling.ends is None and math.lcm(*counts) > max(_MAX_FULL_PERIOD, _MAX_FULL_TURNS * max(counts))
 
 
 @dataclass(frozen=True, eq=False)
 class MeshSimulation:
-    """The nearest contact on each side of the teeth, as two rows, at each of the poses `s`.
-
-    `gaps` are measured along their `normals`; they are infinite where nothing is near.
-    """
+    """The nearest contact on each side of the teeth, as two rows, at each of the poses `s`."""
 
     s: Array
     gaps: Array
+    """They are measured along the normals, and are infinite where nothing is near."""
     normals: Array
-    least: Extreme
+    """They are unit vectors, with the common tangent of the pitch curves as the x axis."""
+    min_gap: Extreme
+    """The least gap anywhere between the outlines. It is negative if they overlap."""
 
     @classmethod
-    def of(cls, mesh: GearMesh, parts: tuple[Part, Part], lapses: Array) -> MeshSimulation:
-        form, (start, end) = mesh.form, period(mesh)
-        first, second = (
-            ArcTree(part.contours[: 1 + wheel.pitch.is_ring], form.module / 2)
-            for part, wheel in zip(parts, mesh.wheels, strict=True)
-        )
-        gauge, slack = (
-            _RollingOutlines(mesh.rolling, ClearanceQuery(first, second, 0.8 * LEAST_LAND * form.module)),
-            parts[0].output.tolerance,
-        )
-        even, step = np.linspace(start, end, _pose_count(mesh, start, end), retstep=True)
-        s = np.union1d(even, np.clip(lapses, start, end))
-        windows = [form.backlash / 2 + 2 * slack + form.module * size for size in _WINDOWS]
-        found = [gauge.contacts(s, windows[0] + form.module * 0.02)]
-        for window, last in zip(windows[1:], windows, strict=False):
-            lost = (_slips(s, Contacts.joined(found))[0] > last).any(axis=0)
-            if lost.any():
-                found.append(gauge.contacts(s[lost], window))
-        contacts = Contacts.joined(found)
-        closer = _closer(gauge, contacts, float(step), form.flank_gap - 2 * slack, (start, end))
-        slips, normals = _slips(s, contacts)
-        every = Contacts.joined([contacts, closer])
-        least = Extreme(np.inf, start)
+    def run(cls, mesh: GearMesh, parts: tuple[Part, Part], extra_poses: Array) -> MeshSimulation:
+        """Rolls the exported parts through evenly spaced poses, and through some more."""
+        form = mesh.form
+        start, end = analysis_range(mesh)
+        outlines = _RollingOutlines.of(mesh, parts)
+        both_tolerances = 2 * parts[0].output.tolerance
+        even_poses, step = np.linspace(start, end, _count_poses(mesh, start, end), retstep=True)
+        s = np.union1d(even_poses, np.clip(extra_poses, start, end))
+
+        contacts = outlines.search_both_sides(s, form.backlash / 2 + both_tolerances, form.module)
+        slips, normals = _least_slips(s, contacts)
+        refined = outlines.follow_closing_gaps(contacts, float(step), form.flank_gap - both_tolerances, (start, end))
+        every = Contacts.concatenate([contacts, *refined])
+        min_gap = Extreme(np.inf, start)
         if len(every.gap):
-            least = Extreme(float(every.gap.min()), float(every.s[every.gap.argmin()]))
-        return cls(s, slips * abs(normals.real), normals, least)
+            min_gap = Extreme(float(every.gap.min()), float(every.parameter[every.gap.argmin()]))
+        return cls(s, slips * abs(normals.real), normals, min_gap)
 
     @property
-    def play(self) -> Array:
-        """How far the wheels can slip along their pitch curves, from touching on one side to the other."""
+    def backlash(self) -> Array:
+        """How far the wheels can slip along their pitch curves, from contact on one side to contact on the other."""
         return np.asarray((self.gaps / abs(self.normals.real)).sum(axis=0))
 
 
 @dataclass(frozen=True, eq=False)
 class _RollingOutlines:
-    """Two exported outlines on their pitch curves."""
+    """Two exported outlines, each carried by its pitch curve."""
 
     rolling: RollingPair
     query: ClearanceQuery
 
-    def contacts(self, s: Array, within: float) -> Contacts:
-        """Their points and normals are measured from the pitch point, with the common tangent as the x axis."""
-        this, other = (each.curve.jet(s, 1) for each in (self.rolling.first, self.rolling.second))
-        turns = np.exp(1j * np.angle(this.d(1) / other.d(1)))
-        found = self.query.contacts(np.arange(len(s)), SampledPoses(this.value - turns * other.value, turns), within)
-        pose = found.s
-        back = this.d(1).conj()[pose]
-        return Contacts(s[pose], found.gap, (found.point - this.value[pose]) * back, found.normal * back)
+    @classmethod
+    def of(cls, mesh: GearMesh, parts: tuple[Part, Part]) -> _RollingOutlines:
+        module = mesh.form.module
+        # The teeth of a ring are its first hole. No other hole takes part.
+        first, second = (
+            ArcTree(part.contours[: 2 if wheel.pitch.is_ring else 1], _MAX_ARC_LENGTH * module)
+            for part, wheel in zip(parts, mesh.wheels, strict=True)
+        )
+        return cls(mesh.rolling, ClearanceQuery(first, second, _MIN_THICKNESS * module))
+
+    def contacts(self, s: Array, max_gap: float) -> Contacts:
+        """The contacts at these poses, measured from the pitch point, with the common tangent as the x axis."""
+        first, second = self.rolling.first.curve.jet(s, 1), self.rolling.second.curve.jet(s, 1)
+        turns = np.exp(1j * np.angle(first.d(1) / second.d(1)))
+        found = self.query.contacts(np.arange(len(s)), SampledPoses(first.value - turns * second.value, turns), max_gap)
+        pose = found.parameter
+        to_tangent = first.d(1).conj()[pose]
+        return Contacts(s[pose], found.gap, (found.point - first.value[pose]) * to_tangent, found.normal * to_tangent)
+
+    def search_both_sides(self, s: Array, expected_slip: float, module: float) -> Contacts:
+        """The contacts at these poses. The search widens wherever one side of the teeth has none."""
+        windows = [expected_slip + module * size for size in _SEARCH_WINDOWS]
+        contacts = self.contacts(s, windows[0] + module * _FIRST_WINDOW_MARGIN)
+        for searched, wider in pairwise(windows):
+            slips, _ = _least_slips(s, contacts)
+            missing = (slips > searched).any(axis=0)
+            if missing.any():
+                contacts = Contacts.concatenate([contacts, self.contacts(s[missing], wider)])
+        return contacts
+
+    def follow_closing_gaps(
+        self, contacts: Contacts, step: float, expected_gap: float, ends: tuple[float, float]
+    ) -> list[Contacts]:
+        """Further contacts, between the poses, wherever a gap closes fast enough to fall below the expected one."""
+        found = []
+        for _ in range(_REFINEMENTS):
+            step /= 2
+            # The second wheel turns about the pitch point, which is the origin of each contact's coordinates.
+            turning_rate = -self.rolling.first.side * self.rolling.relative_curvature(contacts.parameter)
+            gap_rate = turning_rate * (1j * contacts.point * contacts.normal.conj()).real
+            closing = contacts.gap - abs(gap_rate) * step < expected_gap
+            if not closing.any():
+                break
+            s = np.unique(np.clip(contacts.parameter[closing] - np.sign(gap_rate[closing]) * step, *ends))
+            contacts = self.contacts(s, float(contacts.gap[closing].max()) + _GAP_ROUNDING)
+            found.append(contacts)
+        return found
 
 
-def _pose_count(mesh: GearMesh, start: float, end: float) -> int:
-    """Gaps change more slowly between large wheels. A few poses over bring like teeth to unlike places."""
-    spin = mesh.rolling.spin(np.linspace(start, end, 1001)).max() * mesh.form.module
-    return (
-        math.ceil(float(np.clip(_POSES * math.sqrt(spin / _BRISK), 0.7, _POSES)) * (end - start) / mesh.form.pitch) + 8
-    )
+def _count_poses(mesh: GearMesh, start: float, end: float) -> int:
+    """How many evenly spaced poses to measure. Large wheels need fewer to a pitch, as their gaps change slowly."""
+    curvature = mesh.rolling.relative_curvature(np.linspace(start, end, _CURVATURE_SAMPLES)).max() * mesh.form.module
+    per_pitch = _MAX_POSES_PER_PITCH * math.sqrt(curvature / _REFERENCE_CURVATURE)
+    per_pitch = float(np.clip(per_pitch, _MIN_POSES_PER_PITCH, _MAX_POSES_PER_PITCH))
+    return math.ceil(per_pitch * (end - start) / mesh.form.pitch) + _PHASE_POSES
 
 
-def _slips(s: Array, contacts: Contacts) -> tuple[Array, Array]:
-    """The least slip along the pitch curves, backward and forward, that closes a gap; and that gap's normal."""
-    contacts = contacts[abs(contacts.normal.real) > 0.2]
-    slip = contacts.gap / abs(contacts.normal.real)
-    rank = np.argsort(-slip, kind="stable")
-    place = (contacts.normal.real[rank] > 0).astype(int), np.searchsorted(s, contacts.s[rank])
-    slips, normals = np.full((2, len(s)), np.inf), np.ones((2, len(s)), complex)
-    slips[place], normals[place] = slip[rank], contacts.normal[rank]
+def _least_slips(s: Array, contacts: Contacts) -> tuple[Array, Array]:
+    """At each pose, the least slip along the pitch curves that closes a gap, and the normal of that gap.
+
+    Each has two rows, for a slip backward and a slip forward.
+    """
+    contacts = contacts[abs(contacts.normal.real) > _MIN_TANGENTIAL_NORMAL]
+    contact_slips = contacts.gap / abs(contacts.normal.real)
+    # Of several contacts at one side and pose, the last to be assigned is kept, so the least goes last.
+    order = np.argsort(-contact_slips, kind="stable")
+    side = (contacts.normal.real[order] > 0).astype(int)
+    pose = np.searchsorted(s, contacts.parameter[order])
+    slips = np.full((2, len(s)), np.inf)
+    slips[side, pose] = contact_slips[order]
+    normals = np.ones((2, len(s)), complex)
+    normals[side, pose] = contacts.normal[order]
     return slips, normals
-
-
-def _closer(
-    gauge: _RollingOutlines, contacts: Contacts, step: float, floor: float, ends: tuple[float, float]
-) -> Contacts:
-    """Follows each gap that is closing fast enough to fall below `floor` between two poses."""
-    found = [contacts[:0]]
-    for _ in range(3):
-        step /= 2
-        turning = -gauge.rolling.first.side * gauge.rolling.spin(contacts.s)
-        rate = turning * (1j * contacts.point * contacts.normal.conj()).real
-        closing = contacts.gap - abs(rate) * step < floor
-        if not closing.any():
-            break
-        s = np.unique(np.clip(contacts.s[closing] - np.sign(rate[closing]) * step, *ends))
-        contacts = gauge.contacts(s, float(contacts.gap[closing].max()) + 1e-6)
-        found.append(contacts)
-    return Contacts.joined(found)

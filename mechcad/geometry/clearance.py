@@ -20,150 +20,200 @@ from mechcad.geometry.motion import SampledPoses
 from mechcad.geometry.search import runs
 from mechcad.geometry.singularities import SMOOTH_TURN
 
-_FLATTEST = 1e-8  # the curvature that stands for a straight line
-_BRANCHES = 4
-_BLOCK = 256  # poses that are worked on at once
+_MIN_CURVATURE = 1e-8  # per mm; a straight line is treated as an arc of this curvature, so that it has a centre
+_CORNER_RADIUS = 1e-9  # mm; a convex corner is treated as an arc of this radius, so that it has a range of normals
+_MAX_SWEEP = 2.0  # radians in one arc, well under the half turn at which its normals would face both ways
+_MAX_OVERHANG = 1e-3  # mm; bounds the overlap that is given to neighbouring arcs, so that no contact falls between
+_MEETING_TOLERANCE = 1e-7  # mm; a crossing of two circles that is this near an arc lies on that arc
+_MIN_CROSSING_DEPTH = 0.25  # as a fraction of the least thickness; a shallower overlap is found on a common normal
+_BRANCHES = 4  # of each node in a tree
+_POSES_AT_ONCE = 256  # bounds the memory that the pairs of arcs take
 
 
 @dataclass(frozen=True, eq=False)
 class BoundingCircles:
-    """Each holds a run of consecutive arcs. A disc that holds none has a radius of NaN."""
+    """One level of a tree. Each circle bounds a run of consecutive arcs; one that bounds none has a radius of NaN."""
 
     center: Array
     radius: Array
 
-    def grouped(self) -> BoundingCircles:
-        center, radius = (values.reshape(-1, _BRANCHES) for values in (self.center, self.radius))
-        middle = (center[:, 0] + center[:, -1]) / 2
-        return BoundingCircles(middle, np.fmax.reduce(abs(center - middle[:, None]) + radius, axis=1))
+    def parents(self) -> BoundingCircles:
+        """The level above, in which each circle bounds `_BRANCHES` of these."""
+        centers = self.center.reshape(-1, _BRANCHES)
+        radii = self.radius.reshape(-1, _BRANCHES)
+        middle = (centers[:, 0] + centers[:, -1]) / 2
+        return BoundingCircles(middle, np.fmax.reduce(abs(centers - middle[:, None]) + radii, axis=1))
+
+    def children_near(self, parents: Array, points: Array, distances: Array) -> tuple[Array, Array]:
+        """The children of each parent that come within a distance of its point.
+
+        The result is the position of each one's parent in `parents`, and its own index in this level.
+        """
+        offsets = self.center.reshape(-1, _BRANCHES).take(parents, axis=0) - points[:, None]
+        reaches = self.radius.reshape(-1, _BRANCHES).take(parents, axis=0) + distances[:, None]
+        position, child = np.divmod(np.flatnonzero(offsets.real**2 + offsets.imag**2 < reaches**2), _BRANCHES)
+        return position, parents[position] * _BRANCHES + child
 
 
 class ArcTree:
-    """A part's boundary as short arcs with the material on their left. A corner is an arc of almost no radius."""
+    """A part's boundary as short arcs with the material on their left, in a bounding volume hierarchy of circles.
 
-    def __init__(self, contours: Sequence[Contour], longest: float) -> None:
+    Each arc has its `middle`, the outward `normal` there, and a `radius` that is negative if it is concave. Its other
+    normals lie within `half_angle` of that one. `levels` run from the single arcs up to the root.
+    """
+
+    def __init__(self, contours: Sequence[Contour], max_arc_length: float) -> None:
         outer, *holes = contours
-        arcs = Arcs.concatenate(*(_with_corners(each) for each in (outer, *(hole.reversed() for hole in holes))))
-        counts = np.ceil(np.maximum(arcs.length / longest, abs(arcs.sweep) / 2)).astype(int)
-        arc, step = runs(counts)
-        length = (arcs.length / counts)[arc]
-        self.arcs = arcs[arc].between(length * step, length * (step + 1))
+        loops = [outer, *(hole.reversed() for hole in holes)]
+        self.arcs = _subdivide(Arcs.concatenate(*map(_arcs_with_corners, loops)), max_arc_length)
+        half_length = self.arcs.length / 2
         self.end = self.arcs.end
-        self.middle, self.normal = self.arcs.point(length / 2), -1j * self.arcs.heading(length / 2)
-        self.radius = 1 / np.where(abs(self.arcs.curvature) < _FLATTEST, _FLATTEST, self.arcs.curvature)
+        self.middle = self.arcs.point(half_length)
+        self.normal = -1j * self.arcs.heading(half_length)
+        self.radius = 1 / np.where(abs(self.arcs.curvature) < _MIN_CURVATURE, _MIN_CURVATURE, self.arcs.curvature)
         self.center = self.middle - self.normal * self.radius
-        self.fan = length / 2 / abs(self.radius) + np.minimum(SMOOTH_TURN, 1e-3 / abs(self.radius))
-        spare = _BRANCHES ** int(np.ceil(np.log2(len(arc) + 1) / np.log2(_BRANCHES))) - len(arc)
-        self.levels = [
-            BoundingCircles(np.pad(self.middle, (0, spare), "edge"), np.append(length / 2, np.full(spare, np.nan)))
-        ]
-        while len(self.levels[-1].center) > 1:
-            self.levels.append(self.levels[-1].grouped())
+        overhang = np.minimum(SMOOTH_TURN, _MAX_OVERHANG / abs(self.radius))
+        self.half_angle = half_length / abs(self.radius) + overhang
+        self.levels = _build_levels(self.middle, half_length)
 
 
-def _with_corners(contour: Contour) -> Arcs:
-    arcs, turns, radius = contour.arcs, contour.turns, 1e-9
-    lengths = np.where(turns > SMOOTH_TURN, turns * radius, 0)
-    corners = Arcs(arcs.end, arcs.heading(arcs.length), np.full(len(arcs), 1 / radius), lengths)
-    in_order = Arcs.concatenate(arcs, corners)[np.arange(2 * len(arcs)).reshape(2, -1).T.ravel()]
+def _arcs_with_corners(contour: Contour) -> Arcs:
+    """The contour's arcs, with a tiny one added at each convex corner."""
+    arcs, turns = contour.arcs, contour.turns
+    lengths = np.where(turns > SMOOTH_TURN, turns * _CORNER_RADIUS, 0)
+    corners = Arcs(arcs.end, arcs.heading(arcs.length), np.full(len(arcs), 1 / _CORNER_RADIUS), lengths)
+    alternating = np.arange(2 * len(arcs)).reshape(2, -1).T.ravel()
+    in_order = Arcs.concatenate(arcs, corners)[alternating]
     return in_order[in_order.length > 0]
+
+
+def _subdivide(arcs: Arcs, max_length: float) -> Arcs:
+    counts = np.ceil(np.maximum(arcs.length / max_length, abs(arcs.sweep) / _MAX_SWEEP)).astype(int)
+    arc, step = runs(counts)
+    length = (arcs.length / counts)[arc]
+    return arcs[arc].between(length * step, length * (step + 1))
+
+
+def _build_levels(centers: Array, radii: Array) -> list[BoundingCircles]:
+    """The levels of a full tree over these circles, from the leaves to the root."""
+    depth = int(np.ceil(np.log2(len(centers) + 1) / np.log2(_BRANCHES)))
+    padding = (0, _BRANCHES**depth - len(centers))
+    levels = [BoundingCircles(np.pad(centers, padding, "edge"), np.pad(radii, padding, constant_values=np.nan))]
+    while len(levels[-1].center) > 1:
+        levels.append(levels[-1].parents())
+    return levels
 
 
 @dataclass(frozen=True, eq=False)
 class Contacts:
-    """Places where the parts face each other squarely across a `gap`, which is negative where they overlap.
+    """Places where two parts have a common normal, with the `gap` along it, which is negative where they overlap.
 
-    `point` and `normal` are on the first part, in its coordinates. `s` is the parameter of the pose.
+    `point` and `normal` are on the first part, in its coordinates. `parameter` is that of the pose.
     """
 
-    s: Array
+    parameter: Array
     gap: Array
     point: Array
     normal: Array
 
     def __getitem__(self, index: Any) -> Contacts:
-        return Contacts(self.s[index], self.gap[index], self.point[index], self.normal[index])
+        return Contacts(self.parameter[index], self.gap[index], self.point[index], self.normal[index])
 
     @classmethod
-    def joined(cls, groups: Sequence[Contacts]) -> Contacts:
+    def concatenate(cls, groups: Sequence[Contacts]) -> Contacts:
         return cls(*(np.concatenate([getattr(each, name) for each in groups]) for name in cls.__dataclass_fields__))
 
 
 @dataclass(frozen=True, eq=False)
 class ClearanceQuery:
-    """Two outlines. No part is thinner than `thinnest`, so nothing deeper than that is a shallow overlap."""
+    """Finds the contacts between two outlines.
+
+    Neither part is thinner than `min_thickness`. Arcs that seem to overlap by more along a common normal are on the
+    far sides of the parts, and make no contact. In the methods, `a` indexes the first outline's arcs, and `b` the
+    second's.
+    """
 
     first: ArcTree
     second: ArcTree
-    thinnest: float
+    min_thickness: float
 
-    def contacts(self, s: Array, poses: SampledPoses, within: float) -> Contacts:
-        """Every contact whose gap is less than `within`.
+    def contacts(self, parameters: Array, poses: SampledPoses, max_gap: float) -> Contacts:
+        """Every contact whose gap is less than `max_gap`.
 
-        `poses` are those of the second outline in the coordinates of the first, one for each parameter in `s`.
-        Their turns must be of length 1 to rounding error, since the centre of a flat arc is very far away.
+        `poses` are those of the second outline in the coordinates of the first, one for each parameter. Their turns
+        must be of length 1 to rounding error, since the centre of a flat arc is very far away.
         """
-        blocks = np.array_split(np.arange(len(s)), 1 + len(s) // _BLOCK)
-        return Contacts.joined([self._block(s[block], poses[block], within) for block in blocks])
+        blocks = np.array_split(np.arange(len(parameters)), 1 + len(parameters) // _POSES_AT_ONCE)
+        return Contacts.concatenate([self._block_contacts(parameters[rows], poses[rows], max_gap) for rows in blocks])
 
-    def _block(self, s: Array, poses: SampledPoses, within: float) -> Contacts:
-        turn, shift = poses.turns, poses.origins
-        pose, a, b = self._neighbours(turn, shift, within)
-        found = [find(a, b, turn[pose], shift[pose]) for find in (self._facing, self._crossing)]
+    def _block_contacts(self, parameters: Array, poses: SampledPoses, max_gap: float) -> Contacts:
+        pose, a, b = self._find_near_pairs(poses, max_gap)
+        pair_poses = poses[pose]
+        found = self._find_common_normals(a, b, pair_poses), self._find_crossings(a, b, pair_poses)
         pair, gap, normal = (np.concatenate(column) for column in zip(*found, strict=True))
-        pose, a = pose[pair], a[pair]
+        a = a[pair]
         point = self.first.middle[a] + (normal - self.first.normal[a]) * self.first.radius[a]
-        return Contacts(s[pose], gap, point, normal)[gap < within]
+        return Contacts(parameters[pose[pair]], gap, point, normal)[gap < max_gap]
 
-    def _neighbours(self, turn: Array, shift: Array, within: float) -> tuple[Array, Array, Array]:
-        """The poses and pairs of arcs whose discs come near enough, found by opening the larger disc of each pair."""
-        ours, theirs = list(self.first.levels), list(self.second.levels)
-        pose = np.arange(len(turn))
+    def _find_near_pairs(self, poses: SampledPoses, max_gap: float) -> tuple[Array, Array, Array]:
+        """The pose and the two arcs of each pair whose bounding circles come within the gap.
+
+        Both trees are descended together, a level at a time, in whichever has more levels left.
+        """
+        first_levels, second_levels = list(self.first.levels), list(self.second.levels)
+        first, second = first_levels.pop(), second_levels.pop()
+        pose = np.arange(len(poses))
         a = b = np.zeros(len(pose), int)
-
-        def opened(discs: BoundingCircles, parents: Array, probes: Array, reach: Array) -> tuple[Array, Array]:
-            miss = discs.center.reshape(-1, _BRANCHES).take(parents, axis=0) - probes[:, None]
-            room = discs.radius.reshape(-1, _BRANCHES).take(parents, axis=0) + (reach + within)[:, None]
-            pair, child = np.divmod(np.flatnonzero(miss.real**2 + miss.imag**2 < room**2), _BRANCHES)
-            return pair, parents[pair] * _BRANCHES + child
-
-        while len(ours) + len(theirs) > 2:
-            if len(ours) >= len(theirs):
-                ours.pop()
-                probes = theirs[-1].center[b] * turn[pose] + shift[pose]
-                pair, a = opened(ours[-1], a, probes, theirs[-1].radius[b])
-                pose, b = pose[pair], b[pair]
+        while first_levels or second_levels:
+            if len(first_levels) >= len(second_levels):
+                first = first_levels.pop()
+                centers = second.center[b] * poses.turns[pose] + poses.origins[pose]
+                kept, a = first.children_near(a, centers, second.radius[b] + max_gap)
+                b = b[kept]
             else:
-                theirs.pop()
-                probes = (ours[-1].center[a] - shift[pose]) * turn.conj()[pose]
-                pair, b = opened(theirs[-1], b, probes, ours[-1].radius[a])
-                pose, a = pose[pair], a[pair]
+                second = second_levels.pop()
+                centers = (first.center[a] - poses.origins[pose]) * poses.turns.conj()[pose]
+                kept, b = second.children_near(b, centers, first.radius[a] + max_gap)
+                a = a[kept]
+            pose = pose[kept]
         return pose, a, b
 
-    def _facing(self, a: Array, b: Array, turn: Array, shift: Array) -> tuple[Array, Array, Array]:
-        """Two arcs are nearest on the line through their centres, if that line passes through both."""
+    def _find_common_normals(self, a: Array, b: Array, poses: SampledPoses) -> tuple[Array, Array, Array]:
+        """The pairs of arcs whose line of centres passes through both, with the gap and the normal along that line."""
         first, second = self.first, self.second
-        opposite = -second.normal[b] * turn
-        pair = np.flatnonzero(abs(opposite - first.normal[a]) <= first.fan[a] + second.fan[b])
-        a, b, opposite = a[pair], b[pair], opposite[pair]
-        apart = second.center[b] * turn[pair] + shift[pair] - first.center[a]
-        distance = abs(apart) * np.where((apart * first.normal[a].conj()).real < 0, -1, 1)
-        normal, gap = apart / distance, distance - first.radius[a] - second.radius[b]
-        kept = (abs(np.angle(normal / first.normal[a])) <= first.fan[a]) & (gap > -self.thinnest)
-        kept &= abs(np.angle(normal / opposite)) <= second.fan[b]
+        inward = -second.normal[b] * poses.turns
+        pair = np.flatnonzero(abs(inward - first.normal[a]) <= first.half_angle[a] + second.half_angle[b])
+        a, b, inward, poses = a[pair], b[pair], inward[pair], poses[pair]
+
+        between_centers = second.center[b] * poses.turns + poses.origins - first.center[a]
+        distance = abs(between_centers) * np.where((between_centers * first.normal[a].conj()).real < 0, -1, 1)
+        normal = between_centers / distance
+        gap = distance - first.radius[a] - second.radius[b]
+        on_first = abs(np.angle(normal / first.normal[a])) <= first.half_angle[a]
+        on_second = abs(np.angle(normal / inward)) <= second.half_angle[b]
+        kept = on_first & on_second & (gap > -self.min_thickness)
         return pair[kept], gap[kept], normal[kept]
 
-    def _crossing(self, a: Array, b: Array, turn: Array, shift: Array) -> tuple[Array, Array, Array]:
-        """Arcs that pass right through each other, each by at least the depth given."""
+    def _find_crossings(self, a: Array, b: Array, poses: SampledPoses) -> tuple[Array, Array, Array]:
+        """The pairs of arcs that pass right through each other, with a gap and a normal.
+
+        The gap is the shallower of the two depths to which an end of one arc lies behind the other.
+        """
         first, second = self.first, self.second
-        sides = first.arcs[a].side(np.stack([second.arcs.start[b], second.end[b]]) * turn + shift)
-        pair = np.flatnonzero((sides.min(axis=0) < -self.thinnest / 4) & (sides.max(axis=0) > 0))
-        ours, theirs = first.arcs[a[pair]], second.arcs[b[pair]]
-        theirs = replace(theirs, start=theirs.start * turn[pair] + shift[pair], tangent=theirs.tangent * turn[pair])
-        meet = (theirs.distance(ours.point(ours.crossings(theirs))) < 1e-7).any(axis=0)
-        gap = np.maximum(sides[:, pair].min(axis=0), theirs.side(np.stack([ours.start, ours.end])).min(axis=0))
-        kept = meet & (gap < -self.thinnest / 4)
-        return pair[kept], gap[kept], first.normal[a[pair[kept]]]
+        threshold = -_MIN_CROSSING_DEPTH * self.min_thickness
+        second_ends = np.stack([second.arcs.start[b], second.end[b]]) * poses.turns + poses.origins
+        second_heights = first.arcs[a].side(second_ends)
+        pair = np.flatnonzero((second_heights.min(axis=0) < threshold) & (second_heights.max(axis=0) > 0))
+        a, b, poses = a[pair], b[pair], poses[pair]
+
+        fixed = first.arcs[a]
+        moved = second.arcs[b]
+        moved = replace(moved, start=moved.start * poses.turns + poses.origins, tangent=moved.tangent * poses.turns)
+        meet = (moved.distance(fixed.point(fixed.crossings(moved))) < _MEETING_TOLERANCE).any(axis=0)
+        first_heights = moved.side(np.stack([fixed.start, fixed.end]))
+        gap = np.maximum(second_heights[:, pair].min(axis=0), first_heights.min(axis=0))
+        kept = meet & (gap < threshold)
+        return pair[kept], gap[kept], first.normal[a[kept]]
 
 
 def polygons_overlap(first: shapely.Geometry, second: shapely.Geometry, poses: SampledPoses) -> Array:
@@ -173,7 +223,10 @@ def polygons_overlap(first: shapely.Geometry, second: shapely.Geometry, poses: S
 
 
 def polygon_gaps(first: shapely.Geometry, second: shapely.Geometry, poses: SampledPoses) -> Array:
-    """The distance between two shapes in each such pose. It is 0 where they meet."""
+    """The distance between two shapes, in each pose of the second in the coordinates of the first.
+
+    It is 0 where they meet.
+    """
     shapely.prepare(first)
     others = poses.placed(second)
     apart = ~shapely.intersects(first, others)

@@ -33,12 +33,12 @@ def gap(one, other):
     return shapely.shortest_line(one, other).length
 
 
-def assert_in_mesh(parts, pose, angles, *, backlash=0.05, pressure_angle=20, slack=0.003):
+def assert_in_mesh(parts, pose, angles, *, backlash=0.05, pressure_angle=20, excess=0.003):
     """`pose(angle)` is the driven part's angle and origin. The gap must be the designed one throughout."""
     gaps = np.array([gap(placed(parts[0], angle), placed(parts[1], *pose(angle))) for angle in angles])
     designed = backlash / 2 * np.cos(np.radians(pressure_angle))
     assert gaps.min() > designed - 0.0025
-    assert gaps.max() < designed + slack
+    assert gaps.max() < designed + excess
 
 
 def scaled_radius(radius, perimeter):

@@ -1,4 +1,4 @@
-"""The measurements on exported outlines, each beside a formula and beside a part that is wrong."""
+"""The measurements on exported outlines, each tested against a formula and against a spoiled part."""
 
 from dataclasses import replace
 
@@ -28,28 +28,28 @@ def mesh():
     return GearMesh.of(*curves, tooth_form(ToothKeys(backlash=0.1), 2, MILLIMETRES))
 
 
-def measured(mesh, change):
+def measure_mesh(mesh, change):
     first, second = (Part(name, Output(), wheel.outline) for name, wheel in zip("ab", mesh.wheels, strict=True))
     parts = first, replace(second, outline=change(second.outline))
     return {each.name: each for each in MeshChecks(mesh, parts, ToothLimits(), MILLIMETRES, str).checks()}
 
 
 def test_true_wheels_pass(mesh):
-    checks = measured(mesh, lambda outline: outline)
+    checks = measure_mesh(mesh, lambda outline: outline)
     assert {each.status for each in checks.values()} == {"pass"}
     assert checks["interference"].value == approx(0.05 * np.cos(ALPHA), abs=0.002)
 
 
 @pytest.mark.parametrize("slip", [0.06, 0.12, 1.0, np.pi])
 def test_a_wheel_out_of_phase_interferes(mesh, slip):
-    interference = measured(mesh, lambda outline: outline.placed(np.exp(1j * slip / 30)))["interference"]
+    interference = measure_mesh(mesh, lambda outline: outline.placed(np.exp(1j * slip / 30)))["interference"]
     assert interference.status == "fail"
     if slip < 0.2:
         assert interference.value == approx((0.05 - slip) * np.cos(ALPHA), abs=0.002)
 
 
 def test_a_wheel_slightly_out_of_phase_has_a_transmission_error(mesh):
-    checks = measured(mesh, lambda outline: outline.placed(np.exp(0.02j / 30)))
+    checks = measure_mesh(mesh, lambda outline: outline.placed(np.exp(0.02j / 30)))
     assert (checks["interference"].status, checks["play"].status) == ("pass", "pass")
     assert (checks["transmission_error"].status, checks["transmission_error"].value) == (
         "warn",
@@ -57,8 +57,8 @@ def test_a_wheel_slightly_out_of_phase_has_a_transmission_error(mesh):
     )
 
 
-def test_an_eccentric_wheel_has_the_wrong_play(mesh):
-    play = measured(mesh, lambda outline: outline.placed(1, 0.03))["play"]
+def test_an_eccentric_wheel_has_the_wrong_backlash(mesh):
+    play = measure_mesh(mesh, lambda outline: outline.placed(1, 0.03))["play"]
     assert (play.status, abs(play.value - 0.1)) == ("warn", approx(2 * 0.03 * np.tan(ALPHA), abs=0.003))
 
 
@@ -69,11 +69,11 @@ def test_one_stray_vertex_is_found(mesh):
         points[np.flatnonzero(abs(points) > 31.999)[33]] *= 32.55 / 32
         return Outline.polygon(points, contour.bulges)
 
-    assert measured(mesh, burred)["interference"].status == "fail"
+    assert measure_mesh(mesh, burred)["interference"].status == "fail"
 
 
 def test_a_wheel_without_teeth_is_out_of_mesh(mesh):
-    checks = measured(mesh, lambda outline: Outline.circle(26))
+    checks = measure_mesh(mesh, lambda outline: Outline.circle(26))
     assert (checks["play"].status, checks["transmission_error"].status) == ("fail", "fail")
 
 
@@ -119,10 +119,20 @@ def test_lapsing_contact_warns_with_the_error_that_a_simulation_finds(tmp_path):
         ("wall", 2, 6),
     ],
 )
-def test_a_stated_limit_binds(name, met, missed):
+def test_a_stated_limit_fails_the_build(name, met, missed):
     design = mechcad.load("law-gears")
     statuses = [check(design.replace({f"limits.{name}": limit}).build(), name).status for limit in (met, missed)]
     assert statuses == ["pass", "fail"]
+
+
+@pytest.mark.parametrize(("units", "module"), [("mm", 2), ("inch", 0.08)])
+def test_too_large_a_pressure_angle_carries_a_fix_that_builds(units, module):
+    design = pair(units=units, module=module, law="phi + 0.3*sin(phi)", limits={"force_angle": 27})
+    failure = design.build().checks["force_angle"]
+    assert (failure.status, list(failure.fix)) == ("fail", ["pressure_angle"])
+    fixed = design.replace(failure.fix).build()
+    assert fixed.ok
+    assert fixed.figures["max_force_angle_deg"] == approx(26.95, abs=0.05)
 
 
 def test_a_bore_that_breaks_through_fails_the_wall_and_not_the_mesh():

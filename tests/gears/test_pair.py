@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings, strategies as st
 from pytest import approx
 from scipy.integrate import cumulative_trapezoid
@@ -33,7 +34,7 @@ def test_a_law_gives_the_published_centre_distance(tmp_path):
     result = mechcad.load("law-gears").build()
     assert result.figures["center_distance_mm"] == approx(28.438474, abs=1e-6)
     parts = exported(result, tmp_path)
-    assert_in_mesh(parts, lambda angle: ((2 - 2**0.5) * np.sin(angle) - angle, 28.438474), ANGLES, slack=0.01)
+    assert_in_mesh(parts, lambda angle: ((2 - 2**0.5) * np.sin(angle) - angle, 28.438474), ANGLES, excess=0.01)
 
 
 def test_three_concave_lobes_drive_four(tmp_path):
@@ -41,7 +42,7 @@ def test_three_concave_lobes_drive_four(tmp_path):
     distance, pose = rolling(lambda theta: 1 + 0.2 * np.cos(3 * theta), (24, 32))
     assert result.figures["center_distance_mm"] == approx(distance, abs=1e-5)
     assert "relieved" in check(result, "undercut").message
-    assert_in_mesh(exported(result, tmp_path), pose, ANGLES * 4 / 3, slack=0.01)
+    assert_in_mesh(exported(result, tmp_path), pose, ANGLES * 4 / 3, excess=0.01)
 
 
 @settings(max_examples=10)
@@ -54,7 +55,7 @@ def test_three_concave_lobes_drive_four(tmp_path):
     angle=st.sampled_from([17.5, 20, 25]),
     shift=st.sampled_from([0, 0.2, -0.2]),
 )
-def test_lopsided_pitch_curves_mesh(tmp_path_factory, lobes, more, each, depths, phases, angle, shift):
+def test_asymmetric_pitch_curves_mesh(tmp_path_factory, lobes, more, each, depths, phases, angle, shift):
     a, b = round(depths[0] * 0.4 / lobes, 4), round(depths[1] * 0.08 / lobes, 4)
     p, q = np.round(phases, 3)
     teeth = [(24 // lobes + each) * count for count in (lobes, lobes + more)]
@@ -63,7 +64,7 @@ def test_lopsided_pitch_curves_mesh(tmp_path_factory, lobes, more, each, depths,
     _, pose = rolling(lambda theta: 1 + a * np.cos(lobes * theta + p) + b * np.cos(2 * lobes * theta + q), teeth)
     assert check(result, "interference").value > 0.025 * np.cos(np.radians(angle)) - 0.002
     parts = exported(result, tmp_path_factory.mktemp("pair"))
-    assert_in_mesh(parts, pose, ANGLES[::2] * teeth[1] / teeth[0], pressure_angle=angle, slack=0.012)
+    assert_in_mesh(parts, pose, ANGLES[::2] * teeth[1] / teeth[0], pressure_angle=angle, excess=0.012)
 
 
 @pytest.mark.parametrize(
@@ -144,6 +145,26 @@ def test_a_racks_law_sets_its_size_in_inches():
     assert result.figures["max_acceleration_in_s2"] == approx(0.4 * np.pi**2)
 
 
+@pytest.mark.parametrize("template", ["elliptical-gears", "internal-gears", "sector-gears", "shaped-rack"])
+def test_each_pitch_curve_is_in_its_own_gears_coordinates(template):
+    result = mechcad.load(template).build()
+    assert list(result.curves) == ["driver_pitch", "driven_pitch"]
+    angles = np.radians([0.0, 47.0, 150.0])
+    (pitch_point,) = result.mechanism.traces
+    points = np.column_stack([pitch_point.points(angles).real, np.zeros((3, 2)), np.ones(3)])
+    for body in result.mechanism.bodies:
+        on_gear = np.linalg.solve(body.placement(angles), points[..., None])[:, :2, 0]
+        curve = shapely.LineString(result.curves[f"{body.name}_pitch"])
+        assert shapely.distance(curve, shapely.points(on_gear)).max() < 1e-3
+
+
+def test_the_ratio_does_not_depend_on_the_speed():
+    slow, fast = (pair(law="phi + 0.3*sin(phi)", rpm=rpm).build().at([0, 400]) for rpm in (10, 30))
+    assert slow["ratio"] == approx(1 + 0.3 * np.cos(np.radians([0, 400])))
+    assert fast["ratio"] == approx(slow["ratio"])
+    assert fast["velocity_deg_s"] == approx(180 * fast["ratio"])
+
+
 def test_a_centre_distance_gives_the_module():
     design = mechcad.load("elliptical-gears").replace({"module": "auto", "center_distance": 80})
     figures = design.build().figures
@@ -151,17 +172,17 @@ def test_a_centre_distance_gives_the_module():
     assert figures["module_mm"] == approx(80 * 2 * ellipe(0.09) / (30 * np.pi))
 
 
-def test_backlash_is_the_whole_play(tmp_path):
+def test_backlash_is_the_total_for_the_pair(tmp_path):
     driver, driven = exported(pair(teeth=[20, 40], backlash=0.2).build(), tmp_path)
-    for way in (1, -1):
-        assert gap(driver, placed(driven, way * 0.097 / 40, 60)) > 0
-        assert gap(driver, placed(driven, way * 0.103 / 40, 60)) == 0
+    for sense in (1, -1):
+        assert gap(driver, placed(driven, sense * 0.097 / 40, 60)) > 0
+        assert gap(driver, placed(driven, sense * 0.103 / 40, 60)) == 0
 
 
 def test_the_kerf_moves_the_cut_and_not_the_mesh(tmp_path):
-    plain, burnt = pair().build(), pair(output={"kerf": 0.2, "samples": 7}).build()
-    assert burnt.figures == plain.figures
-    burnt.export(tmp_path, ["dxf"])
+    plain, with_kerf = pair().build(), pair(output={"kerf": 0.2, "samples": 7}).build()
+    assert with_kerf.figures == plain.figures
+    with_kerf.export(tmp_path, ["dxf"])
     assert abs(contours(tmp_path / "driver.dxf")[-1]).max() == approx(32.1, abs=1e-3)
 
 

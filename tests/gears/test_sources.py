@@ -1,4 +1,4 @@
-"""The ways of stating a motion, and what is said of those that gears cannot give."""
+"""The ways of stating a motion, and the errors for motions that gears cannot give."""
 
 import json
 import re
@@ -36,8 +36,8 @@ def test_a_measured_table_is_made_to_close_and_says_so():
 
 def test_gears_copy_a_drag_link():
     result = pair(linkage=DRAG_LINK).build()
-    reach = 35 * np.exp(1j * np.radians(result.motion["input_deg"])) - 10
-    follower = np.unwrap(np.angle(reach)) + np.arccos(abs(reach) / 80)
+    diagonal = 35 * np.exp(1j * np.radians(result.motion["input_deg"])) - 10
+    follower = np.unwrap(np.angle(diagonal)) + np.arccos(abs(diagonal) / 80)
     assert result.ok
     assert result.motion["output_deg"] == approx(np.degrees(follower - follower[0]), abs=1e-6)
 
@@ -49,7 +49,7 @@ def test_a_rack_copies_part_of_a_sliders_stroke():
     assert result.figures["stroke_mm"] == approx(abs(slider[220] - slider[120]))
 
 
-def drawn(folder, rows):
+def drawn_pitch(folder, rows):
     drawing = ezdxf.new(units=4)
     drawing.modelspace().add_lwpolyline(rows, "xyb", close=True)
     drawing.saveas(folder / "pitch.dxf")
@@ -59,12 +59,12 @@ def drawn(folder, rows):
 def test_a_drawn_outline_of_lines_and_arcs_keeps_its_size(tmp_path):
     corners = (np.array([30 - 12j, 30 + 12j]) * 1j ** np.arange(4)[:, None]).ravel()
     rows = [(point.real, point.imag, k % 2 * np.tan(np.pi / 8)) for k, point in enumerate(corners)]
-    result = mechcad.GearPair(teeth=[36, 27], pitch=drawn(tmp_path, rows)).build()
+    result = mechcad.GearPair(teeth=[36, 27], pitch=drawn_pitch(tmp_path, rows)).build()
     assert {each.status for each in result.checks} == {"pass"}
     assert result.figures["module_mm"] == approx((96 + 36 * np.pi) / (36 * np.pi))
 
 
-def test_a_jump_in_acceleration_is_eased_and_the_change_is_reported():
+def test_a_jump_in_acceleration_is_blended_and_the_change_is_reported():
     result = pair(ratio="1 + 0.3*(abs(sin(phi)) - 2/pi)").build()
     angles = np.radians(result.motion["input_deg"][:181])
     change = abs(
@@ -77,7 +77,7 @@ def test_a_jump_in_acceleration_is_eased_and_the_change_is_reported():
 
 def test_a_square_is_refused(tmp_path):
     with pytest.raises(DesignError, match="corner of 90°"):
-        pair(pitch=drawn(tmp_path, [(9, -9, 0), (9, 9, 0), (-9, 9, 0), (-9, -9, 0)])).build()
+        pair(pitch=drawn_pitch(tmp_path, [(9, -9, 0), (9, 9, 0), (-9, 9, 0), (-9, -9, 0)])).build()
 
 
 @pytest.mark.parametrize(
@@ -137,3 +137,38 @@ def test_the_choice_that_a_refusal_offers_works(keys, key):
         pair(**keys).build()
     offered = json.loads(re.search(rf"{key} = (\[.*?\])", refusal.value.problem)[1])
     assert pair(**{**keys, key: offered}).build().ok
+    assert refusal.value.fix[key] == offered
+
+
+@pytest.mark.parametrize("units", ["mm", "inch"])
+@pytest.mark.parametrize(
+    ("keys", "changed"),
+    [
+        ({"law": "1.01*phi + 0.1*sin(phi)"}, ["law"]),
+        ({"ratio": "1.01 + 0.1*cos(phi)"}, ["ratio"]),
+        ({"law": "phi + 1.5*sin(phi)", "teeth": [30, 30]}, ["range", "teeth"]),
+        ({"pitch": polar("exp(0.2*theta)", range=[0, 200]), "teeth": [16, 20]}, ["teeth"]),
+        ({"ratio": TABLE, "arrangement": "internal"}, ["arrangement"]),
+        ({"linkage": "four-bar", "range": [60, 180], "teeth": 12, "arrangement": "rack"}, ["arrangement"]),
+        ({"linkage": "slider-crank", "teeth": 8, "range": [120, 220]}, ["arrangement"]),
+        ({"center_distance": 3, "teeth": 20}, ["module"]),
+        ({"pressure_angle": 35}, ["dedendum", "addendum"]),
+        ({"dedendum": 1}, ["dedendum"]),
+        ({"fillet": 0.5}, ["fillet"]),
+        ({"arrangement": "rack", "profile_shift": [0.1, 0.2]}, ["profile_shift"]),
+        (
+            {
+                "arrangement": "internal",
+                "teeth": [20, 40],
+                "driven": {"bolts": {"count": 4, "circle": 1, "diameter": 0.2}},
+            },
+            ["driven.bolts.circle"],
+        ),
+    ],
+)
+def test_a_refusal_carries_a_fix_that_builds(keys, changed, units):
+    design = pair(units=units, module=2 if units == "mm" else 0.08, **keys)
+    with pytest.raises(DesignError) as refusal:
+        design.build()
+    assert list(refusal.value.fix) == changed
+    assert design.replace(refusal.value.fix).build().ok

@@ -34,7 +34,7 @@ def test_round_flanks_are_involutes_of_the_base_circle(angle, shifts):
     assert abs(points).min() == approx(36 + 3 * (shift - 1.25), abs=1e-3)
 
 
-def test_shifts_that_do_not_cancel_part_the_axes_and_keep_the_clearance():
+def test_shifts_that_do_not_cancel_move_the_axes_and_keep_the_clearance():
     result = pair(module=3, teeth=[12, 24], profile_shift=[0.6, 0.36]).build()
     assert result.figures["center_distance_mm"] == approx(56.49987, abs=1e-5)
     assert result.figures["working_pressure_angle_deg"] == approx(26.0886, abs=1e-4)
@@ -55,7 +55,7 @@ def test_undercut_begins_where_the_textbook_says(teeth, shift, undercut):
     assert check(pair(teeth=[teeth, 60], profile_shift=[shift, -shift]).build(), "undercut").value == undercut
 
 
-def test_an_undercut_gap_is_what_the_rack_sweeps():
+def test_an_undercut_tooth_space_is_what_the_rack_sweeps():
     result = pair(teeth=[8, 30], backlash=0, part={"bore": 0}).build()
     half = np.pi / 2 + np.array([3, -2.5]) * np.tan(np.radians(20))
     corners = np.array([11 + 1j * half[0], 5.5 + 1j * half[1], 5.5 - 1j * half[1], 11 - 1j * half[0]])
@@ -84,14 +84,18 @@ def test_the_pitch_curve_is_drawn_as_given_with_a_tooth_on_the_pitch_point():
     assert polygon(points).buffer(-1.3).contains(shapely.Point(pitch_point, 0))
 
 
-def test_a_bend_tighter_than_the_teeth_says_how_many_would_fit():
-    design = pair(teeth=12, pitch=polar("1 + 0.25*cos(4*theta)"))
+@pytest.mark.parametrize("teeth", [12, [12, 15]])
+def test_a_pitch_curve_too_tight_for_its_teeth_offers_enough_of_them(teeth):
+    design = pair(teeth=teeth, pitch=polar("1 + 0.25*cos(4*theta)"))
     result = design.build()
     failure = check(result, "teeth")
     factor = float(failure.message.split("; ")[1].split()[0])
     assert failure.status == "fail"
     assert result.figures["center_distance_mm"] > 0
-    assert design.replace({"teeth": int(np.ceil(12 * factor))}).build().ok
+    assert list(result.curves) == ["driver_pitch", "driven_pitch"]
+    assert np.ravel(failure.fix["teeth"])[0] == approx(12 * factor, abs=4)
+    assert design.replace({"teeth": np.ceil(12 * factor).astype(int)}).build().ok
+    assert design.replace(failure.fix).build().ok
 
 
 def test_wheels_need_no_fixed_axes_and_no_common_origin():

@@ -1,9 +1,9 @@
-"""From the driver's pitch curve to the speed ratio: its radius at the pitch point, and the mate that closes."""
+"""From the driver's pitch curve to the speed ratio: the pitch radius, and the centre distance that closes the mate."""
 
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.pair.kinematics import Arrangement
+from mechcad.gears.spec import Arrangement
 from mechcad.geometry.calculus import antiderivative, composed, inverse
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.curve import Curve
@@ -12,56 +12,73 @@ from mechcad.geometry.periodic import TURN, PeriodicFunction
 from mechcad.geometry.search import bracketed_newton, grid, merged, minimum
 from mechcad.model.units import degrees
 
-_STEEPEST = np.radians(88)
+_MAX_OBLIQUITY = np.radians(88)  # at 90° the curve runs along the radius, which then has no slope
+_MIN_RADIUS = 1e-4  # as a fraction of the greatest radius; a curve that comes nearer passes through the axis
+_TURN_TOLERANCE = 1e-3  # radians by which a curve may miss a whole turn, and count as making one
+_ANGLE_DECIMALS = 12  # a curve that starts on the x axis but for rounding error starts at input 0
+_BRACKET_MARGIN = 1e-9  # widens the bracket of a round gear, whose two ends are equal
+_MIN_MATE_RADIUS = 1e-4  # as a fraction of the driver's radius; at 0 the ratio is infinite
+_MEAN_TOLERANCE = 1e-7  # a mean ratio that is further out, as a fraction, shows that the bracket held no root
 
 
-def radius_of(curve: Curve, advice: str) -> PeriodicFunction:
-    """The radius that lies along +x when the curve has turned anticlockwise. `advice` is for a misplaced axis."""
-    if not curve.bounded:
-        raise DesignError('a line has no ends; use type = "parametric" for a stretch of one', "pitch")
-    points = curve(grid(curve.breaks))
-    if abs(points).min() < 1e-4 * abs(points).max():
-        raise DesignError(f"passes through the gear's axis, which is at the origin{advice}", "pitch")
-    swept = np.angle(points[1:] / points[:-1]).sum()
-    if curve.closed and abs(swept) < np.pi:
-        raise DesignError(f"must surround the gear's axis, which is at the origin{advice}", "pitch")
-    if abs(swept) > TURN + 1e-3:
-        raise DesignError(f"winds {degrees(abs(swept))} round its axis, and a gear has room for one turn", "pitch")
-    if abs(swept) > TURN - 1e-3 and not curve.closed:
-        raise DesignError(
-            f"does not close: after a turn its radius is {abs(points[-1] / points[0]):.6g} times what it was; "
-            "give it a whole number of lobes, or make sectors from a shorter stretch",
-            "pitch",
-        )
-    curve = curve.reversed() if swept > 0 else curve
-    _require_single_valued(curve)
+def pitch_radius(curve: Curve, axis_hint: str) -> PeriodicFunction:
+    """The radius that lies along +x, as a function of the angle through which the curve has turned anticlockwise.
 
-    def turning(t: Array, order: int) -> Jet:
-        series = curve.jet(t, order + 1)
-        return -(series.derivative() / series).imag
+    `axis_hint` ends the message for a curve that does not lie round its axis.
+    """
+    swept = _swept_angle(curve, axis_hint)
+    clockwise = curve.reversed() if swept > 0 else curve
+    _require_single_valued(clockwise)
 
-    turned = antiderivative(turning, curve.breaks)
-    breaks = merged(turned(curve.breaks, 0).value)
-    radius = chebyshev_approximation(
-        composed(lambda t, order: abs(curve.jet(t, order)), inverse(turned, curve.breaks)), breaks
-    )
-    start = -float(np.angle(curve(curve.start)))
+    def turning_rate(t: Array, order: int) -> Jet:
+        points = clockwise.jet(t, order + 1)
+        return -(points.derivative() / points).imag
+
+    def radius(t: Array, order: int) -> Jet:
+        return abs(clockwise.jet(t, order))
+
+    angle = antiderivative(turning_rate, clockwise.breaks)
+    breaks = merged(angle(clockwise.breaks, 0).value)
+    radius_by_angle = chebyshev_approximation(composed(radius, inverse(angle, clockwise.breaks)), breaks)
+    start = -float(np.angle(clockwise(clockwise.start)))
     if curve.closed:
         breaks[-1] = TURN
     elif start + breaks[-1] / 2 > np.pi:
-        start -= TURN
-    return PeriodicFunction(radius, breaks, curve.closed).delayed(round(start, 12))
+        start -= TURN  # brings the middle of a sector's range within half a turn of input 0
+    return PeriodicFunction(radius_by_angle, breaks, curve.closed).delayed(round(start, _ANGLE_DECIMALS))
 
 
-def _require_single_valued(curve: Curve) -> None:
-    """For a curve that runs clockwise."""
+def _swept_angle(curve: Curve, axis_hint: str) -> float:
+    """The angle that a curve sweeps about the axis. It is refused unless that is a closed turn, or less than a turn."""
+    if not curve.bounded:
+        raise DesignError('a line has no ends; use type = "parametric" for a segment of one', "pitch")
+    points = curve(grid(curve.breaks))
+    if abs(points).min() < _MIN_RADIUS * abs(points).max():
+        raise DesignError(f"passes through the gear's axis, which is at the origin{axis_hint}", "pitch")
+    swept = float(np.angle(points[1:] / points[:-1]).sum())
+    if curve.closed and abs(swept) < np.pi:
+        raise DesignError(f"must surround the gear's axis, which is at the origin{axis_hint}", "pitch")
+    if abs(swept) > TURN + _TURN_TOLERANCE:
+        raise DesignError(f"winds {degrees(abs(swept))} round its axis, and a gear has room for one turn", "pitch")
+    if abs(swept) > TURN - _TURN_TOLERANCE and not curve.closed:
+        raise DesignError(
+            f"does not close: after a turn its radius is {abs(points[-1] / points[0]):.6g} times what it was; "
+            "give it a whole number of lobes, or make sectors from a shorter range",
+            "pitch",
+        )
+    return swept
 
-    def squareness(t: Array) -> Array:
-        series = curve.jet(t, 1)
-        return np.asarray(-np.sin(np.angle(series.d(1) / series.value)))
 
-    if (worst := minimum(squareness, curve.breaks)).value < np.cos(_STEEPEST):
-        direction = degrees(float(np.angle(curve(worst.at))) % TURN)
+def _require_single_valued(clockwise: Curve) -> None:
+    """Refuses a curve that has more than one radius in some direction."""
+
+    def cos_obliquity(t: Array) -> Array:
+        points = clockwise.jet(t, 1)
+        return np.asarray(-np.sin(np.angle(points.d(1) / points.value)))
+
+    worst = minimum(cos_obliquity, clockwise.breaks)
+    if worst.value < np.cos(_MAX_OBLIQUITY):
+        direction = degrees(float(np.angle(clockwise(worst.at))) % TURN)
         raise DesignError(
             f"is not single-valued about its axis: toward {direction} it runs along the radius or doubles back; "
             "make the lobe there shallower, or move the axis toward it",
@@ -69,23 +86,39 @@ def _require_single_valued(curve: Curve) -> None:
         )
 
 
-def mate_of(radius: PeriodicFunction, mean: float, arrangement: Arrangement) -> tuple[PeriodicFunction, float]:
-    """The ratio that has this mean, and the centre distance that gives it."""
-    # The mate's radius is `own * radius + across * distance`.
-    own, across = (-1, 1) if arrangement == "external" else (1, 1) if mean < 1 else (1, -1)
-    least, most = (each.value for each in radius.extremes)
+def solve_center_distance(
+    radius: PeriodicFunction, mean_ratio: float, arrangement: Arrangement
+) -> tuple[PeriodicFunction, float]:
+    """The speed ratio that has this mean, and the centre distance at which a driver of this radius gives it."""
+    # The mate's radius is the distance less the driver's, or their sum for a ring, or the driver's less the distance
+    # for a pinion inside the driver.
+    is_external = arrangement == "external"
+    driver_is_ring = not is_external and mean_ratio >= 1
+    radius_sign = -1 if is_external else 1
+    distance_sign = -1 if driver_is_ring else 1
 
-    def ratio(distance: float) -> PeriodicFunction:
-        return radius.mapped(lambda value: value / (value * own + across * distance))
+    def mate_radius(driver_radius: Jet, distance: float) -> Jet:
+        return driver_radius * radius_sign + distance_sign * distance
 
-    def shortfall(distances: Array, order: int) -> Jet:
-        rate = ratio(float(distances[0]))
-        fall = radius.mapped(lambda value: value * (value * own + across * float(distances[0])) ** -2)
-        return Jet([np.array([mean - rate.mean]) * across, np.array([fall.mean])])
+    def ratio_at(distance: float) -> PeriodicFunction:
+        return radius.mapped(lambda r: r / mate_radius(r, distance))
 
-    low, high = (each * (1 / mean - own) * across for each in (least, most))
-    low, high = max(low, most * 1.0001) if own < 0 else low, min(high, least * 0.9999) if across < 0 else high
-    distance = float(bracketed_newton(shortfall, np.array([low * (1 - 1e-9)]), np.array([high * (1 + 1e-9)]))[0])
-    if abs(ratio(distance).mean / mean - 1) > 1e-7:
-        raise DesignError("is too lopsided for a mate that small; give the driven gear more teeth", "pitch")
-    return ratio(distance), distance
+    def residual(distances: Array, order: int) -> Jet:
+        """The error of the mean ratio, signed so that it rises with the distance."""
+        distance = float(distances[0])
+        error = (mean_ratio - ratio_at(distance).mean) * distance_sign
+        slope = radius.mapped(lambda r: r * mate_radius(r, distance) ** -2).mean
+        return Jet([np.array([error]), np.array([slope])])
+
+    # Round drivers of the least and the greatest radius bracket the distance.
+    min_radius, max_radius = (each.value for each in radius.extremes)
+    low, high = (each * (1 / mean_ratio - radius_sign) * distance_sign for each in (min_radius, max_radius))
+    if is_external:
+        low = max(low, max_radius * (1 + _MIN_MATE_RADIUS))
+    if driver_is_ring:
+        high = min(high, min_radius * (1 - _MIN_MATE_RADIUS))
+    bracket = np.array([[low * (1 - _BRACKET_MARGIN)], [high * (1 + _BRACKET_MARGIN)]])
+    distance = float(bracketed_newton(residual, bracket[0], bracket[1])[0])
+    if abs(ratio_at(distance).mean / mean_ratio - 1) > _MEAN_TOLERANCE:
+        raise DesignError("is too eccentric for a mate that small; give the driven gear more teeth", "pitch")
+    return ratio_at(distance), distance

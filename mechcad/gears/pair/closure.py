@@ -1,4 +1,4 @@
-"""What a speed ratio must do for gears to give it: go forward, close, and repeat as often as the teeth ask."""
+"""What a speed ratio must do for gears to give it: stay positive, close, and repeat as often as the teeth need."""
 
 import math
 from fractions import Fraction
@@ -14,116 +14,160 @@ from mechcad.model.check import Check, status_of
 from mechcad.model.context import Context
 from mechcad.model.units import degrees
 
-_SECTORS = "for sectors, give a range and one number of teeth"
-_EXACT = 1e-9
-_UNNOTICED, _NOTABLE = 1e-5, 1e-3  # shares by which a change is worth a note, and a warning
-_MOST_LOBES = 64
+# These are fractions of the ratio.
+_EXACT = 1e-9  # lobes that differ by less are equal but for rounding
+_NOTED_CHANGE = 1e-5  # a larger correction is reported
+_WARNED_CHANGE = 1e-3
+_STANDSTILL = 1e-4  # of its maximum; an output that is slower has stopped
+_MIN_MEAN = 1e-3  # of its maximum; with a lower mean, the output only goes to and fro
+
+_MAX_PEAK_OVER_MEAN = 100  # a ratio that peaks higher has nearly a pole
+_ADVISED_VARIATION = 0.8  # of the variation in speed that would just stop the output
+_MAX_LOBES = 64  # a curve that needs more is taken to be a circle
+_MAX_ADVISED_LOBES = 24  # on the driven gear
+_PERIODICITY_SAMPLES = 512
+
+# A range for sectors is advised only where it is within these limits.
+_RANGE_SAMPLES = 3601
+_MIN_SECTOR_SPEED = 0.1  # of the maximum
+_MAX_SECTOR_SLOPE = 1.2  # the ratio's change per radian, over the ratio; it bounds the pressure angle
+_MAX_HALF_SECTOR = 0.4 * TURN  # leaves room for the end teeth
+_MIN_SECTOR = 5  # degrees
 
 
-def require_forward(ratio: PeriodicFunction, key: str) -> None:
-    least, most = ratio.extremes
-    if least.value > 1e-4 * most.value:
+def require_forward(ratio: PeriodicFunction, driver_teeth: int, key: str) -> None:
+    """Refuses a ratio at which the output stops or reverses, and says what would work."""
+    lowest, highest = ratio.extremes
+    if lowest.value > _STANDSTILL * highest.value:
         return
-    if most.value <= 0:
+    if highest.value <= 0:
         raise DesignError("must rise as the driver turns; the output is counted in the sense in which it moves", key)
-    if least.value > 0 and most.value > 100 * ratio.mean:
-        raise DesignError(
-            f"the output's speed soars at {degrees(most.at)}; give a range that stops short of there", key
-        )
-    cures = []
-    if ratio.mean > 1e-3 * most.value and key != "linkage":
-        share = math.floor(80 * ratio.mean / (ratio.mean - least.value)) / 100
-        cures.append(f"scale the variation of its speed by {share:g} or less")
-    if ends := _workable_range(ratio, least.at):
-        cures.append(f"make sectors with range = {ends} and one number of teeth")
-    problem = "goes backwards" if least.value < -1e-4 * most.value else "stops"
-    advice = ", or ".join(cures) or "give a range over which it moves forward"
-    raise DesignError(f"the output {problem} at {degrees(least.at)}, and gears only drive one way; {advice}", key)
+    if lowest.value > 0 and highest.value > _MAX_PEAK_OVER_MEAN * ratio.mean:
+        problem = f"the output's speed is almost infinite at {degrees(highest.at)}"
+        raise DesignError(f"{problem}; give a range that stops short of there", key)
+
+    options = []
+    if ratio.mean > _MIN_MEAN * highest.value and key != "linkage":
+        factor = math.floor(100 * _ADVISED_VARIATION * ratio.mean / (ratio.mean - lowest.value)) / 100
+        options.append(f"scale the variation of its speed by {factor:g} or less")
+    sector_range = _find_sector_range(ratio, lowest.at)
+    if sector_range:
+        options.append(f"make sectors with range = {sector_range} and one number of teeth")
+    advice = ", or ".join(options) or "give a range over which it moves forward"
+    fix = {"range": sector_range, "teeth": driver_teeth} if sector_range else {}
+    fault = "goes backwards" if lowest.value < -_STANDSTILL * highest.value else "stops"
+    raise DesignError(f"the output {fault} at {degrees(lowest.at)}, and gears only drive one way; {advice}", key, fix)
 
 
-def _workable_range(ratio: PeriodicFunction, standstill: float) -> list[int]:
-    """The longest stretch, in degrees, over which the speed changes gently and both gears make less than a turn."""
-    angles = np.linspace(0, ratio.span, 3601) + (standstill if ratio.repeats else ratio.breaks[0])
+def _find_sector_range(ratio: PeriodicFunction, standstill: float) -> list[int] | None:
+    """The longest range, in degrees, over which the speed changes gently and each gear makes less than a turn."""
+    start = standstill if ratio.repeats else ratio.breaks[0]
+    angles = np.linspace(0, ratio.span, _RANGE_SAMPLES) + start
     speed = ratio(angles, 1)
-    gentle = (speed.value > 0.1 * speed.value.max()) & (abs(speed.d(1)) < 1.2 * speed.value)
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], gentle, [0]]))).reshape(-1, 2)
-    if not len(edges):
-        return []
-    stretch = angles[slice(*edges[np.diff(edges).argmax()])]
-    turned = np.maximum(
-        abs(stretch - stretch.mean()), abs(ratio.integral(stretch).value - ratio.integral(stretch.mean()).value)
-    )
-    first, last = np.degrees(stretch[turned < 0.4 * TURN][[0, -1]])
-    laps = 360 * round((first + last) / 720) if ratio.repeats else 0
-    return [math.ceil(first) - laps, math.floor(last) - laps] if last - first > 5 else []
+    is_moving = speed.value > _MIN_SECTOR_SPEED * speed.value.max()
+    is_gentle = abs(speed.d(1)) < _MAX_SECTOR_SLOPE * speed.value
+    intervals = np.flatnonzero(np.diff(np.concatenate([[0], is_moving & is_gentle, [0]]))).reshape(-1, 2)
+    if not len(intervals):
+        return None
+    longest = angles[slice(*intervals[np.diff(intervals).argmax()])]
+
+    middle = longest.mean()
+    driver_turned = abs(longest - middle)
+    driven_turned = abs(ratio.integral(longest).value - ratio.integral(middle).value)
+    first, last = np.degrees(longest[np.maximum(driver_turned, driven_turned) < _MAX_HALF_SECTOR][[0, -1]])
+    if last - first <= _MIN_SECTOR:
+        return None
+    whole_turns = 360 * round((first + last) / 2 / 360) if ratio.repeats else 0
+    return [math.ceil(first) - whole_turns, math.floor(last) - whole_turns]
 
 
-def closed(
-    ratio: PeriodicFunction, teeth: tuple[int, int], slack: float, key: str, context: Context
+def close_ratio(
+    ratio: PeriodicFunction, teeth: tuple[int, int], tolerance: float, key: str, context: Context, formula: str = ""
 ) -> PeriodicFunction:
-    """The ratio with the mean that the teeth give, if it is within the share `slack` of that already."""
-    wanted = teeth[0] / teeth[1]
-    factor = wanted / ratio.mean
-    if abs(factor - 1) > slack:
-        cure = f"multiply it by {factor:.8g}"
-        fraction = Fraction(ratio.mean).limit_denominator(24)
-        if fraction and max(abs(fraction / ratio.mean - 1), _unlikeness(ratio, fraction.numerator)) <= slack:
-            times = max(round(teeth[0] / fraction.numerator), 1)
-            cure = f"teeth = [{times * fraction.numerator}, {times * fraction.denominator}] would fit, or {cure}"
+    """Scales a ratio to the mean that the teeth give. It must be within the fraction `tolerance` of that already.
+
+    `formula` is the value of the key, if that is a formula, which a fix may then scale.
+    """
+    needed_mean = teeth[0] / teeth[1]
+    factor = needed_mean / ratio.mean
+    if abs(factor - 1) > tolerance:
+        advice = f"multiply it by {factor:.8g}"
+        fix: dict[str, object] = {key: f"{factor:.8g}*({formula})"} if formula else {}
+        if closing_teeth := _find_closing_teeth(ratio, teeth[0], tolerance):
+            advice = f"teeth = {closing_teeth} would fit, or {advice}"
+            fix = {"teeth": closing_teeth}
         raise DesignError(
             f"does not close: in one turn of the driver the output turns {np.degrees(ratio.total):.6g}°, and "
-            f"{teeth[0]} teeth on {teeth[1]} need {360 * wanted:.6g}°; {cure}; {_SECTORS}",
+            f"{teeth[0]} teeth on {teeth[1]} need {360 * needed_mean:.6g}°; {advice}; "
+            "for sectors, give a range and one number of teeth",
             key,
+            fix,
         )
-    if abs(factor - 1) > _UNNOTICED:
-        status = status_of(abs(factor - 1) < _NOTABLE, hard=False)
+    if abs(factor - 1) > _NOTED_CHANGE:
+        status = status_of(abs(factor - 1) < _WARNED_CHANGE, hard=False)
         context.notes.append(Check("closure", status, f"the {key} was multiplied by {factor:.6g}, so that it closes"))
     return ratio.mapped(lambda value: value * factor)
 
 
-def fitted_to_lobes(
-    rate: PeriodicFunction, teeth: tuple[int, int], slack: float, key: str, context: Context
-) -> PeriodicFunction:
-    """The driven gear closes only if the driver is alike wherever it stands after each turn of that gear.
+def _find_closing_teeth(ratio: PeriodicFunction, driver_teeth: int, tolerance: float) -> list[int] | None:
+    """Tooth counts, with about as many on the driver, for which the ratio closes as it is."""
+    mean = Fraction(ratio.mean).limit_denominator(_MAX_ADVISED_LOBES)
+    if not mean or max(abs(mean / ratio.mean - 1), _periodicity_error(ratio, mean.numerator)) > tolerance:
+        return None
+    teeth_per_lobe = max(round(driver_teeth / mean.numerator), 1)
+    return [teeth_per_lobe * mean.numerator, teeth_per_lobe * mean.denominator]
 
-    Lobes that differ by less than the share `slack` are replaced by their mean.
+
+def equalise_lobes(
+    function: PeriodicFunction, teeth: tuple[int, int], tolerance: float, key: str, context: Context
+) -> PeriodicFunction:
+    """Makes the driver's ratio or radius repeat as often as the teeth need, by taking the mean of its lobes.
+
+    The driven gear closes only if it meets the same shape of driver on each of its own turns. Lobes that differ by
+    more than the fraction `tolerance` are refused.
     """
     needed = teeth[0] // math.gcd(*teeth)
-    if (difference := _unlikeness(rate, needed)) < _EXACT:
-        return rate
-    if difference > slack:
-        lobes = max(count for count in range(1, _MOST_LOBES + 1) if _unlikeness(rate, count) <= slack)
+    difference = _periodicity_error(function, needed)
+    if difference < _EXACT:
+        return function
+    if difference > tolerance:
+        lobes = max(count for count in range(1, _MAX_LOBES + 1) if _periodicity_error(function, count) <= tolerance)
+        fitting_teeth = _nearest_teeth(teeth, lobes)
         raise DesignError(
             f"the {key} repeats {'once' if lobes == 1 else f'{lobes} times'} in a turn, so the driven gear needs a "
             f"multiple of {Fraction(teeth[0], lobes)} teeth to close, and has {teeth[1]}; "
-            f"teeth = {_nearest_teeth(teeth, lobes)} would fit",
+            f"teeth = {fitting_teeth} would fit",
             "teeth",
+            {"teeth": fitting_teeth},
         )
-    if difference > _UNNOTICED:
+    if difference > _NOTED_CHANGE:
         message = f"the {needed} lobes of the {key} differ by {difference:.2%}, and their mean was used"
-        context.notes.append(Check("lobes", status_of(difference < _NOTABLE, hard=False), message))
-    if needed > _MOST_LOBES:
-        return PeriodicFunction.constant(rate.mean)
-    shifts = TURN * np.arange(needed) / needed
+        context.notes.append(Check("lobes", status_of(difference < _WARNED_CHANGE, hard=False), message))
+    return PeriodicFunction.constant(function.mean) if needed > _MAX_LOBES else _average_lobes(function, needed)
+
+
+def _average_lobes(function: PeriodicFunction, lobes: int) -> PeriodicFunction:
+    shifts = TURN * np.arange(lobes) / lobes
 
     def mean(angles: Array, order: int) -> Jet:
-        lobes = rate(angles[..., None] + shifts, order)
-        return Jet.from_derivatives([lobes.d(k).mean(axis=-1) for k in range(order + 1)])
+        each_lobe = function(angles[..., None] + shifts, order)
+        return Jet.from_derivatives([each_lobe.d(k).mean(axis=-1) for k in range(order + 1)])
 
-    breaks = merged([0, TURN], (rate.breaks[:, None] + shifts) % TURN)
+    breaks = merged([0, TURN], (function.breaks[:, None] + shifts) % TURN)
     return PeriodicFunction(chebyshev_approximation(mean, breaks), breaks, repeats=True)
 
 
-def _unlikeness(rate: PeriodicFunction, lobes: int) -> float:
-    angles = grid(rate.breaks[[0, -1]], 512)
-    values = rate(angles).value
+def _periodicity_error(function: PeriodicFunction, lobes: int) -> float:
+    """The most that a lobe differs from the next, or from the opposite one, as a fraction of the mean."""
+    angles = grid(function.breaks[[0, -1]], _PERIODICITY_SAMPLES)
+    values = function(angles).value
     shifts = TURN * np.array([[1], [lobes // 2]]) / lobes
-    return float(abs(rate(angles + shifts).value - values).max() / values.mean())
+    return float(abs(function(angles + shifts).value - values).max() / values.mean())
 
 
-def _nearest_teeth(teeth: tuple[int, int], lobes: int) -> list[int]:
-    """The counts nearest to those asked for that have the same number of teeth to each lobe."""
-    driven_lobes = max(round(teeth[1] * lobes / teeth[0]), 1)
-    common = math.gcd(lobes, driven_lobes)
-    each = max(round(teeth[0] * common / lobes), 1)
-    return [each * lobes // common, each * driven_lobes // common]
+def _nearest_teeth(teeth: tuple[int, int], driver_lobes: int) -> list[int]:
+    """The counts nearest to those stated that give each lobe of both gears the same number of teeth."""
+    driven_lobes = max(round(teeth[1] * driver_lobes / teeth[0]), 1)
+    common = math.gcd(driver_lobes, driven_lobes)
+    multiple = max(round(teeth[0] * common / driver_lobes), 1)
+    return [multiple * driver_lobes // common, multiple * driven_lobes // common]

@@ -1,4 +1,4 @@
-"""Corners in the pitch curves, where the output's acceleration jumps. No tooth can stand on one, so they are eased."""
+"""Blends the corners of the pitch curves, where the output's acceleration jumps. No tooth can stand on a corner."""
 
 import numpy as np
 
@@ -9,70 +9,91 @@ from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import PeriodicFunction
 from mechcad.geometry.search import maximum, merged, runs
-from mechcad.model.check import Check
+from mechcad.geometry.singularities import SMOOTH_TURN, one_sided_limits
+from mechcad.model.check import Check, advised, status_of
 from mechcad.model.context import Context
 from mechcad.model.units import degrees
 
-_SMOOTH = 2e-6  # radians that make no corner
-_SHARPEST = np.radians(50)
-_RADIUS = 8.0  # modules: the bend that easing adds has about this radius
+_LIMIT_STEP = 1e-10  # radians from a break; over the usual step, a smooth pitch curve could turn by `_MIN_CORNER`
+_MIN_CORNER = 2 * SMOOTH_TURN  # radians; the ratio is an approximation, whose slope has more than rounding error
+_MAX_CORNER = np.radians(50)
+_MAX_RATIO_JUMP = 1e-6  # as a fraction of the ratio; the rest is rounding
+_BLEND_RADIUS = 8.0  # modules; the curvature that a blend adds has about this radius
+_MIN_HALF_WIDTH = 0.2  # modules along the pitch curve
+_NOTED_CHANGE = 1e-6  # radians of output; a blend that changes the motion by more is reported
+_WARNED_CHANGE = 1e-4
+
 _BLEND = polynomial([1 / 12, -1 / 2, 3 / 4, -1 / 3])
-"""(1 - x)² (1 - 4x) / 12. Mirrored about 0 it cancels a unit jump in slope. It has no area, so gears still close."""
+"""(1 - x)² (1 - 4x) / 12. Mirrored about 0, it cancels a unit jump in slope. It has no area, so gears still close."""
+
+_BLEND_CURVATURE = 1.5  # its second derivative at 0
 
 
-def eased(drive: PairKinematics, pitches: float, key: str, context: Context) -> PeriodicFunction:
-    """The drive's ratio without corners. `pitches` is the number of teeth over the ratio's span."""
-    ratio = drive.ratio
-    at = ratio.breaks[:-1] if ratio.repeats else ratio.breaks[1:-1]
-    sides = at + np.array([[-1e-10], [1e-10]])
-    values, corners = ratio(sides, 1), abs(np.diff(drive.obliquity(sides), axis=0)[0])
-    if (jumps := abs(values.value[1] / values.value[0] - 1) > 1e-6).any():
-        before, after = values.value[:, jumps.argmax()]
-        cure = "it must end a turn as it began, or be given a range" if ratio.repeats and jumps[0] else "blend it there"
-        raise DesignError(
-            f"the speed ratio jumps from {before:.4g} to {after:.4g} at {degrees(at[jumps.argmax()])}; {cure}", key
-        )
-    if not (sharp := corners > _SMOOTH).any():
+def blend_corners(kinematics: PairKinematics, pitches: float, key: str, context: Context) -> PeriodicFunction:
+    """The speed ratio without corners. `pitches` is the number of teeth over the ratio's span."""
+    ratio = kinematics.ratio
+    at, before, after = one_sided_limits(ratio, ratio.breaks, 1, repeats=ratio.repeats, step=_LIMIT_STEP)
+    _require_continuous(at, before.value, after.value, key, repeats=ratio.repeats)
+    turns = abs(kinematics.obliquity(at + _LIMIT_STEP) - kinematics.obliquity(at - _LIMIT_STEP))
+    is_corner = turns > _MIN_CORNER
+    if not is_corner.any():
         return ratio
-    module, worst = drive.pace.total / pitches / np.pi, at[corners.argmax()]
-    if corners.max() > _SHARPEST:
+    slope_jumps = (after.d(1) - before.d(1))[is_corner]
+    at, turns = at[is_corner], turns[is_corner]
+    sharpest = f"{degrees(turns.max())} at input {degrees(at[turns.argmax()])}"
+    if turns.max() > _MAX_CORNER:
         raise DesignError(
-            f"the pitch curves have a corner of {degrees(corners.max())} at input {degrees(worst)}, which no tooth "
-            "can stand on; round it to a radius of about four modules",
+            f"the pitch curves have a corner of {sharpest}, which no tooth can stand on; "
+            "round it to a radius of about four modules",
             key,
         )
-    reach = np.maximum(1.5 * _RADIUS * corners[sharp], 0.2) * module / drive.pace(at[sharp]).value
-    smooth = _blended(ratio, at[sharp], np.diff(values.d(1), axis=0)[0, sharp], np.minimum(reach, np.pi))
-    change = maximum(lambda t: abs(smooth.integral(t).value - ratio.integral(t).value), smooth.breaks).value
-    if change > 1e-6:
-        size = (
-            f"{np.degrees(change):.2g}°" if drive.arrangement != "rack" else f"{change / ratio.total:.3%} of its travel"
-        )
-        message = (
-            f"the pitch curves had {sharp.sum()} corner{'s' * bool(sharp.sum() > 1)}, the sharpest of "
-            f"{degrees(corners.max())} at {degrees(worst)}; easing moved the output by up to {size}"
-        )
-        noticed = change > 1e-4
-        context.notes.append(
-            Check("corners", "warn" if noticed else "pass", message + f"; a smooth {key} is met exactly" * noticed)
-        )
-    return smooth
+
+    module = kinematics.arc_rate.total / pitches / np.pi
+    half_lengths = np.maximum(_BLEND_CURVATURE * _BLEND_RADIUS * turns, _MIN_HALF_WIDTH) * module
+    half_widths = np.minimum(half_lengths / kinematics.arc_rate(at).value, np.pi)
+    blended = _add_blends(ratio, at, slope_jumps, half_widths)
+
+    change = maximum(lambda t: abs(blended.integral(t).value - ratio.integral(t).value), blended.breaks).value
+    if change > _NOTED_CHANGE:
+        corners = f"a corner of {sharpest}" if len(at) == 1 else f"{len(at)} corners, the sharpest of {sharpest}"
+        size = f"{change / ratio.total:.3%} of its travel" if kinematics.is_rack else f"{np.degrees(change):.2g}°"
+        finding = f"the pitch curves had {corners}; blending moved the output by up to {size}"
+        check = Check("corners", status_of(change <= _WARNED_CHANGE, hard=False), finding)
+        context.notes.append(advised(check, f"a smooth {key} is met exactly"))
+    return blended
 
 
-def _blended(ratio: PeriodicFunction, at: Array, jumps: Array, reach: Array) -> PeriodicFunction:
+def _require_continuous(at: Array, before: Array, after: Array, key: str, *, repeats: bool) -> None:
+    """Refuses a ratio that jumps, given its values on both sides of each break."""
+    jumps = np.flatnonzero(abs(after / before - 1) > _MAX_RATIO_JUMP)
+    if not len(jumps):
+        return
+    first = jumps[0]
+    advice = "it must end a turn as it began, or be given a range" if repeats and first == 0 else "blend it there"
+    problem = f"the speed ratio jumps from {before[first]:.4g} to {after[first]:.4g} at {degrees(at[first])}"
+    raise DesignError(f"{problem}; {advice}", key)
+
+
+def _add_blends(ratio: PeriodicFunction, at: Array, slope_jumps: Array, half_widths: Array) -> PeriodicFunction:
+    """The ratio, plus a blend round each of the inputs `at` that cancels the jump in its slope there."""
     if ratio.repeats:
-        at, jumps, reach = (at + ratio.span * np.array([[-1], [0], [1]])).ravel(), np.tile(jumps, 3), np.tile(reach, 3)
+        # A blend may reach in from the turn before, or from the turn after.
+        at = np.concatenate([at - ratio.span, at, at + ratio.span])
+        slope_jumps = np.tile(slope_jumps, 3)
+        half_widths = np.tile(half_widths, 3)
+    blend_ends = np.array([at - half_widths, at + half_widths])
 
     def blended(angles: Array, order: int) -> Jet:
+        # Each blend is evaluated only at the angles that it covers, since a drawing may have thousands of corners.
         flat = angles.ravel()
-        rank = np.argsort(flat)
-        first, last = np.searchsorted(flat[rank], [at - reach, at + reach])
+        rising = np.argsort(flat)
+        first, last = np.searchsorted(flat[rising], blend_ends)
         corner, step = runs(last - first)
-        point = rank[first[corner] + step]
-        away = abs(Jet.variable(flat[point], order) - at[corner]) / reach[corner]
-        blend = _BLEND(away.value, order).compose(away) * (jumps * reach)[corner]
-        sums = [np.bincount(point, blend.d(k), len(flat)).reshape(angles.shape) for k in range(order + 1)]
+        covered = rising[first[corner] + step]
+        x = abs(Jet.variable(flat[covered], order) - at[corner]) / half_widths[corner]
+        blends = _BLEND(x.value, order).compose(x) * (slope_jumps * half_widths)[corner]
+        sums = [np.bincount(covered, blends.d(k), len(flat)).reshape(angles.shape) for k in range(order + 1)]
         return ratio.function(angles, order) + Jet.from_derivatives(sums)
 
-    breaks = merged(ratio.breaks, np.clip([at - reach, at + reach], *ratio.breaks[[0, -1]]))
+    breaks = merged(ratio.breaks, np.clip(blend_ends, ratio.breaks[0], ratio.breaks[-1]))
     return PeriodicFunction(chebyshev_approximation(blended, breaks), breaks, ratio.repeats)

@@ -3,95 +3,119 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.errors import DesignError
+from mechcad.gears.design import GearPair
 from mechcad.gears.form import SignedCounts, ToothForm, pitch_enlargement, tooth_form
-from mechcad.gears.pair.corners import eased
+from mechcad.gears.pair.corners import blend_corners
 from mechcad.gears.pair.kinematics import PairKinematics
-from mechcad.gears.pair.sources import Source
-from mechcad.geometry.periodic import TURN
+from mechcad.gears.pair.sources import StatedRatio
+from mechcad.geometry.jet import Array
+from mechcad.geometry.periodic import TURN, Cycle
 from mechcad.model.context import Context
 from mechcad.model.units import Units, degrees
 
-if TYPE_CHECKING:
-    from mechcad.gears.design import GearPair
-
-_MODULES = (0.02, 200.0)  # the least and the greatest, in millimetres
+_MIN_MODULE = 0.02  # mm
+_MAX_MODULE = 200.0  # mm
+_DISTANCE_TOLERANCE = 1e-3  # mm; a stated centre distance may be this far from the one that a stated module gives
+_MIN_RING_SLIP = 1e-4  # a ring's speed ratio must differ from 1 by this, or the pitch point runs to infinity
+_TURN_ROUNDING = 1e-6  # mm rolled; a place this near the end of a turn is reported as the start
 
 
 @dataclass(frozen=True, eq=False)
-class PairSizes:
-    """`module` is the nominal one. Profile shift may enlarge that of the `form`."""
+class SizedPair:
+    """A pair at its true size. `module` is the nominal one; profile shift may enlarge that of the `form`."""
 
-    drive: PairKinematics
+    kinematics: PairKinematics
     module: float
     form: ToothForm
 
-    def where(self, s: float) -> str:
-        """The input, within the driver's first turn or its range."""
-        drive = self.drive
-        first, last = drive.ends
-        rolled = np.array((s + 1e-6) % last if drive.endless else np.clip(s, first, last))
-        return degrees(float(drive.angle_at(rolled).value))
+    def force_angle(self, angles: Array) -> Array:
+        """The pressure angle between the tooth normal and the driven gear's velocity at the pitch point, in radians.
+
+        It is taken on the worse flank. Either may have to drive, as when the driver slows a load down.
+        """
+        return np.asarray(self.form.pressure_angle + abs(self.kinematics.obliquity(angles)))
+
+    def describe_place(self, s: float) -> str:
+        """The input at a distance rolled, for a message. It is within the driver's first turn, or its range."""
+        first, last = self.kinematics.rolled_range
+        is_continuous = self.kinematics.is_continuous
+        rolled = Cycle(0.0, last).wrap(s + _TURN_ROUNDING) if is_continuous else np.clip(s, first, last)
+        return f"input {degrees(float(self.kinematics.angle_at(np.array(rolled)).value))}"
 
 
-def sized(design: GearPair, source: Source, context: Context) -> PairSizes:
+def size_pair(design: GearPair, stated: StatedRatio, context: Context) -> SizedPair:
     """Each pitch curve is π × module × teeth long, which ties the module to the centre distance."""
-    ratio, units, teeth = source.ratio, context.units, design._counts[0]
-    if not ratio.repeats and design._counts[0] != design._counts[1]:
-        raise DesignError(f"sectors that never close share their pitches; write teeth = {teeth}", "teeth")
+    ratio = stated.ratio
+    teeth, driven_teeth = design._tooth_counts
+    if not ratio.repeats and teeth != driven_teeth:
+        problem = f"sectors that never close have the same number of pitches; write teeth = {teeth}"
+        raise DesignError(problem, "teeth", {"teeth": teeth})
     if design.arrangement == "internal":
-        _require_one_ring(source)
+        _require_one_ring(stated)
+
     start, end = np.radians(design.range or (0, 360)) if ratio.repeats else ratio.breaks[[0, -1]]
-    endless = ratio.repeats and design.range is None and design.arrangement != "rack"
-    drive = PairKinematics(design.arrangement, ratio, start, end, endless)
-    drive = replace(drive, ratio=eased(drive, teeth, source.key, context))
-    counts = _whole_counts(drive, teeth)
-    in_modules = np.pi * teeth * pitch_enlargement(design, counts) / drive.pace.total
-    module = _module(design, source, in_modules, units)
-    return PairSizes(replace(drive, distance=module * in_modules), module, tooth_form(design, module, units, counts))
+    is_continuous = ratio.repeats and design.range is None and design.arrangement != "rack"
+    unit_pair = PairKinematics(design.arrangement, ratio, start, end, is_continuous)
+    unit_pair = replace(unit_pair, ratio=blend_corners(unit_pair, teeth, stated.key, context))
+
+    counts = _signed_counts(unit_pair, teeth)
+    distance_per_module = np.pi * teeth * pitch_enlargement(design, counts) / unit_pair.arc_rate.total
+    module = _choose_module(design, stated, distance_per_module, context.units)
+    kinematics = replace(unit_pair, center_distance=module * distance_per_module)
+    return SizedPair(kinematics, module, tooth_form(design, module, context.units, counts))
 
 
-def _require_one_ring(source: Source) -> None:
-    least, most = source.ratio.extremes
-    if source.key == "teeth" and least.value == 1:
-        raise DesignError("a ring needs more teeth than the gear inside it, and best 8 more at least", "teeth")
-    if least.value < 1.0001 and most.value > 0.9999:
+def _require_one_ring(stated: StatedRatio) -> None:
+    """The slower gear is the ring, so the ratio must stay on one side of 1."""
+    lowest, highest = stated.ratio.extremes
+    if stated.key == "teeth" and lowest.value == 1:
+        raise DesignError("a ring needs more teeth than the gear inside it, and preferably 8 or more extra", "teeth")
+    if lowest.value < 1 + _MIN_RING_SLIP and highest.value > 1 - _MIN_RING_SLIP:
         raise DesignError(
-            f"a ring always turns more slowly than the gear inside it, but this ratio runs from {least.value:.4g} at "
-            f'{degrees(least.at)} to {most.value:.4g}; keep it to one side of 1, or use arrangement = "external"',
-            source.key,
+            f"a ring always turns more slowly than the gear inside it, but this ratio runs from {lowest.value:.4g} at "
+            f"{degrees(lowest.at)} to {highest.value:.4g}; keep it to one side of 1, "
+            'or use arrangement = "external"',
+            stated.key,
+            {"arrangement": "external"},
         )
 
 
-def _whole_counts(drive: PairKinematics, teeth: int) -> SignedCounts:
-    if drive.slides:
+def _signed_counts(kinematics: PairKinematics, teeth: int) -> SignedCounts:
+    """The teeth that each gear would have in a whole turn, which need not be a whole number for a sector."""
+    if kinematics.is_rack:
         return None
-    first, second = teeth * TURN / drive.ratio.span, teeth * TURN / drive.ratio.total
-    if drive.arrangement == "external":
-        return first, second
-    return (first, -second) if first < second else (-first, second)
+    driver = teeth * TURN / kinematics.ratio.span
+    driven = teeth * TURN / kinematics.ratio.total
+    if kinematics.arrangement == "external":
+        return driver, driven
+    return (driver, -driven) if driver < driven else (-driver, driven)
 
 
-def _module(design: GearPair, source: Source, in_modules: float, units: Units) -> float:
-    """`in_modules` is the centre distance over the module."""
-    distance = source.distance if design.center_distance == "auto" else design.center_distance
+def _choose_module(design: GearPair, stated: StatedRatio, distance_per_module: float, units: Units) -> float:
+    """The stated module, or else the one that gives the stated centre distance, or the motion's own size."""
+    key = "module"
     if design.module != "auto":
-        module, key = design.module, "module"
-        if design.center_distance != "auto" and abs(module * in_modules - design.center_distance) > 1e-3:
+        module = design.module
+        distance = module * distance_per_module
+        if design.center_distance != "auto" and abs(distance - design.center_distance) > _DISTANCE_TOLERANCE:
             raise DesignError(
-                f'this module gives {units.length(module * in_modules)}; write module = "auto" to keep '
-                f"this distance, which makes the module {units.length(design.center_distance / in_modules)}",
+                f'this module gives {units.length(distance)}; write module = "auto" to keep this distance, '
+                f"which makes the module {units.length(design.center_distance / distance_per_module)}",
                 "center_distance",
+                {"module": "auto"},
             )
-    elif distance is None:
-        raise DesignError("is missing; give the module, or else a center_distance", "module")
+    elif design.center_distance != "auto":
+        module = design.center_distance / distance_per_module
+        key = "center_distance"
+    elif stated.center_distance is not None:
+        module = stated.center_distance / distance_per_module
     else:
-        module, key = distance / in_modules, "module" if design.center_distance == "auto" else "center_distance"
-    if not _MODULES[0] <= module <= _MODULES[1]:
-        low, high = map(units.length, _MODULES)
-        raise DesignError(f"the module would be {units.length(module)}, and must lie between {low} and {high}", key)
+        raise DesignError("is missing; give the module, or else a center_distance", "module")
+    if not _MIN_MODULE <= module <= _MAX_MODULE:
+        allowed = f"between {units.length(_MIN_MODULE)} and {units.length(_MAX_MODULE)}"
+        raise DesignError(f"the module would be {units.length(module)}, and must lie {allowed}", key)
     return module

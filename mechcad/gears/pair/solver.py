@@ -3,128 +3,139 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.errors import DesignError, GeometryError
-from mechcad.gears.checks import Gearing, MeshChecks
+from mechcad.gears.checks import MeshChecks
+from mechcad.gears.design import GearPair
 from mechcad.gears.mesh import OVERRUN, GearMesh
-from mechcad.gears.pair.bodies import Blank, Gear
-from mechcad.gears.pair.display import PairDisplay
-from mechcad.gears.pair.sizing import PairSizes, sized
-from mechcad.gears.pair.sources import source_of
-from mechcad.gears.rolling import MeshError
-from mechcad.gears.spec import JAMMING_FORCE_ANGLE, MAX_TEETH
+from mechcad.gears.pair.blanks import Gear, GearBlank
+from mechcad.gears.pair.checks import (
+    check_force_angle,
+    check_walls,
+    force_angle_limit,
+    output_error_measure,
+    plot_mesh,
+    report_failed_teeth,
+)
+from mechcad.gears.pair.mechanism import GEAR_NAMES, pair_mechanism
+from mechcad.gears.pair.sizing import SizedPair, size_pair
+from mechcad.gears.pair.sources import read_ratio
+from mechcad.gears.spec import MAX_TEETH
 from mechcad.geometry.curve import Curve
-from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import Motion
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import maximum
+from mechcad.geometry.search import SURVEY
 from mechcad.kit.mounting import ShaftMount
-from mechcad.model.check import Check, at_most, status_of
+from mechcad.model.check import Check
 from mechcad.model.context import Context
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.solution import Figure, Solution
-from mechcad.model.units import Units, degrees
+from mechcad.model.units import Units, with_unit
 
-if TYPE_CHECKING:
-    from mechcad.gears.design import GearPair
-
-FORCE_ANGLE = 60.0
-_LEAST_OMITTED = 6  # pitches that a range must leave unused, for a gear to be cut down to a sector
+_MIN_UNUSED_PITCHES = 6  # a gear is cut down to a sector only if the range leaves this many unused
+_PITCH_ROUNDING = 1e-6  # in pitches
+_DEFAULT_RIM = 3  # modules
+_OUTER_RADIUS_SAMPLES = 9  # along each arc of an outline
 
 
 def solve_pair(design: GearPair, context: Context) -> Solution:
-    sizes = sized(design, source_of(design, context), context)
-    display = PairDisplay(sizes.drive, sizes.form.pressure_angle, design.rpm)
-    force = _force_angle_check(display, design.limits.force_angle)
-    figures: dict[str, Figure] = {"center_distance_mm": sizes.drive.distance, "module_mm": sizes.module}
-    figures |= {**display.figures(), "max_force_angle_deg": force.value}
-    if sum(design.profile_shift):
-        figures["working_pressure_angle_deg"] = np.degrees(sizes.form.pressure_angle)
-    motion, plots = display.columns(design.output.samples), display.plots(force.limit or FORCE_ANGLE)
-    curves = _pitch_curves(sizes, design._counts)
+    pair = size_pair(design, read_ratio(design, context), context)
+    pitch_curves = _pitch_curves(pair, design._tooth_counts)
+    limit = force_angle_limit(design)
+    force_angle = check_force_angle(pair, limit, context.units)
     try:
-        mesh = GearMesh.of(*curves, sizes.form, None if all(curve.closed for curve in curves) else sizes.drive.ends)
-        gears = _gears(design, mesh, sizes, context.units)
-        parts = gears[0].part, gears[1].part
-        gearing = _gearing(display, design.limits.transmission_error, context.units)
-        measured = MeshChecks(mesh, parts, design.limits, context.units, sizes.where, gearing)
-        checks = [*measured.checks(), force, *_wall_check(gears)]
+        gears = _solve_gears(design, pair, pitch_curves, force_angle, context.units)
     except GeometryError as error:
-        message = error.describe(sizes.where) if isinstance(error, MeshError) else str(error)
-        return Solution([Check("teeth", "fail", message), force], figures, motion, (), display.scene(curves), plots)
-    figures |= measured.figures()
+        gears = Solution([report_failed_teeth(error, design, pair), force_angle])
+
+    # An open pitch curve goes on past the motion, to carry the end teeth. Only the part that rolls is reported.
+    rolling = [curve if curve.closed else curve.between(*pair.kinematics.rolled_range) for curve in pitch_curves]
+    mechanism = pair_mechanism(pair, rolling, gears.parts or (None, None), design.rpm, limit.value)
+    figures = _motion_figures(pair, mechanism) | {"max_force_angle_deg": force_angle.value}
+    if sum(design.profile_shift):
+        figures["working_pressure_angle_deg"] = np.degrees(pair.form.pressure_angle)
+    curves = {f"{name}_pitch": curve for name, curve in zip(GEAR_NAMES, rolling, strict=True)}
+    return Solution([], figures, mechanism=mechanism, curves=curves).merged(gears)
+
+
+def _pitch_curves(pair: SizedPair, teeth: tuple[int, int]) -> tuple[Curve, Curve]:
+    """The pitch curves of the driver and the driven gear. One that closes is whole, unless much of it is unused."""
+    kinematics, pitch = pair.kinematics, pair.form.pitch
+    first, last = kinematics.rolled_range
+    if last - first > (MAX_TEETH + _PITCH_ROUNDING) * pitch:
+        raise DesignError(f"spans {(last - first) / pitch:.0f} teeth, and the limit is {MAX_TEETH}", "range")
+
+    def pitch_curve(gear: Motion, count: float) -> Curve:
+        if not kinematics.ratio.repeats:
+            return kinematics.pitch_curve(gear, kinematics.start, kinematics.end)
+        if kinematics.is_continuous or last - first > (count - _MIN_UNUSED_PITCHES) * pitch:
+            start = kinematics.reference_angle
+            return replace(kinematics.pitch_curve(gear, start, start + TURN * count / teeth[0]), closed=True)
+        start, end = kinematics.angle_at(np.array([first - OVERRUN * pitch, last + OVERRUN * pitch])).value
+        return kinematics.pitch_curve(gear, start, end)
+
+    driven_teeth = np.inf if kinematics.is_rack else teeth[1]
+    return pitch_curve(kinematics.driver, teeth[0]), pitch_curve(kinematics.driven, driven_teeth)
+
+
+def _motion_figures(pair: SizedPair, mechanism: Mechanism) -> dict[str, Figure]:
+    kinematics = pair.kinematics
+    dimension = mechanism.outputs[0].dimension
+    stroke = np.ptp(kinematics.output(np.array([kinematics.start, kinematics.end])).value) * dimension.factor
+    # The turns of a long range are all alike, so they share the samples of one.
+    min_ratio, max_ratio, *peak_rates = mechanism.figures(SURVEY).items()
+    return {
+        "center_distance_mm": kinematics.center_distance,
+        "module_mm": pair.module,
+        **dict([min_ratio, max_ratio]),
+        with_unit("stroke", dimension.unit): float(stroke),
+        **dict(peak_rates),
+    }
+
+
+def _solve_gears(
+    design: GearPair, pair: SizedPair, pitch_curves: tuple[Curve, Curve], force_angle: Check, units: Units
+) -> Solution:
+    """The two parts, with all the checks, and what was measured on them."""
+    kinematics = pair.kinematics
+    ends = None if all(curve.closed for curve in pitch_curves) else kinematics.rolled_range
+    mesh = GearMesh.of(*pitch_curves, pair.form, ends)
+    gears = _make_gears(design, mesh, pair, units)
+    parts = gears[0].part, gears[1].part
+    error_measure = output_error_measure(kinematics, design.limits.transmission_error, units)
+    measured = MeshChecks(mesh, parts, design.limits, units, pair.describe_place, error_measure)
+    checks = [*measured.checks(), force_angle, *check_walls(gears)]
+    figures = measured.figures()
     for gear, wheel in zip(gears, mesh.wheels, strict=True):
-        figures |= {f"{gear.part.name}_{name}": value for name, value in _gear_figures(gear, wheel.count).items()}
-    plots += display.measured_plots(measured)
-    return Solution(checks, figures, motion, parts, display.scene(curves, parts), plots)
+        figures |= _gear_figures(gear, wheel.count)
+    return Solution(checks, figures, parts=parts, plots=plot_mesh(measured, kinematics))
 
 
-def _pitch_curves(sizes: PairSizes, teeth: tuple[int, int]) -> tuple[Curve, Curve]:
-    """A gear that closes is whole, unless the range leaves enough of it unused."""
-    drive, pitch, (first, last) = sizes.drive, sizes.form.pitch, sizes.drive.ends
-    if last - first > (MAX_TEETH + 1e-6) * pitch:
-        raise DesignError(f"passes {(last - first) / pitch:.0f} teeth, and the limit is {MAX_TEETH}", "range")
-
-    def curve(body: Motion, count: float) -> Curve:
-        if not drive.ratio.repeats:
-            return drive.pitch_curve(body, drive.start, drive.end)
-        if drive.endless or last - first > (count - _LEAST_OMITTED) * pitch:
-            return replace(drive.pitch_curve(body, drive.anchor, drive.anchor + TURN * count / teeth[0]), closed=True)
-        start, end = drive.angle_at(np.array([first - OVERRUN * pitch, last + OVERRUN * pitch])).value
-        return drive.pitch_curve(body, start, end)
-
-    return curve(drive.driver, teeth[0]), curve(drive.driven, np.inf if drive.slides else teeth[1])
-
-
-def _gears(design: GearPair, mesh: GearMesh, sizes: PairSizes, units: Units) -> list[Gear]:
-    rim = design.rim or 3 * sizes.module
+def _make_gears(design: GearPair, mesh: GearMesh, pair: SizedPair, units: Units) -> tuple[Gear, Gear]:
+    rim = design.rim or _DEFAULT_RIM * pair.module
     driver, driven = (
-        Blank(name, teeth, design.part, own or ShaftMount(), design.limits.wall, rim, design.output, units)
-        for name, teeth, own in zip(("driver", "driven"), mesh.wheels, (design.driver, design.driven), strict=True)
+        GearBlank(name, teeth, design.part, own_keys or ShaftMount(), design.limits.wall, rim, design.output, units)
+        for name, teeth, own_keys in zip(GEAR_NAMES, mesh.wheels, (design.driver, design.driven), strict=True)
     )
-    if design.arrangement == "internal":
-        return [driver.wheel(), driven.ring()] if sizes.drive.ratio.mean < 1 else [driver.ring(), driven.wheel()]
-    return [driver.wheel(), driven.rack() if design.arrangement == "rack" else driven.wheel()]
-
-
-def _gearing(display: PairDisplay, limit: float | None, units: Units) -> Gearing:
-    """The driven gear's pitch point moves square to the line of centres."""
-    drive = display.drive
-
-    def lever(s: Array) -> Array:
-        angles = drive.angle_at(s).value
-        arm = 1.0 if drive.slides else np.radians(drive.pole(angles).value - drive.distance)
-        return np.asarray(arm * np.exp(-1j * drive.obliquity(angles)))
-
-    return Gearing(display.unit, lever, limit * units.millimetres if limit and drive.slides else limit)
-
-
-def _force_angle_check(display: PairDisplay, stated: float | None) -> Check:
-    drive, limit = display.drive, stated or FORCE_ANGLE
-    worst = maximum(display.force_angle, drive.ratio.breaks_between(drive.start, drive.end))
-    within, jams = at_most(worst.value, limit), worst.value >= JAMMING_FORCE_ANGLE
-    tilt = worst.value - np.degrees(display.pressure_angle)
-    message = f"the driving force is at worst {worst.value:.3g}° off the driven gear's way"
-    message += f", at {degrees(worst.at)}" * bool(tilt > 1e-4)
-    message += f", {'within' if within else 'over'} the {'limit' if stated else 'rule of thumb'} of {limit:g}°"
-    if not within:
-        room = np.floor(10 * (limit - tilt)) / 10
-        cure = f"pressure_angle ≤ {room:g} would pass" if room >= 14 else "let the ratio change more slowly there"
-        message += f"{', and the gears jam' * jams}; {cure}"
-    return Check("force_angle", status_of(within, hard=bool(stated) or jams), message, worst.value, limit, "deg")
+    if design.arrangement == "external":
+        return driver.make_external(), driven.make_external()
+    if design.arrangement == "rack":
+        return driver.make_external(), driven.make_rack()
+    if pair.kinematics.ratio.mean < 1:
+        return driver.make_external(), driven.make_ring()
+    return driver.make_ring(), driven.make_external()
 
 
 def _gear_figures(gear: Gear, teeth: int) -> dict[str, Figure]:
+    name = gear.part.name
+    figures: dict[str, Figure] = {f"{name}_teeth": teeth}
     if gear.mounting is None:
-        return {"teeth": teeth}
+        return figures
     arcs = gear.part.contours[0].arcs
-    outer = abs(arcs.point(np.linspace(0, 1, 9)[:, None] * arcs.length)).max()
-    return {"teeth": teeth, "outer_radius_mm": outer} | ({"bore_mm": gear.mounting.bore} if gear.mounting.bore else {})
-
-
-def _wall_check(gears: list[Gear]) -> list[Check]:
-    """The worse of the two gears'."""
-    checks = [check for gear in gears if gear.mounting for check in gear.mounting.check(gear.part)]
-    return sorted(checks, key=lambda check: (["fail", "warn", "pass"].index(check.status), check.value))[:1]
+    points = arcs.point(np.linspace(0, 1, _OUTER_RADIUS_SAMPLES)[:, None] * arcs.length)
+    figures[f"{name}_outer_radius_mm"] = abs(points).max()
+    if gear.mounting.bore:
+        figures[f"{name}_bore_mm"] = gear.mounting.bore
+    return figures

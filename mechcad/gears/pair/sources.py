@@ -1,165 +1,196 @@
-"""Each way of stating the motion, turned into a speed ratio."""
+"""Turns each way of stating the motion into a speed ratio: a law, a ratio, a pitch curve or a linkage."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.pair.center_distance import mate_of, radius_of
-from mechcad.gears.pair.closure import closed, fitted_to_lobes, require_forward
+from mechcad.gears.design import GearPair
+from mechcad.gears.pair.center_distance import pitch_radius, solve_center_distance
+from mechcad.gears.pair.closure import close_ratio, equalise_lobes, require_forward
 from mechcad.geometry.chebyshev import chebyshev_approximation
-from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN, PeriodicFunction
 from mechcad.geometry.search import grid
-from mechcad.inputs.formula import compile_formula
+from mechcad.inputs.curves import CurveSpec
+from mechcad.inputs.formula import PoleError, compile_formula
 from mechcad.inputs.tabulated import Tabulated
+from mechcad.linkages.design import Linkage
 from mechcad.linkages.source import solve_source
 from mechcad.model.context import Context
 from mechcad.model.units import degrees
 
-if TYPE_CHECKING:
-    from mechcad.gears.design import GearPair
-    from mechcad.linkages.design import Linkage
+# A motion that misses closing by less than one of these fractions is made to close.
+_FORMULA_TOLERANCE = 1e-5  # for constants that were typed to five or six digits
+_MEASURED_TOLERANCE = 1e-2  # for a table or a drawing
 
-_MOVE_IT = '; pitch.origin = "hole" or "middle" moves it there'
-_FORMULA_SLACK = 1e-5
-_MEASURED_SLACK = 1e-2
-"""The share by which a formula, or a table or drawing, may miss closing and be made to close."""
+_ROUNDING = 1e-9  # of an angle in radians, or of a ratio
+_EQUAL_SPEEDS = 1e-6  # a mean ratio this near 1 leaves neither gear to be the ring
+_STRAIGHTNESS = 1e-6  # the most that a slider may leave a straight line, as a fraction of its stroke
+_SLIDER_SAMPLES = 64
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
-    """The ratio that the design's `key` asks for; a rack's is over its mean. It repeats if the gears are whole.
-
-    `distance` is the centre distance at which the motion has its stated size, if it has one.
-    """
+class StatedRatio:
+    """The speed ratio that the design's `key` asks for."""
 
     key: str
     ratio: PeriodicFunction
-    distance: float | None = None
+    """It repeats if the gears are whole. For a rack, it is the rack's speed over its mean speed."""
+    center_distance: float | None = None
+    """The distance at which a pitch curve or a rack's travel has its stated size."""
 
 
-def source_of(design: GearPair, context: Context) -> Source:
-    first, second = design._counts
+def read_ratio(design: GearPair, context: Context) -> StatedRatio:
+    """The speed ratio from whichever key states the motion, or that of round gears if none does."""
+    teeth = design._tooth_counts
     if design.pitch is not None:
-        return _from_pitch(design, context)
+        return _from_pitch_curve(design.pitch, design, context)
     if design.law is not None:
         key, ratio = "law", _from_law(design.law, design, context)
+    elif isinstance(design.ratio, Tabulated):
+        key, ratio = "ratio", _from_table(design.ratio, design, context)
     elif design.ratio is not None:
-        key, ratio = "ratio", _from_ratio(design.ratio, design, context)
+        key, ratio = "ratio", _from_formula(design.ratio, "ratio", design, context)
     elif design.linkage is not None:
         key, ratio = "linkage", _from_linkage(design.linkage, design, context)
     else:
-        return Source("teeth", PeriodicFunction.constant(first / second))
-    slack = _MEASURED_SLACK if isinstance(design.ratio, Tabulated) else _FORMULA_SLACK
+        return StatedRatio("teeth", PeriodicFunction.constant(teeth[0] / teeth[1]))
+
     if design.arrangement == "rack":
-        fastest = max(abs(each.value) for each in ratio.extremes) or 1.0
-        require_forward(ratio.mapped(lambda speed: speed / fastest), key)
-        return Source(key, ratio.mapped(lambda speed: speed / ratio.mean), ratio.mean)
-    require_forward(ratio, key)
+        peak_speed = max(abs(each.value) for each in ratio.extremes) or 1.0
+        require_forward(ratio.mapped(lambda speed: speed / peak_speed), teeth[0], key)
+        return _for_rack(key, ratio)
+    require_forward(ratio, teeth[0], key)
     if ratio.repeats:
-        ratio = fitted_to_lobes(closed(ratio, design._counts, slack, key, context), design._counts, slack, key, context)
-    return Source(key, ratio)
+        tolerance = _MEASURED_TOLERANCE if isinstance(design.ratio, Tabulated) else _FORMULA_TOLERANCE
+        formula = design.law or (design.ratio if isinstance(design.ratio, str) else "")
+        ratio = close_ratio(ratio, teeth, tolerance, key, context, formula)
+        ratio = equalise_lobes(ratio, teeth, tolerance, key, context)
+    return StatedRatio(key, ratio)
 
 
-def _sector(design: GearPair) -> Array | None:
-    """The range, if the motion is stated only over it rather than over a whole turn."""
+def _for_rack(key: str, radius: PeriodicFunction) -> StatedRatio:
+    """The pinion's pitch radius is the rack's travel per radian, and its mean is the centre distance."""
+    return StatedRatio(key, radius.mapped(lambda value: value / radius.mean), radius.mean)
+
+
+def _sector_range(design: GearPair) -> Array | None:
+    """The range in radians, if the motion is stated only over that, and not over a whole turn."""
     if design.range is None or not isinstance(design.teeth, int) or design.range[1] - design.range[0] >= 360:
         return None
     return np.radians(design.range)
 
 
-def _formula(text: str, key: str, design: GearPair, context: Context) -> PeriodicFunction:
-    ends = _sector(design)
-    start, end = (0, TURN) if ends is None else ends
-    stated = PeriodicFunction(*compile_formula(text, "phi", start, end, key), repeats=ends is None)
+def _from_formula(text: str, key: str, design: GearPair, context: Context) -> PeriodicFunction:
+    sector = _sector_range(design)
+    start, end = (0, TURN) if sector is None else sector
+    stated = PeriodicFunction(*compile_formula(text, "phi", start, end, key), repeats=sector is None)
     return stated.mapped(lambda value: value * context.units.millimetres) if design.arrangement == "rack" else stated
 
 
-def _slope(function: Function) -> Function:
-    return lambda t, order: function(t, order + 1).derivative()
-
-
 def _from_law(text: str, design: GearPair, context: Context) -> PeriodicFunction:
-    """Only the law's slope counts, so one written with atan2 runs on through its jump."""
+    """Only the law's slope is used, so a law that is written with atan2 runs on through its jump."""
     try:
-        law = _formula(text, "law", design, context)
-    except DesignError as error:
-        if "divides by zero" in error.problem and text.count("tan") > 1:
-            raise DesignError(f"{error.problem}; write atan(k*tan(x)) as atan2(k*sin(x), cos(x))", "law") from None
-        raise
-    return PeriodicFunction(_slope(law.function), law.breaks, law.repeats)
+        law = _from_formula(text, "law", design, context)
+    except PoleError as error:
+        if text.count("tan") < 2:
+            raise
+        # The law of elliptical gears is usually printed in this form, and its tangent has a pole.
+        raise PoleError(f"{error.problem}; write atan(k*tan(x)) as atan2(k*sin(x), cos(x))", "law") from None
+    return PeriodicFunction(lambda t, order: law.function(t, order + 1).derivative(), law.breaks, law.repeats)
 
 
-def _from_ratio(ratio: str | Tabulated, design: GearPair, context: Context) -> PeriodicFunction:
-    if isinstance(ratio, str):
-        return _formula(ratio, "ratio", design, context)
-    ends = _sector(design)
-    fit = ratio.fit(context, "ratio", "length" if design.arrangement == "rack" else "ratio", periodic=ends is None)
-    table = PeriodicFunction(fit.function, fit.breaks, repeats=ends is None)
-    return table if ends is None else _within(table, ends, "the table")
+def _from_table(table: Tabulated, design: GearPair, context: Context) -> PeriodicFunction:
+    sector = _sector_range(design)
+    fit = table.fit(context, "ratio", "length" if design.arrangement == "rack" else "ratio", periodic=sector is None)
+    ratio = PeriodicFunction(fit.function, fit.breaks, repeats=sector is None)
+    return ratio if sector is None else _restrict(ratio, sector, "the table")
 
 
 def _from_linkage(linkage: str | Linkage, design: GearPair, context: Context) -> PeriodicFunction:
-    movement = solve_source(linkage, context, "linkage")
-    output, slides = movement.chain.output, design.arrangement == "rack"
-    if movement.unit != "deg" or output is None:
+    speed = _linkage_output_speed(linkage, context, is_rack=design.arrangement == "rack")
+    ends = np.radians(design.range) if design.range and not speed.repeats else _sector_range(design)
+    if ends is not None:
+        speed = _restrict(speed, ends, "the linkage's drive")
+    ratio = PeriodicFunction(chebyshev_approximation(speed, speed.breaks), speed.breaks, speed.repeats)
+    # The output is counted in the sense in which it moves.
+    return ratio if ratio.mean > -_ROUNDING else ratio.mapped(lambda value: -value)
+
+
+def _linkage_output_speed(linkage: str | Linkage, context: Context, *, is_rack: bool) -> PeriodicFunction:
+    """The angle of a linkage's output link, or the travel of its slider, per radian of its drive."""
+    kinematics = solve_source(linkage, context, "linkage")
+    output = kinematics.chain.output
+    if kinematics.unit != "deg" or output is None:
         raise DesignError("needs a link that turns for its drive, and a drive.output", "linkage")
-    if slides == (output in movement.chain.links):
-        cure = 'leave out arrangement = "rack"' if slides else 'write arrangement = "rack"'
-        raise DesignError(f"its output {output!r} {'turns' if slides else 'slides'}; {cure}", "linkage")
+    output_turns = output in kinematics.chain.links
+    if output_turns and is_rack:
+        problem = f'its output {output!r} turns; leave out arrangement = "rack"'
+        raise DesignError(problem, "linkage", {"arrangement": "external"})
+    if not output_turns and not is_rack:
+        problem = f'its output {output!r} slides; write arrangement = "rack"'
+        raise DesignError(problem, "linkage", {"arrangement": "rack"})
 
-    def speed(angles: Array, order: int) -> Jet:
-        if not slides:
-            return movement.motion(output).pose(angles, order + 1).angle.derivative()
-        return (movement.path(output).jet(angles, order + 1).derivative() * heading.conjugate()).real
+    repeats = kinematics.repeats and abs(np.ptp(kinematics.breaks) - TURN) < _ROUNDING
+    if output_turns:
+        motion = kinematics.motion(output)
+        return PeriodicFunction(
+            lambda t, order: motion.pose(t, order + 1).angle.derivative(), kinematics.breaks, repeats
+        )
+    path = kinematics.path(output)
+    direction = _slide_direction(path(grid(kinematics.breaks, _SLIDER_SAMPLES)))
 
-    heading = _heading(movement.path(output)(grid(movement.breaks, 64))) if slides else 1 + 0j
-    whole = PeriodicFunction(speed, movement.breaks, movement.repeats and abs(np.ptp(movement.breaks) - TURN) < 1e-9)
-    ends = np.radians(design.range) if design.range and not whole.repeats else _sector(design)
-    stated = whole if ends is None else _within(whole, ends, "the linkage's drive")
-    ratio = PeriodicFunction(chebyshev_approximation(stated, stated.breaks), stated.breaks, stated.repeats)
-    return ratio if ratio.mean > -1e-9 else ratio.mapped(lambda value: -value)
+    def slider_speed(angles: Array, order: int) -> Jet:
+        return (path.jet(angles, order + 1).derivative() * direction.conjugate()).real
+
+    return PeriodicFunction(slider_speed, kinematics.breaks, repeats)
 
 
-def _heading(points: Array) -> complex:
-    """The direction of the straight line that a slider's points lie on."""
-    reach = complex((points - points[0])[abs(points - points[0]).argmax()])
-    if not reach or abs(((points - points[0]) / reach).imag).max() > 1e-6:
+def _slide_direction(points: Array) -> complex:
+    """The unit vector along the straight line on which a slider's points lie."""
+    offsets = points - points[0]
+    longest = complex(offsets[abs(offsets).argmax()])
+    if not longest or abs((offsets / longest).imag).max() > _STRAIGHTNESS:
         raise DesignError("its output must slide along a straight line, as a rack does", "linkage")
-    return reach / abs(reach)
+    return longest / abs(longest)
 
 
-def _from_pitch(design: GearPair, context: Context) -> Source:
-    assert design.pitch is not None
-    first, second = design._counts
-    curve = design.pitch.curve(context, "pitch")
+def _from_pitch_curve(pitch: CurveSpec, design: GearPair, context: Context) -> StatedRatio:
+    teeth = design._tooth_counts
+    curve = pitch.curve(context, "pitch")
     if curve.closed and design.swing:
         raise DesignError("is only for an open pitch curve; the teeth fix the ratio of closed ones", "swing")
     if design.range and not curve.closed:
         raise DesignError("comes from the ends of an open pitch curve; leave it out", "range")
-    radius = radius_of(curve, _MOVE_IT if design.pitch.type == "file" else "")
-    slower = first < second if curve.closed else np.radians(design.swing or np.inf) < radius.span
-    if design.arrangement == "internal" and slower:
-        radius = radius.delayed(np.pi)  # a gear meets its ring on the side away from the ring's axis
+    is_drawing = pitch.type == "file"
+    radius = pitch_radius(curve, '; pitch.origin = "hole" or "middle" moves it there' if is_drawing else "")
     if design.arrangement == "rack":
-        return Source("pitch", radius.mapped(lambda value: value / radius.mean), radius.mean)
-    if radius.repeats:
-        slack = _MEASURED_SLACK if design.pitch.type == "file" else _FORMULA_SLACK
-        radius, mean = fitted_to_lobes(radius, design._counts, slack, "pitch", context), first / second
+        return _for_rack("pitch", radius)
+
+    if curve.closed:
+        mean_ratio = teeth[0] / teeth[1]
     else:
-        mean = np.radians(design.swing) / radius.span if design.swing else 1.0
-    if design.arrangement == "internal" and abs(mean - 1) < 1e-6:
-        cure, key = ("give the ring more teeth", "teeth") if radius.repeats else ("give another swing", "swing")
-        raise DesignError(f"a ring must turn more slowly than the gear inside it; {cure}", key)
-    return Source("pitch", *mate_of(radius, mean, design.arrangement))
+        mean_ratio = np.radians(design.swing) / radius.span if design.swing else 1.0
+    is_internal = design.arrangement == "internal"
+    if is_internal and mean_ratio < 1:
+        radius = radius.delayed(np.pi)  # a pinion meets its ring on the side away from the ring's axis
+    if curve.closed:
+        tolerance = _MEASURED_TOLERANCE if is_drawing else _FORMULA_TOLERANCE
+        radius = equalise_lobes(radius, teeth, tolerance, "pitch", context)
+    if is_internal and abs(mean_ratio - 1) < _EQUAL_SPEEDS:
+        problem = "a ring must turn more slowly than the gear inside it"
+        if curve.closed:
+            raise DesignError(f"{problem}; give the ring more teeth", "teeth")
+        raise DesignError(f"{problem}; give another swing", "swing")
+    return StatedRatio("pitch", *solve_center_distance(radius, mean_ratio, design.arrangement))
 
 
-def _within(rate: PeriodicFunction, ends: Array, name: str) -> PeriodicFunction:
-    """The stretch of a rate over the design's range."""
-    if not rate.repeats and (ends[0] < rate.breaks[0] - 1e-9 or ends[1] > rate.breaks[-1] + 1e-9):
-        raise DesignError(f"{name} covers only {degrees(rate.breaks[0])} to {degrees(rate.breaks[-1])}", "range")
-    return PeriodicFunction(rate, rate.breaks_between(*ends), repeats=False)
+def _restrict(ratio: PeriodicFunction, ends: Array, source: str) -> PeriodicFunction:
+    """The part of a ratio that lies within the design's range. `source` names the ratio, for a message."""
+    first, last = ratio.breaks[[0, -1]]
+    if not ratio.repeats and (ends[0] < first - _ROUNDING or ends[1] > last + _ROUNDING):
+        raise DesignError(f"{source} covers only {degrees(first)} to {degrees(last)}", "range")
+    return PeriodicFunction(ratio, ratio.breaks_between(*ends), repeats=False)

@@ -1,4 +1,4 @@
-"""The flanks that a straight-sided rack leaves as it rolls along a pitch curve: involutes, whatever the curve."""
+"""The flanks and the lands that a straight-sided rack generates as it rolls along a pitch curve."""
 
 from __future__ import annotations
 
@@ -7,92 +7,115 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mechcad.gears.rolling import PitchCoordinates, PitchCurve
-from mechcad.gears.teeth.batch import Rows, last_holding
+from mechcad.gears.teeth.batch import CurveBatch, advance_while
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.search import bracketed_newton
 
+_CUSP_ROUNDS = 4  # locates a cusp to a millionth of the range that is searched
+
 
 @dataclass(frozen=True, eq=False)
-class Flanks(Rows):
-    """Each crosses the pitch curve at `s`, and faces forward along it if its `hand` is 1, or backward if -1.
+class Flanks(CurveBatch):
+    """Involute flanks, whose parameter is the action.
 
-    The parameter is the action: the distance from the pitch point along the line of action, rising toward the tip.
+    Each crosses the pitch curve at `s`. It faces forward along that curve if its `hand` is 1, and backward if -1.
     """
 
     pitch: PitchCurve
-    angle: float
+    pressure_angle: float
     s: Array
     hand: Array
 
-    def rolled(self, action: Array) -> Array:
-        """Where the pitch point is when this action is in contact."""
-        return np.asarray(self.s - self.hand * action / np.cos(self.angle))
+    def pitch_point(self, action: Array) -> Array:
+        """The `s` of the pitch point when the contact is at this action."""
+        return np.asarray(self.s - self.hand * action / np.cos(self.pressure_angle))
 
     def at(self, parameter: Jet) -> Jet:
-        cos, sin = np.cos(self.angle), np.sin(self.angle)
-        return self.pitch.point(parameter * (-self.hand / cos) + self.s, parameter * (self.hand * cos), parameter * sin)
+        cos, sin = np.cos(self.pressure_angle), np.sin(self.pressure_angle)
+        pitch_point = parameter * (-self.hand / cos) + self.s
+        return self.pitch.point(pitch_point, along=parameter * (self.hand * cos), height=parameter * sin)
 
-    def rising(self, action: Array) -> Array:
-        """The unit tangent, toward the tip."""
-        return self.pitch.direction(self.rolled(action), -self.hand * np.sin(self.angle), np.cos(self.angle))
+    def tangent(self, action: Array) -> Array:
+        """The unit tangent, which points toward the tip."""
+        along = -self.hand * np.sin(self.pressure_angle)
+        return self.pitch.direction(self.pitch_point(action), along, np.cos(self.pressure_angle))
+
+    def outward_normal(self, action: Array) -> Array:
+        """The unit normal, which points out of the tooth."""
+        return np.asarray(-self.tangent(action) * self.inward_turn)
 
     @property
-    def inward(self) -> Array:
-        """The quarter turn from the way toward the tip to the way into the tooth."""
-        return np.asarray(-1j * self.hand * self.pitch.side)
+    def inward_sense(self) -> Array:
+        """1 where the tooth is on the left of the tangent, and -1 where it is on the right."""
+        return np.asarray(-self.hand * self.pitch.side)
 
-    def parallel(self, distance: Array) -> Flanks:
-        """Moved into the gaps. Points that face each other differ in action by that same distance."""
-        return replace(self, s=self.s + self.hand * distance / np.cos(self.angle))
+    @property
+    def inward_turn(self) -> Array:
+        """The quarter turn, as a complex factor, that takes the tangent to the normal into the tooth."""
+        return np.asarray(1j * self.inward_sense)
 
-    def regular(self, starts: Array, ends: Array) -> Array:
-        """How far the action goes from its start toward its end before the flank turns back in a cusp."""
+    def offset(self, distance: Array) -> Flanks:
+        """The parallel flanks, in the tooth spaces. The action of each point grows by the same distance."""
+        return replace(self, s=self.s + self.hand * distance / np.cos(self.pressure_angle))
 
-        def advancing(rows: Array, action: Array) -> Array:
-            return np.asarray(np.sin(self.angle) + action * self.pitch.curvature(self[rows].rolled(action)) > 0)
+    def regular_limit(self, starts: Array, ends: Array) -> Array:
+        """The action of the first cusp from each start toward its end, or else that end.
 
-        return last_holding(advancing, starts, ends, 4)
+        On a round gear, the cusp is where the involute meets the base circle.
+        """
+
+        def is_regular(rows: Array, action: Array) -> Array:
+            curvature = self.pitch.curvature(self[rows].pitch_point(action))
+            return np.asarray(np.sin(self.pressure_angle) + action * curvature > 0)
+
+        return advance_while(is_regular, starts, ends, _CUSP_ROUNDS)
 
 
 @dataclass(frozen=True, eq=False)
-class Sides(Rows):
-    """Flanks up to the action `end`, and from there straight on along the unit vector `way`."""
+class RelievedFlanks(CurveBatch):
+    """Flanks that are involutes up to the action `relief_start`, and then straight, along `relief_direction`.
 
-    flanks: Flanks
-    end: Array
-    way: Array
+    The parameter is the action, which goes on as the distance along the straight part. That part is the chord of the
+    tip relief, on a flank whose tip lies beyond its start.
+    """
+
+    involutes: Flanks
+    relief_start: Array
+    relief_direction: Array
 
     @classmethod
-    def ending(cls, flanks: Flanks, end: Array) -> Sides:
-        return cls(flanks, end, flanks.rising(end))
+    def tangent_from(cls, involutes: Flanks, action: Array) -> RelievedFlanks:
+        """Flanks that go on along their own tangents from this action."""
+        return cls(involutes, action, involutes.tangent(action))
 
     def at(self, parameter: Jet) -> Jet:
-        action = Jet.where(parameter.value < self.end, parameter, Jet.constant(self.end, parameter.order))
-        return self.flanks.at(action) + (parameter - action) * self.way
+        on_involute = parameter.value < self.relief_start
+        action = Jet.where(on_involute, parameter, Jet.constant(self.relief_start, parameter.order))
+        return self.involutes.at(action) + (parameter - action) * self.relief_direction
 
-    def place(self, action: Array) -> PitchCoordinates:
-        return self.flanks.pitch.locate(self(action), self.flanks.s)
+    def pitch_coordinates(self, action: Array) -> PitchCoordinates:
+        return self.involutes.pitch.locate(self(action), self.involutes.s)
 
-    def reaching(self, heights: Array, low: Array, high: Array) -> Array:
-        """The action at which each side stands at a height over the pitch curve, or else the nearer bound."""
-        pitch, guess = self.flanks.pitch, heights / np.sin(self.flanks.angle)
-        high = np.where(self.place(low).height >= heights, low, high)
-        low = np.where(self.place(high).height <= heights, high, low)
-        near = self.flanks.s
+    def action_at_height(self, heights: Array, low: Array, high: Array) -> Array:
+        """The action at which each flank reaches a height above the pitch curve, or else the nearer bound."""
+        high = np.where(self.pitch_coordinates(low).height >= heights, low, high)
+        low = np.where(self.pitch_coordinates(high).height <= heights, high, low)
+        last_s = self.involutes.s  # each projection on to the pitch curve starts from the one before
 
-        def excess(action: Array, order: int) -> Jet:
-            nonlocal near
+        def excess_height(action: Array, order: int) -> Jet:
+            nonlocal last_s
             points = self.jet(action, 1)
-            place = pitch.locate(points.value, near)
-            near = place.s
-            return Jet([place.height - heights, (points.d(1) * place.up.conj()).real])
+            located = self.involutes.pitch.locate(points.value, last_s)
+            last_s = located.s
+            return Jet([located.height - heights, (points.d(1) * located.normal.conj()).real])
 
-        return bracketed_newton(excess, low, high, np.clip(guess, low, high))
+        action_on_rack = heights / np.sin(self.involutes.pressure_angle)
+        return bracketed_newton(excess_height, low, high, np.clip(action_on_rack, low, high))
 
 
 @dataclass(frozen=True, eq=False)
-class Lands(Rows):
-    """Curves at a steady height over the pitch curve, with its own parameter: the tips, and the floors of the gaps."""
+class Lands(CurveBatch):
+    """Top and bottom lands: curves at a constant height above the pitch curve, whose parameter is its `s`."""
 
     pitch: PitchCurve
     height: Array

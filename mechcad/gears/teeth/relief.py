@@ -1,7 +1,7 @@
-"""Tip relief. A tooth on a concave curve reaches into the path of its mate, and is cut back along that path.
+"""Tip relief. A tooth on a concave pitch curve reaches into the path of its mate, and is cut back to clear it.
 
-A tip must always give way to the mate's roots. Where two teeth still clash after that, either may give way, and
-the one that loses less does.
+A tip is always relieved to clear the mate's roots. Where two teeth still interfere after that, relieving either would
+do, and the one that loses less of its flank is chosen.
 """
 
 from __future__ import annotations
@@ -14,31 +14,46 @@ import numpy as np
 
 from mechcad.gears.form import ToothForm
 from mechcad.gears.rolling import RollingPair
-from mechcad.gears.teeth.batch import spread
+from mechcad.gears.teeth.batch import linspace_rows
 from mechcad.gears.teeth.mate_envelope import MateEnvelope
 from mechcad.gears.teeth.teeth import GearTeeth
-from mechcad.gears.teeth.tip_interference import Intrusions
-from mechcad.gears.teeth.tips import tips_of
+from mechcad.gears.teeth.tip_interference import TipInterference
+from mechcad.gears.teeth.tips import generate_tips
 from mechcad.geometry.jet import Array
+from mechcad.geometry.periodic import Cycle
 
-_BLOCK = 128  # sides that are swept at once
-_FLAT = 1e-4  # the bend, per module, that does not make a hollow
-_HOLLOW_FIRST = 1.0  # modules of flank more that the tooth on the hollower curve will give up, to spare its mate
+_FLANKS_AT_ONCE = 128  # bounds the memory that the mate's paths take
+_MIN_CONCAVITY = 1e-4  # curvature times module; a flatter pitch curve is as good as a rack
+_CONCAVITY_SAMPLES = 33
+
+# These lengths are in modules.
+_CONVEX_PENALTY = 1.0  # added to the loss of the tooth on the more convex curve, so that its mate is relieved first
+_EQUAL_LOSS = 0.01  # teeth whose losses differ by less are both relieved, which keeps a symmetric pair symmetric
+_CONTACT_MARGIN = 0.3  # the search stays this far above the start of contact, where the mate's tip is meant to touch
+_MIN_SEARCH_LENGTH = 0.05
 
 
-def relieved(rolling: RollingPair, form: ToothForm, first: GearTeeth, second: GearTeeth) -> tuple[GearTeeth, GearTeeth]:
-    one = _MatingFlanks.of(rolling, form, first, second, form.wheels[0].addendum)
-    other = _MatingFlanks.of(rolling.swapped, form, second, first, form.wheels[1].addendum)
+def relieve_tips(
+    rolling: RollingPair, form: ToothForm, first: GearTeeth, second: GearTeeth
+) -> tuple[GearTeeth, GearTeeth]:
+    """The teeth of both wheels, with the tip relief that lets them mesh."""
+    one = _MatingFlanks.near_concavities(rolling, form, first, second, form.wheels[0].addendum)
+    other = _MatingFlanks.near_concavities(rolling.swapped, form, second, first, form.wheels[1].addendum)
     if one is None or other is None:
         return first, second
-    ours, theirs = one.clashes(other.clear_of_roots), other.clashes(one.clear_of_roots)
-    our_loss, their_loss = one.loss(ours), other.loss(theirs)
-    return one.settled(ours, our_loss, their_loss), other.settled(theirs, their_loss, our_loss)
+    first_interference = one.tooth_interference(other.clear_of_roots)
+    second_interference = other.tooth_interference(one.clear_of_roots)
+    first_loss = one.flank_loss(first_interference)
+    second_loss = other.flank_loss(second_interference)
+    return (
+        one.relieve_where_cheaper(first_interference, first_loss, second_loss),
+        other.relieve_where_cheaper(second_interference, second_loss, first_loss),
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class _MatingFlanks:
-    """The sides in `rows` of the first wheel, `own`, which meet the sides `opposite` of its mate at `s`."""
+    """The flanks in `rows` of the first wheel, `own`. They mesh at `s` with those in `mate_rows` of its `mate`."""
 
     rolling: RollingPair
     form: ToothForm
@@ -46,74 +61,86 @@ class _MatingFlanks:
     mate: GearTeeth
     addendum: float
     rows: Array
-    opposite: Array
+    mate_rows: Array
     s: Array
 
     @classmethod
-    def of(
+    def near_concavities(
         cls, rolling: RollingPair, form: ToothForm, own: GearTeeth, mate: GearTeeth, addendum: float
     ) -> _MatingFlanks | None:
-        """Only the sides near a hollow. Where both curves are convex, the rack has made room already."""
-        s, curve = own.flanks.s, own.pitch.curve
-        if curve.closed and rolling.ends:  # the lap in which each tooth first meets an open mate
-            first = rolling.ends[0] - form.pitch / 2
-            s = first + (s - first) % (curve.end - curve.start)
-        opposite, reach = mate.facing(s, own.flanks.hand, form), 2 * form.module / np.tan(form.pressure_angle)
-        around = spread(s - reach, s + reach)
-        hollow = np.minimum(rolling.first.curvature(around), rolling.second.curvature(around)) < -_FLAT / form.module
-        rows = np.flatnonzero(hollow.any(axis=1) & (opposite >= 0))
-        return cls(rolling, form, own, mate, addendum, rows, opposite[rows], s[rows]) if len(rows) else None
+        """The flanks that mesh where either pitch curve is concave, if any. Elsewhere the rack has made room."""
+        s = own.flanks.s
+        curve = own.pitch.curve
+        if curve.closed and rolling.ends:
+            # Take the turn in which each tooth first meets the open mate.
+            start = rolling.ends[0] - form.pitch / 2
+            s = Cycle(start, start + curve.cycle.length).wrap(s)
+        mate_rows = mate.mating_rows(s, own.flanks.hand, form)
+        half_engagement = 2 * form.module / np.tan(form.pressure_angle)
+        engaged = linspace_rows(s - half_engagement, s + half_engagement, _CONCAVITY_SAMPLES)
+        curvature = np.minimum(rolling.first.curvature(engaged), rolling.second.curvature(engaged))
+        is_concave = (curvature < -_MIN_CONCAVITY / form.module).any(axis=1)
+        rows = np.flatnonzero(is_concave & (mate_rows >= 0))
+        return cls(rolling, form, own, mate, addendum, rows, mate_rows[rows], s[rows]) if len(rows) else None
 
     @cached_property
     def clear_of_roots(self) -> GearTeeth:
-        return self._cut_back(self._roots)
+        """The wheel, relieved only to clear the mate's roots."""
+        return self._relieve(self._root_interference)
 
-    def clashes(self, mate: GearTeeth) -> Intrusions:
-        return self._intrusions(mate, MateEnvelope.of_teeth)
+    def tooth_interference(self, mate: GearTeeth) -> TipInterference:
+        """The interference with the tips and flanks of this version of the mate."""
+        return self._find_interference(mate, MateEnvelope.tooth_paths)
 
-    def loss(self, clashes: Intrusions) -> Array:
-        """The length of flank that giving way would cost each side of the wheel; infinite where it sees no clash."""
-        tips, loss = self.own.tips[self.rows], np.full(len(self.own.bulges), np.inf)
-        kept = np.minimum(self._roots.lowest, tips.action)
-        lost = abs(tips.sides(kept) - tips.sides(np.minimum(clashes.lowest, kept)))
-        lost += (
-            _HOLLOW_FIRST
-            * self.form.module
-            * (self.rolling.first.curvature(self.s) > self.rolling.second.curvature(self.s))
-        )
-        loss[self.rows] = np.where(np.isfinite(clashes.lowest), lost, np.inf)
+    def flank_loss(self, interference: TipInterference) -> Array:
+        """The further length that each flank of the wheel would lose to clear this. It is infinite if there is none."""
+        tips = self.own.tips[self.rows]
+        end_before = np.minimum(self._root_interference.lowest_action, tips.action)
+        end_after = np.minimum(interference.lowest_action, end_before)
+        lengths = abs(tips.flanks(end_before) - tips.flanks(end_after))
+        is_more_convex = self.rolling.first.curvature(self.s) > self.rolling.second.curvature(self.s)
+        lengths[is_more_convex] += _CONVEX_PENALTY * self.form.module
+        loss = np.full(2 * self.own.count, np.inf)
+        loss[self.rows] = np.where(interference.occurs, lengths, np.inf)
         return loss
 
-    def settled(self, clashes: Intrusions, loss: Array, mates_loss: Array) -> GearTeeth:
-        ours, theirs = loss[self.rows], mates_loss[self.opposite]
-        if not (clashing := np.isfinite(np.minimum(ours, theirs))).any():
+    def relieve_where_cheaper(self, interference: TipInterference, loss: Array, mate_loss: Array) -> GearTeeth:
+        """The wheel, relieved for the mate's roots, and for its teeth wherever the mate would lose more."""
+        loss = loss[self.rows]
+        mate_loss = mate_loss[self.mate_rows]
+        interferes = np.isfinite(np.minimum(loss, mate_loss))
+        if not interferes.any():
             return self.clear_of_roots
-        wheel = self._cut_back(self._roots.along_with(clashes, ours <= theirs + 0.01 * self.form.module))
-        bulges = wheel.bulges.copy()
-        bulges[self.rows[clashing]] = 0  # the mate has made room only for the chord
-        return replace(wheel, bulges=bulges)
+        is_cheaper = loss <= mate_loss + _EQUAL_LOSS * self.form.module
+        wheel = self._relieve(self._root_interference.union(interference, where=is_cheaper))
+        bulges = wheel.relief_bulges.copy()
+        bulges[self.rows[interferes]] = 0  # the mate has made room only for the chord
+        return replace(wheel, relief_bulges=bulges)
 
     @cached_property
-    def _roots(self) -> Intrusions:
-        return self._intrusions(self.mate, MateEnvelope.of_roots)
+    def _root_interference(self) -> TipInterference:
+        return self._find_interference(self.mate, MateEnvelope.root_paths)
 
-    def _intrusions(self, mate: GearTeeth, bounds: Callable[[MateEnvelope], Array]) -> Intrusions:
-        tips, module, found = self.own.tips[self.rows], self.form.module, []
-        # The mate's corner rightly touches the flank where their contact begins, so the search stops short of there.
-        floor = np.maximum(self.own.roots.start[self.rows], -mate.tips.working_end[self.opposite]) + 0.3 * module
-        floor = np.minimum(floor, tips.action - 0.05 * module)
-        for block in np.array_split(np.arange(len(floor)), 1 + len(floor) // _BLOCK):
-            opposite = self.opposite[block]
-            sweep = MateEnvelope(self.rolling, self.form, self.s[block], mate.roots[opposite], mate.tips[opposite])
-            found.append(Intrusions.of(tips[block], floor[block], bounds(sweep), module))
-        return Intrusions.stacked(found)
+    def _find_interference(self, mate: GearTeeth, paths_of: Callable[[MateEnvelope], Array]) -> TipInterference:
+        tips = self.own.tips[self.rows]
+        module = self.form.module
+        contact_start = np.maximum(self.own.roots.flank_start[self.rows], -mate.tips.involute_end[self.mate_rows])
+        search_start = np.minimum(contact_start + _CONTACT_MARGIN * module, tips.action - _MIN_SEARCH_LENGTH * module)
+        found = []
+        for block in np.array_split(np.arange(len(self.rows)), 1 + len(self.rows) // _FLANKS_AT_ONCE):
+            mate_rows = self.mate_rows[block]
+            envelope = MateEnvelope(self.rolling, self.form, self.s[block], mate.roots[mate_rows], mate.tips[mate_rows])
+            found.append(TipInterference.find(tips[block], search_start[block], paths_of(envelope), module))
+        return TipInterference.concatenate(found)
 
-    def _cut_back(self, intrusions: Intrusions) -> GearTeeth:
+    def _relieve(self, interference: TipInterference) -> GearTeeth:
         own, module = self.own, self.form.module
-        if not (struck := np.isfinite(intrusions.lowest)).any():
+        if not interference.occurs.any():
             return own
-        rows, bulges = self.rows[struck], own.bulges.copy()
-        cuts = intrusions[struck].cuts(own.tips[rows], own.roots.start[rows], module)
-        tips = tips_of(own.tips.sides.updated(rows, cuts.sides), own.roots.start, self.addendum, module)
-        bulges[rows] = cuts.bulges(tips.corners[rows])
-        return replace(own, tips=tips, bulges=bulges)
+        rows = self.rows[interference.occurs]
+        relief = interference[interference.occurs].fit_relief(own.tips[rows], own.roots.flank_start[rows], module)
+        flanks = own.tips.flanks.replace_rows(rows, relief.flanks)
+        tips = generate_tips(flanks, own.roots.flank_start, self.addendum, module)
+        bulges = own.relief_bulges.copy()
+        bulges[rows] = relief.fit_bulges(tips.corners[rows])
+        return replace(own, tips=tips, relief_bulges=bulges)

@@ -1,4 +1,4 @@
-"""All the teeth of one wheel, and the edge that they make."""
+"""All the teeth of one wheel, and the toothed edge that they make."""
 
 from __future__ import annotations
 
@@ -9,74 +9,77 @@ import numpy as np
 
 from mechcad.gears.form import ToothForm, ToothProportions
 from mechcad.gears.rolling import PitchCurve
-from mechcad.gears.teeth.flanks import Flanks, Lands, Sides
-from mechcad.gears.teeth.roots import Roots, roots_of
-from mechcad.gears.teeth.tips import Tips, tips_of
+from mechcad.gears.teeth.flanks import Flanks, Lands, RelievedFlanks
+from mechcad.gears.teeth.roots import ToothRoots, generate_roots
+from mechcad.gears.teeth.tips import ToothTips, generate_tips
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
 
+_CUSP_MARGIN = 0.95  # a flank leaves its involute at this fraction of the action of a cusp, where that turns back
+_MIN_PIECE = 1e-5  # mm; a shorter piece is left out, and an `Outline` closes the gap
+_ROOT_POINTS_PER_TOOTH = 16
+
 
 @dataclass(frozen=True, eq=False)
 class GearTeeth:
-    """One wheel's teeth. Every array has two rows for each tooth, in the order of rising `s`.
-
-    `bulges` are those of the arcs that relieve the tips, going up.
-    """
+    """One wheel's teeth. Every array has two rows for each tooth, its back and its front, in order of rising `s`."""
 
     pitch: PitchCurve
-    roots: Roots
-    tips: Tips
-    bulges: Array
+    roots: ToothRoots
+    tips: ToothTips
+    relief_bulges: Array
+    """The DXF bulge of each arc of tip relief, as it runs toward the tip."""
 
     @classmethod
-    def generated(cls, pitch: PitchCurve, middles: Array, form: ToothForm, wheel: ToothProportions) -> GearTeeth:
-        """The teeth as the rack leaves them, centred on these places along the pitch curve."""
+    def generate(cls, pitch: PitchCurve, middles: Array, form: ToothForm, wheel: ToothProportions) -> GearTeeth:
+        """The teeth as the rack cuts them, centred on these values of `s`."""
         hand = np.tile([-1.0, 1.0], len(middles))
-        flanks = Flanks(pitch, form.pressure_angle, np.repeat(middles, 2) + hand * wheel.thickness / 2, hand)
-        roots = roots_of(flanks, form, wheel)
-        far = np.full(len(hand), (max(wheel.addendum, 0) + form.module) / np.sin(form.pressure_angle))
-        # On a concave curve the involute ends in a cusp, and the side leaves it just before.
-        sides = Sides.ending(flanks, 0.95 * flanks.regular(0 * far, far))
-        return cls(pitch, roots, tips_of(sides, roots.start, wheel.addendum, form.module), np.zeros(len(hand)))
+        involutes = Flanks(pitch, form.pressure_angle, np.repeat(middles, 2) + hand * wheel.thickness / 2, hand)
+        roots = generate_roots(involutes, form, wheel)
+        # On a concave pitch curve the involute ends in a cusp, which may be below the tip.
+        past_tip = np.full(len(hand), (max(wheel.addendum, 0) + form.module) / np.sin(form.pressure_angle))
+        involute_end = _CUSP_MARGIN * involutes.regular_limit(np.zeros(len(hand)), past_tip)
+        flanks = RelievedFlanks.tangent_from(involutes, involute_end)
+        tips = generate_tips(flanks, roots.flank_start, wheel.addendum, form.module)
+        return cls(pitch, roots, tips, np.zeros(len(hand)))
 
     @property
     def count(self) -> int:
-        return len(self.bulges) // 2
+        return len(self.relief_bulges) // 2
 
     @property
     def flanks(self) -> Flanks:
-        return self.roots.feet.flanks
+        return self.roots.profiles.flanks
 
-    def facing(self, s: Array, hand: Array, form: ToothForm) -> Array:
-        """The rows of the sides that meet a mate's flanks at `s`. An open wheel may have none, and gives -1."""
-        front = (hand < 0).astype(int)
-        tooth = np.round((s + hand * form.backlash / 2 - self.flanks.s[front]) / form.pitch).astype(int)
+    def mating_rows(self, s: Array, hand: Array, form: ToothForm) -> Array:
+        """The rows of the flanks that mesh with a mate's flanks of this `s` and `hand`.
+
+        The row is -1 where an open wheel has no such flank.
+        """
+        is_front = (hand < 0).astype(int)
+        tooth = np.round((s + hand * form.backlash / 2 - self.flanks.s[is_front]) / form.pitch).astype(int)
         if self.pitch.curve.closed:
-            return np.asarray(2 * (tooth % self.count) + front)
-        return np.where((tooth >= 0) & (tooth < self.count), 2 * tooth + front, -1)
+            return np.asarray(2 * (tooth % self.count) + is_front)
+        return np.where((tooth >= 0) & (tooth < self.count), 2 * tooth + is_front, -1)
 
     @cached_property
     def root_points(self) -> Array:
-        """Points along the level of the floors of the gaps, from the first fillet's start to the last's."""
-        fillets = self.roots.feet.fillets
-        s = np.linspace(fillets.s[0], fillets.s[-1], 16 * self.count)
-        return Lands(self.pitch, np.interp(s, fillets.s, -fillets.depth - fillets.radius))(s)
+        """Points along the root curve, on which the bottom lands lie, from the first fillet to the last."""
+        fillets = self.roots.profiles.fillets
+        s = np.linspace(fillets.s[0], fillets.s[-1], _ROOT_POINTS_PER_TOOTH * self.count)
+        return Lands(self.pitch, np.interp(s, fillets.s, fillets.land_height))(s)
 
     @cached_property
     def edge(self) -> list[Curve]:
-        """The smooth pieces, in the order of rising `s`. An open edge begins and ends on the floor of a gap."""
-        fillets, tips, curve = self.roots.feet.fillets, self.tips, self.pitch.curve
-        following = np.roll(fillets.s[::2], -1)
-        following[-1] = following[-1] + curve.end - curve.start if curve.closed else fillets.s[-1]
-        starts, ends = np.append(tips.s[::2], fillets.s[1::2]), np.append(tips.s[1::2], following)
-        lands = Lands(self.pitch, np.append(tips.height[::2], -(fillets.depth + fillets.radius)[1::2]))
-        curves, sides, pieces = lands.curves(starts, ends), self._sides(), []
+        """The smooth pieces, in order of rising `s`. An open edge begins and ends on the root curve."""
+        sides = self._side_pieces()
+        top_lands, bottom_lands = self._land_pieces()
+        pieces = []
         for tooth in range(self.count):
-            floor = tooth + self.count
-            pieces += [*sides[2 * tooth], curves[tooth], *sides[2 * tooth + 1][::-1]]
-            pieces += [curves[floor]] if ends[floor] - starts[floor] > 1e-5 else []
+            back, front = sides[2 * tooth], sides[2 * tooth + 1]
+            pieces += [*back, top_lands[tooth], *reversed(front), *bottom_lands[tooth]]
         return pieces
 
     @cached_property
@@ -84,23 +87,48 @@ class GearTeeth:
         """The edge of a closed wheel: its outside, or the hole in a ring."""
         return Outline(self.edge)
 
-    def _sides(self) -> list[list[Curve]]:
-        """Each side's pieces from floor to tip, every one running the way that the edge does."""
-        roots, tips, feet, climbs = self.roots, self.tips, self.roots.feet, self.flanks.hand < 0
+    def _land_pieces(self) -> tuple[list[Curve], list[list[Curve]]]:
+        """Each tooth's top land, and the bottom land after it. There is none of that where two fillets meet."""
+        fillets, tips, curve = self.roots.profiles.fillets, self.tips, self.pitch.curve
+        bottom_starts = fillets.s[1::2]
+        last_end = fillets.s[0] + curve.end - curve.start if curve.closed else fillets.s[-1]
+        bottom_ends = np.append(fillets.s[2::2], last_end)
+        lands = Lands(self.pitch, np.append(tips.height[::2], fillets.land_height[1::2]))
+        pieces = lands.segments(np.append(tips.s[::2], bottom_starts), np.append(tips.s[1::2], bottom_ends))
+        bottoms = zip(pieces[self.count :], bottom_ends - bottom_starts, strict=True)
+        return pieces[: self.count], [[land] if length > _MIN_PIECE else [] for land, length in bottoms]
 
-        def ordered(low: Array, high: Array) -> tuple[Array, Array]:
-            return np.where(climbs, low, high), np.where(climbs, high, low)
+    def _side_pieces(self) -> list[list[Curve]]:
+        """The pieces of each side of a tooth, listed from root to tip. Each one runs the way that the edge does."""
+        roots, tips, profiles = self.roots, self.tips, self.roots.profiles
+        is_back = self.flanks.hand < 0
 
-        fillets = feet.fillets.curves(*ordered(0 * roots.top, np.minimum(roots.top, feet.fillets.end)))
-        flanks = self.flanks.curves(*ordered(roots.start, tips.working_end))
-        sides = [[fillet, flank] for fillet, flank in zip(fillets, flanks, strict=True)]
-        if (rows := np.flatnonzero(roots.top > feet.fillets.end + 1e-5)).size:
-            stubs = self.flanks.curves(*ordered(feet.junction, feet.action(roots.top)))
+        def along_edge(lower: Array, upper: Array) -> tuple[Array, Array]:
+            """The edge climbs the back of a tooth, and descends its front."""
+            return np.where(is_back, lower, upper), np.where(is_back, upper, lower)
+
+        fillet_end = np.minimum(roots.profile_end, profiles.fillets.end_slope)
+        fillets = profiles.fillets.segments(*along_edge(np.zeros_like(fillet_end), fillet_end))
+        involutes = self.flanks.segments(*along_edge(roots.flank_start, tips.involute_end))
+        sides = [[fillet, involute] for fillet, involute in zip(fillets, involutes, strict=True)]
+
+        # An undercut root profile may go on past its fillet, along a stub of flank.
+        rows = np.flatnonzero(roots.profile_end > profiles.fillets.end_slope + _MIN_PIECE)
+        if len(rows):
+            stubs = self.flanks.segments(*along_edge(profiles.junction, profiles.action(roots.profile_end)))
             for row in rows:
                 sides[row].insert(1, stubs[row])
-        if (rows := np.flatnonzero(tips.action > tips.sides.end + 1e-5)).size:
-            ends = np.column_stack(ordered(tips.sides(tips.sides.end), tips.corners))[rows].ravel()
-            bulges = np.repeat(np.where(climbs, self.bulges, -self.bulges)[rows], 2)
-            for row, arc in zip(rows, Contour(ends, bulges, closed=False).curve().pieces()[::2], strict=True):
+
+        rows = np.flatnonzero(tips.action > tips.flanks.relief_start + _MIN_PIECE)
+        if len(rows):
+            starts, ends = along_edge(tips.flanks(tips.flanks.relief_start), tips.corners)
+            bulges = np.where(is_back, self.relief_bulges, -self.relief_bulges)
+            for row, arc in zip(rows, _arc_pieces(starts[rows], ends[rows], bulges[rows]), strict=True):
                 sides[row].append(arc)
         return sides
+
+
+def _arc_pieces(starts: Array, ends: Array, bulges: Array) -> list[Curve]:
+    """Separate arcs, cut from one chain so that they are evaluated together. The links between them are dropped."""
+    chain = Contour(np.column_stack([starts, ends]).ravel(), np.repeat(bulges, 2), closed=False)
+    return chain.curve().pieces()[::2]

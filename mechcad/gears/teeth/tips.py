@@ -1,4 +1,4 @@
-"""Where the sides of each tooth end: at the addendum, or lower if the tooth would come to a point first."""
+"""Where the flanks of each tooth end: at the addendum, or lower if the tooth would come to a point first."""
 
 from __future__ import annotations
 
@@ -7,63 +7,77 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.gears.rolling import MeshError
-from mechcad.gears.teeth.batch import Rows, last_holding
-from mechcad.gears.teeth.flanks import Sides
+from mechcad.gears.teeth.batch import RowBatch, advance_while
+from mechcad.gears.teeth.flanks import RelievedFlanks
 from mechcad.geometry.jet import Array
 
-LEAST_LAND = 0.1
+MIN_TOP_LAND = 0.1
 """A tooth is cut off where it has thinned to this many modules."""
+
+_MAX_RELIEF_LENGTH = 3  # modules; no tooth is tall enough for a longer one
+_MIN_FLANK_HEIGHT = 0.01  # modules; a tooth with less has no flank
+_HEIGHT_TOLERANCE = 1e-6  # mm; a flank that misses a height by more has not reached it
+_HEIGHT_ROUNDS = 2  # locates the cut across a pointed tooth to a thousandth of its height
 
 
 @dataclass(frozen=True, eq=False)
-class Tips(Rows):
-    """Each side meets its tip at `action`, in the corner that lies `height` over the pitch curve at `s`."""
+class ToothTips(RowBatch):
+    """Each flank meets its top land at `action`, in a corner that lies `height` above the pitch curve at `s`."""
 
-    sides: Sides
+    flanks: RelievedFlanks
     action: Array
     s: Array
     height: Array
 
     @property
     def corners(self) -> Array:
-        return self.sides(self.action)
+        return self.flanks(self.action)
 
     @property
-    def working_end(self) -> Array:
-        """The action at which the involute ends."""
-        return np.asarray(np.minimum(self.action, self.sides.end))
+    def involute_end(self) -> Array:
+        """The action at which the involute ends: at the tip, or where the tip relief starts."""
+        return np.asarray(np.minimum(self.action, self.flanks.relief_start))
 
     @property
-    def relieved(self) -> Array:
-        return np.asarray(self.action > self.sides.end)
+    def is_relieved(self) -> Array:
+        return np.asarray(self.action > self.flanks.relief_start)
 
 
-def tips_of(sides: Sides, start: Array, addendum: float, module: float) -> Tips:
-    """For sides in pairs, a tooth to each, whose working flanks begin at the action `start`."""
-    far = sides.end + 3 * module
+def generate_tips(flanks: RelievedFlanks, flank_start: Array, addendum: float, module: float) -> ToothTips:
+    """The tips of flanks that come in pairs, one pair to a tooth, and that begin at the action `flank_start`."""
+    flank_end = flanks.relief_start + _MAX_RELIEF_LENGTH * module
 
-    def cut_at(rows: Array, heights: Array) -> Tips:
-        level = np.zeros(np.shape(heights))
-        action = sides[rows].reaching(heights, start[rows] + level, far[rows] + level)
-        place = sides[rows].place(action)
-        return Tips(sides[rows], action, place.s, place.height)
+    def cut_at(rows: Array, heights: Array) -> ToothTips:
+        low = np.broadcast_to(flank_start[rows], heights.shape)
+        high = np.broadcast_to(flank_end[rows], heights.shape)
+        action = flanks[rows].action_at_height(heights, low, high)
+        corners = flanks[rows].pitch_coordinates(action)
+        return ToothTips(flanks[rows], action, corners.s, corners.height)
 
-    def blunt(back: Tips, front: Tips, heights: Array) -> Array:
-        level = np.maximum(abs(back.height - heights), abs(front.height - heights)) < 1e-6
-        return np.asarray(level & (front.s > back.s) & (abs(front.corners - back.corners) >= LEAST_LAND * module))
-
-    every, heights = np.arange(len(start)), np.full(len(start) // 2, addendum)
-    tips = cut_at(every, np.repeat(heights, 2))
-    pointed = np.flatnonzero(~blunt(tips[::2], tips[1::2], heights))
+    every_row = np.arange(len(flank_start))
+    heights = np.full(len(flank_start) // 2, addendum)
+    tips = cut_at(every_row, np.repeat(heights, 2))
+    pointed = np.flatnonzero(~_has_top_land(tips[::2], tips[1::2], heights, module))
     if not len(pointed):
         return tips
 
-    def still_blunt(rows: Array, heights: Array) -> Array:
-        return blunt(cut_at(2 * pointed[rows], heights), cut_at(2 * pointed[rows] + 1, heights), heights)
+    def has_top_land_at(rows: Array, trial_heights: Array) -> Array:
+        back = cut_at(2 * pointed[rows], trial_heights)
+        front = cut_at(2 * pointed[rows] + 1, trial_heights)
+        return _has_top_land(back, front, trial_heights, module)
 
-    lowest = sides.place(start).height.reshape(-1, 2).max(axis=1)[pointed] + 0.01 * module
-    heights[pointed] = last_holding(still_blunt, lowest, np.maximum(lowest, addendum), 2)
-    if (bare := pointed[heights[pointed] <= lowest]).size:
-        at = sides.flanks.s.reshape(-1, 2)[bare[0]].mean()
-        raise MeshError("a tooth has no flank left", at, "use more teeth, or another profile_shift")
-    return cut_at(every, np.repeat(heights, 2))
+    start_heights = flanks.pitch_coordinates(flank_start).height.reshape(-1, 2).max(axis=1)
+    lowest = start_heights[pointed] + _MIN_FLANK_HEIGHT * module
+    heights[pointed] = advance_while(has_top_land_at, lowest, np.maximum(lowest, addendum), _HEIGHT_ROUNDS)
+    flankless = pointed[heights[pointed] <= lowest]
+    if len(flankless):
+        middle = flanks.involutes.s.reshape(-1, 2)[flankless[0]].mean()
+        raise MeshError("a tooth has no flank left", middle, "use more teeth, or another profile_shift")
+    return cut_at(every_row, np.repeat(heights, 2))
+
+
+def _has_top_land(back: ToothTips, front: ToothTips, heights: Array, module: float) -> Array:
+    """Whether both flanks of each tooth reach a height without crossing, and leave a wide enough land there."""
+    both_reach = np.maximum(abs(back.height - heights), abs(front.height - heights)) < _HEIGHT_TOLERANCE
+    is_wide = abs(front.corners - back.corners) >= MIN_TOP_LAND * module
+    return np.asarray(both_reach & (front.s > back.s) & is_wide)

@@ -1,0 +1,157 @@
+"""The material behind the teeth: whole gears, sectors on a hub, rings and racks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mechcad.errors import DesignError
+from mechcad.gears.rolling import MeshError
+from mechcad.gears.teeth.teeth import GearTeeth
+from mechcad.geometry import shapes
+from mechcad.geometry.contour import Contour
+from mechcad.geometry.jet import Array
+from mechcad.geometry.outline import Outline
+from mechcad.geometry.periodic import TURN
+from mechcad.kit.mounting import Mounting, ShaftMount
+from mechcad.model.output import Output
+from mechcad.model.part import Part
+from mechcad.model.units import Units, degrees
+
+_MIN_SECTOR_GAP = 0.02  # radians between the two ends of a sector
+_SECTOR_WALLS = 1.5  # the material round a sector's holes, in minimum walls
+_HUB_SHOULDER = 0.5  # mm of plate that is left round a hub
+_MIN_BACK_RADIUS = 0.25  # of a sector, as a fraction of its least root radius
+_MAX_BACK_RADIUS = 0.98
+_HOLE_SAGITTA = 0.01  # mm; only the rough extent of the holes is needed
+_MARK_DEPTHS = np.array([0.8, 0.2])  # the ends of a timing mark, as fractions of the rim, from the back
+
+
+@dataclass(frozen=True, eq=False)
+class Gear:
+    """A finished gear. A rack has no mounting."""
+
+    part: Part
+    mounting: Mounting | None
+
+
+@dataclass(frozen=True, eq=False)
+class GearBlank:
+    """One gear's teeth, with all that the design says about the material behind them."""
+
+    name: str
+    """The name of the part, and of its own table."""
+    teeth: GearTeeth
+    shared_keys: ShaftMount
+    """The `[part]` table."""
+    own_keys: ShaftMount
+    """Its own table, whose keys override those."""
+    stated_wall: float | None
+    rim: float
+    output: Output
+    units: Units
+
+    def make_external(self) -> Gear:
+        """A gear with its teeth outside: whole, or a sector whose ends lead down to an arc round its holes."""
+        root_radius = float(abs(self.teeth.root_points).min())
+        mounting = self._mount(self._override(self.shared_keys), root_radius)
+        outline = self.teeth.outline if self.teeth.pitch.curve.closed else self._sector_outline(mounting, root_radius)
+        return Gear(mounting.part(self.name, outline, self.output), mounting)
+
+    def make_ring(self) -> Gear:
+        """An internal gear, whole or a sector. Its outside is a circle that is large enough for its bolts."""
+        self._allow_only({"thickness", "bolts", "timing_mark"}, "ring")
+        shared = self.shared_keys
+        keys = self._override(ShaftMount(thickness=shared.thickness, bore=0, timing_mark=shared.timing_mark))
+        mounting = self._mount(keys, np.inf)
+        radius = self._ring_radius(keys, mounting.wall)
+        if self.teeth.pitch.curve.closed:
+            outline = Outline.circle(radius)
+            holes = (self.teeth.outline, *mounting.holes)
+            mark_direction = 1j
+        else:
+            ends, swept = self._sector_ends()
+            outline = self._close_sector(ends, radius * ends / abs(ends), -swept)
+            holes = mounting.holes
+            mark_direction = complex(np.sign(self.teeth.pitch.curve(0.0).real))
+        marks = self._rim_marks(keys, radius, mark_direction)
+        return Gear(Part(self.name, self.output, outline, holes, keys.thickness, marks=marks), mounting)
+
+    def make_rack(self) -> Gear:
+        """A rack with a straight back, on the +x side."""
+        self._allow_only({"thickness", "timing_mark"}, "rack")
+        keys = self._override(self.shared_keys)
+        first, last = self.teeth.root_points[[0, -1]]
+        back = self.teeth.root_points.real.max() + self.rim
+        corners = np.array([last, back + 1j * last.imag, back + 1j * first.imag, first])
+        outline = Outline([*self.teeth.edge, Contour.polyline(corners).curve()])
+        marks = self._rim_marks(keys, back, 1)
+        return Gear(Part(self.name, self.output, outline, thickness=keys.thickness, marks=marks), None)
+
+    def _override(self, keys: ShaftMount) -> ShaftMount:
+        return keys.model_copy(update={key: getattr(self.own_keys, key) for key in self.own_keys.model_fields_set})
+
+    def _allow_only(self, allowed: set[str], shape: str) -> None:
+        if others := sorted(self.own_keys.model_fields_set - allowed):
+            raise DesignError(f"does not apply to a {shape}; leave it out", f"{self.name}.{others[0]}")
+
+    def _mount(self, keys: ShaftMount, room: float) -> Mounting:
+        """The holes. An error names the table from which the faulty key came."""
+        try:
+            return Mounting.of(keys, self.stated_wall, self.units, room)
+        except DesignError as error:
+            fix = {self._in_own_table(key): value for key, value in error.fix.items()}
+            raise DesignError(error.problem, self._in_own_table(error.key), fix) from None
+
+    def _in_own_table(self, part_key: str) -> str:
+        """A dotted key of `[part]`, moved to this gear's own table if it is stated there."""
+        _, *path = part_key.split(".")
+        return ".".join([self.name, *path]) if path[0] in self.own_keys.model_fields_set else part_key
+
+    def _ring_radius(self, keys: ShaftMount, wall: float) -> float:
+        root_radius = float(abs(self.teeth.root_points).max())
+        bolts = keys.bolts
+        if bolts is None:
+            return root_radius + self.rim
+        min_circle = 2 * (root_radius + wall) + bolts.diameter
+        if bolts.circle < min_circle:
+            key = f"{self.name}.bolts.circle"
+            problem = f"must be at least {self.units.at_least(min_circle)}, to leave a wall behind the ring's teeth"
+            raise DesignError(problem, key, {key: self.units.round_up(min_circle)})
+        return max(root_radius + self.rim, bolts.circle / 2 + bolts.diameter / 2 + max(wall, bolts.diameter / 2))
+
+    def _rim_marks(self, keys: ShaftMount, back: float, direction: complex) -> tuple[Contour, ...]:
+        """The timing mark, if any, across a rim whose back is at this distance in this direction."""
+        return (Contour.polyline(direction * (back - self.rim * _MARK_DEPTHS)),) if keys.timing_mark else ()
+
+    def _sector_outline(self, mounting: Mounting, root_radius: float) -> Outline:
+        """The sides of a sector are tangent to its back, unless they would then come too near each other."""
+        holes_radius = max((float(abs(rim.flattened(_HOLE_SAGITTA)).max()) for rim in mounting.rims()), default=0.0)
+        hub = mounting.wheel.hub
+        needed_radius = max(
+            holes_radius + _SECTOR_WALLS * mounting.wall,
+            hub.diameter / 2 + _HUB_SHOULDER if hub else 0,
+            _MIN_BACK_RADIUS * root_radius,
+        )
+        radius = min(needed_radius, _MAX_BACK_RADIUS * root_radius)
+        ends, swept = self._sector_ends()
+        to_tangent_points = np.arccos(radius / abs(ends))
+        side_angles = np.minimum(to_tangent_points, (TURN - abs(swept)) / 3) * np.sign(swept)
+        back_ends = radius * np.exp(1j * (np.angle(ends) + side_angles * [-1, 1]))
+        return self._close_sector(ends, back_ends, np.sign(swept) * TURN - swept - side_angles.sum())
+
+    def _sector_ends(self) -> tuple[Array, float]:
+        """The two ends of an open toothed edge, and the angle that it sweeps about the axis."""
+        points = self.teeth.root_points
+        swept = float(np.angle(points[1:] / points[:-1]).sum())
+        if abs(swept) > TURN - _MIN_SECTOR_GAP:
+            problem = f"with its end teeth the {self.name} sector would span {degrees(abs(swept))}"
+            raise MeshError(problem, advice="shorten the range, or use more teeth")
+        return points[[0, -1]], swept
+
+    def _close_sector(self, ends: Array, back_ends: Array, back_sweep: float) -> Outline:
+        """Joins the toothed edge, by two straight sides, to a back that is an arc about the axis."""
+        last_side = shapes.segment(ends[1], back_ends[1])
+        first_side = shapes.segment(back_ends[0], ends[0])
+        return Outline([*self.teeth.edge, last_side, shapes.arc(0, back_ends[1], back_sweep), first_side])

@@ -150,7 +150,7 @@ def test_the_choice_that_a_refusal_offers_works(keys, key):
         ({"pitch": polar("exp(0.2*theta)", range=[0, 200]), "teeth": [16, 20]}, ["teeth"]),
         ({"ratio": TABLE, "arrangement": "internal"}, ["arrangement"]),
         ({"linkage": "four-bar", "range": [60, 180], "teeth": 12, "arrangement": "rack"}, ["arrangement"]),
-        ({"linkage": "slider-crank", "teeth": 8, "range": [120, 220]}, ["arrangement"]),
+        ({"linkage": "slider-crank", "teeth": 16, "range": [120, 220]}, ["arrangement"]),
         ({"center_distance": 3, "teeth": 20}, ["module"]),
         ({"pressure_angle": 35}, ["dedendum", "addendum"]),
         ({"dedendum": 1}, ["dedendum"]),

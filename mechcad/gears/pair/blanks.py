@@ -15,6 +15,7 @@ from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
 from mechcad.geometry.periodic import TURN
 from mechcad.kit.mounting import Mounting, ShaftMount
+from mechcad.model.check import at_most
 from mechcad.model.output import Output
 from mechcad.model.part import Part
 from mechcad.model.units import Units, degrees
@@ -115,7 +116,7 @@ class GearBlank:
         if bolts is None:
             return root_radius + self.rim
         min_circle = 2 * (root_radius + wall) + bolts.diameter
-        if bolts.circle < min_circle:
+        if not at_most(min_circle, bolts.circle):
             key = f"{self.name}.bolts.circle"
             problem = f"must be at least {self.units.at_least(min_circle)}, to leave a wall behind the ring's teeth"
             raise DesignError(problem, key, {key: self.units.round_up(min_circle)})

@@ -23,9 +23,8 @@ from mechcad.synthesis.coupler.solver import solve_four_bar
 from mechcad.synthesis.exact.curves import RecognisedCurve
 from mechcad.synthesis.exact.recognition import recognise
 from mechcad.synthesis.exact.solver import MECHANISMS, solve_exact
-from mechcad.synthesis.families.construction import solve_crossings
 from mechcad.synthesis.families.family import Family
-from mechcad.synthesis.families.tangents import solve_envelope
+from mechcad.synthesis.families.solver import solve_crossings, solve_envelope
 from mechcad.synthesis.pieces import CurvePiece, clip_given_curve, clip_recognised_curve, trace_single_branch
 from mechcad.synthesis.plotter.solver import solve_plotter
 from mechcad.synthesis.window import Window
@@ -48,7 +47,7 @@ def solve_tracer(design: CurveTracer, context: Context) -> Solution:
         if equation is None:
             solution = solve_envelope(family, design, context)
         else:
-            solution = solve_crossings(equation.simplified(), family, design, context)
+            solution = solve_crossings(equation.square_free(), family, design, context)
         if design.mechanism != "auto":
             enveloped = solution.figures.get("envelope")
             if equation is None and enveloped is None:
@@ -68,7 +67,7 @@ def _equation(design: CurveTracer, unit: float) -> Equation | None:
             return None if design.equation is None else Equation.parse(design.equation, unit)
     first, second = (complex(turn.real / a, -turn.imag / b), complex(turn.imag / a, turn.real / b))
     circle = Equation.parse("x^2 + y^2 = 1").stated
-    return Equation(circle.seen_from(-center[0] * first - center[1] * second, first, second))
+    return Equation(circle.in_frame(-center[0] * first - center[1] * second, first, second))
 
 
 def _mechanism(equation: Equation | None, design: CurveTracer, context: Context) -> Solution:
@@ -81,7 +80,7 @@ def _mechanism(equation: Equation | None, design: CurveTracer, context: Context)
             context,
         )
     if (shape := recognise(equation)) is None:
-        shape = recognise(equation := equation.simplified())
+        shape = recognise(equation := equation.square_free())
     mechanism, tolerance, units = _chosen(design, shape), design.output.tolerance, context.units
     piece = clip_recognised_curve(shape, equation, design._window, units) if shape else None
     miss = _miss(piece, equation) if piece else np.inf
@@ -147,7 +146,7 @@ def _beside(mechanism: Solution, construction: Solution) -> Solution:
         checks=[*mechanism.checks, *construction.checks],
         figures={**construction.figures, **mechanism.figures},
         drawings=[*construction.drawings, *mechanism.drawings],
-        tables={**mechanism.tables, "construction": construction.motion},
+        tables={**mechanism.tables, "construction": construction.mechanism.table(0) if construction.mechanism else {}},
     )
 
 

@@ -101,3 +101,26 @@ def test_a_sliding_ladder_envelops_a_whole_astroid():
 def test_a_family_that_cannot_work_is_refused(keys, words):
     with pytest.raises(DesignError, match=words):
         build(**keys)
+
+
+def test_a_construction_gives_its_crossing_at_any_parameter():
+    result = mechcad.load("two-families").build()
+    t = np.array([1.2345, 0.5, 1.2345])
+    assert path(result.at(t), "crossing") == approx(90 * t * (1 + 1j * t) / (1 + t**3), abs=1e-5)
+    assert path(result.at(result.motion["t"]), "crossing") == approx(path(result.motion, "crossing"))
+    assert distances("x^3 + y^3 = 90*x*y", result.curves["target"] @ [1, 1j] + 1e-9).max() < 1e-3
+    with pytest.raises(mechcad.MechcadError, match="outside the motion"):
+        result.at(result.motion["t"].max() + 1)
+
+
+def test_a_member_lists_every_crossing_and_at_gives_the_first():
+    result = build(equation=CIRCLE, family="y = t", range=[-18, 42], members=3)
+    assert result.motion["t"].tolist() == [-18, -18, 12, 12]
+    assert path(result.at([-18, 12]), "crossing") == approx(path(result.motion, "crossing")[::2])
+    assert np.isnan(result.at(40)["crossing_x"])
+
+
+def test_an_envelope_gives_its_contact_at_any_parameter_in_the_designs_units():
+    result = build(family="y = t*x + 1/t", range=[1, 3], units="inch")
+    assert path(result.at([2.0]), "envelope") == approx([0.25 + 1j])
+    assert distances("y^2 = 4*25.4*x", result.curves["envelope"] @ [1, 1j]).max() < 1e-3

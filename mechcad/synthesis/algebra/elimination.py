@@ -1,4 +1,8 @@
-"""Resultants and factors. This is the one place that loads sympy, and it is given numbers and never text."""
+"""Resultants, factorisation and real root isolation, from sympy.
+
+This is the one module that loads sympy, and it does so only when a function is called. sympy is given numbers and
+never text, so it evaluates nothing that a user wrote.
+"""
 
 from __future__ import annotations
 
@@ -12,46 +16,51 @@ from mechcad.synthesis.algebra.polynomial import Polynomial
 
 
 def resultant(first: Polynomial, second: Polynomial, variable: str) -> Polynomial:
-    """The polynomial in the other variables that is zero where both have a root in common."""
-    others = sorted((first.variables | second.variables) - {variable}) or ["1"]
+    """Eliminates a variable. The resultant is zero wherever the two polynomials have a common root in it."""
+    # sympy gives a polynomial, and not a number, only if there is some other variable.
+    others = sorted((first.variables | second.variables) - {variable}) or ["unused"]
     names = [variable, *others]
-    return _ours(_theirs(first, names).resultant(_theirs(second, names)), others)
+    return _from_sympy(_to_sympy(first, names).resultant(_to_sympy(second, names)), others)
 
 
-def irreducible_factors(polynomial: Polynomial) -> Counter[Polynomial]:
-    """The irreducible factors that are not constant, with whole coefficients, and how often each occurs."""
+def irreducible_factors(polynomial: Polynomial) -> list[Polynomial]:
+    """The distinct irreducible factors that are not constant, with integer coefficients."""
     names = sorted(polynomial.variables)
-    found = _theirs(polynomial, names).factor_list()[1] if names else []
-    return Counter({_ours(factor, names): count for factor, count in found})
+    if not names:
+        return []
+    _, factors = _to_sympy(polynomial, names).factor_list()
+    return [_from_sympy(factor, names) for factor, _ in factors]
 
 
-def without_repeats(polynomial: Polynomial) -> Polynomial:
-    """The product of its distinct factors."""
+def square_free_part(polynomial: Polynomial) -> Polynomial:
+    """The product of the distinct factors, each taken once."""
     names = sorted(polynomial.variables)
-    return _ours(_theirs(polynomial, names).sqf_part(), names) if names else polynomial
+    return _from_sympy(_to_sympy(polynomial, names).sqf_part(), names) if names else polynomial
 
 
-def real_roots(polynomial: Polynomial, within: float) -> list[float]:
-    """The distinct real roots of a polynomial in one variable, each to `within` of its true value."""
+def real_roots(polynomial: Polynomial, tolerance: float) -> list[float]:
+    """The distinct real roots of a polynomial in one variable, isolated in exact arithmetic so that none is missed."""
     if not polynomial.variables:
         return []
     from sympy import Rational
 
-    simple = _theirs(polynomial, sorted(polynomial.variables)).sqf_part()
-    return [float(low + high) / 2 for low, high in simple.intervals(eps=Rational(within), sqf=True, fast=True)]
+    square_free = _to_sympy(polynomial, sorted(polynomial.variables)).sqf_part()
+    return [float(low + high) / 2 for low, high in square_free.intervals(eps=Rational(tolerance), sqf=True, fast=True)]
 
 
-def _theirs(polynomial: Polynomial, names: Sequence[str]) -> Any:
-    """With whole coefficients, which are several times as quick as fractions."""
+def _to_sympy(polynomial: Polynomial, names: Sequence[str]) -> Any:
+    """A multiple with integer coefficients, which sympy handles several times as quickly as fractions."""
     from sympy import ZZ, Poly, Symbol
 
     scale = lcm(*(coefficient.denominator for _, coefficient in polynomial.terms))
-    terms = {tuple(map(monomial.count, names)): int(c * scale) for monomial, c in polynomial.terms}
-    return Poly.from_dict(terms, [Symbol(f"v{k}") for k in range(len(names))], domain=ZZ).primitive()[1]
+    terms = {tuple(map(monomial.count, names)): int(coefficient * scale) for monomial, coefficient in polynomial.terms}
+    symbols = [Symbol(f"v{k}") for k in range(len(names))]
+    _, primitive = Poly.from_dict(terms, symbols, domain=ZZ).primitive()
+    return primitive
 
 
-def _ours(poly: Any, names: Sequence[str]) -> Polynomial:
-    return Polynomial.summed(
+def _from_sympy(poly: Any, names: Sequence[str]) -> Polynomial:
+    return Polynomial.from_terms(
         (tuple(Counter(dict(zip(names, powers, strict=True))).elements()), Fraction(int(coefficient)))
         for powers, coefficient in poly.terms()
     )

@@ -1,4 +1,4 @@
-"""The curve that an equation in x and y describes."""
+"""An algebraic equation in x and y: its polynomial, the points that satisfy it, and the distance from its curve."""
 
 from __future__ import annotations
 
@@ -13,103 +13,126 @@ from numpy.polynomial.polynomial import polyder, polyval2d
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
-from mechcad.synthesis.algebra.elimination import resultant, without_repeats
-from mechcad.synthesis.algebra.expansion import HIGHEST_DEGREE, Expansion, Root, difference
-from mechcad.synthesis.algebra.polynomial import PLANE, Polynomial, exact
+from mechcad.synthesis.algebra.elimination import resultant, square_free_part
+from mechcad.synthesis.algebra.expansion import MAX_DEGREE, Expansion, Radical, parse_equation
+from mechcad.synthesis.algebra.polynomial import COORDINATES, Polynomial, to_fraction
 
-_MOST_SHEETS = 9  # the product of the indices of an equation's roots
+_MAX_CONJUGATES = 9  # the product of the radicals' indices, by which eliminating them multiplies the degree
+_RADICAND_ROUNDING = 1e-12  # of the largest radicand: one that is less negative than this is zero
+_EQUAL_RESIDUALS = 1e-6  # the relative difference within which two choices of sign satisfy an equation equally well
+_TINY = 1e-300  # stands for a derivative of zero in a division
 
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """`stated` is zero on the curve, in the design's `unit`. Everything else is in millimetres.
+    """`stated` is zero on the curve, with x and y in a `unit` of that many millimetres. Points are in millimetres.
 
-    Removing roots adds stretches on which the equation as `written` does not hold; `holds` tells them apart.
+    `with_radicals` is the equation as it was written, with a variable for each of its `radicals`. Eliminating them
+    adds extraneous arcs to `stated`, on which a root has the other sign. `holds` tells those apart.
     """
 
     stated: Polynomial
     unit: float = 1.0
-    written: Polynomial = field(default_factory=Polynomial)
-    radicals: Mapping[str, Root] = field(default_factory=dict)
+    with_radicals: Polynomial = field(default_factory=Polynomial)
+    radicals: Mapping[str, Radical] = field(default_factory=dict)
 
     @classmethod
     def parse(cls, text: str, unit: float = 1.0) -> Equation:
-        """Raises DesignError if the text is no algebraic curve."""
+        """Raises DesignError if the text is not the equation of an algebraic curve."""
         try:
-            expansion = Expansion(difference(text, *PLANE))
-            stated = _without_roots(expansion.polynomial, expansion.radicals)
+            expansion = Expansion(parse_equation(text, *COORDINATES))
+            stated = _eliminate_radicals(expansion.polynomial, expansion.radicals)
         except DesignError as error:
             raise DesignError(error.problem, "equation") from None
         if not stated:
             raise DesignError("holds at every point, so it is not a curve", "equation")
         if not stated.variables:
             raise DesignError("holds at no point: x and y cancel out of it", "equation")
-        if stated.degree() > HIGHEST_DEGREE:
-            raise DesignError(f"has degree {stated.degree()}, and the limit on degree is {HIGHEST_DEGREE}", "equation")
+        if stated.degree() > MAX_DEGREE:
+            raise DesignError(f"has degree {stated.degree()}, and the limit on degree is {MAX_DEGREE}", "equation")
         return cls(stated, unit, expansion.polynomial, expansion.radicals)
 
-    def simplified(self) -> Equation:
-        """With each repeated factor taken once."""
-        return replace(self, stated=without_repeats(self.stated))
+    def square_free(self) -> Equation:
+        """The equation of the same curve, with each repeated factor taken once."""
+        return replace(self, stated=square_free_part(self.stated))
 
     @cached_property
     def polynomial(self) -> Polynomial:
+        """`stated`, with x and y in millimetres."""
         return _in_millimetres(self.stated, self.unit)
 
     @property
     def radicands(self) -> list[Polynomial]:
-        """What stands under each root that holds no other."""
-        plain = [root.radicand for root in self.radicals.values() if root.radicand.variables <= set(PLANE)]
-        return [_in_millimetres(radicand, self.unit) for radicand in plain]
+        """What stands under each radical that holds no other, in millimetres."""
+        every = (radical.radicand for radical in self.radicals.values())
+        return [_in_millimetres(radicand, self.unit) for radicand in every if radicand.variables <= set(COORDINATES)]
 
     def holds(self, points: Array) -> Array:
-        """Whether points of the polynomial's curve meet the equation with every even root real and positive."""
-        at = {"x": points.real / self.unit, "y": points.imag / self.unit}
-        real, choices = np.ones(points.shape, bool), []
-        for name, root in self.radicals.items():
-            inside = root.radicand(at) + np.zeros(points.shape)
-            at[name] = value = np.sign(inside) * abs(inside) ** (1 / root.index)
-            choices.append([value] if root.index % 2 else [value, -value])
-            real &= (inside >= -1e-12 * abs(inside).max(initial=0)) | bool(root.index % 2)
-        misses = [
-            abs(self.written({**at, **dict(zip(self.radicals, values, strict=True))})) for values in product(*choices)
+        """Whether points of the polynomial's curve satisfy the equation with every even root real and positive.
+
+        They do if no other choice of the roots' signs leaves a smaller residual.
+        """
+        values = {"x": points.real / self.unit, "y": points.imag / self.unit}
+        is_real = np.ones(points.shape, bool)
+        choices = []
+        for name, radical in self.radicals.items():
+            radicand = radical.radicand(values) + np.zeros(points.shape)
+            root = np.sign(radicand) * abs(radicand) ** (1 / radical.index)
+            values[name] = root
+            if radical.index % 2:
+                choices.append([root])
+            else:
+                choices.append([root, -root])
+                is_real &= radicand >= -_RADICAND_ROUNDING * abs(radicand).max(initial=0)
+        residuals = [
+            abs(self.with_radicals(values | dict(zip(self.radicals, roots, strict=True))))
+            for roots in product(*choices)
         ]
-        return np.asarray(real & (misses[0] <= np.min(misses, axis=0) * (1 + 1e-6)))
+        return np.asarray(is_real & (residuals[0] <= np.min(residuals, axis=0) * (1 + _EQUAL_RESIDUALS)))
 
     def distance(self, points: Array) -> Array:
-        """How far points near the curve lie from it.
+        """An estimate of how far points near the curve lie from it.
 
-        That is the value over the gradient. Where the gradient vanishes, as at a cusp, the higher terms of the
-        Taylor series take its place, each giving the distance at which it alone would make up the value.
+        To first order that is the Sampson distance: the polynomial's value over its gradient. Where the gradient
+        vanishes, as at a cusp, the higher terms of the Taylor series take its place. Each order gives the distance
+        at which it alone would make up the value, and the least of those is taken.
         """
-        middle = complex(np.median(points.real), np.median(points.imag))
-        table, near = self.polynomial.seen_from(middle).table(), points - middle
-        value, found = abs(polyval2d(near.real, near.imag, table)), np.full(points.shape, np.inf)
-        for k in range(1, len(table)):
-            rates = (polyval2d(near.real, near.imag, polyder(polyder(table, i), k - i, axis=1)) for i in range(k + 1))
-            term = np.sqrt(sum(comb(k, i) * rate**2 for i, rate in enumerate(rates))) / factorial(k)
-            found = np.minimum(found, (value / np.maximum(term, 1e-300)) ** (1 / k))
-        return found
+        # Coordinates are taken from among the points, so that far from the origin no digits are lost.
+        origin = complex(np.median(points.real), np.median(points.imag))
+        matrix = self.polynomial.in_frame(origin).coefficient_matrix()
+        local = points - origin
+
+        def derivative(x_order: int, y_order: int) -> Array:
+            return np.asarray(polyval2d(local.real, local.imag, polyder(polyder(matrix, x_order), y_order, axis=1)))
+
+        value = abs(derivative(0, 0))
+        distances = np.full(points.shape, np.inf)
+        for order in range(1, len(matrix)):
+            squares = (comb(order, k) * derivative(k, order - k) ** 2 for k in range(order + 1))
+            term_size = np.sqrt(sum(squares)) / factorial(order)
+            distances = np.minimum(distances, (value / np.maximum(term_size, _TINY)) ** (1 / order))
+        return distances
 
 
 def _in_millimetres(polynomial: Polynomial, unit: float) -> Polynomial:
-    return polynomial.substituted({name: Polynomial.variable(name) * (1 / exact(unit)) for name in PLANE})
+    return polynomial.substitute({name: Polynomial.variable(name) * (1 / to_fraction(unit)) for name in COORDINATES})
 
 
-def _without_roots(polynomial: Polynomial, roots: dict[str, Root]) -> Polynomial:
-    if not roots:
+def _eliminate_radicals(polynomial: Polynomial, radicals: dict[str, Radical]) -> Polynomial:
+    """Takes the resultant with each radical's defining equation, from the outermost radical inward."""
+    if not radicals:
         return polynomial
-    weights = dict.fromkeys(PLANE, 1.0)
+    degrees = dict.fromkeys(COORDINATES, 1.0)
 
-    def degree(of: Polynomial) -> float:
-        return max((sum(weights[name] for name in monomial) for monomial, _ in of.terms), default=0)
+    def weighted_degree(expression: Polynomial) -> float:
+        return max((sum(degrees[name] for name in monomial) for monomial, _ in expression.terms), default=0)
 
-    for name, root in roots.items():
-        weights[name] = degree(root.radicand) / root.index
-    sheets = prod(root.index for root in roots.values())
-    if sheets > _MOST_SHEETS or sheets * degree(polynomial) > 2 * HIGHEST_DEGREE:
-        raise DesignError(f"has too many roots to remove; the limit on degree is {HIGHEST_DEGREE}")
-    for name, root in reversed(roots.items()):
+    for name, radical in radicals.items():
+        degrees[name] = weighted_degree(radical.radicand) / radical.index
+    conjugates = prod(radical.index for radical in radicals.values())
+    if conjugates > _MAX_CONJUGATES or conjugates * weighted_degree(polynomial) > 2 * MAX_DEGREE:
+        raise DesignError(f"has too many roots to remove; the limit on degree is {MAX_DEGREE}")
+    for name, radical in reversed(radicals.items()):
         if name in polynomial.variables:
-            polynomial = resultant(polynomial, Polynomial.variable(name) ** root.index - root.radicand, name)
-    return without_repeats(polynomial)
+            polynomial = resultant(polynomial, Polynomial.variable(name) ** radical.index - radical.radicand, name)
+    return square_free_part(polynomial)

@@ -1,4 +1,4 @@
-"""Multiplies an equation out. It walks the formula parser's checked tree, so no text is ever evaluated."""
+"""Expands an equation into a polynomial. It walks the formula parser's checked tree, so no text is ever evaluated."""
 
 from __future__ import annotations
 
@@ -10,147 +10,171 @@ from math import prod
 
 from mechcad.errors import DesignError
 from mechcad.inputs.formula import Formula, Node, shorten_text
-from mechcad.synthesis.algebra.polynomial import PLANE, Polynomial, exact
+from mechcad.synthesis.algebra.polynomial import COORDINATES, Polynomial, to_fraction
 
-HIGHEST_DEGREE = 8
-"""Of an equation in x and y. Elimination takes too long beyond it."""
+MAX_DEGREE = 8
+"""The highest degree of an equation in x and y. Elimination takes too long beyond it."""
 
-_MOST_PRODUCTS = 20_000  # of terms, in one multiplication
-_MOST_BITS = 2000  # in one coefficient
-_SIGNS = {ast.Add: " + ", ast.Sub: " - ", ast.Mult: "*", ast.Div: "/", ast.Pow: "^", ast.USub: "-", ast.UAdd: "+"}
+# These bound the time that an expansion takes. On the way, it may pass `MAX_DEGREE` with terms that later cancel.
+_MAX_EXPONENT = 2 * MAX_DEGREE
+_MAX_INTERMEDIATE_DEGREE = 3 * MAX_DEGREE
+_MAX_TERM_PRODUCTS = 20_000  # in one multiplication
+_MAX_COEFFICIENT_BITS = 2000
+_MAX_ROOT_INDEX = 4
+
+_OPERATORS = {ast.Add: " + ", ast.Sub: " - ", ast.Mult: "*", ast.Div: "/", ast.Pow: "^", ast.USub: "-", ast.UAdd: "+"}
 
 
-def difference(text: str, *variables: str) -> Node:
-    """An equation's left side less its right. One with no equals sign is equal to zero."""
-    sides = text.replace("==", "=").split("=")
-    if len(sides) > 2 or not all(side.strip() for side in sides) or {"<", ">"} & set(text):
+def parse_equation(text: str, *variables: str) -> Node:
+    """The tree of an equation's left side minus its right. Text without an equals sign is taken as equal to zero."""
+    sides = [side.strip() for side in text.replace("==", "=").split("=")]
+    if len(sides) > 2 or not all(sides) or "<" in text or ">" in text:
         raise DesignError(f"{shorten_text(text)!r} is not an equation; write two sides with one = between them")
-    return Node(ast.Sub, tuple(Formula.parse(side.strip(), *variables).tree for side in (*sides, "0")[:2]))
+    if len(sides) == 1:
+        sides.append("0")
+    return Node(ast.Sub, tuple(Formula.parse(side, *variables).tree for side in sides))
 
 
-def written(node: Node) -> str:
-    """A formula's text, from its tree."""
+def _formula_text(node: Node) -> str:
     if not node.arguments:
         return f"{node.head:.12g}" if isinstance(node.head, float) else str(node.head)
     if isinstance(node.head, str | float):
-        return f"{node.head}({', '.join(map(written, node.arguments))})"
-    operands = [
-        f"({text})" if text.startswith("-") or isinstance(each.head, type) else text
-        for each, text in zip(node.arguments, map(written, node.arguments), strict=True)
-    ]
-    return _SIGNS[node.head].join(operands if len(operands) > 1 else ["", *operands])
+        return f"{node.head}({', '.join(map(_formula_text, node.arguments))})"
+    operator = _OPERATORS[node.head]
+    operands = [_operand_text(argument) for argument in node.arguments]
+    return operator + operands[0] if len(operands) == 1 else operator.join(operands)
+
+
+def _operand_text(node: Node) -> str:
+    text = _formula_text(node)
+    is_operation = isinstance(node.head, type)
+    return f"({text})" if is_operation or text.startswith("-") else text
 
 
 @dataclass(frozen=True)
-class Root:
-    """A variable that stands for the root of a polynomial: `index` is 2 for a square root."""
+class Radical:
+    """The root of a polynomial. Its `index` is 2 for a square root."""
 
     radicand: Polynomial
     index: int
 
 
 @dataclass(frozen=True)
-class _Ratio:
-    """The denominator is kept as its factors, so that a sum takes no more of them than it needs."""
+class _RationalFunction:
+    """A ratio of polynomials. The denominator is kept as its factors, so that a sum takes the least common one."""
 
-    top: Polynomial
-    bottom: Counter[Polynomial] = field(default_factory=Counter)
+    numerator: Polynomial
+    denominator: Counter[Polynomial] = field(default_factory=Counter)
 
-    def __add__(self, other: _Ratio) -> _Ratio:
-        common = self.bottom | other.bottom
-        first, second = (_product(each.top, *(common - each.bottom).elements()) for each in (self, other))
-        return _Ratio(first + second, common)
+    def __add__(self, other: _RationalFunction) -> _RationalFunction:
+        common = self.denominator | other.denominator
+        first, second = (_multiply(each.numerator, *(common - each.denominator).elements()) for each in (self, other))
+        return _RationalFunction(first + second, common)
 
-    def __neg__(self) -> _Ratio:
-        return _Ratio(self.top * -1, self.bottom)
+    def __neg__(self) -> _RationalFunction:
+        return _RationalFunction(-self.numerator, self.denominator)
 
-    def __mul__(self, other: _Ratio) -> _Ratio:
-        return _Ratio(_product(self.top, other.top), self.bottom + other.bottom)
+    def __mul__(self, other: _RationalFunction) -> _RationalFunction:
+        return _RationalFunction(_multiply(self.numerator, other.numerator), self.denominator + other.denominator)
 
-    def __pow__(self, exponent: int) -> _Ratio:
-        if abs(exponent) > 2 * HIGHEST_DEGREE:
-            raise DesignError(f"holds a power of {exponent:g}, and the limit on degree is {HIGHEST_DEGREE}")
-        return prod([self if exponent >= 0 else self.inverse()] * abs(exponent), start=_Ratio(Polynomial.of(1)))
+    def __pow__(self, exponent: int) -> _RationalFunction:
+        if abs(exponent) > _MAX_EXPONENT:
+            raise DesignError(f"holds a power of {exponent:g}, and the limit on degree is {MAX_DEGREE}")
+        base = self if exponent >= 0 else self.reciprocal()
+        return prod([base] * abs(exponent), start=_RationalFunction(Polynomial.constant(1)))
 
-    def inverse(self) -> _Ratio:
-        if not self.top:
+    def reciprocal(self) -> _RationalFunction:
+        if not self.numerator:
             raise DesignError("divides by zero")
-        monomial, scale = self.top.terms[-1]
-        factors = map(Polynomial.variable, monomial) if len(self.top.terms) == 1 else [self.top * (1 / scale)]
-        return _Ratio(_product(Polynomial.of(1 / scale), *self.bottom.elements()), Counter(factors))
+        monomial, leading = self.numerator.terms[-1]
+        if len(self.numerator.terms) == 1:
+            factors = [Polynomial.variable(name) for name in monomial]
+        else:
+            factors = [self.numerator * (1 / leading)]
+        numerator = _multiply(Polynomial.constant(1 / leading), *self.denominator.elements())
+        return _RationalFunction(numerator, Counter(factors))
 
-    def cleared(self) -> Polynomial:
-        """The numerator, without the factors that cancel."""
-        top = self.top
-        for factor in self.bottom.elements():
-            top = top.quotient(factor) or top
-        return top
+    def reduced_numerator(self) -> Polynomial:
+        """The numerator, without the factors that the denominator cancels."""
+        numerator = self.numerator
+        for factor in self.denominator.elements():
+            numerator = numerator.divide_exactly(factor) or numerator
+        return numerator
 
 
-def _product(first: Polynomial, *others: Polynomial) -> Polynomial:
-    for other in others:
-        too_many = len(first.terms) * len(other.terms) > _MOST_PRODUCTS
-        if too_many or sum(each.degree(each.variables) for each in (first, other)) > 3 * HIGHEST_DEGREE:
-            raise DesignError(f"is too large to multiply out; the limit on degree is {HIGHEST_DEGREE}")
-        first *= other
-        if any(max(c.numerator.bit_length(), c.denominator.bit_length()) > _MOST_BITS for _, c in first.terms):
+def _multiply(product: Polynomial, *factors: Polynomial) -> Polynomial:
+    """Multiplies polynomials, and raises DesignError before the work gets too large."""
+    for factor in factors:
+        degree = product.degree(product.variables) + factor.degree(factor.variables)
+        if len(product.terms) * len(factor.terms) > _MAX_TERM_PRODUCTS or degree > _MAX_INTERMEDIATE_DEGREE:
+            raise DesignError(f"is too large to multiply out; the limit on degree is {MAX_DEGREE}")
+        product *= factor
+        integers = (integer for _, coefficient in product.terms for integer in coefficient.as_integer_ratio())
+        if any(integer.bit_length() > _MAX_COEFFICIENT_BITS for integer in integers):
             raise DesignError("has numbers with too many digits when it is multiplied out")
-    return first
+    return product
 
 
 class Expansion:
-    """An equation as a polynomial that is equal to zero.
+    """An equation as a `polynomial` that is equal to zero.
 
-    What is no polynomial becomes a further variable: one of the `roots`, if it holds x or y, and one of the
-    `functions`, such as "cos(t)", if it holds only the parameter.
+    Whatever is not rational becomes a further variable. That is one of the `radicals` if it holds x or y, and one of
+    the `functions`, such as "cos(t)", if it holds only the parameter.
     """
 
     def __init__(self, tree: Node) -> None:
-        self.radicals: dict[str, Root] = {}
+        self.radicals: dict[str, Radical] = {}
         self.functions: dict[str, Node] = {}
-        self.polynomial = self._ratio(tree).cleared()
+        self.polynomial = self._expand(tree).reduced_numerator()
 
-    def _ratio(self, node: Node) -> _Ratio:
+    def _expand(self, node: Node) -> _RationalFunction:
         match node.head, node.arguments:
             case float() as number, _:
-                return _Ratio(Polynomial.of(exact(number)))
+                return _RationalFunction(Polynomial.constant(to_fraction(number)))
             case str() as name, ():
-                return _Ratio(Polynomial.variable(name))
-            case ast.UAdd, (only,):
-                return self._ratio(only)
-            case ast.USub, (only,):
-                return -self._ratio(only)
-            case ast.Add | ast.Sub, (left, right):
-                return self._ratio(left) + (self._ratio(right) if node.head is ast.Add else -self._ratio(right))
-            case ast.Mult | ast.Div, (left, right):
-                return self._ratio(left) * self._ratio(right) ** (1 if node.head is ast.Mult else -1)
+                return _RationalFunction(Polynomial.variable(name))
+            case ast.UAdd, (operand,):
+                return self._expand(operand)
+            case ast.USub, (operand,):
+                return -self._expand(operand)
+            case ast.Add, (left, right):
+                return self._expand(left) + self._expand(right)
+            case ast.Sub, (left, right):
+                return self._expand(left) + -self._expand(right)
+            case ast.Mult, (left, right):
+                return self._expand(left) * self._expand(right)
+            case ast.Div, (left, right):
+                return self._expand(left) * self._expand(right) ** -1
             case ast.Pow, (base, Node(float() as power)) if power.is_integer():
-                return self._ratio(base) ** int(power)
-        if any(each.head in PLANE for each in node.walk()):
-            return self._radical(node)
-        name = f"({written(node)})" if node.head is ast.Pow else written(node)
+                return self._expand(base) ** int(power)
+        if any(each.head in COORDINATES for each in node.walk()):
+            return self._expand_radical(node)
+        name = f"({_formula_text(node)})" if node.head is ast.Pow else _formula_text(node)
         self.functions[name] = node
-        return _Ratio(Polynomial.variable(name))
+        return _RationalFunction(Polynomial.variable(name))
 
-    def _radical(self, node: Node) -> _Ratio:
+    def _expand_radical(self, node: Node) -> _RationalFunction:
         match node.head, node.arguments:
-            case "sqrt", (only,):
-                return self._root(self._ratio(only), Fraction(1, 2))
-            case "abs" | "hypot", sides:
-                return self._root(sum((self._ratio(side) ** 2 for side in sides), _Ratio(Polynomial())), Fraction(1, 2))
-            case ast.Pow, (base, Node(float() as power)) if exact(power).denominator <= 4:
-                return self._root(self._ratio(base), exact(power))
+            case "sqrt", (operand,):
+                return self._add_radical(self._expand(operand), Fraction(1, 2))
+            case "abs" | "hypot", operands:
+                squares = (self._expand(operand) ** 2 for operand in operands)
+                return self._add_radical(sum(squares, _RationalFunction(Polynomial())), Fraction(1, 2))
+            case ast.Pow, (base, Node(float() as power)) if to_fraction(power).denominator <= _MAX_ROOT_INDEX:
+                return self._add_radical(self._expand(base), to_fraction(power))
         raise DesignError(
-            f"{shorten_text(written(node))!r} is not algebraic: x and y may be added, multiplied, divided and raised "
-            'to powers. Give any other curve as curve = { type = "parametric", ... }'
+            f"{shorten_text(_formula_text(node))!r} is not algebraic: x and y may be added, multiplied, divided and "
+            'raised to powers. Give any other curve as curve = { type = "parametric", ... }'
         )
 
-    def _root(self, inside: _Ratio, power: Fraction) -> _Ratio:
-        if inside.bottom or not inside.top.variables <= {*PLANE, *self.radicals}:
+    def _add_radical(self, base: _RationalFunction, power: Fraction) -> _RationalFunction:
+        """A fractional power, as a whole power of the variable that stands for its root."""
+        if base.denominator or not base.numerator.variables <= {*COORDINATES, *self.radicals}:
             raise DesignError(
                 "a root may not hold a division by x or y, nor t; raise both sides to a power to remove it"
             )
-        root = Root(inside.top, power.denominator)
-        name = next((name for name, each in self.radicals.items() if each == root), f"root{len(self.radicals)}")
-        self.radicals[name] = root
-        return _Ratio(Polynomial.variable(name)) ** power.numerator
+        radical = Radical(base.numerator, power.denominator)
+        known = (name for name, each in self.radicals.items() if each == radical)
+        name = next(known, f"root{len(self.radicals)}")
+        self.radicals[name] = radical
+        return _RationalFunction(Polynomial.variable(name)) ** power.numerator

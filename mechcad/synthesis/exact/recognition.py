@@ -52,10 +52,10 @@ def _rightward(direction: complex) -> complex:
 
 def _conic(polynomial: Polynomial) -> RecognisedCurve:
     """On its principal axes a conic is weak·x² + strong·y² + d·x + e·y + f."""
-    table = polynomial.table()
+    table = polynomial.coefficient_matrix()
     values, vectors = np.linalg.eigh([[table[2, 0], table[1, 1] / 2], [table[1, 1] / 2, table[0, 2]]])
     axis = _rightward(complex(*vectors[:, abs(values).argmin()]))
-    table = polynomial.seen_from(0j, axis, 1j * axis).table()
+    table = polynomial.in_frame(0j, axis, 1j * axis).coefficient_matrix()
     weak, d, e, f = np.array([table[2, 0], table[1, 0], table[0, 1], table[0, 0]]) / table[0, 2]
     middle, rest = -e / 2, f - e * e / 4  # now (y - middle)² + weak·x² + d·x + rest
     spread = d * d - 4 * weak * rest
@@ -83,7 +83,7 @@ def _conic(polynomial: Polynomial) -> RecognisedCurve:
 
 def _cubic(polynomial: Polynomial) -> RecognisedCurve | None:
     """Both cubics have a perfect cube as their highest terms, which becomes x³ once the axes are turned."""
-    table = polynomial.table()
+    table = polynomial.coefficient_matrix()
     weighted = np.array([table[3, 0], table[2, 1] / 3, table[1, 2] / 3, table[0, 3]])
     ways, strengths, _ = np.linalg.svd([weighted[:3], weighted[1:]])
     if strengths[1] > _ROUNDED * strengths[0]:
@@ -91,7 +91,7 @@ def _cubic(polynomial: Polynomial) -> RecognisedCurve | None:
     axis, origin, shape = _rightward(complex(*ways[:, 0])), 0j, None
     # Seen again from the curve's own origin, where what rounding left of the other cubic terms does least harm.
     for _ in range(3):
-        table = polynomial.seen_from(origin, axis, 1j * axis).table()
+        table = polynomial.in_frame(origin, axis, 1j * axis).coefficient_matrix()
         axes, table = Axes.square(origin, axis), table / table[3, 0]
         shape = _semicubical(table, axes) if abs(table[0, 2]) > _ROUNDED * abs(table[1, 1]) else _trident(table, axes)
         if shape is None or not abs(shape.axes.origin) < 1e3 * _VAST:

@@ -1,1 +1,1 @@
-"""The method of parametric families: a curve as the crossings of two families, or as an envelope."""
+"""The method of parametric families: a curve as the crossings of two families, or as the envelope of one."""

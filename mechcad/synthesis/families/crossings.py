@@ -1,9 +1,9 @@
-"""A curve as the crossings of two families: the first is chosen, and elimination gives the second."""
+"""A curve as the crossings of two families. The first is chosen, and a resultant gives the second."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from math import prod
 
 import numpy as np
 
@@ -16,73 +16,88 @@ from mechcad.synthesis.algebra.equation import Equation
 from mechcad.synthesis.algebra.polynomial import Polynomial
 from mechcad.synthesis.families.family import Family
 
-HIGHEST_PRODUCT = 16
-"""Of the degrees of the curve and of the family: the most crossings that one member may have."""
+# These bound the time that the resultant and its factors take.
+_MAX_CROSSINGS = 16  # of one member with the curve; by Bézout's theorem that is the product of their degrees
+_MAX_COMPLEXITY = 64  # the crossings, times the degree in t, times the squared number of functions of t
 
 
 @dataclass(frozen=True)
 class SecondFamily:
-    """Lines on which one `coordinate` is fixed: the roots of `polynomial`, which holds that and the parameter.
+    """Lines on which one `coordinate` is constant. They are the roots of a `polynomial` in it and the parameter.
 
-    `spurious` are the factors of the resultant that say nothing of the moving crossing: those of points that every
-    member passes through, and those of the parameter alone. A repeated factor is kept once.
+    The `spurious_factors` of the resultant say nothing of the moving crossing. They come from base points, which every
+    member passes through, or they hold the parameter alone. A repeated factor is kept once.
     """
 
     coordinate: str
     polynomial: Polynomial
-    spurious: tuple[Polynomial, ...]
+    spurious_factors: tuple[Polynomial, ...]
 
     @classmethod
     def derive(cls, equation: Equation, first: Family) -> SecondFamily:
-        """Eliminates whichever coordinate leaves the simpler family."""
-        crossings = equation.stated.degree() * first.polynomial.degree()
-        if crossings > HIGHEST_PRODUCT or crossings * first.order * len(first.parameters) ** 2 > 4 * HIGHEST_PRODUCT:
+        """Eliminates whichever coordinate leaves the family of the lower degree."""
+        max_crossings = equation.stated.degree() * first.polynomial.degree()
+        complexity = max_crossings * first.parameter_degree * len(first.parameters) ** 2
+        if max_crossings > _MAX_CROSSINGS or complexity > _MAX_COMPLEXITY:
             raise DesignError(
-                f"is too intricate for this curve: the limit on degree is {HIGHEST_PRODUCT} for the product of their "
-                f"degrees in x and y, and {4 * HIGHEST_PRODUCT} for that times its degree in t (a quarter of that "
+                f"has too high a degree for this curve: the limit on degree is {_MAX_CROSSINGS} for the product of "
+                f"their degrees in x and y, and {_MAX_COMPLEXITY} for that times its degree in t (a quarter of that "
                 "with two functions of t)",
                 "family",
             )
-        found = []
-        for gone, kept in ("yx", "xy"):
-            if gone in first.polynomial.variables:
-                parts = irreducible_factors(resultant(equation.stated, first.polynomial, gone))
-                moving = [part for part in parts if kept in part.variables and len(part.variables) > 1]
-                spurious = tuple(part for part in parts if part not in moving)
-                found += [cls(kept, prod(moving, start=Polynomial.of(1)), spurious)] * bool(moving)
-        if not found:
+        candidates = []
+        for eliminated, kept in (("y", "x"), ("x", "y")):
+            if eliminated not in first.polynomial.variables:
+                continue
+            factors = irreducible_factors(resultant(equation.stated, first.polynomial, eliminated))
+            moving = [factor for factor in factors if kept in factor.variables and len(factor.variables) > 1]
+            if moving:
+                spurious = tuple(factor for factor in factors if factor not in moving)
+                candidates.append(cls(kept, Polynomial.product(moving), spurious))
+        if not candidates:
             raise DesignError(
                 "has no crossing that moves along the curve as t changes; choose a family that cuts across it", "family"
             )
-        return min(found, key=lambda second: second.polynomial.degree())
+        return min(candidates, key=lambda candidate: candidate.polynomial.degree())
 
     @property
     def normal(self) -> complex:
+        """The unit vector across its lines."""
         return 1 if self.coordinate == "x" else 1j
 
+    def coordinate_of(self, points: Array) -> Array:
+        return points.real if self.coordinate == "x" else points.imag
+
     def lines(self, first: Family, t: float) -> Array:
-        """Where the lines of one member lie along their normal, in millimetres. Some may be complex."""
-        return self._zeros(first.at(self.polynomial, t)) * first.unit
+        """The coordinate of each line of one member, in millimetres. Some may be complex."""
+        return self._solve(first.substitute_parameter(self.polynomial, t)) * first.unit
 
-    def fixed_lines(self, unit: float) -> Array:
-        """The same for the spurious factors."""
-        fixed = [self._zeros(part) * unit for part in self.spurious if self.coordinate in part.variables]
-        return np.concatenate([np.zeros(0), *fixed])
+    def base_lines(self, first: Family) -> Array:
+        """The same for the lines through the base points, which do not move."""
+        fixed = [factor for factor in self.spurious_factors if self.coordinate in factor.variables]
+        return np.concatenate([np.zeros(0), *(self._solve(factor) * first.unit for factor in fixed)])
 
-    def _zeros(self, polynomial: Polynomial) -> Array:
-        return np.roots(polynomial.table().sum(axis=int(self.coordinate == "x"))[::-1])
+    def _solve(self, polynomial: Polynomial) -> Array:
+        """The roots of a polynomial in this family's coordinate alone."""
+        matrix = polynomial.coefficient_matrix()
+        coefficients = matrix[:, 0] if self.coordinate == "x" else matrix[0]
+        return np.roots(coefficients[::-1])
 
 
-def crossings_with(curves: list[Curve], family: Family, t: float) -> Array:
-    """Where one member crosses the curves. It is found along them, and owes nothing to the elimination."""
-    member = family.at(family.polynomial, t).normalised()
+def find_crossings(branches: Sequence[Curve], family: Family, t: float) -> Array:
+    """The points at which one member crosses a curve's branches.
 
-    def along(curve: Curve) -> Array:
-        def value(s: Array, order: int) -> Jet:
-            points = curve.jet(s, order) / family.unit
-            found: Jet = points.real * 0 + member({"x": points.real, "y": points.imag})
-            return found
+    They are found along the branches and not from the resultant, so they are an independent check of it.
+    """
+    member = family.member(t).normalised()
 
-        return curve(roots(value, curve.breaks))
+    def crossings_on(branch: Curve) -> Array:
+        def residual(parameters: Array, order: int) -> Jet:
+            points = branch.jet(parameters, order) / family.unit
+            zero = Jet.constant(np.zeros(parameters.shape), order)  # makes a jet of a member that is a constant
+            value: Jet = zero + member({"x": points.real, "y": points.imag})
+            return value
 
-    return np.concatenate([along(curve) for curve in curves])
+        return branch(roots(residual, branch.breaks))
+
+    return np.concatenate([crossings_on(branch) for branch in branches])

@@ -9,23 +9,24 @@ from mechcad.model.spec import Number, Point, Spec, normalise_choice, tagged
 
 
 class ParallelFamily(Spec):
-    """Parallel lines. The parameter t is their distance from the origin."""
+    """The `family` of a curve tracer as parallel lines. The parameter t is their distance from the origin."""
 
     type: Literal["parallels"] = "parallels"
     angle: Number = 0.0
-    """Their direction, from the x axis."""
+    """The direction of the lines, from the x axis."""
 
     def text(self, unit: float) -> str:
-        across = math.radians((self.angle + 180) % 180 - 90 if self.angle % 180 > 45 else self.angle % 180 + 90)
-        return f"{round(math.cos(across), 15)}*x + {round(math.sin(across), 15)}*y = t"
+        # The normal points up for lines that rise by up to 45°, and to the right for any others.
+        normal = math.radians((self.angle + 180) % 180 - 90 if self.angle % 180 > 45 else self.angle % 180 + 90)
+        return f"{round(math.cos(normal), 15)}*x + {round(math.sin(normal), 15)}*y = t"
 
 
 class PencilFamily(Spec):
-    """The lines through one point. The parameter t is their slope."""
+    """The `family` of a curve tracer as the pencil of lines through one point. The parameter t is their slope."""
 
     type: Literal["lines"] = "lines"
     point: Point = (0.0, 0.0)
-    """The point that they share."""
+    """The point that the lines pass through."""
 
     def text(self, unit: float) -> str:
         x, y = (f"{each / unit:.14g}" for each in self.point)
@@ -33,11 +34,11 @@ class PencilFamily(Spec):
 
 
 class CircleFamily(Spec):
-    """Concentric circles. The parameter t is their radius."""
+    """The `family` of a curve tracer as concentric circles. The parameter t is their radius."""
 
     type: Literal["circles"] = "circles"
     center: Point = (0.0, 0.0)
-    """The centre that they share."""
+    """The centre of the circles."""
 
     def text(self, unit: float) -> str:
         x, y = (f"{each / unit:.14g}" for each in self.center)
@@ -45,7 +46,7 @@ class CircleFamily(Spec):
 
 
 class FormulaFamily(Spec):
-    """Any family, by its equation."""
+    """The `family` of a curve tracer, given by its equation."""
 
     type: Literal["formula"] = "formula"
     formula: str
@@ -55,14 +56,13 @@ class FormulaFamily(Spec):
         return self.formula
 
 
-def _as_table(value: Any) -> Any:
+def _text_to_table(value: Any) -> Any:
     """Text is the name of a type, or else a formula."""
     if not isinstance(value, str):
         return value
     names = ("parallels", "lines", "circles")
-    return (
-        {"type": name} if (name := normalise_choice(value, names)) in names else {"type": "formula", "formula": value}
-    )
+    name = normalise_choice(value, names)
+    return {"type": name} if name in names else {"type": "formula", "formula": value}
 
 
 _Tables = ParallelFamily | PencilFamily | CircleFamily | FormulaFamily
@@ -70,6 +70,6 @@ FamilySpec = Annotated[
     _Tables,
     Field(discriminator="type"),
     tagged(ParallelFamily, PencilFamily, CircleFamily, FormulaFamily),
-    BeforeValidator(_as_table, json_schema_input_type=str | _Tables),
+    BeforeValidator(_text_to_table, json_schema_input_type=str | _Tables),
 ]
-"""`spec.text(unit)` gives the family's equation, in a unit of that many millimetres."""
+"""Each type's `text(unit)` gives the family's equation, with lengths in a unit of that many millimetres."""

@@ -26,10 +26,10 @@ if TYPE_CHECKING:
     from mechcad.cams.keys.segment import EndRates as EndRates, LinearSegment as LinearSegment, Segment as Segment
     from mechcad.gears.centrodes.design import (
         CentrodeLimits as CentrodeLimits,
+        CentrodePlates as CentrodePlates,
         Centrodes as Centrodes,
         PoseFormulas as PoseFormulas,
     )
-    from mechcad.gears.centrodes.wheels import CentrodePlates as CentrodePlates
     from mechcad.gears.design import GearPair as GearPair
     from mechcad.gears.spec import GearLimits as GearLimits
     from mechcad.inputs.curves import (
@@ -88,8 +88,7 @@ _PUBLIC = {
     "mechcad.cams.keys.loads": ["CamLoads", "Mill"],
     "mechcad.cams.keys.plate": ["CamPlate"],
     "mechcad.cams.keys.segment": ["EndRates", "LinearSegment", "Segment"],
-    "mechcad.gears.centrodes.design": ["CentrodeLimits", "Centrodes", "PoseFormulas"],
-    "mechcad.gears.centrodes.wheels": ["CentrodePlates"],
+    "mechcad.gears.centrodes.design": ["CentrodeLimits", "CentrodePlates", "Centrodes", "PoseFormulas"],
     "mechcad.gears.design": ["GearPair"],
     "mechcad.gears.spec": ["GearLimits"],
     "mechcad.inputs.curves": ["Circle", "Ellipse", "Line", "Natural", "Parametric", "Polar"],

@@ -23,13 +23,11 @@ def point(table, name):
     return table[f"{name}_x"] + 1j * table[f"{name}_y"]
 
 
-def gaps(result, folder):
-    """Between the exported wheels, placed by motion.csv, wherever they roll. An overlap counts as minus its area."""
+def wheel_gaps(result, folder):
+    """The gaps between the exported wheels, placed by motion.csv. An overlap counts as minus its area."""
     result.export(folder, ["dxf", "csv"])
-    table, fixed, moving = (
-        columns(folder / "motion.csv"),
-        *(shape(folder / f"{n}.dxf", 5e-4) for n in ("fixed", "moving")),
-    )
+    table = columns(folder / "motion.csv")
+    fixed, moving = (shape(folder / f"{name}.dxf", 5e-4) for name in ("fixed", "moving"))
     low, high = result.figures["rolls_from_deg"], result.figures["rolls_to_deg"]
     rows = np.flatnonzero((low <= table["input_deg"]) & (table["input_deg"] <= high))[::23]
     poses = [placed(moving, np.radians(table["rod_deg"][k]), point(table, "M")[k]) for k in rows]
@@ -58,7 +56,7 @@ def test_a_four_bar_started_at_a_change_point_crosses_and_gives_two_ellipses(tmp
     result = built("crossed-centrodes", {"start": [[100, 0], [140, 0]]})
     assert "change point" in check(result, "start").message
     assert result.figures["rod_swing_deg"] == 720
-    assert abs(gaps(result, tmp_path)).max() < 0.01
+    assert abs(wheel_gaps(result, tmp_path)).max() < 0.01
     for name in ("fixed", "moving"):
         *holes, edge = contours(tmp_path / f"{name}.dxf")
         assert abs(edge) + abs(edge - 40) == approx(100, abs=0.002)
@@ -74,10 +72,10 @@ def test_centrodes_that_run_to_infinity_give_sectors(tmp_path):
     m, n, pole = (point(result.motion, name) for name in ("M", "N", "fixed"))
     assert pole == approx(m / m.imag * n.imag, rel=1e-6)
     assert np.ptp(n.imag) == approx(40, abs=0.01)
-    assert abs(gaps(result, tmp_path)).max() < 0.02
+    assert abs(wheel_gaps(result, tmp_path)).max() < 0.02
 
 
-def test_a_chosen_stretch_is_used_or_refused_with_those_that_roll():
+def test_a_stated_stretch_is_used_or_refused_with_those_that_roll():
     chosen = built("cardan-centrodes", SLIDER_CRANK | {"stretch": [240, 300]})
     assert (chosen.figures["rolls_from_deg"], chosen.figures["rolls_to_deg"]) == approx((240, 300))
     with pytest.raises(mechcad.DesignError, match=r"stretch: .* must lie within \["):
@@ -87,7 +85,7 @@ def test_a_chosen_stretch_is_used_or_refused_with_those_that_roll():
 def test_cusps_are_left_out_of_the_wheels(tmp_path):
     result = built("polar-centrodes")
     assert "cusp" in check(result, "rolling").message
-    assert abs(gaps(result, tmp_path)).max() < 0.01
+    assert abs(wheel_gaps(result, tmp_path)).max() < 0.01
 
 
 def test_a_pose_by_formulas_rolls_a_wheel_on_a_line():
@@ -126,20 +124,20 @@ def test_a_motion_without_centrodes_says_so(changes, words):
 
 
 @pytest.mark.parametrize(
-    ("template", "changes", "teeth", "lean"),
+    ("template", "changes", "teeth", "slope"),
     [("cardan-gears", {}, (60, 30), 1), ("crossed-centrodes", {"module": 2}, (48, 48), 0.4)],
 )
-def test_toothed_wheels_keep_their_backlash_all_the_way_round(tmp_path, template, changes, teeth, lean):
+def test_toothed_wheels_keep_their_backlash_all_the_way_round(tmp_path, template, changes, teeth, slope):
     result = built(template, changes)
     assert (result.figures["fixed_teeth"], result.figures["moving_teeth"]) == teeth
-    assert gaps(result, tmp_path) == approx(0.025 * np.cos(np.radians(20)), abs=0.003)
-    # Half the backlash along the pitch curves, which lean from the guides by at most the ellipses' eccentricity.
-    assert result.figures["redraw_error_mm"] == approx(0.025 * lean, abs=0.002)
+    assert wheel_gaps(result, tmp_path) == approx(0.025 * np.cos(np.radians(20)), abs=0.003)
+    # Half the backlash along the pitch curves, which slope from the guides by at most the ellipses' eccentricity.
+    assert result.figures["redraw_error_mm"] == approx(0.025 * slope, abs=0.002)
 
 
 @pytest.mark.parametrize("changes", [SLIDER_CRANK, OVAL_ON_A_WAVE], ids=["sectors", "closed on open"])
 def test_open_toothed_wheels_mesh_from_end_to_end(tmp_path, changes):
-    found = gaps(built("cardan-centrodes", changes | {"module": 2}), tmp_path)
+    found = wheel_gaps(built("cardan-centrodes", changes | {"module": 2}), tmp_path)
     assert found == approx(0.025 * np.cos(np.radians(20)), abs=0.003)
 
 
@@ -205,11 +203,63 @@ def test_the_assembly_has_no_overlap(tmp_path):
 
 @pytest.mark.parametrize(("scale", "name"), [(0.995, "redraw_error"), (1.005, "clash")])
 def test_the_checks_catch_a_wheel_of_the_wrong_size(monkeypatch, scale, name):
-    def wrong(shapes, *rest):
-        return wheels.drilled([shapes[0], replace(shapes[1], outline=shapes[1].outline.placed(scale))], *rest)
+    drill_wheels = wheels.drill_wheels
 
-    monkeypatch.setattr("mechcad.gears.centrodes.making.drilled", wrong)
+    def drill_wrong_size(fixed, moving, *rest):
+        return drill_wheels(fixed, replace(moving, outline=moving.outline.placed(scale)), *rest)
+
+    monkeypatch.setattr(wheels, "drill_wheels", drill_wrong_size)
     assert check(built("crossed-centrodes", {"limits.redraw_error": 0.01}), name).status == "fail"
+
+
+def test_the_curves_are_each_in_the_coordinates_of_their_own_wheel():
+    curves = {name: rows @ [1, 1j] for name, rows in built("cardan-centrodes").curves.items()}
+    assert abs(curves["fixed_centrode"]) == approx(60, abs=1e-3)
+    assert abs(curves["moving_centrode"] - 30) == approx(30, abs=1e-3)
+    assert (np.ptp(curves["M_path"].real), np.ptp(curves["N_path"].imag)) == approx((120, 120), abs=2e-3)
+
+
+def test_the_table_covers_the_whole_motion_and_the_assembly_only_what_rolls():
+    result = built("cardan-centrodes", SLIDER_CRANK | {"stretch": [240, 300]})
+    assert result.motion["input_deg"][[0, -1]] == approx([0, 360])
+    assert point(result.at([10, 370]), "M") == approx(point(result.motion, "M")[10])
+    with pytest.raises(mechcad.MechcadError, match="from 240 to 300"):
+        result.assembly(10)
+
+
+def in_units(units):
+    """A trammel of the same size in either unit, and the size of that unit."""
+    unit = 25.4 if units == "inch" else 1
+    return mechcad.load("cardan-centrodes").replace({"units": units, "rod": 60 / unit, "start": None}), unit
+
+
+@pytest.mark.parametrize("units", ["mm", "inch"])
+@pytest.mark.parametrize("cause", ["backlash", "output.tolerance"])
+def test_a_path_error_over_its_limit_has_a_fix(units, cause):
+    design, unit = in_units(units)
+    circles = [{"type": "circle", "radius": 100 / unit, "center": [x / unit, 0]} for x in (0, 60)]
+    changes = {
+        "backlash": {"module": 2 / unit, "backlash": 0.2 / unit},
+        "output.tolerance": {"guides": circles, "start": [[0, 100 / unit], [-28 / unit, 47 / unit]], cause: 0.1 / unit},
+    }
+    design = design.replace(changes[cause] | {"limits.redraw_error": 0.03 / unit})
+    fix = design.build().checks["redraw_error"].fix
+    assert list(fix) == [cause]
+    assert design.replace(fix).build().ok
+
+
+@pytest.mark.parametrize("units", ["mm", "inch"])
+@pytest.mark.parametrize(
+    ("center", "stretch", "key"), [([100, 0], None, "rod"), ([0, 0], [0, 360], "stretch")], ids=["rod", "stretch"]
+)
+def test_a_rod_or_a_stretch_that_cannot_work_has_a_fix(units, center, stretch, key):
+    design, unit = in_units(units)
+    crank = {"type": "circle", "radius": 20 / unit, "center": np.divide(center, unit)}
+    design = design.replace({"guides.0": crank, "stretch": stretch})
+    with pytest.raises(mechcad.DesignError) as error:
+        design.build()
+    assert list(error.value.fix) == [key]
+    assert design.replace(error.value.fix).build().ok
 
 
 @pytest.mark.parametrize(

@@ -136,6 +136,39 @@ def test_formulas_are_in_the_units_of_the_design():
     assert point(inches, "B_") == approx(2 * np.exp(0.5j * s) + (1 + s / 10) * 1j * np.exp(1j * s))
 
 
+def test_a_chain_that_repeats_takes_any_distance():
+    result = chain(CIRCLE, {"length": 25, "angle": "0.02*s"})
+    s = np.array([-100, 40, 1000])
+    columns = result.at(s)
+    assert columns["AB_s_mm"] == approx(s)
+    assert columns["AB_deg"] == approx(90 + np.degrees(0.04 * s))
+    assert columns["B_x"] + 1j * columns["B_y"] == approx(50 * np.exp(0.02j * s) + 25j * np.exp(0.04j * s))
+
+
+def test_the_curves_have_the_names_of_the_layers():
+    curves = chain(CIRCLE, {"length": 30, "angle": 30, "points": {"P": [0, 10]}}).curves
+    assert list(curves) == ["guide", "B_path", "P_path", "AB_envelope", "AB_line_envelope"]
+    assert np.hypot(*curves["AB_envelope"].T) == approx(50 * np.cos(np.radians(30)), abs=1e-3)
+    assert not len(curves["AB_line_envelope"])
+
+
+@pytest.mark.parametrize("units", ["mm", "inch"])
+@pytest.mark.parametrize(
+    ("changes", "fix"),
+    [
+        ({"guide": {"type": "line"}}, {"range": [0, 100]}),
+        ({"guide.length": 100, "laps": 2}, {"laps": 1}),
+        ({"guide.length": 100, "range": [20, 120]}, {"range": [20, 100]}),
+    ],
+)
+def test_a_travel_that_does_not_fit_the_guide_has_a_fix(units, changes, fix):
+    design = mechcad.load("spinning-link").replace(changes | {"units": units})
+    with pytest.raises(mechcad.DesignError) as error:
+        design.build()
+    assert error.value.fix == fix
+    assert design.replace(fix).build().ok
+
+
 @pytest.mark.parametrize(
     ("changes", "key"),
     [

@@ -1,1 +1,1 @@
-"""The fixed and moving centrodes of a plane motion, and the wheels that repeat it by rolling."""
+"""The fixed and moving centrodes of a plane motion, and the wheels that reproduce it by rolling."""

@@ -1,4 +1,8 @@
-"""Where a motion's pole goes: to infinity, back on itself, or round and round."""
+"""The fixed and moving centrodes, and the ranges of input on which they are finite and smooth.
+
+A centrode is the path of the instant centre, or pole. A list of ranges is an array with a row of the first and last
+input of each. In a motion that repeats, a range may run on past the end of the first period.
+"""
 
 from __future__ import annotations
 
@@ -9,100 +13,132 @@ from itertools import pairwise
 
 import numpy as np
 
-from mechcad.gears.centrodes.guides import corners
 from mechcad.gears.centrodes.rod_motion import RodMotion
 from mechcad.geometry.curve import Curve, curvature
 from mechcad.geometry.intervals import intervals_where
-from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import grid, merged, roots
+from mechcad.geometry.jet import Array
+from mechcad.geometry.periodic import Cycle
+from mechcad.geometry.search import grid, merged
+from mechcad.geometry.singularities import speed_extrema
 
-FARTHEST = 100.0
-"""A pole this many sizes of the mechanism away is as good as at infinity."""
-_AT_REST = 1e-2  # sizes of the mechanism that the pole would travel in the whole motion
+MAX_POLE_DISTANCE = 100.0
+"""In sizes of the mechanism. A pole that is farther from the rod counts as at infinity."""
+
+CORNER_INSET = 1e-8
+"""As a fraction of the motion. A range ends this far short of a corner, so that it has its own side's curvature."""
+
+_TRANSLATION_DISTANCE = 1e6  # sizes of the mechanism: a pole that is never nearer comes only from rounding error
+_PIVOT_TRAVEL = 1e-5  # mm; a pole that moves less is a fixed pivot
+_MIN_RANGE = 1e-6  # as a fraction of the motion: a shorter range is a sliver between a corner and an end
+
+# These speeds are in sizes of the mechanism, or radians, for the whole motion.
+_REST_SPEED = 1e-2  # a slower pole is at rest, and its centrodes have no reliable tangent
+_SLOW_SPEED = 0.05  # a minimum below this may hide a cusp or an asymptote between samples
 
 
 @dataclass(frozen=True, eq=False)
 class CentrodePair:
-    """The centrodes of a glide, with its input as their parameter."""
+    """The two centrodes of a rod's motion, with its input as their parameter."""
 
-    glide: RodMotion
+    rod: RodMotion
+
+    @property
+    def cycle(self) -> Cycle:
+        return self.rod.input.cycle
 
     @cached_property
     def fixed(self) -> Curve:
-        return replace(self.glide.motion.fixed_centrode(), closed=self.glide.repeats)
+        return replace(self.rod.motion.fixed_centrode(), closed=self.cycle.repeats)
 
     @cached_property
     def moving(self) -> Curve:
-        return replace(self.glide.motion.moving_centrode(), closed=self.glide.repeats)
+        """The moving centrode, in the rod's coordinates."""
+        return replace(self.rod.motion.moving_centrode(), closed=self.cycle.repeats)
 
-    def within(self, t: Array, sizes: float) -> Array:
-        """Whether the pole is this many sizes of the mechanism from the middle of the rod, or nearer."""
-        return np.asarray(abs(self.moving(t) - self.glide.rod / 2) < sizes * self.glide.size)
-
-    @cached_property
-    def translates(self) -> bool:
-        return not self.within(grid(self.fixed.breaks, 256), 1e6).any()
+    def pole_within(self, t: Array, sizes: float) -> Array:
+        """Whether the pole is nearer to the middle of the rod than this many sizes of the mechanism."""
+        return np.asarray(abs(self.moving(t) - self.rod.length / 2) < sizes * self.rod.size)
 
     @cached_property
-    def pivots(self) -> bool:
-        """True if the pole never moves."""
-        points = self.fixed(grid(self.fixed.breaks, 256))
-        return bool(np.nanmax(abs(points - np.nanmedian(points.real) - 1j * np.nanmedian(points.imag))) < 1e-5)
+    def is_translation(self) -> bool:
+        return not self.pole_within(grid(self.fixed.breaks, 256), _TRANSLATION_DISTANCE).any()
 
     @cached_property
-    def breaks(self) -> Array:
-        """With those where the rod turns back or turns slowest, and where the pole is slowest."""
-        motion = self.glide.motion
+    def is_rotation(self) -> bool:
+        """Whether the rod turns about one fixed point."""
+        poles = self.fixed(grid(self.fixed.breaks, 256))
+        pivot = complex(np.nanmedian(poles.real), np.nanmedian(poles.imag))
+        return bool(np.nanmax(abs(poles - pivot)) < _PIVOT_TRAVEL)
 
-        def turning(t: Array, order: int) -> Jet:
-            rate = motion.pose(t, order + 2).angle.derivative()
-            return rate * rate.derivative()
-
-        def speeding_up(t: Array, order: int) -> Jet:
-            velocity = self.fixed.jet(t, order + 2).derivative()
-            return (velocity.derivative() * velocity.conj()).real
-
-        slowest = np.concatenate([roots(turning, motion.breaks, 512), roots(speeding_up, motion.breaks, 512)])
-        speed, rate = abs(self.fixed.jet(slowest, 1).d(1)), abs(motion.pose(slowest, 1).angle.d(1))
-        usual = np.ptp(motion.breaks)
-        return merged(motion.breaks, slowest[~(speed * usual > 0.05 * self.glide.size) | (rate * usual < 0.05)])
+    @property
+    def exists(self) -> bool:
+        """A pure translation or a pure rotation has no centrodes."""
+        return not (self.is_translation or self.is_rotation)
 
     @cached_property
-    def finite(self) -> Array:
-        """Rows of the first and last input of each stretch on which the pole is not at infinity."""
-        return self.where(lambda t: self.within(t, FARTHEST))
+    def finite_ranges(self) -> Array:
+        return self.ranges_within(MAX_POLE_DISTANCE)
 
     @property
     def is_finite(self) -> bool:
-        return len(self.finite) == 1 and bool((self.finite[0] == self.breaks[[0, -1]]).all())
+        return np.array_equal(self.finite_ranges, [[self.cycle.start, self.cycle.end]])
 
-    def rounded(self, radius: float, sizes: float) -> Array:
-        """The stretches on which the pole is near and moves, and neither centrode bends tighter than `radius`."""
-        slowest = _AT_REST * self.glide.size / np.ptp(self.breaks)
+    def ranges_within(self, sizes: float) -> Array:
+        """The ranges on which the pole is within this many sizes of the mechanism."""
+        return self._ranges_where(lambda t: self.pole_within(t, sizes))
 
-        def holds(t: Array) -> Array:
-            fixed, moving = self.fixed.jet(t, 2), self.moving.jet(t, 2)
-            bend = np.maximum(abs(curvature(fixed)), abs(curvature(moving)))
-            return np.asarray(self.within(t, sizes) & (bend * radius < 1) & (abs(fixed.d(1)) > slowest))
+    def regular_ranges(self, min_radius: float, sizes: float = MAX_POLE_DISTANCE) -> Array:
+        """The same, where the pole also moves and both centrodes have a radius of curvature over `min_radius`."""
+        rest_speed = _REST_SPEED * self.rod.size / self.cycle.length
 
-        return self.where(holds)
+        def is_regular(t: Array) -> Array:
+            fixed = self.fixed.jet(t, 2)
+            max_curvature = np.maximum(abs(curvature(fixed)), abs(curvature(self.moving.jet(t, 2))))
+            moves = abs(fixed.d(1)) > rest_speed
+            return np.asarray(self.pole_within(t, sizes) & (max_curvature * min_radius < 1) & moves)
 
-    def between_corners(self, found: Array, corner: float) -> Array:
-        """Stretches, parted where the centrodes turn by more than an angle at once. They do if a guide's bend jumps."""
-        sharp, period = corners(self.fixed, corner), np.ptp(self.breaks)
-        if not len(sharp):
-            return found
-        if self.glide.repeats and (np.diff(found) >= period).any():
-            found = sharp[:1, None] + [0, period]
-        sharp = np.append(sharp, sharp + period) if self.glide.repeats else sharp
-        stops = [np.array([low, *sharp[(low < sharp) & (sharp < high)], high]) for low, high in found]
-        parts = np.array([part for each in stops for part in pairwise(each)]).reshape(-1, 2)
-        inset = np.array([1e-8, -1e-8]) * period  # so that an end has the bend of its own side
-        return np.asarray(parts[np.diff(parts).ravel() > 1e-6 * period] + inset)
+        return self._ranges_where(is_regular)
 
-    def where(self, holds: Callable[[Array], Array]) -> Array:
-        """The stretches on which a condition holds. One may run on past the end of a motion that repeats."""
-        found, ends = intervals_where(holds, self.breaks, 1024), self.breaks[[0, -1]]
-        if not (self.glide.repeats and len(found) > 1 and (found.ravel()[[0, -1]] == ends).all()):
-            return found
-        return np.array([*found[1:-1], [found[-1, 0], found[0, 1] + np.ptp(ends)]])
+    def split_at_corners(self, ranges: Array, min_turn: float) -> Array:
+        """Splits ranges where the centrodes jump or have a corner, as they do where a guide's curvature jumps."""
+        corners = self.fixed.corners(min_turn)
+        if not len(corners):
+            return ranges
+        period = self.cycle.length
+        if self.covers_period(ranges).any():
+            ranges = np.array([[corners[0], corners[0] + period]])
+        pieces = [
+            piece
+            for low, high in ranges
+            for piece in pairwise([low, *self.cycle.recurrences(corners, low, high), high])
+        ]
+        inset = CORNER_INSET * period
+        kept = [(low + inset, high - inset) for low, high in pieces if high - low > _MIN_RANGE * period]
+        return np.reshape(kept, (-1, 2))
+
+    def covers_period(self, ranges: Array) -> Array:
+        """Whether each range is a whole period of a motion that repeats, and so has no ends."""
+        return np.asarray(self.cycle.repeats & (ranges[:, 1] - ranges[:, 0] >= self.cycle.length))
+
+    def _ranges_where(self, holds: Callable[[Array], Array]) -> Array:
+        ranges = intervals_where(holds, self._search_breaks, 1024)
+        cycle = self.cycle
+        if cycle.repeats and len(ranges) > 1 and ranges[0, 0] == cycle.start and ranges[-1, 1] == cycle.end:
+            joined = [ranges[-1, 0], ranges[0, 1] + cycle.length]
+            return np.array([*ranges[1:-1], joined])
+        return ranges
+
+    @cached_property
+    def _search_breaks(self) -> Array:
+        """The motion's breaks, and the inputs at which the pole nearly stops or the rod nearly stops turning.
+
+        These are the centrodes' cusps and asymptotes. A search takes samples on both sides of each.
+        """
+        motion = self.rod.motion
+        of_rod = speed_extrema(lambda t, order: motion.pose(t, order).angle, motion.breaks, 512)
+        of_pole = speed_extrema(self.fixed.jet, motion.breaks, 512)
+        extrema = np.concatenate([of_rod, of_pole])
+        pole_speeds = abs(self.fixed.jet(extrema, 1).d(1)) * self.cycle.length / self.rod.size
+        angular_speeds = abs(motion.pose(extrema, 1).angle.d(1)) * self.cycle.length
+        slow = np.isnan(pole_speeds) | (pole_speeds <= _SLOW_SPEED) | (angular_speeds < _SLOW_SPEED)
+        return merged(motion.breaks, extrema[slow])

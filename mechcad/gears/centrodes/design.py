@@ -6,7 +6,6 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mechcad.errors import DesignError
-from mechcad.gears.centrodes.wheels import CentrodePlates
 from mechcad.gears.spec import ToothKeys, ToothLimits
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import Constant, formula_in
@@ -14,54 +13,77 @@ from mechcad.linkages.design import LinkageSource
 from mechcad.model.design import Design
 from mechcad.model.spec import Length, Number, Point, Spec
 
+_MIN_STRETCH = 1e-3  # in the input's unit; anything shorter is one input written twice
+
 
 class PoseFormulas(Spec):
-    """Where M is, and which way the rod points, as formulas in `t`."""
+    """The `pose` table of a centrodes design: the position of M and the angle of the rod, as formulas in `t`."""
 
     x: Annotated[str, formula_in("t")]
-    """Of M."""
+    """The x coordinate of M."""
     y: Annotated[str, formula_in("t")]
-    """Of M."""
+    """The y coordinate of M."""
     angle: Annotated[str, formula_in("t")]
-    """Of the rod, from the x axis, in radians."""
+    """The angle of the rod from the x axis, in radians."""
     range: tuple[Constant, Constant] = (0.0, 2 * np.pi)
     """The first and last value of `t`. Each may be a formula, such as "2*pi"."""
 
 
 class CentrodeLimits(ToothLimits):
-    """A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns."""
+    """The `limits` table of a centrodes design.
+
+    A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns.
+    """
 
     redraw_error: Length | None = None
-    """How far M and N may stray from their guides when the wheels roll. The rule of thumb is 0.1 mm."""
+    """The maximum path error, which is how far M and N may leave their guides. The rule of thumb is 0.1 mm."""
+
+
+class CentrodePlates(Spec):
+    """The `part` table of a centrodes design: the plates that the wheels are cut from, and their holes."""
+
+    thickness: Length = 6.0
+    """The thickness of every plate."""
+    width: Length = 12.0
+    """The minimum depth of a ring or a sector behind its edge or its teeth, and the width of the rod plate."""
+    pin: Length = 4.0
+    """The diameter of the holes at M and N, and of the fixing holes."""
 
 
 class Centrodes(ToothKeys, Design):
-    """Two wheels that repeat a rod's motion by rolling. Give its `guides`, a `linkage` and its `link`, or a `pose`."""
+    """Two wheels that reproduce a rod's motion by rolling. Give its `guides`, a `linkage` and its `link`, or a `pose`.
+
+    Example:
+        >>> slots = [{"type": "line", "angle": 0}, {"type": "line", "angle": 90}]
+        >>> result = mechcad.Centrodes(rod=60, guides=slots).build()
+        >>> round(result.figures["fixed_length_mm"] / result.figures["moving_length_mm"], 6)
+        2.0
+    """
 
     kind: Literal["centrodes"] = "centrodes"
     rod: Length | None = None
-    """From M to N. A link has its own, from its first joint to its second."""
+    """The distance from M to N. For a link, the default is the distance from its first joint to its second."""
     guides: Annotated[tuple[CurveSpec, ...], Field(min_length=2, max_length=2)] | None = None
     """The curves that M and N slide on."""
     start: tuple[Point, Point] | None = None
-    """Rough places of M and N on their guides, which choose among the ways to assemble the rod."""
+    """Approximate positions of M and N on their guides, which choose among the ways to assemble the rod."""
     linkage: LinkageSource | None = None
     """A linkage: a design file, a template's name or a table."""
     link: str | None = None
-    """The link of that linkage whose motion against the ground is wanted."""
+    """The link of that linkage whose motion relative to the ground is wanted."""
     pose: PoseFormulas | None = None
     """The motion as formulas."""
     stretch: tuple[Number, Number] | None = None
-    """The first and last input for the wheels. The default is the longest stretch that can roll."""
+    """The range of input that the wheels cover. The default is the range that can roll in which the rod turns most."""
     module: Length | None = None
-    """Gives the wheels teeth. Closed wheels get the nearest module that makes a whole number of them."""
+    """The module, if the wheels have teeth. Closed wheels get the nearest that gives a whole number of teeth."""
     limits: CentrodeLimits = CentrodeLimits()
-    """What the wheels must meet."""
+    """The limits that the wheels must meet."""
     part: CentrodePlates = CentrodePlates()
-    """The material, and the holes in it."""
+    """The plates, and the holes in them."""
 
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _check_keys_agree(self) -> Self:
         if sum(source is not None for source in (self.guides, self.linkage, self.pose)) != 1:
             raise DesignError("give exactly one of guides, linkage and pose", "guides")
         if self.linkage is None and self.rod is None:
@@ -69,7 +91,7 @@ class Centrodes(ToothKeys, Design):
         if (self.link is None) != (self.linkage is None):
             raise DesignError("and linkage go together; give both, or neither", "link")
         if self.start is not None and self.guides is None:
-            raise DesignError("belongs to guides; leave it out", "start")
-        if self.stretch is not None and self.stretch[1] - self.stretch[0] < 1e-3:
+            raise DesignError("applies only to guides; leave it out", "start")
+        if self.stretch is not None and self.stretch[1] - self.stretch[0] < _MIN_STRETCH:
             raise DesignError("must run from a smaller input to a larger one", "stretch")
         return self

@@ -1,4 +1,4 @@
-"""A rod's two guides, made ready for tracing, and a place where the rod reaches from one to the other."""
+"""Prepares a rod's two guides for continuation, and finds a first position of the rod between them."""
 
 from __future__ import annotations
 
@@ -10,91 +10,115 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.outline import GAP
 from mechcad.geometry.search import grid
 from mechcad.model.units import Units
 
-_CORNER = 1e-3  # radians
+_END_INSET = 1e-9  # as a fraction of a guide: its end tangents are taken this far inside, clear of a corner there
+_PARALLEL = 1e-9  # lines are parallel if the sine of their angle is less; the rest is rounding
+_LINE_REACH = 1.5  # rod lengths: one for what the rod can reach, and a margin so that it never meets a cut end
+_PARALLEL_TRAVEL = 2  # rod lengths each way along two parallel lines, on which the rod could slide for ever
+_ASSEMBLY_SAMPLES = 800  # on each guide
+_FIX_MARGIN = 0.1  # of the lengths that join the guides: a rod at either extreme would jam
 
 
 @dataclass(frozen=True, eq=False)
-class Rail:
+class ScaledGuide:
     """A guide without corners. Its unknown is the curve's parameter times `scale`, which makes it of order 1."""
 
     curve: Curve
     scale: float
 
+    @classmethod
+    def of(cls, curve: Curve, size: float) -> ScaledGuide:
+        """The unknown changes by about 1 over the distance `size`."""
+        return cls(curve, curve.length / curve.cycle.length / size)
+
     def at(self, unknown: Jet) -> Jet:
-        """An open guide goes on along its end tangents, so that a trace can step past an end and notice."""
-        curve, t = self.curve, unknown / self.scale
-        if curve.closed:
-            return curve.at(t)
-        margin = 1e-9 * (curve.end - curve.start)
-        within = np.clip(t.value, curve.start + margin, curve.end - margin)
-        series = curve.jet(within, max(t.order, 1))
-        return Jet.where(within == t.value, series.compose(t), (t - within) * series.d(1) + series.value)
+        return self.curve.extended_at(unknown / self.scale, _END_INSET)
+
+    def point(self, unknown: float) -> complex:
+        return complex(self.at(Jet([unknown])).value)
 
     @property
     def period(self) -> float:
-        return (self.curve.end - self.curve.start) * self.scale if self.curve.closed else 0.0
+        """The period of the unknown, or 0 on an open guide."""
+        return self.curve.cycle.length * self.scale if self.curve.closed else 0.0
 
-    def holds(self, unknown: Array) -> Array:
+    def contains(self, unknown: Array) -> Array:
         t = unknown / self.scale
         return np.asarray(self.curve.closed | ((self.curve.start <= t) & (t <= self.curve.end)))
 
 
-def bounded(guides: Sequence[Curve], rod: float) -> list[Curve]:
-    """The guides, with each endless line cut down to more than the rod can use of it."""
-
-    def cut(line: Curve, other: Curve) -> Curve:
-        origin, direction = complex(line(0.0)), complex(line.tangent(0.0).value)
-        if other.bounded:
-            along = ((other(grid(other.breaks)) - origin) / direction).real
-            return line.between(along.min() - 1.5 * rod, along.max() + 1.5 * rod)
-        apart, slope = (complex(other(0.0)) - origin) / direction, complex(other.tangent(0.0).value) / direction
-        if abs(slope.imag) < 1e-9:
-            return line.between(apart.real / 2 - 2 * rod, apart.real / 2 + 2 * rod)
-        crossing, reach = apart.real - apart.imag * slope.real / slope.imag, 1.5 * rod / abs(slope.imag)
-        return line.between(crossing - reach, crossing + reach)
-
-    return [guide if guide.bounded else cut(guide, other) for guide, other in zip(guides, guides[::-1], strict=True)]
-
-
-def corners(curve: Curve, least: float = _CORNER) -> Array:
-    """The parameters at which a curve jumps, or its direction does by more than an angle."""
-    inner, step = curve.breaks[1 - curve.closed : -1], 1e-7 * np.diff(curve.breaks).min()
-    before, after = curve.jet(inner - step, 1), curve.jet(inner + step, 1)
-    jumps = abs(after.value - before.value) > 10 * GAP + 4 * step * abs(after.d(1))
-    return np.asarray(inner[jumps | (abs(np.angle(after.d(1) / before.d(1))) > least)])
-
-
-def between_corners(guide: Curve, at: float) -> Curve:
-    """The smooth stretch of a guide that holds a parameter."""
-    if not len(sharp := corners(guide)):
+def trim_line(guide: Curve, other: Curve, rod_length: float) -> Curve:
+    """Cuts an infinite line down to a little more than the rod can reach from the other guide. Other curves stay."""
+    if guide.bounded:
         return guide
-    period = guide.end - guide.start
-    ends = (sharp[-1] - period, sharp[0] + period) if guide.closed else (guide.start, guide.end)
-    stops = np.array([ends[0], *sharp, ends[1]])
-    k = np.searchsorted(stops[1:-1], at, "right")
-    return guide.between(stops[k], stops[k + 1])
-
-
-def first_place(guides: Sequence[Curve], rod: float, rough: Array | None, units: Units) -> Array:
-    """A parameter on each guide, a rod apart to within a survey's step: the nearest to two rough points, if given."""
-    u, v = (grid(guide.breaks, 800) for guide in guides)
-    m, n = guides[0](u), guides[1](v)
-    apart = abs(n - m[:, None])
-    long = apart > rod
-    row, column = np.nonzero((long[1:, :-1] != long[:-1, :-1]) | (long[:-1, 1:] != long[:-1, :-1]))
-    if not len(row):
-        k = np.unravel_index(apart.argmin() if long.all() else apart.argmax(), apart.shape)
-        places = " and ".join(map(units.point, (m[k[0]], n[k[1]])))
-        word, bound = ("nearest", f"more than {units.at_least(apart[k])}")
-        if not long.all():
-            word, bound = "farthest", f"less than {units.at_most(apart[k])}"
-        raise DesignError(f"cannot join the guides, which are {word} at {places}; it must be {bound}", "rod")
-    if rough is None:
-        best = len(row) // 3
+    origin = complex(guide(0.0))
+    direction = complex(guide.tangent(0.0).value)
+    reach = _LINE_REACH * rod_length
+    if other.bounded:
+        along = ((other(grid(other.breaks)) - origin) / direction).real
+        return guide.between(along.min() - reach, along.max() + reach)
+    # The other line is taken into coordinates in which this one is the real axis.
+    other_origin = (complex(other(0.0)) - origin) / direction
+    other_direction = complex(other.tangent(0.0).value) / direction
+    if abs(other_direction.imag) < _PARALLEL:
+        middle = other_origin.real / 2
+        reach = _PARALLEL_TRAVEL * rod_length
     else:
-        best = int((abs(m[row] - rough[0]) ** 2 + abs(n[column] - rough[1]) ** 2).argmin())
-    return np.array([u[row[best]], v[column[best]]])
+        middle = other_origin.real - other_origin.imag * other_direction.real / other_direction.imag
+        reach /= abs(other_direction.imag)
+    return guide.between(middle - reach, middle + reach)
+
+
+def trim_to_corners(guide: Curve, at: float) -> Curve:
+    """The part of a guide from the last corner before a parameter to the first corner after it."""
+    corners = guide.corners()
+    if not len(corners):
+        return guide
+    if guide.closed:
+        ends = np.array([corners[-1] - guide.cycle.length, *corners, corners[0] + guide.cycle.length])
+    else:
+        ends = np.array([guide.start, *corners, guide.end])
+    k = np.searchsorted(corners, at, "right")
+    return guide.between(ends[k], ends[k + 1])
+
+
+def initial_parameters(
+    guides: Sequence[Curve], rod_length: float, start: Sequence[complex] | None, units: Units
+) -> Array:
+    """A parameter on each guide whose points are about a rod's length apart, by a search of a grid.
+
+    `start` holds approximate positions of M and N. The nearest such pair to them is taken.
+    """
+    m_parameters, n_parameters = (grid(guide.breaks, _ASSEMBLY_SAMPLES) for guide in guides)
+    m_points = guides[0](m_parameters)
+    n_points = guides[1](n_parameters)
+    distances = abs(n_points - m_points[:, None])
+    too_far = distances > rod_length
+    changes = (too_far[1:, :-1] != too_far[:-1, :-1]) | (too_far[:-1, 1:] != too_far[:-1, :-1])
+    m_indices, n_indices = np.nonzero(changes)
+    if not len(m_indices):
+        raise _assembly_error(m_points, n_points, distances, rod_length, units)
+    if start is None:
+        best = len(m_indices) // 3  # the ends and the middle of the list are often special positions
+    else:
+        best = int((abs(m_points[m_indices] - start[0]) ** 2 + abs(n_points[n_indices] - start[1]) ** 2).argmin())
+    return np.array([m_parameters[m_indices[best]], n_parameters[n_indices[best]]])
+
+
+def _assembly_error(m_points: Array, n_points: Array, distances: Array, rod_length: float, units: Units) -> DesignError:
+    """The error for a rod that is too short or too long. `distances` has a row for each of `m_points`."""
+    margin = _FIX_MARGIN * np.ptp(distances)
+    if rod_length < distances.min():
+        extreme, index = "nearest", distances.argmin()
+        bound = f"more than {units.at_least(distances.min())}"
+        length = units.round_up(distances.min() + margin)
+    else:
+        extreme, index = "farthest", distances.argmax()
+        bound = f"less than {units.at_most(distances.max())}"
+        length = units.round_down(distances.max() - margin)
+    m, n = np.unravel_index(index, distances.shape)
+    places = f"{units.point(m_points[m])} and {units.point(n_points[n])}"
+    problem = f"cannot join the guides, which are {extreme} at {places}; it must be {bound}"
+    return DesignError(problem, "rod", {"rod": length})

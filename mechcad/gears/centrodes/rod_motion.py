@@ -1,4 +1,6 @@
-"""The motion to be made by rolling, whichever way the design states it."""
+"""The plane motion that the wheels reproduce, whichever way the design states it."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,63 +11,55 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import Motion, Pose
 from mechcad.geometry.search import grid
-from mechcad.model.units import Units, degrees
+from mechcad.model.input import Input
+from mechcad.model.units import ANGLE, Dimension
+
+_CLOSING_GAP = 1e-7  # as a fraction of the mechanism's size: a rod that ends this near its start has returned to it
 
 
 @dataclass(frozen=True, eq=False)
 class RodMotion:
-    """A rod's motion, with M at its origin and N at `rod` along its x axis, and the `guides` that M and N run on.
+    """A rod's motion, with M at its origin and N at `length` along its x axis, and the `guides` that M and N run on.
 
-    The motion's parameter is in radians if `unit` is "deg", and in millimetres if it is "mm".
+    `dimension` and `label` are those of the input, which is the motion's parameter.
     """
 
     motion: Motion
-    rod: float
+    length: float
     guides: tuple[Curve, Curve]
-    unit: str = "deg"
+    dimension: Dimension = ANGLE
     label: str = "Input"
 
     @classmethod
-    def of(cls, motion: Motion, rod: float, unit: str = "deg") -> "RodMotion":
-        """With the paths of M and N as the guides."""
-        return cls(motion, rod, (motion.path(0), motion.path(rod)), unit)
+    def of(cls, motion: Motion, length: float, dimension: Dimension = ANGLE) -> RodMotion:
+        """A motion that has no guides of its own. The paths of M and N stand for them."""
+        return cls(motion, length, (motion.path(0), motion.path(length)), dimension)
 
-    @property
-    def shown(self) -> float:
-        """The factor from the parameter to the input as it is reported."""
-        return 180 / np.pi if self.unit == "deg" else 1.0
-
-    def ends(self, t: Array) -> Array:
-        """The places of M and N, as two rows."""
-        return self._ends(self.pose(t, 0))
-
-    def _ends(self, pose: Pose) -> Array:
-        return np.array([pose.origin.value, pose.carry(self.rod).value])
+    @cached_property
+    def input(self) -> Input:
+        breaks = self.motion.breaks
+        first, last = self._end_points(breaks[[0, -1]])
+        repeats = bool(abs(last - first).max() < _CLOSING_GAP * self.size)
+        return Input(self.dimension, float(breaks[0]), float(breaks[-1]), self.label, repeats=repeats, breaks=breaks)
 
     @cached_property
     def size(self) -> float:
-        """The radius of all that the rod reaches, or the rod's length if that is more."""
-        points = self._ends(self.motion.pose(grid(self.motion.breaks, 256), 0))
-        return max(self.rod, float(abs(points - points.mean()).max()))
-
-    @cached_property
-    def repeats(self) -> bool:
-        ends = self._ends(self.motion.pose(self.motion.breaks[[0, -1]], 0))
-        return bool(abs(np.diff(ends)).max() < 1e-7 * self.size)
+        """The size of the mechanism: the radius of all that the rod reaches, or the rod's length if that is more."""
+        points = self._end_points(grid(self.motion.breaks, 256))
+        return max(self.length, float(abs(points - points.mean()).max()))
 
     def pose(self, t: Array, order: int) -> Pose:
-        """The motion's pose. One that repeats takes any input."""
-        if not self.repeats:
-            return self.motion.pose(t, order)
-        first, last = self.motion.breaks[[0, -1]]
-        laps = np.where((t < first) | (t > last), (t - first) // (last - first), 0)
-        pose = self.motion.pose(t - laps * (last - first), order)
-        return Pose(pose.origin, pose.angle + laps * self._turn)
+        """The rod's pose. If the motion repeats, it takes any input and counts whole turns."""
+        periods, within = self.input.cycle.split(t, keep_end=True)
+        pose = self.motion.pose(within, order)
+        return Pose(pose.origin, pose.angle + periods * self._rotation) if periods.any() else pose
 
     @cached_property
-    def _turn(self) -> float:
-        return float(np.diff(self.motion.pose(self.motion.breaks[[0, -1]], 0).angle.value)[0])
+    def _rotation(self) -> float:
+        """The angle through which the rod turns in one period."""
+        first, last = self.motion.pose(self.motion.breaks[[0, -1]], 0).angle.value
+        return float(last - first)
 
-    def place(self, t: float, units: Units) -> str:
-        """An input, for a message."""
-        return degrees(t) if self.unit == "deg" else units.length(t)
+    def _end_points(self, t: Array) -> Array:
+        """A row of M and N for each input."""
+        return self.motion.sampled(t).carry(np.array([0, self.length]))

@@ -1,4 +1,4 @@
-"""The longest stretch of two centrodes on which solid wheels can roll."""
+"""The segments of two centrodes that can be the edges of rolling wheels."""
 
 from __future__ import annotations
 
@@ -6,123 +6,150 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
-from mechcad.errors import GeometryError
-from mechcad.gears.centrodes.bodies import smooth_body
-from mechcad.gears.centrodes.centrodes import FARTHEST, CentrodePair
+from mechcad.gears.centrodes.centrodes import MAX_POLE_DISTANCE, CentrodePair
 from mechcad.gears.rolling import PitchCurve
+from mechcad.geometry.calculus import inverse
 from mechcad.geometry.chebyshev import chebyshev_approximation
-from mechcad.geometry.contour import xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.motion import SampledPoses
+from mechcad.geometry.periodic import Cycle
 from mechcad.geometry.search import roots
 
-_NEAR = 2.5  # sizes of the mechanism within which the wheels of an endless centrode are kept
-_SHRINK = 0.85
-SLACK = 0.02  # mm by which rough wheels may overlap and still be taken to touch
+_SECTOR_REACH = 2.5  # sizes of the mechanism: a centrode that runs to infinity gives a sector out to this distance
+_WINDOW_FRACTIONS = 0.85 ** np.arange(1, 20)  # of a range: the shorter parts of it that are tried
+_WINDOWS_PER_PERIOD = 12
+_MAX_CANDIDATES = 240  # bounds the time that a search takes if no segment will do
+_RANGE_ROUNDING = 1e-7  # as a fraction of the motion, by which a stated range may pass one that can roll
+
+# A centrode retraces itself if its points and unit tangents repeat to within these, which allow for the error of its
+# Chebyshev approximation.
+_RETRACE_GAP = 2e-5  # mm
+_RETRACE_TURN = 1e-4
+_MIN_PERIMETER = 1e-3  # mm; an earlier return to the start is the start itself
 
 
 @dataclass(frozen=True)
 class SegmentLimits:
-    """The least radius and length of an edge that can roll, and the most that it may turn at a corner."""
+    """What an edge needs in order to roll. `max_turn` is the angle that it may turn through at a corner."""
 
-    radius: float
-    length: float
-    corner: float
+    min_radius: float
+    min_length: float
+    max_turn: float
 
     @classmethod
     def of(cls, module: float | None) -> SegmentLimits:
-        """Teeth need a bend of three modules, which is a wheel of six, two pitches of length, and no corner at all."""
-        return cls(1.0, 5.0, np.pi / 2) if module is None else cls(3 * module, 2 * np.pi * module, 1e-4)
+        """Teeth need the radius of a six-tooth wheel, a length of two pitches, and no corner at all."""
+        if module is None:
+            return cls(min_radius=1.0, min_length=5.0, max_turn=np.pi / 2)
+        return cls(min_radius=3 * module, min_length=2 * np.pi * module, max_turn=1e-4)
 
 
 @dataclass(frozen=True, eq=False)
 class RollingSegment:
-    """Both centrodes by the distance rolled, which runs from 0 to `length` as the input runs over `inputs`."""
+    """Both centrodes by the distance rolled, which runs from 0 to `length` as the input runs from `start` to `end`."""
 
     fixed: PitchCurve
     moving: PitchCurve
     length: float
-    inputs: Array
-    rolled: Function
+    start: float
+    end: float
+    distance_rolled: Function
+    """A function of the input."""
+
+    @classmethod
+    def between(cls, centrodes: CentrodePair, start: float, end: float) -> RollingSegment:
+        fixed = _approximate(centrodes.fixed.between(start, end))
+        moving = _approximate(centrodes.moving.between(start, end))
+        # The fixed wheel's material is on the left of its centrode if the rod turns anticlockwise.
+        angular_velocity = centrodes.rod.pose(np.array((start + end) / 2), 1).angle.d(1)
+        side = 1 if angular_velocity > 0 else -1
+        fixed_pitch = PitchCurve(_close_if_retraced(fixed.by_arc_length()), side)
+        moving_pitch = PitchCurve(_close_if_retraced(moving.by_arc_length()), -side)
+        return cls(fixed_pitch, moving_pitch, fixed.length, start, end, fixed.arc_length)
 
     @property
-    def pitches(self) -> tuple[PitchCurve, PitchCurve]:
+    def pitch_curves(self) -> tuple[PitchCurve, PitchCurve]:
         return self.fixed, self.moving
 
-    def carry(self, s: Array, points: Array | complex) -> Array:
-        """Where points of the moving wheel are, when a distance has been rolled."""
-        return carried(self.fixed.curve.jet(s, 1), self.moving.curve.jet(s, 1), points)
+    def poses(self, rolled: Array, slip: float = 0.0) -> SampledPoses:
+        """The moving wheel's pose at each distance rolled, if it has slipped along its own edge by `slip`."""
+        return contact_poses(self.fixed.curve.jet(rolled, 1), self.moving.curve.jet(rolled + slip, 1))
 
-    def clear(self, width: float) -> bool:
-        """Whether both smooth bodies exist, and touch only at the pole."""
-        try:
-            fixed, moving = (smooth_body(pitch, width).polygon(SLACK / 4) for pitch in self.pitches)
-        except GeometryError:
-            return False
-        return bool(fixed.is_valid and moving.is_valid and self.clash(fixed, moving) is None)
-
-    def clash(self, fixed: shapely.Polygon, moving: shapely.Polygon) -> float | None:
-        """The first distance rolled at which two shapes overlap, if they do."""
-        shapely.prepare(fixed)
-        core = moving.buffer(-SLACK)
-        for s in np.linspace(0, self.length, 73):
-            if fixed.intersects(shapely.transform(core, lambda rows, s=s: xy(self.carry(s, rows @ [1, 1j])))):
-                return float(s)
-        return None
+    def input_at(self, rolled: float) -> float:
+        return float(inverse(self.distance_rolled, [self.start, self.end])(np.array(rolled), 0).value)
 
 
-def carried(fixed: Jet, moving: Jet, points: Array | complex) -> Array:
-    """Points of the moving curve's frame, when it touches the fixed curve at these places."""
-    turn = fixed.d(1) / moving.d(1)
-    return np.asarray(fixed.value + turn / abs(turn) * (points - moving.value))
+def contact_poses(fixed: Jet, moving: Jet) -> SampledPoses:
+    """The poses in which these points of a moving curve touch these of a fixed one, with their tangents in line."""
+    turns = fixed.d(1) / moving.d(1)
+    turns = turns / abs(turns)
+    return SampledPoses(fixed.value - turns * moving.value, turns)
 
 
-def clear_tracks(poles: CentrodePair, needs: SegmentLimits, width: float) -> Iterator[RollingSegment]:
-    """The stretches whose wheels clear each other, those in which the rod turns most first."""
-    stretches = poles.between_corners(poles.rounded(needs.radius, FARTHEST if poles.is_finite else _NEAR), needs.corner)
-    endless = poles.glide.repeats and bool((np.diff(stretches) >= np.ptp(poles.breaks)).any())
-    windows = np.array([window for a, b in stretches for window in _windows(a, b, endless)]).reshape(-1, 2)
-    windows -= np.ptp(poles.breaks) * (windows[:, :1] >= poles.breaks[-1])
-    turned = abs(np.diff(poles.glide.pose(windows, 0).angle.value)).ravel()
-    for start, end in windows[np.argsort(-turned.round(6), kind="stable")][:240]:
-        tracks = tracks_between(poles, start, end)
-        if tracks.length >= needs.length and tracks.clear(width):
-            yield tracks
+def rolling_ranges(centrodes: CentrodePair, limits: SegmentLimits, sizes: float = MAX_POLE_DISTANCE) -> Array:
+    """The ranges of input on which the centrodes can roll, with the pole within this many sizes of the mechanism."""
+    return centrodes.split_at_corners(centrodes.regular_ranges(limits.min_radius, sizes), limits.max_turn)
 
 
-def _windows(start: float, end: float, endless: bool) -> Iterator[tuple[float, float]]:
-    """A stretch, and ever shorter parts of it. Those of an `endless` one may start anywhere."""
+def candidate_segments(centrodes: CentrodePair, limits: SegmentLimits) -> Iterator[RollingSegment]:
+    """Segments that are long and smooth enough to roll. Those in which the rod turns most come first."""
+    ranges = rolling_ranges(centrodes, limits, MAX_POLE_DISTANCE if centrodes.is_finite else _SECTOR_REACH)
+    periodic = bool(centrodes.covers_period(ranges).any())
+    windows = np.reshape([window for low, high in ranges for window in _windows(low, high, periodic)], (-1, 2))
+    periods, _ = centrodes.cycle.split(windows[:, :1])
+    windows -= periods * centrodes.cycle.length
+    rotations = abs(np.diff(centrodes.rod.pose(windows, 0).angle.value)).ravel()
+    best_first = np.argsort(-rotations.round(6), kind="stable")  # rounded, so that a tie always goes to the first
+    for start, end in windows[best_first[:_MAX_CANDIDATES]]:
+        segment = RollingSegment.between(centrodes, start, end)
+        if segment.length >= limits.min_length:
+            yield segment
+
+
+def segment_within(centrodes: CentrodePair, ranges: Array, start: float, end: float) -> RollingSegment | None:
+    """The segment between two inputs, or None unless one of the ranges holds it in some period."""
+    period = centrodes.cycle.length
+    slack = _RANGE_ROUNDING * period
+    for (low, high), periodic in zip(ranges, centrodes.covers_period(ranges), strict=True):
+        periods, _ = Cycle(low, low + period, centrodes.cycle.repeats).split(start + slack)
+        first = low + periods * period
+        last = start + period if periodic else high + periods * period
+        if first - slack <= start and end <= last + slack:
+            return RollingSegment.between(centrodes, *np.clip([start, end], first, last))
+    return None
+
+
+def _windows(start: float, end: float, periodic: bool) -> Iterator[tuple[float, float]]:
+    """A range, and ever shorter parts of it. Those of a `periodic` one may start anywhere."""
     yield start, end
-    for width in (end - start) * _SHRINK ** np.arange(1, 20):
-        for low in np.linspace(start, end, 13)[:-1] if endless else np.linspace(start, end - width, 3)[[1, 0, 2]]:
+    for width in (end - start) * _WINDOW_FRACTIONS:
+        if periodic:
+            lows = np.linspace(start, end, _WINDOWS_PER_PERIOD, endpoint=False)
+        else:
+            first, middle, last = np.linspace(start, end - width, 3)
+            lows = np.array([middle, first, last])
+        for low in lows:
             yield low, low + width
 
 
-def tracks_between(poles: CentrodePair, start: float, end: float) -> RollingSegment:
-    fixed, moving = (centrode.between(start, end) for centrode in (poles.fixed, poles.moving))
-    fixed, moving = (
-        Curve(chebyshev_approximation(each.function, each.breaks), each.breaks) for each in (fixed, moving)
-    )
-    turning = poles.glide.pose(np.array((start + end) / 2), 1).angle.d(1)
-    side = 1 if turning > 0 else -1  # the fixed curve bends away from the moving one, toward its own material
-    first, second = (_once_round(curve.by_arc_length()) for curve in (fixed, moving))
-    return RollingSegment(
-        PitchCurve(first, side), PitchCurve(second, -side), fixed.length, np.array([start, end]), fixed.arc_length
-    )
+def _approximate(curve: Curve) -> Curve:
+    """A copy that is quick to evaluate, because it does not solve the rod's motion again."""
+    return Curve(chebyshev_approximation(curve.function, curve.breaks), curve.breaks)
 
 
-def _once_round(curve: Curve) -> Curve:
-    """One lap of a curve by arc length that comes back to its start and goes round again; otherwise the curve."""
+def _close_if_retraced(curve: Curve) -> Curve:
+    """One closed period of a curve by arc length that returns to its start and goes round again. Others stay open."""
     start = curve.jet(0.0, 1)
 
-    def ahead(s: Array, order: int) -> Jet:
+    def ahead_of_start(s: Array, order: int) -> Jet:
         return ((curve.jet(s, order) - start.value) / start.d(1)).real
 
-    for lap in (*roots(ahead, curve.breaks), curve.end):
-        again = np.linspace(0, curve.end - lap, 33)
-        here, there = curve.jet(again, 1), curve.jet(again + lap, 1)
-        if lap > 1e-3 and abs(here.value - there.value).max() < 2e-5 and abs(here.d(1) - there.d(1)).max() < 1e-4:
-            return Curve(curve.function, curve.between(0, lap).breaks, closed=True)
+    for perimeter in (*roots(ahead_of_start, curve.breaks), curve.end):
+        samples = np.linspace(0, curve.end - perimeter, 33)
+        change = curve.jet(samples + perimeter, 1) - curve.jet(samples, 1)
+        retraced = abs(change.value).max() < _RETRACE_GAP and abs(change.d(1)).max() < _RETRACE_TURN
+        if perimeter > _MIN_PERIMETER and retraced:
+            return Curve(curve.function, curve.between(0, perimeter).breaks, closed=True)
     return curve

@@ -1,130 +1,132 @@
-"""Solves a centrodes design: the motion, its centrodes, the stretch that can roll, and the wheels."""
+"""Solves a centrodes design: the rod's motion, its centrodes, the segment of them that can roll, and the wheels."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.gears.centrodes.centrodes import FARTHEST, CentrodePair
-from mechcad.gears.centrodes.display import Lines, centrode_columns, centrode_drawing, centrode_plots, centrode_scene
-from mechcad.gears.centrodes.making import Made, Maker
-from mechcad.gears.centrodes.segments import RollingSegment, SegmentLimits, clear_tracks, tracks_between
-from mechcad.gears.centrodes.sources import stated_glide
+from mechcad.gears.centrodes.centrodes import CentrodePair
+from mechcad.gears.centrodes.checks import check_rolling
+from mechcad.gears.centrodes.design import Centrodes
+from mechcad.gears.centrodes.drawing import CentrodeCurves, centrode_drawing
+from mechcad.gears.centrodes.mechanism import centrode_mechanism
+from mechcad.gears.centrodes.rod_motion import RodMotion
+from mechcad.gears.centrodes.segments import (
+    RollingSegment,
+    SegmentLimits,
+    candidate_segments,
+    rolling_ranges,
+    segment_within,
+)
+from mechcad.gears.centrodes.sources import solve_rod_motion
+from mechcad.gears.centrodes.wheels import WheelBuilder, Wheels, rolls_freely
 from mechcad.geometry.search import maxima
-from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.solution import Figure, Solution
-from mechcad.model.units import Units
+from mechcad.model.units import with_unit
 
-if TYPE_CHECKING:
-    from mechcad.gears.centrodes.design import Centrodes
-
-_TRIES = 16  # stretches on which teeth are tried
+_MAX_SEGMENTS_BUILT = 16  # bounds the time that is spent on teeth that jam
+_MAX_RANGES_LISTED = 6  # in a message
 
 
 def solve_centrodes(design: Centrodes, context: Context) -> Solution:
-    glide, units = stated_glide(design, context), context.units
-    poles = CentrodePair(glide)
-    lines = Lines.of(poles, design.output.tolerance)
-    made = _wheels(design, poles, lines, units)
-    most, least = maxima(lambda t: glide.motion.pose(t, 0).angle.value * [[1], [-1]], glide.motion.breaks)
-    figures: dict[str, Figure] = {
-        "rod_mm": glide.rod,
-        "rod_swing_deg": np.degrees(most.value + least.value).round(6),
-        "repeats": glide.repeats,
-    }
-    curves = Solution(
-        [_rolling_check(design, poles, made.tracks if made else None, units)],
+    rod = solve_rod_motion(design, context)
+    centrodes = CentrodePair(rod)
+    curves = CentrodeCurves.of(centrodes, design.output.tolerance)
+    wheels = _WheelSearch(design, centrodes, curves, context).find() if centrodes.exists else None
+
+    checks = [check_rolling(design, centrodes, wheels.segment if wheels else None, context.units)]
+    figures = _rod_figures(rod)
+    if wheels:
+        checks += wheels.checks
+        figures |= _segment_figures(rod, wheels.segment) | wheels.figures
+    return Solution(
+        checks,
         figures,
-        centrode_columns(poles, design.output.samples),
-        scene=centrode_scene(poles, lines, None, glide.motion.breaks[[0, -1]]),
-        plots=centrode_plots(poles),
-        drawings=[centrode_drawing(poles, lines)],
+        mechanism=centrode_mechanism(centrodes, curves, wheels),
+        parts=wheels.parts.as_list() if wheels and wheels.parts else [],
+        drawings=[centrode_drawing(rod, curves)],
+        curves=curves.reported,
     )
-    if made is None:
-        return curves
-    tracks = made.tracks
-    figures |= {
-        f"rolls_from_{glide.unit}": tracks.inputs[0] * glide.shown,
-        f"rolls_to_{glide.unit}": tracks.inputs[1] * glide.shown,
-        "fixed_length_mm": tracks.fixed.curve.end,
-        "moving_length_mm": tracks.moving.curve.end,
+
+
+def _rod_figures(rod: RodMotion) -> dict[str, Figure]:
+    maximum, negated_minimum = maxima(lambda t: rod.motion.pose(t, 0).angle.value * [[1], [-1]], rod.motion.breaks)
+    swing = maximum.value + negated_minimum.value
+    return {"rod_mm": rod.length, "rod_swing_deg": np.degrees(swing).round(6), "repeats": rod.input.repeats}
+
+
+def _segment_figures(rod: RodMotion, segment: RollingSegment) -> dict[str, Figure]:
+    return {
+        with_unit("rolls_from", rod.dimension.unit): segment.start * rod.dimension.factor,
+        with_unit("rolls_to", rod.dimension.unit): segment.end * rod.dimension.factor,
+        "fixed_length_mm": segment.fixed.curve.end,
+        "moving_length_mm": segment.moving.curve.end,
     }
-    curves = replace(curves, checks=[*curves.checks, *made.checks], figures=figures | made.figures)
-    if made.wheels is None:
-        return curves
-    return replace(curves, parts=made.wheels.parts, scene=centrode_scene(poles, lines, made.wheels, tracks.inputs))
 
 
-def _wheels(design: Centrodes, poles: CentrodePair, lines: Lines, units: Units) -> Made | None:
-    """End teeth reach past their stretch and may jam there, so shorter stretches are tried before the longest fails."""
-    if poles.translates or poles.pivots:
-        return None
-    if design.stretch is not None:
-        return Maker(design, poles.glide, _stated_tracks(design, poles, units), lines.guides, units).made()
-    longest = None
-    for tracks in islice(clear_tracks(poles, SegmentLimits.of(design.module), design.part.width), _TRIES):
-        made = Maker(design, poles.glide, tracks, lines.guides, units).made()
-        longest = longest or made
-        if not made.jams or all(pitch.curve.closed for pitch in tracks.pitches):
-            return made
-    return longest
+@dataclass(frozen=True, eq=False)
+class _WheelSearch:
+    """Finds the segment of the centrodes that the wheels cover, and builds them."""
 
+    design: Centrodes
+    centrodes: CentrodePair
+    curves: CentrodeCurves
+    context: Context
 
-def _stated_tracks(design: Centrodes, poles: CentrodePair, units: Units) -> RollingSegment:
-    glide, needs = poles.glide, SegmentLimits.of(design.module)
-    factor = (units.millimetres if glide.unit == "mm" else 1) / glide.shown
-    (start, end), period = np.array(design.stretch) * factor, np.ptp(glide.motion.breaks)
-    allowed, slack = poles.between_corners(poles.rounded(needs.radius, FARTHEST), needs.corner), 1e-7 * period
-    laps = (start + slack - allowed[:, 0]) // period if glide.repeats else np.zeros(len(allowed))
-    lows, highs = allowed.T + laps * period
-    highs = np.where(glide.repeats & (np.diff(allowed).ravel() >= period), start + period, highs)
-    if not (holding := (lows - slack <= start) & (end <= highs + slack)).any():
-        ranges = [f"[{np.ceil(a / factor * 10) / 10:g}, {np.floor(b / factor * 10) / 10:g}]" for a, b in allowed[:6]]
-        choices = f"it must lie within {' or '.join(ranges)}" if ranges else "nor can any other"
-        raise DesignError(f"holds inputs at which no wheels can roll; {choices}", "stretch")
-    tracks = tracks_between(poles, *np.clip([start, end], lows[holding][0], highs[holding][0]))
-    if tracks.length < needs.length or not tracks.clear(design.part.width):
-        problem = "is too short for wheels" if tracks.length < needs.length else "gives wheels that run into each other"
-        raise DesignError(f"{problem}; leave it out to get the longest that can roll", "stretch")
-    return tracks
+    def find(self) -> Wheels | None:
+        if self.design.stretch is None:
+            return self._find_best()
+        return self._build(self._stated_segment(self.design.stretch))
 
+    def _find_best(self) -> Wheels | None:
+        """A sector's end teeth reach past its segment and may jam, so shorter segments are tried before it fails."""
+        candidates = candidate_segments(self.centrodes, SegmentLimits.of(self.design.module))
+        free = (segment for segment in candidates if rolls_freely(segment, self.design.part.width))
+        first = None
+        for segment in islice(free, _MAX_SEGMENTS_BUILT):
+            wheels = self._build(segment)
+            if not wheels.jam or all(pitch.curve.closed for pitch in segment.pitch_curves):
+                return wheels
+            first = first or wheels
+        return first
 
-def _rolling_check(design: Centrodes, poles: CentrodePair, tracks: RollingSegment | None, units: Units) -> Check:
-    glide, whole = poles.glide, poles.glide.motion.breaks[[0, -1]]
-    if poles.translates or poles.pivots:
-        motion = "only translates" if poles.translates else "turns about one fixed point"
-        advice = "; another start may assemble it another way" if design.guides else ""
-        return Check("rolling", "warn", f"the rod {motion}, so it has no centrodes, and there are no wheels{advice}")
-    if tracks is not None and np.ptp(tracks.inputs) > np.ptp(whole) - 1e-6:
-        return Check("rolling", "pass", "the wheels roll through the whole motion")
-    if tracks is None:
-        outcome = "no stretch is long enough for wheels" + ("; a smaller module needs less" if design.module else "")
-    else:
-        outcome = "the wheels roll from input {} to {}".format(*(glide.place(end, units) for end in tracks.inputs))
-        if design.stretch is not None:
-            return Check("rolling", "pass", outcome)
-    return Check("rolling", "warn", f"{_obstacle(poles, SegmentLimits.of(design.module), units)}; {outcome}")
+    def _build(self, segment: RollingSegment) -> Wheels:
+        return WheelBuilder(self.design, self.centrodes.rod, segment, self.curves.guides, self.context.units).build()
 
+    def _stated_segment(self, stretch: tuple[float, float]) -> RollingSegment:
+        limits = SegmentLimits.of(self.design.module)
+        ranges = rolling_ranges(self.centrodes, limits)
+        start, end = (each / self._stretch_factor for each in stretch)
+        segment = segment_within(self.centrodes, ranges, start, end)
+        if segment is None:
+            listed = ["[{:g}, {:g}]".format(*self._as_stretch(*each)) for each in ranges[:_MAX_RANGES_LISTED]]
+            advice = f"it must lie within {' or '.join(listed)}" if listed else "no other range can roll either"
+            raise self._stretch_error(f"includes inputs at which no wheels can roll; {advice}")
+        advice = "leave it out to get the longest range that can roll"
+        if segment.length < limits.min_length:
+            raise self._stretch_error(f"is too short for wheels; {advice}")
+        if not rolls_freely(segment, self.design.part.width):
+            raise self._stretch_error(f"gives wheels that collide; {advice}")
+        return segment
 
-def _obstacle(poles: CentrodePair, needs: SegmentLimits, units: Units) -> str:
-    """Why the wheels do not roll all the way."""
-    first, last = poles.breaks[[0, -1]]
-    rounded = poles.rounded(needs.radius, FARTHEST)
-    for stretches, problem in (
-        (poles.finite, "the centrodes run to infinity"),
-        (rounded, f"a centrode has a cusp, stops, or bends tighter than {units.length(needs.radius)}"),
-        (poles.between_corners(rounded, needs.corner), "the centrodes have a jump or a corner"),
-    ):
-        edges = np.array([first, *stretches.ravel(), last])
-        if poles.glide.repeats and len(stretches):
-            edges = np.append(edges[2:-1], edges[1] + last - first)
-        for low, high in edges.reshape(-1, 2):
-            if high > low + 1.5e-8 * (last - first):
-                middle = first + ((low + high) / 2 - first) % (last - first)
-                return f"{problem} near input {poles.glide.place(middle, units)}"
-    return "a centrode crosses itself, or longer wheels would run into themselves or each other"
+    def _stretch_error(self, problem: str) -> DesignError:
+        """Its fix is the range that the wheels would cover if none were stated."""
+        best = self._find_best() if self.context.try_fixes else None
+        fix = {"stretch": self._as_stretch(best.segment.start, best.segment.end)} if best else {}
+        return DesignError(problem, "stretch", fix)
+
+    def _as_stretch(self, start: float, end: float) -> list[float]:
+        """A range of inputs as a design states it, rounded inward to a tenth."""
+        factor = self._stretch_factor
+        return [float(np.ceil(start * factor * 10) / 10) + 0, float(np.floor(end * factor * 10) / 10) + 0]
+
+    @property
+    def _stretch_factor(self) -> float:
+        """Takes an input to the unit of `stretch`, which is degrees or the design's unit of length."""
+        dimension = self.centrodes.rod.dimension
+        _, length_factor = self.context.units.named(dimension.unit)
+        return dimension.factor * length_factor

@@ -1,45 +1,50 @@
 """The three ways to state a rod's motion: on guides, as a link of a linkage, or by formulas."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-import numpy as np
-
 from mechcad.errors import DesignError
-from mechcad.gears.centrodes.rod import rod_glide
+from mechcad.gears.centrodes.design import Centrodes, PoseFormulas
+from mechcad.gears.centrodes.guided_rod import trace_rod
 from mechcad.gears.centrodes.rod_motion import RodMotion
 from mechcad.geometry.motion import Motion
 from mechcad.geometry.search import merged
 from mechcad.inputs.formula import compile_formula
+from mechcad.linkages.chain import GROUND
 from mechcad.linkages.source import solve_source
 from mechcad.model.context import Context
 from mechcad.model.spec import suggestion
+from mechcad.model.units import ANGLE, LENGTH, Units
 
-if TYPE_CHECKING:
-    from mechcad.gears.centrodes.design import Centrodes, PoseFormulas
+_MIN_RANGE = 1e-9  # the ends of a shorter range of `t` differ only by rounding
 
 
-def stated_glide(design: Centrodes, context: Context) -> RodMotion:
+def solve_rod_motion(design: Centrodes, context: Context) -> RodMotion:
     if design.linkage is not None:
-        movement = solve_source(design.linkage, context, "linkage")
-        links = {name: joints for name, joints in movement.chain.links.items() if name != "ground"}
-        if design.link not in links:
-            raise DesignError(f"{design.link!r} is not a moving link; {suggestion(str(design.link), links)}", "link")
-        first, second, *_ = links[design.link].values()
-        return RodMotion.of(movement.motion(design.link), design.rod or abs(second - first), movement.unit)
+        return _link_motion(design, context)
     assert design.rod is not None
     if design.pose is not None:
-        return RodMotion.of(_posed(design.pose, context.units.millimetres), design.rod)
-    curves = [guide.curve(context, f"guides.{k}") for k, guide in enumerate(design.guides or ())]
-    return rod_glide(curves, design.rod, None if design.start is None else np.array(design.start) @ [1, 1j], context)
+        return RodMotion.of(_formula_motion(design.pose, context.units), design.rod)
+    assert design.guides is not None
+    guides = [guide.curve(context, f"guides.{k}") for k, guide in enumerate(design.guides)]
+    start = None if design.start is None else [complex(*point) for point in design.start]
+    return trace_rod(guides, design.rod, start, context)
 
 
-def _posed(pose: PoseFormulas, unit: float) -> Motion:
-    if pose.range[1] - pose.range[0] < 1e-9:
+def _link_motion(design: Centrodes, context: Context) -> RodMotion:
+    assert design.linkage is not None and design.link is not None
+    kinematics = solve_source(design.linkage, context, "linkage")
+    links = {name: joints for name, joints in kinematics.chain.links.items() if name != GROUND}
+    if design.link not in links:
+        raise DesignError(f"{design.link!r} is not a moving link; {suggestion(design.link, links)}", "link")
+    first, second, *_ = links[design.link].values()
+    dimension = ANGLE if kinematics.unit == "deg" else LENGTH
+    return RodMotion.of(kinematics.motion(design.link), design.rod or abs(second - first), dimension)
+
+
+def _formula_motion(pose: PoseFormulas, units: Units) -> Motion:
+    start, end = pose.range
+    if end - start < _MIN_RANGE:
         raise DesignError("must run from a smaller value to a larger one", "pose.range")
-    (x, y, angle), breaks = zip(
-        *(compile_formula(getattr(pose, key), "t", *pose.range, f"pose.{key}") for key in ("x", "y", "angle")),
-        strict=True,
-    )
-    return Motion.of(lambda t, order: (x(t, order) + y(t, order) * 1j) * unit, angle, merged(*breaks))
+    x, x_breaks = compile_formula(pose.x, "t", start, end, "pose.x")
+    y, y_breaks = compile_formula(pose.y, "t", start, end, "pose.y")
+    angle, angle_breaks = compile_formula(pose.angle, "t", start, end, "pose.angle")
+    breaks = merged(x_breaks, y_breaks, angle_breaks)
+    return Motion.of(lambda t, order: (x(t, order) + y(t, order) * 1j) * units.millimetres, angle, breaks)

@@ -64,7 +64,7 @@ class ChainGuide:
         return np.asarray(abs(self.path.jet(t, 1).d(1)))
 
     def at_cusp(self, t: Array) -> Array:
-        return self.speeds(t) <= _CUSP_SPEED
+        return np.asarray(self.speeds(t) <= _CUSP_SPEED)
 
     def parameter(self, distances: Array, order: int) -> Jet:
         """The path's parameter as a function of the distance along the guide. Its derivatives are NaN at a cusp."""

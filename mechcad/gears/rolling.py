@@ -38,9 +38,6 @@ class MeshError(GeometryError):
     def __str__(self) -> str:
         return f"{self.problem}; {self.advice}" if self.advice else self.problem
 
-    def describe(self, where: Callable[[float], str]) -> str:
-        return self.as_check(where).message
-
     def as_check(self, where: Callable[[float], str]) -> Check:
         """The failed check `teeth`. `where` names a place in the motion, from the distance rolled."""
         finding = self.problem if np.isnan(self.at) else f"{self.problem} at {where(self.at)}"

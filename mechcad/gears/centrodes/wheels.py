@@ -132,7 +132,7 @@ class WheelBuilder:
         try:
             return self._build_toothed(self._fit_module(self.design.module))
         except MeshError as error:
-            check = Check("teeth", "fail", error.describe(self._describe_input))
+            check = error.as_check(self._describe_input)
         except GeometryError as error:
             check = advised(Check("teeth", "fail", str(error)), "use a smaller module")
         return Wheels(self.segment, None, [check])

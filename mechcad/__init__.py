@@ -63,11 +63,11 @@ if TYPE_CHECKING:
     from mechcad.spatial.design import (
         MarkedPoint as MarkedPoint,
         SpatialDrive as SpatialDrive,
+        SpatialHardware as SpatialHardware,
         SpatialLimits as SpatialLimits,
         SpatialLinkage as SpatialLinkage,
     )
     from mechcad.spatial.joints import BallJoint as BallJoint, RevoluteJoint as RevoluteJoint, TouchJoint as TouchJoint
-    from mechcad.spatial.kit.sizes import SpatialHardware as SpatialHardware
     from mechcad.spatial.surfaces import Surface as Surface, intersect_surfaces as intersect_surfaces
     from mechcad.synthesis.design import CurveTracer as CurveTracer
     from mechcad.synthesis.families.spec import (
@@ -106,9 +106,8 @@ _PUBLIC = {
     "mechcad.model.part": ["Part"],
     "mechcad.model.result": ["Result"],
     "mechcad.sheets.stock": ["Sheet"],
-    "mechcad.spatial.design": ["MarkedPoint", "SpatialDrive", "SpatialLimits", "SpatialLinkage"],
+    "mechcad.spatial.design": ["MarkedPoint", "SpatialDrive", "SpatialHardware", "SpatialLimits", "SpatialLinkage"],
     "mechcad.spatial.joints": ["BallJoint", "RevoluteJoint", "TouchJoint"],
-    "mechcad.spatial.kit.sizes": ["SpatialHardware"],
     "mechcad.spatial.surfaces": ["Surface", "intersect_surfaces"],
     "mechcad.synthesis.design": ["CurveTracer"],
     "mechcad.synthesis.families.spec": ["CircleFamily", "FormulaFamily", "ParallelFamily", "PencilFamily"],

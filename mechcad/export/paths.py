@@ -7,7 +7,7 @@ import numpy as np
 
 from mechcad.export.step import curves_step
 from mechcad.geometry.jet import Array
-from mechcad.geometry.segments import refined, within_steps
+from mechcad.geometry.segments import bisect_steps, inner_parameters
 from mechcad.model.drawing import SpaceCurve
 from mechcad.model.units import Units
 from mechcad.solids.kernel import cadquery
@@ -27,10 +27,10 @@ def _edge(curve: SpaceCurve, tolerance: float) -> Any:
     from scipy.interpolate import make_interp_spline
 
     def errors(t: Array) -> Array:
-        inner = within_steps(t).ravel()
+        inner = inner_parameters(t).ravel()
         distances = np.linalg.norm(make_interp_spline(t, curve.points(t))(inner) - curve.points(inner), axis=1)
         return np.asarray(distances.reshape(-1, 3).max(axis=1))
 
-    t = refined(errors, curve.first_parameters, tolerance / 4)
+    t = bisect_steps(errors, curve.first_parameters, tolerance / 4)
     spline = make_interp_spline(t, curve.points(t))
     return kernel.Edge(BRepBuilderAPI_MakeEdge(spline_curve(spline.c.round(9), spline.t)).Edge())

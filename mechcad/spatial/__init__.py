@@ -1,1 +1,1 @@
-"""Closed chains of revolute and ball joints in space, and pairs of touching levers."""
+"""Spatial linkages: single loops of revolute and ball joints, and pairs of touching levers."""

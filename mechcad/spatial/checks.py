@@ -1,4 +1,4 @@
-"""The checks of a spatial linkage's motion."""
+"""The checks of a spatial linkage's motion. A function that gives a list gives no check when it has nothing to say."""
 
 from __future__ import annotations
 
@@ -6,109 +6,152 @@ import math
 
 import numpy as np
 
-from mechcad.model.check import Check, at_most, status_of
+from mechcad.model.check import Advice, Check, Limit, advised
 from mechcad.model.units import Units, degrees
 from mechcad.spatial.chain import SpatialChain
-from mechcad.spatial.kinematics import Loop, SpatialKinematics
+from mechcad.spatial.circuit import SpatialCircuit
+from mechcad.spatial.design import SpatialLimits, SpatialLinkage
+from mechcad.spatial.kinematics import SpatialKinematics
 from mechcad.spatial.measures import SpatialMeasures
+from mechcad.spatial.vectors import normalise
 
-TRANSMISSION_ANGLE = 30.0
-BALL_TILT = 45.0
-CLOSURE = 1e-8
+MAX_CLOSURE_ERROR = 1e-8
+"""In millimetres. It is far above the rounding error of a converged solution, and far below any tolerance of making."""
 
-
-def _limit_name(stated: float | None) -> str:
-    return "rule of thumb" if stated is None else "limit"
-
-
-def usable_range(loop: Loop) -> tuple[float, float]:
-    """For a crank that locks: inputs in degrees to type into the design, rounded to lie within its reach."""
-    low, high = np.degrees(loop.reach)
-    scale = 10 ** max(1, math.ceil(2 - math.log10(high - low)))
-    return math.ceil(low * scale + 0.05) / scale, math.floor(high * scale - 0.05) / scale
+_MIN_TRANSMISSION_ANGLE = 30.0  # degrees, as a rule of thumb
+_MAX_BALL_TILT = 45.0  # degrees, as a rule of thumb
+_MIN_STROKE = 1e-7  # radians: an output that swings less moves only by rounding error
+_MAX_LISTED_INPUTS = 6
+_RANGE_MARGIN = 0.05  # of the last digit: an advised range keeps at least this far from the dead points
 
 
-def range_check(loop: Loop, start: float, end: float) -> Check:
-    name = loop.chain.joints[0].name
-    if loop.turns:
+def transmission_limit(limits: SpatialLimits) -> Limit:
+    return Limit.minimum("deg", stated=limits.transmission_angle, rule_of_thumb=_MIN_TRANSMISSION_ANGLE)
+
+
+def usable_range(circuit: SpatialCircuit) -> tuple[float, float]:
+    """The reach of a crank that locks, in degrees, rounded inwards to a tenth of a degree or to 1% of it if finer."""
+    low, high = np.degrees(circuit.reach)
+    decimals = max(1, math.ceil(2 - math.log10(high - low)))
+    scale = 10**decimals
+    return math.ceil(low * scale + _RANGE_MARGIN) / scale, math.floor(high * scale - _RANGE_MARGIN) / scale
+
+
+def check_range(circuit: SpatialCircuit, start: float, end: float) -> Check:
+    """Whether the first joint can be turned from one input to the other."""
+    name = circuit.chain.joints[0].name
+    if circuit.turns:
         return Check("range", "pass", f"{name} turns fully")
-    reach = " to ".join(f"{math.degrees(each):.2f}°" for each in loop.reach)
-    if loop.reaches(np.array([start, end])).all():
+    reach = " to ".join(f"{math.degrees(limit):.2f}°" for limit in circuit.reach)
+    if circuit.reaches(np.array([start, end])).all():
         return Check("range", "pass", f"{name} only rocks, and the range is within its reach of {reach}")
-    cause = "locks at its dead points" if loop.branch.closed else "locks, or brings the levers side by side"
-    first, last = usable_range(loop)
-    return Check(
-        "range",
-        "fail",
-        f"{name} {cause}: it can reach only from {reach}, not from {degrees(start)} to {degrees(end)}; "
+    cause = (
+        "locks at its dead points (toggle positions)"
+        if circuit.branch.closed
+        else "locks, or makes the levers parallel"
+    )
+    finding = f"{name} {cause}: it can reach only from {reach}, not from {degrees(start)} to {degrees(end)}"
+    first, last = usable_range(circuit)
+    advice = Advice(
         f"drive.range = [{first:.10g}, {last:.10g}] would pass; to drive the other end, list the joints in reverse",
+        {"drive.range": [first, last]},
     )
+    return advised(Check("range", "fail", finding), advice)
 
 
-def centering_check(given: SpatialChain, used: SpatialChain, units: Units) -> list[Check]:
-    moved = float(np.linalg.norm(used.points - given.points, axis=1).max())
-    if moved < CLOSURE:
+def check_center(given: SpatialChain, solved: SpatialChain, units: Units) -> list[Check]:
+    """Warns if the axes were moved to make the chain spherical."""
+    moved = float(np.linalg.norm(solved.points - given.points, axis=1).max())
+    if moved < MAX_CLOSURE_ERROR:
         return []
-    message = f"the axes were moved by up to {moved / units.millimetres:.2g} {units.symbol} to meet in one point"
-    return [
-        Check("center", "warn", f"{message}; give that point for every joint to make them exact", moved, None, "mm")
-    ]
+    finding = f"the axes were moved by up to {_small_length(moved, units)} to meet in one point"
+    advice = "give that point for every joint to make them exact"
+    return [advised(Check("center", "warn", finding, moved, None, "mm"), advice)]
 
 
-def closure_check(measures: SpatialMeasures, units: Units) -> Check:
-    error = measures.closure
-    size = f"{error.value / units.millimetres:.2g} {units.symbol}"
-    if error.value <= CLOSURE:
-        return Check("closure", "pass", f"every joint holds together within {size}", error.value, CLOSURE, "mm")
-    message = (
-        f"a joint is open by {size} at {degrees(error.at)}; keep the chain near the origin, and off its dead points"
-    )
-    return Check("closure", "fail", message, error.value, CLOSURE, "mm")
+def check_closure(measures: SpatialMeasures, units: Units) -> Check:
+    """Whether the solved poses close the loop. A `Limit` cannot judge this: it forgives as much as is allowed here."""
+    error = measures.max_closure_error
+    size = _small_length(error.value, units)
+    if error.value <= MAX_CLOSURE_ERROR:
+        return Check("closure", "pass", f"the loop closes within {size}", error.value, MAX_CLOSURE_ERROR, "mm")
+    finding = f"the loop fails to close by {size} at {degrees(error.at)}"
+    advice = "keep the chain near the origin, and away from its dead points"
+    return advised(Check("closure", "fail", finding, error.value, MAX_CLOSURE_ERROR, "mm"), advice)
 
 
-def cycle_checks(movement: SpatialKinematics, measures: SpatialMeasures) -> list[Check]:
-    """What a user would not expect of the motion."""
-    loop, checks = movement.loop, []
-    if len(changes := movement.change_points):
-        message = (
-            f"at {', '.join(map(degrees, changes[:6]))} the chain can change over to another motion; "
-            "that of the exact lengths is followed, but a real linkage needs a guide there, or other lengths"
+def _small_length(millimetres: float, units: Units) -> str:
+    """A length for a message, to two digits however small it is."""
+    return units.text(millimetres, "mm", digits=2)
+
+
+def check_change_points(kinematics: SpatialKinematics) -> list[Check]:
+    inputs = kinematics.change_points
+    if not len(inputs):
+        return []
+    listed = ", ".join(degrees(each) for each in inputs[:_MAX_LISTED_INPUTS])
+    finding = f"at {listed} the chain is at or near a change point, where it can switch to another branch"
+    advice = "the branch of the exact lengths is followed, but a real linkage needs a guide there, or other lengths"
+    return [advised(Check("change_points", "warn", finding), advice)]
+
+
+def check_cycle(kinematics: SpatialKinematics) -> list[Check]:
+    """Warns if one cycle takes several turns, and the range covers only part of it."""
+    turns = kinematics.circuit.turns
+    if turns <= 1 or kinematics.covers_a_cycle:
+        return []
+    advice = Advice(f"drive.range = [0, {360 * turns}] gives the whole cycle", {"drive.range": [0, 360 * turns]})
+    return [advised(Check("cycle", "warn", f"the motion repeats only after {turns} turns"), advice)]
+
+
+def check_stroke(chain: SpatialChain, measures: SpatialMeasures) -> list[Check]:
+    """Warns if the output does not move."""
+    if measures.stroke.size is None or measures.stroke.size >= _MIN_STROKE:
+        return []
+    driver, output = chain.joints[0].name, chain.joints[-1].name
+    finding = f"{output} stands still while {driver} turns"
+    return [advised(Check("stroke", "warn", finding), f"move the next joint off the axis of {driver}")]
+
+
+def check_transmission_angle(measures: SpatialMeasures, limits: SpatialLimits, units: Units) -> list[Check]:
+    limit = transmission_limit(limits)
+    minimum = measures.min_transmission_angle
+    if minimum is None:
+        finding = (
+            "this chain transmits a moment as well as a force, so it has no transmission angle, "
+            "and the limit was not used"
         )
-        checks.append(Check("change_points", "warn", message))
-    if loop.turns > 1 and movement.cycles < 1 - 1e-9:
-        message = (
-            f"the motion repeats only after {loop.turns} turns; drive.range = [0, {360 * loop.turns}] gives it all"
-        )
-        checks.append(Check("cycle", "warn", message))
-    if measures.stroke is not None and measures.stroke < 1e-7:
-        names = loop.chain.joints[-1].name, loop.chain.joints[0].name
-        checks.append(
-            Check("stroke", "warn", "{} stands still while {} turns; move the next joint off that axis".format(*names))
-        )
-    return checks
+        return [Check("transmission_angle", "warn", finding)] if limit.is_stated else []
+    finding = f"the minimum transmission angle is {degrees(minimum.value)} at {degrees(minimum.at)}"
+    advice = "a shorter crank, a longer rocker or a narrower drive.range raises it"
+    return [limit.check("transmission_angle", math.degrees(minimum.value), finding, units, advice)]
 
 
-def transmission_check(measures: SpatialMeasures, stated: float | None) -> list[Check]:
-    if (worst := measures.transmission) is None:
-        unused = "this chain passes on more than a force, so it has no transmission angle, and the limit was not used"
-        return [] if stated is None else [Check("transmission_angle", "warn", unused)]
-    value, limit = math.degrees(worst.value), stated or TRANSMISSION_ANGLE
-    within = at_most(limit, value)
-    message = f"the least transmission angle is {degrees(worst.value)} at {degrees(worst.at)}"
-    message += f", {'no less than' if within else 'under'} the {_limit_name(stated)} of {limit:g}°"
-    if not within:
-        message += "; a shorter crank, a longer rocker or a narrower drive.range raises it"
-    return [Check("transmission_angle", status_of(within, hard=stated is not None), message, value, limit, "deg")]
-
-
-def tilt_check(chain: SpatialChain, measures: SpatialMeasures, stated: float | None) -> list[Check]:
+def check_ball_tilt(chain: SpatialChain, measures: SpatialMeasures, limits: SpatialLimits, units: Units) -> list[Check]:
+    """Judges the ball that tilts most."""
     if not measures.tilts:
         return []
-    joint = max(measures.tilts, key=lambda k: measures.tilts[k].worst.value)
-    worst, limit = measures.tilts[joint].worst, stated or BALL_TILT
-    within = at_most(value := math.degrees(worst.value), limit)
-    message = f"{chain.joints[joint].name} must tilt {degrees(worst.value)} in its seat at {degrees(worst.at)}"
-    message += f", {'within' if within else 'over'} the {_limit_name(stated)} of {limit:g}°"
-    if not within:
-        message += "; longer links beside it, a shorter crank or a narrower drive.range lessen it"
-    return [Check("ball_tilt", status_of(within, hard=stated is not None), message, value, limit, "deg")]
+    ball = max(measures.tilts, key=lambda joint: measures.tilts[joint].maximum.value)
+    tilt = measures.tilts[ball].maximum
+    limit = Limit.maximum("deg", stated=limits.ball_tilt, rule_of_thumb=_MAX_BALL_TILT)
+    finding = f"{chain.joints[ball].name} must tilt {degrees(tilt.value)} in its seat at {degrees(tilt.at)}"
+    advice = "longer links beside it, a shorter crank or a narrower drive.range reduce the tilt"
+    return [limit.check("ball_tilt", math.degrees(tilt.value), finding, units, advice)]
+
+
+def check_idle_spin(design: SpatialLinkage, chain: SpatialChain) -> list[Check]:
+    """Warns of marked points on a rod between two balls, unless they are on the line about which it can spin."""
+    if not chain.has_idle_link:
+        return []
+    first_ball, second_ball = chain.points[chain.balls]
+    spin_axis = normalise(second_ball - first_ball)
+    names = [
+        marked.name
+        for marked in design.points
+        if marked.link == design._link_names[chain.cut]
+        and np.linalg.norm(np.cross(marked.point - first_ball, spin_axis)) > design.output.tolerance
+    ]
+    if not names:
+        return []
+    finding = f"the rod between the balls is free to spin, so the path of {' and '.join(names)} is only one of many"
+    return [advised(Check("idle_spin", "warn", finding), "a point on the line through the balls has just one path")]

@@ -1,4 +1,4 @@
-"""The design of a spatial linkage."""
+"""The design of a spatial linkage: its keys, and their validation."""
 
 from itertools import pairwise
 from typing import Annotated, Literal, Self
@@ -7,30 +7,33 @@ from pydantic import Field, model_validator
 
 from mechcad.errors import DesignError
 from mechcad.model.design import Design
-from mechcad.model.spec import Count, Number, Point3, Positive, Spec, suggestion
+from mechcad.model.spec import Count, Length, Number, Point3, Positive, Spec, suggestion
 from mechcad.spatial.joints import BallJoint, Joint, Name, RevoluteJoint
-from mechcad.spatial.kit.sizes import SpatialHardware
 
-_OTHER_FILES = ("ground", "pin", "shaft", "assembly", "paths")
+_OTHER_FILES = ("ground", "pin", "shaft", "assembly", "paths")  # the files that a link's own must not overwrite
+_MIN_RANGE = 0.001  # degrees
 
-Input = Annotated[Number, Field(ge=-3600, le=3600)]
+_InputAngle = Annotated[Number, Field(ge=-3600, le=3600)]
 
 
 class SpatialDrive(Spec):
-    """How the first joint is turned."""
+    """The `[drive]` table of a spatial linkage: how the first joint is turned."""
 
-    range: tuple[Input, Input] = (0.0, 360.0)
+    range: tuple[_InputAngle, _InputAngle] = (0.0, 360.0)
     """The first and the last input angle, counted from the given pose."""
 
     @model_validator(mode="after")
-    def _moves(self) -> Self:
-        if abs(self.range[1] - self.range[0]) < 0.001:
+    def _require_motion(self) -> Self:
+        if abs(self.range[1] - self.range[0]) < _MIN_RANGE:
             raise DesignError("needs two different angles, such as [-30, 30]", "range")
         return self
 
 
 class MarkedPoint(Spec):
-    """A point fixed to a link, such as a looper's tip or a centre of mass. It is followed, and adds no material."""
+    """An entry of a spatial linkage's `points`: a point fixed to a link, such as a looper's tip or a centre of mass.
+
+    Its motion is reported, and it adds no material to the link.
+    """
 
     name: Name
     """Names the point's columns and its path."""
@@ -41,70 +44,118 @@ class MarkedPoint(Spec):
 
 
 class SpatialLimits(Spec):
-    """A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns."""
+    """The `[limits]` table of a spatial linkage.
+
+    A limit that is stated here fails the build when it is not met. One that is left out is a rule of thumb, and warns.
+    """
 
     transmission_angle: Annotated[Number, Field(gt=0, le=90)] | None = None
-    """The least transmission angle. The rule of thumb is 30°."""
+    """The minimum transmission angle. The rule of thumb is 30°."""
     ball_tilt: Annotated[Number, Field(gt=0, le=180)] | None = None
-    """The most that a ball's stud may lean from the axis of its seat. The rule of thumb is 45°."""
+    """The maximum angle between a ball's stud and the axis of its seat. The rule of thumb is 45°."""
+
+
+class SpatialHardware(Spec):
+    """The `[part]` table of a spatial linkage: the sizes of its joints. Hubs, rods and the stand follow the pin."""
+
+    pin: Length | Literal["auto"] = "auto"
+    """The diameter of the pins and shafts. "auto" suits the chain's size, and is thinner if the parts need the room."""
+    ball: Length | Literal["auto"] = "auto"
+    """The diameter of the balls; "auto" is 2.8 times that of the pins. A larger ball can tilt farther in its seat."""
+    clearance: Length = 0.2
+    """The running fit: by how much the diameter of a bore or a seat is greater than that of its pin or ball."""
 
 
 class SpatialLinkage(Design):
-    """One closed chain of joints in space, given in an assembled pose."""
+    """One closed chain of joints in space, given in an assembled pose.
+
+    Example:
+        >>> rssr = mechcad.SpatialLinkage(
+        ...     joints=[
+        ...         mechcad.RevoluteJoint(name="crank", point=(0, 0, 0), axis=(0, 0, 1)),
+        ...         mechcad.BallJoint(name="ball", point=(20, 0, 0)),
+        ...         mechcad.BallJoint(name="socket", point=(20, 100, 10)),
+        ...         mechcad.RevoluteJoint(name="rocker", point=(20, 100, 70), axis=(1, 0, 0)),
+        ...     ]
+        ... )
+        >>> result = rssr.build(parts=False)
+        >>> round(result.figures["stroke_deg"], 1)
+        40.1
+        >>> list(result.curves)
+        ['ball_path', 'socket_path']
+    """
 
     kind: Literal["spatial-linkage"] = "spatial-linkage"
     joints: Annotated[tuple[Joint, ...], Field(min_length=3, max_length=20)]
-    """In order round the loop. The first is driven and the last is the output; both turn on the ground."""
+    """In order round the loop. The first joint is driven and the last is the output; both turn on the ground."""
     links: tuple[Name, ...] | None = None
     """Names of the moving links, in order. By default the two on the ground take the name of their joint there,
     and each other link those of both its joints, as in "elbow-ball"."""
     points: Annotated[tuple[MarkedPoint, ...], Field(max_length=100)] = ()
-    """Points to follow, besides the joints."""
+    """Points whose motion is reported, besides the joints."""
     assembly: Annotated[Count, Field(ge=0)] = 0
-    """Which way the links are put together at input 0. The given pose is 0; assemblies.csv lists the others."""
+    """The assembly mode, or how the links are put together. The given pose is 0; assemblies.csv lists the others."""
     rpm: Positive | None = None
     """The speed of the first joint. Rates are per second with it, and per radian of input without."""
     drive: SpatialDrive = SpatialDrive()
     """The range of the input."""
     limits: SpatialLimits = SpatialLimits()
-    """What the linkage must meet."""
+    """The limits that the linkage must meet."""
     part: SpatialHardware = SpatialHardware()
-    """The sizes of the pins and balls, which those of the links follow."""
+    """The sizes of the pins and balls, to which the links are in proportion."""
 
     @model_validator(mode="after")
-    def _on_the_ground(self) -> Self:
-        for place, job in ((0, "is driven"), (len(self.joints) - 1, "is the output")):
-            if not isinstance(self.joints[place], RevoluteJoint):
-                raise DesignError(f'must be "R": this joint turns on the ground, and {job}', f"joints.{place}.type")
+    def _require_grounded_revolutes(self) -> Self:
+        for index, role in ((0, "is driven"), (len(self.joints) - 1, "is the output")):
+            if not isinstance(self.joints[index], RevoluteJoint):
+                raise DesignError(f'must be "R": this joint turns on the ground, and {role}', f"joints.{index}.type")
         return self
 
     @model_validator(mode="after")
-    def _distinct_names(self) -> Self:
+    def _require_distinct_columns(self) -> Self:
         names = {f"joints.{k}.name": joint.name for k, joint in enumerate(self.joints)}
         names |= {f"points.{k}.name": point.name for k, point in enumerate(self.points)}
         tilts = [f"{joint.name.casefold()}_tilt" for joint in self.joints if isinstance(joint, BallJoint)]
-        _refuse_repeats(names, dict.fromkeys(["input", "transmission_angle", *tilts], "a column of motion.csv"))
+        reserved = ["transmission_angle", *tilts]
+        # The first joint may be called "input", since its angle is that column.
+        if self.joints[0].name != "input":
+            reserved.append("input")
+        _require_distinct(names, dict.fromkeys(reserved, "a column of motion.csv"))
+        return self
+
+    @model_validator(mode="after")
+    def _require_valid_links(self) -> Self:
         if self.links is not None and len(self.links) != len(self.joints) - 1:
             raise DesignError(f"needs {len(self.joints) - 1} names, one for each link between two joints", "links")
         links = self._link_names
-        _refuse_repeats({f"links.{k}": name for k, name in enumerate(links)}, dict.fromkeys(_OTHER_FILES, "a file"))
+        _require_distinct({f"links.{k}": name for k, name in enumerate(links)}, dict.fromkeys(_OTHER_FILES, "a file"))
         for k, point in enumerate(self.points):
             if point.link not in links:
-                raise DesignError(
-                    f"{point.link!r} is no moving link; {suggestion(point.link, links)}", f"points.{k}.link"
-                )
+                problem = f"{point.link!r} is not a moving link; {suggestion(point.link, links)}"
+                raise DesignError(problem, f"points.{k}.link")
         return self
 
     @property
     def _link_names(self) -> tuple[str, ...]:
-        names = [joint.name for joint in self.joints]
-        first, last = (f"{name}-link" if name.casefold() in _OTHER_FILES else name for name in (names[0], names[-1]))
-        return self.links or (first, *(f"{a}-{b}" for a, b in pairwise(names[1:-1])), last)
+        """The name of each moving link, as stated or by default."""
+        if self.links:
+            return self.links
+        first, *inner, last = (joint.name for joint in self.joints)
+        couplers = (f"{earlier}-{later}" for earlier, later in pairwise(inner))
+        return _grounded_link_name(first), *couplers, _grounded_link_name(last)
 
 
-def _refuse_repeats(names: dict[str, str], taken: dict[str, str]) -> None:
-    """Letter case tells no names apart, as some systems ignore it in those of files."""
+def _grounded_link_name(joint: str) -> str:
+    return f"{joint}-link" if joint.casefold() in _OTHER_FILES else joint
+
+
+def _require_distinct(names: dict[str, str], reserved: dict[str, str]) -> None:
+    """Refuses a name that is repeated or reserved. `names` are by their keys, and `reserved` says what has each.
+
+    Letter case is ignored, as some systems ignore it in the names of files.
+    """
+    owners = dict(reserved)
     for key, name in names.items():
-        if name.casefold() in taken and (key, name) != ("joints.0.name", "input"):
-            raise DesignError(f"{name!r} is taken by {taken[name.casefold()]}; choose another name", key)
-        taken[name.casefold()] = key
+        if name.casefold() in owners:
+            raise DesignError(f"{name!r} is taken by {owners[name.casefold()]}; choose another name", key)
+        owners[name.casefold()] = key

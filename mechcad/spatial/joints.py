@@ -1,4 +1,4 @@
-"""The joints of a spatial chain, as a design states them: in the ground's frame, in one assembled pose."""
+"""The joints of a spatial chain, as a design states them: in the ground's coordinates, in one assembled pose."""
 
 from typing import Annotated, Literal, Self
 
@@ -9,41 +9,48 @@ from mechcad.errors import DesignError
 from mechcad.inputs.formula import Constant
 from mechcad.model.spec import Length, Point3, Spec, tagged
 
-LEAST_CROSSING = np.radians(5)
+MIN_CROSSING_ANGLE = np.radians(5)
 """Touching levers that are nearer to parallel than this have no definite point of contact."""
 
+_MAX_NAME_LENGTH = 60
+_NO_DIRECTION = 1e-12  # a vector of formulas such as "cos(pi/2)" is this small when it is meant to be zero
 
-def _plain_word(name: str) -> str:
-    if not 0 < len(name) <= 60 or not name.replace("_", "a").replace("-", "a").isalnum() or name[0] == "-":
-        raise ValueError(f"{name[:60]!r} cannot name a column or a file; use up to 60 letters, digits, _ and -")
+
+def _require_plain_name(name: str) -> str:
+    is_plain = all(letter.isalnum() or letter in "_-" for letter in name) and not name.startswith("-")
+    if not is_plain or not 0 < len(name) <= _MAX_NAME_LENGTH:
+        raise ValueError(
+            f"{name[:_MAX_NAME_LENGTH]!r} cannot name a column or a file; "
+            f"use up to {_MAX_NAME_LENGTH} letters, digits, _ and -"
+        )
     return name
 
 
-def _not_zero(direction: tuple[float, float, float]) -> tuple[float, float, float]:
-    if max(map(abs, direction)) < 1e-12:
+def _require_direction(vector: tuple[float, float, float]) -> tuple[float, float, float]:
+    if max(map(abs, vector)) < _NO_DIRECTION:
         raise ValueError("is zero, so it has no direction; give one such as [0, 0, 1]")
-    return direction
+    return vector
 
 
-Name = Annotated[str, AfterValidator(_plain_word)]
-Direction = Annotated[tuple[Constant, Constant, Constant], AfterValidator(_not_zero)]
+Name = Annotated[str, AfterValidator(_require_plain_name)]
+Direction = Annotated[tuple[Constant, Constant, Constant], AfterValidator(_require_direction)]
 
 
 class RevoluteJoint(Spec):
-    """A hinge."""
+    """An entry of a spatial linkage's `joints` with `type = "R"`: a revolute joint, or hinge."""
 
     name: Name
     """Names the joint's columns."""
     type: Literal["R"] = "R"
     """A revolute joint."""
     point: Point3
-    """Any point of the axis. The bearing is put as near to it as there is room."""
+    """Any point of the axis. The bearing is put as near to it as there is room for."""
     axis: Direction
     """The axis's direction, of any length; a number may be a formula such as "cos(pi/6)". Angles are right-handed."""
 
 
 class BallJoint(Spec):
-    """A ball in its seat."""
+    """An entry of a spatial linkage's `joints` with `type = "S"`: a spherical joint, or a ball in its seat."""
 
     name: Name
     """Names the joint's columns."""
@@ -54,25 +61,28 @@ class BallJoint(Spec):
 
 
 class TouchJoint(Spec):
-    """Two straight round levers that cross and slide on each other. A spring or a load keeps them together."""
+    """An entry of a spatial linkage's `joints` with `type = "touch"`: a higher pair of crossed cylinders.
+
+    Two straight round levers cross and slide on each other. A spring or a load must keep them in contact.
+    """
 
     name: Name
     """Names the columns of the point of contact."""
     type: Literal["touch"] = "touch"
-    """Touching levers."""
+    """Touching levers: a point contact between two crossed cylinders."""
     point: Point3
     """Where the levers' surfaces touch."""
     levers: tuple[Direction, Direction]
     """The directions of the earlier and the later link's lever. The later lies on the side of their cross product."""
     diameter: Length = 6.0
-    """The thickness of both levers."""
+    """The diameter of both levers."""
 
     @model_validator(mode="after")
-    def _crossing(self) -> Self:
+    def _require_crossing(self) -> Self:
         first, second = (np.divide(lever, np.linalg.norm(lever)) for lever in self.levers)
-        if np.linalg.norm(np.cross(first, second)) <= np.sin(LEAST_CROSSING):
+        if np.linalg.norm(np.cross(first, second)) <= np.sin(MIN_CROSSING_ANGLE):
             raise DesignError(
-                f"must cross at more than {np.degrees(LEAST_CROSSING):g}°, not lie side by side", "levers"
+                f"must cross at more than {np.degrees(MIN_CROSSING_ANGLE):g}°, and not be nearly parallel", "levers"
             )
         return self
 

@@ -5,56 +5,81 @@ from itertools import product
 import numpy as np
 
 from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.periodic import unwrap_near
 from mechcad.spatial.chain import SpatialChain
-from mechcad.spatial.tilt import rough_tilts
-from mechcad.spatial.vectors import carried, cross, direction, dot, frame, placement_of, turning, unit
+from mechcad.spatial.tilt import approximate_tilt_axes
+from mechcad.spatial.vectors import (
+    cross,
+    dot,
+    frame_at,
+    normalise,
+    offset_placement,
+    placement_from_columns,
+    transform_point,
+    unit,
+)
 
-_CLEAR = np.radians(10)  # how far the coupler must stay from the direction that sets its spin
+_MIN_REFERENCE_ANGLE = np.radians(10)  # a coupler that comes nearer to its reference direction would whip round
+_TILT_DECIMALS = 9  # tilts that agree to this many places are a tie, which rounding error must not decide
 
 
-def rocker_angle(chain: SpatialChain, crank: Jet, near: Array) -> Jet:
-    """The rocker's ball is on its own circle and on a sphere about the crank's. Gives the answer nearest `near`.
+def rocker_angle(chain: SpatialChain, crank: Jet, estimate: Array) -> Jet:
+    """The rocker's angle at these angles of the crank. Of the two solutions, it is the one nearer to `estimate`.
 
-    With the circle c + u cos ψ + v sin ψ and d from c to the crank's ball, (d·u) cos ψ + (d·v) sin ψ = k.
+    The rocker's ball lies on its own circle, c + u cos ψ + v sin ψ, and on a sphere about the crank's ball. With d
+    the vector from c to the crank's ball, that is (d·u) cos ψ + (d·v) sin ψ = k, a form of Freudenstein's equation.
     """
-    pivot, ball, socket, hinge = chain.points
+    _, crank_ball, rocker_ball, rocker_pivot = chain.points
     axis = chain.axes[-1]
-    c = hinge + axis * (axis @ (socket - hinge))
-    u, v = socket - c, np.cross(axis, socket - c)
-    d = carried(turning(pivot, chain.axes[0])(crank), ball) - c
-    k = (dot(d, d) + u @ u - (socket - ball) @ (socket - ball)) / 2
-    toward = dot(d, u) + dot(d, v) * 1j
-    middle = toward.angle()
-    angle: Jet = middle + (k / abs(toward)).acos() * np.where(np.sin(near - middle.value) < 0, -1, 1)
-    turns: Array = np.round((near - angle.value) / (2 * np.pi))
-    return angle + np.asarray(2 * np.pi * turns)
+    coupler = rocker_ball - crank_ball
+    c = rocker_pivot + axis * (axis @ (rocker_ball - rocker_pivot))
+    u = rocker_ball - c
+    v = np.cross(axis, u)
+    d = transform_point(chain.rotation(0)(crank), crank_ball) - c
+    k = (dot(d, d) + u @ u - coupler @ coupler) / 2
+    # The two solutions lie at equal angles on each side of the projection of d on the circle's plane.
+    projection = dot(d, u) + dot(d, v) * 1j
+    bisector = projection.angle()
+    side = np.where(np.sin(estimate - bisector.value) < 0, -1, 1)
+    angle: Jet = bisector + (k / abs(projection)).acos() * side
+    return Jet([unwrap_near(angle.value, estimate), *angle.terms[1:]])
 
 
-def coupler_placement(chain: SpatialChain, crank: Jet, rocker: Jet, up: Array) -> Jet:
-    """The coupler turns about its own line only as far as keeps one side of it facing the fixed direction `up`."""
-    ball, socket = chain.points[1:3]
-    origin = carried(crank, ball)
-    z = unit(carried(rocker, socket) - origin)
-    y = unit(cross(z, Jet([up, *[np.zeros(3)] * z.order])))
-    given = np.linalg.inv(frame(ball, socket - ball, up))
-    return Jet([term @ given for term in placement_of([cross(y, z), y, z, origin]).terms])
+def coupler_placement(chain: SpatialChain, crank: Jet, rocker: Jet, reference: Array) -> Jet:
+    """The coupler's placement, from those of its neighbours.
+
+    It spins about its own line only as far as keeps one side of it facing the fixed direction `reference`.
+    """
+    crank_ball, rocker_ball = chain.points[1:3]
+    origin = transform_point(crank, crank_ball)
+    z = unit(transform_point(rocker, rocker_ball) - origin)
+    y = unit(cross(z, Jet([reference, *[np.zeros(3)] * z.order])))
+    moving_frame = placement_from_columns([cross(y, z), y, z, origin])
+    given_frame = frame_at(crank_ball, rocker_ball - crank_ball, reference)
+    return offset_placement(moving_frame, np.linalg.inv(given_frame))
 
 
-def best_up(chain: SpatialChain, crank: Jet, rocker: Jet) -> Array:
-    """Of many directions, the one that asks least tilt of the two balls over these placements."""
-    ball, socket = chain.points[1:3]
-    lattice = np.array(
-        [step for step in product(range(-2, 3), repeat=3) if step > (0, 0, 0) and np.gcd.reduce(step) == 1]
-    )
-    choices = (
-        direction(lattice) @ frame(ball, chain.axes[0], chain.axes[-1] + (socket - ball) / chain.size / 1000)[:3, :3].T
-    )
-    rods = direction([socket - ball, *(carried(rocker, socket) - carried(crank, ball)).value])
+def choose_spin_reference(chain: SpatialChain, crank: Jet, rocker: Jet) -> Array:
+    """The reference direction, out of 49, with which the two balls tilt least over these placements."""
+    crank_ball, rocker_ball = chain.points[1:3]
+    given_coupler = rocker_ball - crank_ball
+    moved_couplers = (transform_point(rocker, rocker_ball) - transform_point(crank, crank_ball)).value
+    coupler_directions = normalise([given_coupler, *moved_couplers])
 
-    def tilt(up: Array) -> float:
-        if (nearest := float(abs(rods @ up).max())) > np.cos(_CLEAR):
-            return np.pi + nearest
-        coupler = coupler_placement(chain, crank, rocker, up).value
-        return round(max(rough_tilts(link.value, coupler)[0].angle for link in (crank, rocker)), 9)
+    def max_tilt(reference: Array) -> float:
+        alignment = float(abs(coupler_directions @ reference).max())
+        if alignment > np.cos(_MIN_REFERENCE_ANGLE):
+            return np.pi + alignment  # worse than any real tilt
+        coupler = coupler_placement(chain, crank, rocker, reference).value
+        tilt = max(approximate_tilt_axes(link.value, coupler)[0].sampled_tilt for link in (crank, rocker))
+        return round(tilt, _TILT_DECIMALS)
 
-    return np.asarray(min(choices, key=tilt))
+    # The directions are laid out in a frame of the two shafts. A trace of the coupler settles it if they are parallel.
+    shafts = frame_at(crank_ball, chain.axes[0], chain.axes[-1] + given_coupler / chain.size / 1000)
+    return np.asarray(min(_lattice_directions() @ shafts[:3, :3].T, key=max_tilt))
+
+
+def _lattice_directions() -> Array:
+    """A unit vector along each line from the origin to a point with whole coordinates from -2 to 2."""
+    steps = [step for step in product(range(-2, 3), repeat=3) if step > (0, 0, 0) and np.gcd.reduce(step) == 1]
+    return normalise(np.array(steps))

@@ -1,124 +1,135 @@
-"""Solves a spatial linkage: its freedom, its assemblies, its motion, and then its parts."""
+"""Solves a spatial linkage: its mobility, its assemblies, its motion, and then its parts."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
+from mechcad.model.body import Body
 from mechcad.model.check import Check
 from mechcad.model.context import Context
+from mechcad.model.input import RPM, Input
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.solution import Figure, Solution
+from mechcad.model.units import ANGLE, Units
 from mechcad.spatial import checks
+from mechcad.spatial.assemblies import assembly_columns, find_assemblies
 from mechcad.spatial.chain import SpatialChain
-from mechcad.spatial.display import SpatialDisplay, TracedPoint, assembly_columns
-from mechcad.spatial.kinematics import Loop, SpatialKinematics
-from mechcad.spatial.kit.kit import SpatialKit
-from mechcad.spatial.measures import measure
-from mechcad.spatial.mobility import assemblies, require_one_direction, require_one_freedom, with_common_center
-from mechcad.spatial.scene import space_curves, spatial_scene
-from mechcad.spatial.vectors import direction
-
-if TYPE_CHECKING:
-    from mechcad.spatial.design import SpatialLinkage
-
-_ROWS_AT_ONCE = 5000
+from mechcad.spatial.circuit import SpatialCircuit
+from mechcad.spatial.design import SpatialLinkage
+from mechcad.spatial.kinematics import SpatialKinematics
+from mechcad.spatial.kit.assembly import SpatialKit
+from mechcad.spatial.kit.sizes import require_proportions
+from mechcad.spatial.measures import SpatialMeasures, measure_motion
+from mechcad.spatial.mobility import require_one_degree_of_freedom, require_regular_pose, with_common_center
+from mechcad.spatial.overlays import constraint_overlays
+from mechcad.spatial.points import TracedPoint, path_curves, path_traces, traced_points
+from mechcad.spatial.quantities import declare_quantities, ground_axis, motion_figures, output_angle
 
 
 def solve_spatial(design: SpatialLinkage, context: Context) -> Solution:
-    units, limits, given = context.units, design.limits, SpatialChain(design.joints)
-    design.part._require_proportion(units)
+    units = context.units
+    require_proportions(design.part, units)
+    given = SpatialChain(design.joints)
     chain = with_common_center(given)
-    require_one_freedom(chain)
-    poses = assemblies(chain)
-    loop = Loop.through(chain, _chosen(chain, poses, design.assembly))
-    reach = checks.range_check(loop, *np.radians(design.drive.range))
-    # A crank that locks is shown over what it can reach.
-    movement = SpatialKinematics(
-        loop, *np.radians(design.drive.range if reach.status == "pass" else checks.usable_range(loop))
+    require_one_degree_of_freedom(chain)
+    assemblies = find_assemblies(chain)
+    circuit = SpatialCircuit.through(chain, _starting_angles(chain, assemblies, design.assembly))
+
+    # A crank that locks within the stated range is measured and shown over what it can reach, and gets no parts.
+    range_check = checks.check_range(circuit, *np.radians(design.drive.range))
+    locks = range_check.status == "fail"
+    kinematics = SpatialKinematics(circuit, *np.radians(checks.usable_range(circuit) if locks else design.drive.range))
+    measures = measure_motion(kinematics)
+    points = traced_points(design, kinematics)
+    paths = path_curves(points, measures)
+    kit = SpatialKit(kinematics, measures.tilts, design._link_names, design.part, design.output)
+    has_parts = context.parts and not locks
+    mechanism = _mechanism(design, kinematics, measures, points, kit.bodies(with_parts=has_parts))
+
+    solution = Solution(
+        [range_check, *checks.check_center(given, chain, units)],
+        _circuit_figures(circuit, assemblies),
+        mechanism=_locking(mechanism, circuit, design) if locks else mechanism,
+        tables={"assemblies": assembly_columns(chain, assemblies)},
+        curves={f"{path.name}_path": path for path in paths},
     )
-    measures = measure(movement)
-    display = SpatialDisplay(movement, measures, _followed(design, chain), design.rpm)
-    kit = SpatialKit(movement, measures.tilts, design._link_names, design.part, design.output)
-    extent: dict[str, Figure] = {"assemblies": len(poses)}
-    if not loop.turns:
-        extent["min_input_deg"], extent["max_input_deg"] = np.degrees(loop.reach)
-    shown = Solution(
-        [reach, *checks.centering_check(given, chain, units)],
-        extent,
-        _motion(design, display),
-        scene=spatial_scene(movement, kit.bodies({}), display.moving()),
-        tables={"assemblies": assembly_columns(chain, poses)},
-    )
-    if reach.status != "pass":
-        return shown
-    solution = replace(
-        shown,
-        checks=[
-            *shown.checks,
-            checks.closure_check(measures, units),
-            *checks.cycle_checks(movement, measures),
-            *checks.transmission_check(measures, limits.transmission_angle),
-            *checks.tilt_check(chain, measures, limits.ball_tilt),
-            *_spinning_points(design, chain),
-        ],
-        figures=display.figures() | extent,
-        plots=display.plots(limits.transmission_angle or checks.TRANSMISSION_ANGLE),
-        paths=space_curves(movement, measures, display.moving()),
-    )
-    if not context.parts:
+    if locks:
         return solution
-    return replace(
+    solution = replace(
         solution,
-        checks=[*solution.checks, *kit.checks(units)],
-        figures={**solution.figures, **kit.figures()},
-        parts=list(kit.parts.values()),
-        scene=spatial_scene(movement, kit.bodies(kit.parts), display.moving()),
+        checks=[*solution.checks, *_motion_checks(design, kinematics, measures, units)],
+        figures={**motion_figures(mechanism, kinematics, measures), **solution.figures},
+        paths=paths,
+    )
+    return solution.merged(kit.solution(units)) if has_parts else solution
+
+
+def _starting_angles(chain: SpatialChain, assemblies: Array, number: int) -> Array:
+    """The angles at input 0 in the assembly that the design asks for."""
+    last = len(assemblies) - 1
+    if number > last:
+        existing = f"{len(assemblies)} assemblies at input 0, numbered from 0" if last else "only assembly 0"
+        raise DesignError(f"must be at most {last}: the chain has {existing}", "assembly", {"assembly": last})
+    require_regular_pose(chain, assemblies[number])
+    return np.asarray(assemblies[number])
+
+
+def _mechanism(
+    design: SpatialLinkage,
+    kinematics: SpatialKinematics,
+    measures: SpatialMeasures,
+    points: Sequence[TracedPoint],
+    bodies: Sequence[Body],
+) -> Mechanism:
+    shaft = Input(
+        ANGLE,
+        kinematics.start,
+        kinematics.end,
+        "Input",
+        repeats=kinematics.repeats,
+        speed=design.rpm * RPM if design.rpm else None,
+        axis=ground_axis(kinematics.chain, 0),
+    )
+    return Mechanism(
+        shaft,
+        declare_quantities(kinematics, measures, points, checks.transmission_limit(design.limits).value),
+        bodies,
+        outputs=[output_angle(kinematics)],
+        traces=path_traces(points),
+        overlays=constraint_overlays(kinematics),
     )
 
 
-def _chosen(chain: SpatialChain, poses: Array, assembly: int) -> Array:
-    if assembly >= len(poses):
-        ways = f"{len(poses)} assemblies at input 0, numbered from 0" if len(poses) > 1 else "only assembly 0"
-        raise DesignError(f"must be at most {len(poses) - 1}: the chain has {ways}", "assembly")
-    require_one_direction(chain, poses[assembly])
-    return np.asarray(poses[assembly])
+def _locking(usable: Mechanism, circuit: SpatialCircuit, design: SpatialLinkage) -> Mechanism:
+    """The mechanism of a crank that locks. Its table has the stated range, with empty rows beyond the reach."""
+    start, end = np.radians(design.drive.range)
+    stated = replace(usable.input, start=start, end=end, breaks=np.zeros(0), reaches=circuit.reaches)
+    return replace(usable, input=stated, animated_range=(usable.input.start, usable.input.end))
 
 
-def _followed(design: SpatialLinkage, chain: SpatialChain) -> list[TracedPoint]:
-    links = design._link_names
-    marked = [TracedPoint.on_link(each.name, links.index(each.link), np.array(each.point)) for each in design.points]
-    return [*marked, *TracedPoint.joints(chain)]
+def _circuit_figures(circuit: SpatialCircuit, assemblies: Array) -> dict[str, Figure]:
+    """The figures that do not depend on the range of the input."""
+    figures: dict[str, Figure] = {"assemblies": len(assemblies)}
+    if not circuit.turns:
+        figures["min_input_deg"], figures["max_input_deg"] = np.degrees(circuit.reach)
+    return figures
 
 
-def _motion(design: SpatialLinkage, display: SpatialDisplay) -> dict[str, Array]:
-    """Rows that the crank cannot reach are left empty."""
-    (start, end), samples = design.drive.range, design.output.samples
-    inputs = start + np.arange(samples + 1) * (end - start) / samples
-    reached, motion = display.movement.loop.reaches(np.radians(inputs)), {"input_deg": inputs}
-    for rows in np.array_split(np.flatnonzero(reached), 1 + samples // _ROWS_AT_ONCE):
-        for name, values in display.columns(inputs[rows]).items():
-            if name not in motion:
-                motion[name] = np.full(len(inputs), np.nan)
-            motion[name][rows] = values
-    return motion
-
-
-def _spinning_points(design: SpatialLinkage, chain: SpatialChain) -> list[Check]:
-    if not chain.has_idle_link:
-        return []
-    ball, socket = chain.points[chain.cut : chain.cut + 2]
-    names = [
-        each.name
-        for each in design.points
-        if each.link == design._link_names[chain.cut]
-        and np.linalg.norm(np.cross(each.point - ball, direction(socket - ball))) > design.output.tolerance
+def _motion_checks(
+    design: SpatialLinkage, kinematics: SpatialKinematics, measures: SpatialMeasures, units: Units
+) -> list[Check]:
+    chain = kinematics.chain
+    return [
+        checks.check_closure(measures, units),
+        *checks.check_change_points(kinematics),
+        *checks.check_cycle(kinematics),
+        *checks.check_stroke(chain, measures),
+        *checks.check_transmission_angle(measures, design.limits, units),
+        *checks.check_ball_tilt(chain, measures, design.limits, units),
+        *checks.check_idle_spin(design, chain),
     ]
-    message = (
-        f"the rod between the balls is free to spin, so the path of {' and '.join(names)} is only one of many; "
-        "points on the line through the balls have just one"
-    )
-    return [Check("idle_spin", "warn", message)] if names else []

@@ -8,7 +8,7 @@ from pytest import approx
 
 import mechcad
 from mechcad.geometry.mesh import Mesh
-from mechcad.model.scene import COLOURS
+from mechcad.model.body import COLOURS, placements
 
 
 @pytest.fixture(scope="module")
@@ -59,11 +59,12 @@ def test_the_mechanism_is_drawn_moves_turns_and_shows_its_surfaces_offline(loope
 def test_the_ball_runs_on_the_intersection_that_is_shown_wherever_it_is_in_the_chain(ball):
     joints = mechcad.load("looper").given()["joints"]
     joints = [joints[(k + 2 - ball) % 5] for k in range(5)]
-    scene = mechcad.SpatialLinkage(joints=joints).build(parts=False).solution.scene
-    inputs, shown = np.linspace(scene.start, scene.end, 9), scene.overlays[-1]
-    center = next(trace for trace in scene.traces if trace.name == "path of ball").points(inputs)
+    mechanism = mechcad.SpatialLinkage(joints=joints).build(parts=False).mechanism
+    inputs = np.linspace(mechanism.animated_input.start, mechanism.animated_input.end, 9)
+    shown = mechanism.overlays[-1]
+    center = next(trace for trace in mechanism.traces if trace.name == "path of ball").points(inputs)
     curves = np.concatenate([np.linspace(curve[:-1], curve[1:], 20).reshape(-1, 3) for curve in shown.curves()])
-    for point, pose in zip(center, shown.placement(inputs), strict=True):
+    for point, pose in zip(center, placements(shown.motion, inputs), strict=True):
         assert np.linalg.norm(curves @ pose[:3, :3].T + pose[:3, 3] - point, axis=1).min() < 0.2
 
 

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 import mechcad
 from mechcad.spatial.chain import SpatialChain
-from mechcad.spatial.kinematics import Loop
+from mechcad.spatial.circuit import SpatialCircuit
 
 X, Y, Z, ORIGIN = [1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]
 
@@ -37,9 +37,9 @@ def _solved(keys):
 
 
 def traced(chain):
-    """The motion alone, which is quicker than a build with all its measures."""
+    """The circuit alone, which is quicker than a build with all its measures."""
     model = SpatialChain(mechcad.SpatialLinkage(joints=chain).joints)
-    return Loop.through(model, np.zeros(len(model.hinges)))
+    return SpatialCircuit.through(model, np.zeros(len(model.revolutes)))
 
 
 def random_joints(letters, seed):
@@ -49,27 +49,28 @@ def random_joints(letters, seed):
     return joints(*((p, random.normal(size=3)) if k == "R" else p for k, p in zip(letters, points, strict=True)))
 
 
-def within_reach(chain, share=0.9):
+def within_reach(chain, fraction=0.9):
     """The design over a full turn, or over the middle of what its first joint can reach."""
-    design, loop = mechcad.SpatialLinkage(joints=chain), traced(chain)
-    return design if loop.turns else design.replace({"drive.range": list(share * np.degrees(loop.reach))})
+    design, circuit = mechcad.SpatialLinkage(joints=chain), traced(chain)
+    return design if circuit.turns else design.replace({"drive.range": list(fraction * np.degrees(circuit.reach))})
 
 
 def about(joint, degrees, points):
+    """Points, turned about a joint's axis."""
     axis = np.divide(joint["axis"], np.linalg.norm(joint["axis"]))
     turns = Rotation.from_rotvec(np.outer(degrees, axis), degrees=True)
     return joint["point"] + turns.apply(np.subtract(points, joint["point"]))
 
 
 def from_first(chain, angles, link, point):
-    """Where a link has a point, by the joints before it."""
+    """Where a point of a link is, by the angles of the joints before it."""
     for joint in chain[link::-1]:
         point = about(joint, angles[f"{joint['name']}_deg"], point)
     return point
 
 
 def from_last(chain, angles, link, point):
-    """The same by the joints after it."""
+    """Where a point of a link is, by the angles of the joints after it."""
     for joint in chain[link + 1 :]:
         point = about(joint, angles[f"{joint['name']}_deg"] * (1 if joint is chain[-1] else -1), point)
     return point

@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 import mechcad
+from mechcad.geometry.segments import segment_distance
+from mechcad.spatial.assemblies import assembly_columns, find_assemblies
 from mechcad.spatial.chain import SpatialChain
-from mechcad.spatial.display import assembly_columns
 from mechcad.spatial.kinematics import SpatialKinematics
-from mechcad.spatial.measures import transmission_angle
-from mechcad.spatial.mobility import assemblies
+from mechcad.spatial.transmission import transmission_angle
 from tests.exported import check
 from tests.spatial.chains import (
     ORIGIN,
@@ -30,12 +30,12 @@ from tests.spatial.chains import (
 )
 
 
-def hooke(bend):
-    return joints((ORIGIN, X), (ORIGIN, Y), (ORIGIN, Z), (ORIGIN, [np.cos(bend), np.sin(bend), 0]))
+def hooke(shaft_angle):
+    return joints((ORIGIN, X), (ORIGIN, Y), (ORIGIN, Z), (ORIGIN, [np.cos(shaft_angle), np.sin(shaft_angle), 0]))
 
 
 def slope(values, step):
-    """By five points, for the rows from the third to the third last."""
+    """The derivative by a five-point stencil, for the rows from the third to the third last."""
     return (values[:-4] - 8 * values[1:-3] + 8 * values[3:-1] - values[4:]) / (12 * step)
 
 
@@ -45,23 +45,23 @@ def test_the_tracer_and_the_closed_form_both_give_the_rssr_template_its_rocker()
     # The socket is at (20, 100 + 60 sin ψ, 70 - 60 cos ψ), and √10100 from the ball.
     x, y, z = 20 - 20 * np.cos(crank), 100 - 20 * np.sin(crank), 70
     exact = np.arctan2(z, y) + np.arcsin((10100 - 3600 - x * x - y * y - z * z) / (120 * np.hypot(y, z)))
-    loop = traced(chain)
-    followed, closed = loop.branch.driven_by(0, *loop.ends)(crank, 3)[1], loop.angles(crank, 3)[1]
+    circuit = traced(chain)
+    followed, closed = circuit.branch.driven_by(0, *circuit.ends)(crank, 3)[1], circuit.angles(crank, 3)[1]
     assert followed.value == approx(exact, abs=1e-12)
     assert solved(chain).motion["rocker_deg"] == approx(np.degrees(exact), abs=1e-10)
     for order in (1, 2, 3):
         assert followed.d(order) == approx(closed.d(order), abs=1e-11)
 
 
-@pytest.mark.parametrize("bend", np.radians([0, 30, 75]))
-def test_hookes_joint_follows_its_tangent_law(bend):
-    result = solved(hooke(bend), rpm=60)
-    turn, ratio = np.radians(result.motion["input_deg"]), np.cos(bend)
+@pytest.mark.parametrize("shaft_angle", np.radians([0, 30, 75]))
+def test_hookes_joint_follows_its_tangent_law(shaft_angle):
+    result = solved(hooke(shaft_angle), rpm=60)
+    turn, ratio = np.radians(result.motion["input_deg"]), np.cos(shaft_angle)
     exact = np.unwrap(np.arctan2(np.sin(turn), ratio * np.cos(turn)))
     assert result.motion["d_deg"] == approx(np.degrees(exact), abs=1e-9)
-    assert result.motion["d_velocity_deg_s"] == approx(360 * ratio / (1 - (np.sin(bend) * np.cos(turn)) ** 2))
+    assert result.motion["d_velocity_deg_s"] == approx(360 * ratio / (1 - (np.sin(shaft_angle) * np.cos(turn)) ** 2))
     assert [result.figures["min_ratio"], result.figures["max_ratio"]] == approx([ratio, 1 / ratio])
-    assert result.figures["min_transmission_angle_deg"] == approx(90 - np.degrees(bend))
+    assert result.figures["min_transmission_angle_deg"] == approx(90 - np.degrees(shaft_angle))
     assert result.figures["stroke_deg"] is None
 
 
@@ -146,8 +146,10 @@ def test_a_random_chain_stays_closed_and_its_rates_are_the_slopes_of_its_motion(
 
 @pytest.mark.parametrize("letters", ["RSRRR", "RRSRR", "RRRSR"])
 def test_the_transmission_angle_vanishes_at_the_dead_points_and_not_between(letters):
-    loop = next(each for seed in range(9) if not (each := traced(random_joints(letters, seed))).turns)
-    angles = transmission_angle(SpatialKinematics(loop, *loop.reach).pose(np.linspace(*loop.reach, 9)))
+    circuit = next(each for seed in range(9) if not (each := traced(random_joints(letters, seed))).turns)
+    angles = transmission_angle(
+        SpatialKinematics(circuit, *circuit.reach).configuration(np.linspace(*circuit.reach, 9))
+    )
     assert angles[[0, -1]] == approx(0, abs=1e-5) and angles[1:-1].min() > 1e-3
 
 
@@ -177,7 +179,7 @@ def test_every_assembly_of_random_five_link_chains_is_found():
     for seed in range(12):
         chain = random_joints("RRSRR", seed)
         model = SpatialChain(mechcad.SpatialLinkage(joints=chain).joints)
-        table, ball = assembly_columns(model, assemblies(model)), chain[2]["point"]
+        table, ball = assembly_columns(model, find_assemblies(model)), chain[2]["point"]
         assert from_first(chain, table, 1, ball) == approx(from_last(chain, table, 2, ball), abs=1e-8)
         counts.append(count_on_torus(chain, ball))
         assert len(table["assembly"]) == counts[-1]
@@ -201,6 +203,25 @@ def test_a_marked_point_moves_with_its_link():
     speed = np.linalg.norm(slope(tip, 2 / 360), axis=1)
     assert result.motion["tip_speed_mm_s"][2:-2] == approx(speed, rel=1e-5)
     assert result.figures["max_tip_speed_mm_s"] == approx(speed.max(), rel=1e-3)
+
+
+def test_the_curves_are_the_paths_of_the_points_that_move():
+    result = mechcad.load("looper").build(parts=False)
+    assert list(result.curves) == ["tip_path", "elbow_path", "ball_path"]
+    circle = result.curves["elbow_path"]
+    assert circle[-1] == approx(circle[0]) and np.linalg.norm(circle, axis=1) == approx(12)
+    corners = result.curves["tip_path"].T[:, None]
+    exact = path(result.at(np.arange(0.5, 360, 7)), "tip").T[..., None]
+    assert segment_distance(exact, exact, corners[..., :-1], corners[..., 1:]).min(axis=1).max() < 0.001
+
+
+@pytest.mark.parametrize("name", ["rssr", "looper"])
+def test_the_motion_of_each_body_carries_its_derivatives(name):
+    inputs, step = np.array([0.3, 2.0, 11.0]), 1e-5
+    for body in mechcad.load(name).build().mechanism.bodies:
+        before, after, here = (body.motion(inputs + shift, 2) for shift in (-step, step, 0))
+        for order in (1, 2):
+            assert here.d(order) == approx((after.d(order - 1) - before.d(order - 1)) / (2 * step), abs=1e-5)
 
 
 def test_only_points_on_the_line_of_a_free_rod_have_one_path():
@@ -250,7 +271,7 @@ def test_a_kite_needs_two_turns_of_its_short_crank():
     assert traced(chain).angles(np.radians([720]), 0)[-1].value == approx(2 * np.pi)
 
 
-def test_figures_depend_on_neither_the_samples_nor_the_units_nor_the_laps():
+def test_figures_depend_on_neither_the_samples_nor_the_units_nor_the_number_of_turns():
     chain = template_joints("looper")
     expected = solved(chain).figures
     inches = [{**joint, "point": [each / 25.4 for each in joint["point"]]} for joint in chain]

@@ -14,9 +14,9 @@ import mechcad
 from mechcad.geometry.segments import segment_distance
 from mechcad.model.units import MILLIMETRES
 from mechcad.solids.assembly import location
-from mechcad.spatial.kit import kit
-from mechcad.spatial.kit.checks import seat_check
-from mechcad.spatial.kit.shapes import Rod, Sphere, Tube, fused
+from mechcad.spatial.kit import assembly
+from mechcad.spatial.kit.checks import check_ball_seat
+from mechcad.spatial.kit.shapes import RodSegment, Sphere, Tube, fuse_shapes
 from mechcad.spatial.kit.sizes import JointSizes
 from tests.exported import check, report, solids
 from tests.spatial.chains import ORIGIN, X, Z, joints, path, random_joints, template_joints, within_reach
@@ -35,8 +35,8 @@ def placed(result, at):
 
 def links(result, at):
     """The moving links alone, which spares making the stand."""
-    bodies = [each for each in result.solution.scene.bodies if each.part.name not in ("ground", "pin", "shaft")]
-    return [each.part.solid().moved(location(each.placement(np.array([at]))[0])) for each in bodies]
+    bodies = [each for each in result.mechanism.bodies if each.part.name not in ("ground", "pin", "shaft")]
+    return [each.part.solid().moved(location(each.placement(np.radians([at]))[0])) for each in bodies]
 
 
 def overlap(bodies):
@@ -101,7 +101,7 @@ def test_a_seat_holds_its_ball_whichever_way_it_is_pulled(looper):
     assert 0.1 < cup.intersect(pulled).Volume() < 0.03 * pulled.Volume()
 
 
-def test_the_solids_never_meet_in_motion(looper):
+def test_the_solids_never_collide_in_motion(looper):
     result, _ = looper
     assert check(result, "clash").status == "pass"
     assert overlap(placed(result, 197).values()) < 1e-6
@@ -118,9 +118,9 @@ def test_a_rod_that_grazes_a_hub_almost_along_its_axis_is_joined_to_it():
     stub = [[41.831046524, 31.698103507, 7.292753537], [40.517184214, 27.614812148, 6.792952037]]
     rod = [[32.862432396, 34.752395991, 12.91497897], [41.331220026, 32.761024453, 7.866843497]]
     knuckle = Sphere(np.array([42.113843924, 32.576996347, 7.400331449]), 3.2)
-    shapes = [Tube(*np.array(hub), 5, 2.1), knuckle, Rod(*np.array(rod), 2.8), Rod(*np.array(stub), 2.8)]
+    shapes = [Tube(*np.array(hub), 5, 2.1), knuckle, RodSegment(*np.array(rod), 2.8), RodSegment(*np.array(stub), 2.8)]
     volumes = [shape.solid(np.array([1, 2, 3])).Volume() for shape in shapes]
-    assert volumes[0] + volumes[2] < fused("crank", shapes, np.eye(4)).Volume() < sum(volumes)
+    assert volumes[0] + volumes[2] < fuse_shapes("crank", shapes, np.eye(4)).Volume() < sum(volumes)
 
 
 def test_the_levers_solids_touch():
@@ -135,15 +135,16 @@ def test_hookes_joint_has_balanced_forks_and_four_pins():
 
 
 def test_a_rod_bent_across_a_pins_way_in_is_reported(monkeypatch):
-    lay_out = kit.lay_out
+    find_layout = assembly.find_layout
 
     def spoilt(*arguments):
-        layout = lay_out(*arguments)
-        chosen = layout.chosen.taken([0])
-        chosen.counts[0, 0], chosen.bends[0, 0, 0] = 1, layout.fitting(0).access.end
-        return replace(layout, chosen=chosen)
+        layout = find_layout(*arguments)
+        variables = layout.variables.select([0])
+        variables.bend_counts[0, 0] = 1
+        variables.bends[0, 0, 0] = layout.fitting(0).pin_access.end
+        return replace(layout, variables=variables)
 
-    monkeypatch.setattr(kit, "lay_out", spoilt)
+    monkeypatch.setattr(assembly, "find_layout", spoilt)
     access = check(mechcad.load("rssr").build(), "pin_access")
     assert access.status == "warn" and "crank" in access.message
 
@@ -154,7 +155,7 @@ def test_a_crank_whose_rod_sweeps_under_it_is_hung_from_above():
 
 
 def test_parts_that_cannot_be_kept_apart_fail(monkeypatch):
-    monkeypatch.setattr("mechcad.spatial.kit.layout._STARTS", 1)
+    monkeypatch.setattr("mechcad.spatial.kit.layout._MAX_SEARCHES", 1)
     chain = joints((ORIGIN, Z), [20, 0, 0], [20, 6, 1], ([20, 6, 60], X))
     result = mechcad.SpatialLinkage(joints=chain, part={"pin": 6}, drive={"range": [0, 5]}).build()
     assert check(result, "clash").status == "fail" and "pins of 6 mm" in check(result, "clash").message
@@ -166,12 +167,14 @@ def test_a_seat_that_must_open_too_far_says_which_ball_would_do():
     assert seat.status == "warn"
     larger = float(seat.message.split("≥ ")[1].split()[0])
     for ball, status in ((larger, "pass"), (0.95 * larger, "warn")):
-        assert seat_check("b", np.radians(seat.value), JointSizes(2, ball, 0.2), MILLIMETRES).status == status
+        assert check_ball_seat("b", np.radians(seat.value), JointSizes(2, ball, 0.2), MILLIMETRES).status == status
 
 
 def test_a_tilt_that_no_seat_allows_fails():
     # The neck takes asin(0.9 / 2.1) and 1.5° more of the widest mouth, which is 120°, and leaves 93.1°.
-    statuses = [seat_check("b", np.radians(tilt), JointSizes(2, 4, 0.2), MILLIMETRES).status for tilt in (93, 93.3)]
+    statuses = [
+        check_ball_seat("b", np.radians(tilt), JointSizes(2, 4, 0.2), MILLIMETRES).status for tilt in (93, 93.3)
+    ]
     assert statuses == ["warn", "fail"]
 
 
@@ -206,7 +209,7 @@ def test_in_inches_the_default_clearance_suits_a_stated_pin_and_a_rockers_arc_is
 def test_another_process_finds_the_same_layout_and_paths_and_draws_them_without_the_cad_kernel(looper, tmp_path):
     script = (
         "import sys, mechcad; result = mechcad.load('looper').build(); result.export(sys.argv[1], 'dxf');"
-        "[body.mesh() for body in result.solution.scene.bodies]; assert 'cadquery' not in sys.modules"
+        "[body.mesh() for body in result.mechanism.bodies]; assert 'cadquery' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script, tmp_path], check=True)
     _, folder = looper

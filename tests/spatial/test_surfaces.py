@@ -61,6 +61,13 @@ def test_surfaces_of_very_different_sizes_still_cross():
         assert length(circle) == approx(8 * np.pi, rel=1e-4)
 
 
+def test_a_surface_takes_numpy_arrays_and_numbers():
+    plane = Surface(x="u", y="v", z=np.float64(3), u=np.array([-50, 50]), v=np.linspace(-50, 50, 2))
+    (circle,) = intersect_surfaces(sphere(5), plane, np.float32(0.001))
+    assert np.hypot(*circle.points.T[:2]) == approx(4)
+    assert repr(circle) == f"<IntersectionCurve: closed, {len(circle.points)} points>"
+
+
 def test_surfaces_that_are_apart_or_only_touch_give_no_curve():
     assert intersect_surfaces(sphere(1), sphere(1, 30)) == []
     with pytest.raises(MechcadError, match=r"tangent at \(20, 0, 0\)"):

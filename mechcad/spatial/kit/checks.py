@@ -4,52 +4,54 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mechcad.model.check import Check
+from mechcad.model.check import Advice, Check, advised
 from mechcad.model.units import Units, degrees
-from mechcad.spatial.kit.fittings import WIDEST_OPENING
+from mechcad.spatial.kit.capsule_model import CapsuleModel
 from mechcad.spatial.kit.layout import SpatialLayout
-from mechcad.spatial.kit.sizes import JointSizes
+from mechcad.spatial.kit.sizes import MAX_MOUTH_ANGLE, JointSizes
 
 
-def clash_check(layout: SpatialLayout, bodies: Sequence[str], units: Units) -> Check:
-    """`bodies` are the names of the ground and the links."""
-    skeleton, gap = layout.skeleton, layout.closest.gap
+def check_collisions(layout: SpatialLayout, body_names: Sequence[str], units: Units) -> Check:
+    """`body_names` are those of the ground and the links."""
+    gap = layout.closest.gap
     if gap.value > 0:
-        message = f"no parts meet in the whole motion; all clear each other by {units.length(gap.value)} or more"
-        return Check("clash", "pass", message, gap.value, 0.0, "mm")
-    one, other = (
-        f"the pin of {skeleton.chain.joints[skeleton.joints[k]].name}"
-        if skeleton.pins[k]
-        else bodies[skeleton.bodies[k]]
-        for k in layout.closest.capsules
+        finding = f"no parts collide in the whole motion; the minimum clearance is {units.length(gap.value)}"
+        return Check("clash", "pass", finding, gap.value, 0.0, "mm")
+    first, second = (_part_name(layout.model, capsule, body_names) for capsule in layout.closest.pair)
+    finding = (
+        f"{first} and {second} collide at {degrees(gap.at)}, by up to {units.length(-gap.value)}, "
+        f"in the best layout found for pins of {units.length(layout.model.sizes.pin)}"
     )
-    message = (
-        f"{one} and {other} clash at {degrees(gap.at)}, by up to {units.length(-gap.value)}, in the best layout "
-        f"found for pins of {units.length(skeleton.sizes.pin)}; try a thinner part.pin, a narrower drive.range, "
-        "or joints that are farther apart"
-    )
-    return Check("clash", "fail", message, gap.value, 0.0, "mm")
+    advice = "try a thinner part.pin, a narrower drive.range, or joints that are farther apart"
+    return advised(Check("clash", "fail", finding, gap.value, 0.0, "mm"), advice)
 
 
-def access_check(layout: SpatialLayout) -> Check:
-    if not (blocked := [layout.skeleton.chain.joints[k].name for k in layout.blocked]):
+def _part_name(model: CapsuleModel, capsule: int, body_names: Sequence[str]) -> str:
+    if model.is_pin[capsule]:
+        return f"the pin of {model.chain.joints[model.joints[capsule]].name}"
+    return body_names[int(model.bodies[capsule])]
+
+
+def check_pin_access(layout: SpatialLayout) -> Check:
+    names = [layout.model.chain.joints[joint].name for joint in layout.blocked_joints]
+    if not names:
         return Check("pin_access", "pass", "every pin can be pushed straight into its two hubs")
-    message = f"a link may be in the way of pushing in the pin of {' and '.join(blocked)}; try a thinner part.pin"
-    return Check("pin_access", "warn", message)
+    finding = f"a link may be in the way of inserting the pin of {' and '.join(names)}"
+    return advised(Check("pin_access", "warn", finding), "try a thinner part.pin")
 
 
-def seat_check(name: str, tilt: float, sizes: JointSizes, units: Units) -> Check:
-    """For the ball that tilts most."""
-    held = sizes.held_tilt
-    values = float(np.degrees(tilt)), float(np.degrees(held)), "deg"
-    if tilt <= held:
-        message = f"each ball snaps into its seat, which could allow {degrees(held)} of tilt"
-        return Check("ball_seat", "pass", message, *values)
-    message = f"{name} must tilt {degrees(tilt)}, and a seat that holds its ball allows {degrees(held)}"
-    if sizes.opening(tilt) > WIDEST_OPENING:
-        cure = "longer links beside it, a shorter crank or a narrower drive.range lessen the tilt"
-        return Check("ball_seat", "fail", f"{message}; no seat opens that far; {cure}", *values)
-    larger = next((each for each in sizes.with_larger_balls() if tilt <= each.held_tilt), None)
-    cure = f"part.ball ≥ {units.at_least(larger.ball)} would pass" if larger else "or else lessen the tilt"
-    message += f"; this one is wider, so a spring must hold the ball in; {cure}"
-    return Check("ball_seat", "warn", message, *values)
+def check_ball_seat(name: str, tilt: float, sizes: JointSizes, units: Units) -> Check:
+    """Whether the seat of the ball that tilts most can still hold it."""
+    max_tilt = sizes.max_retained_tilt
+    measured = float(np.degrees(tilt)), float(np.degrees(max_tilt)), "deg"
+    if tilt <= max_tilt:
+        finding = f"each ball snaps into its seat, which could allow {degrees(max_tilt)} of tilt"
+        return Check("ball_seat", "pass", finding, *measured)
+    finding = f"{name} must tilt {degrees(tilt)}, and a seat that holds its ball allows {degrees(max_tilt)}"
+    if sizes.mouth_angle(tilt) > MAX_MOUTH_ANGLE:
+        failure = Check("ball_seat", "fail", f"{finding}; no seat can open that far", *measured)
+        return advised(failure, "longer links beside it, a shorter crank or a narrower drive.range reduce the tilt")
+    warning = Check("ball_seat", "warn", f"{finding}; this one is wider, so a spring must hold the ball in", *measured)
+    larger = sizes.with_ball_retained_at(tilt)
+    advice = Advice.at_least("part.ball", units.round_up(larger.ball)) if larger else "otherwise reduce the tilt"
+    return advised(warning, advice)

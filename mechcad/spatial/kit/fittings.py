@@ -1,160 +1,222 @@
-"""What a joint is made of, in each of the four ways that it can be turned round.
+"""What each joint is made of, in each of the four ways that it can be arranged.
 
-A fitting has an end for the earlier link and one for the later. From each end a short stub leads clear of the
-joint, and the link's rods go on from there. Everything is in the given pose.
+A fitting has an end for the earlier link and one for the later, such as two hubs, or a ball and its seat. From each
+end a short stub leads clear of the joint, and the link's rods go on from its tip. Everything is in the given pose.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
+from mechcad.geometry.capsules import NO_CAPSULE, Capsule
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import maxima
 from mechcad.spatial.chain import SpatialChain, SpatialLine
 from mechcad.spatial.joints import TouchJoint
 from mechcad.spatial.kinematics import SpatialKinematics
-from mechcad.spatial.kit.shapes import Cup, Shape, Sphere, Tube
-from mechcad.spatial.kit.sizes import JointSizes, LinkRadii
+from mechcad.spatial.kit.shapes import BallSeat, LinkShape, Sphere, Tube
+from mechcad.spatial.kit.sizes import MAX_MOUTH_ANGLE, JointSizes, LinkSizes
 from mechcad.spatial.measures import BallTilt
-from mechcad.spatial.vectors import cross, norm, turned
 
-WIDEST_OPENING = np.radians(120)
-_GLUE = 0.02  # a bore that holds its pin is this much wider than the pin
-_TAIL = 4  # how far a shaft stands out beyond its collar, in diameters
+ARRANGEMENTS = 4
+"""How many fittings there are to choose from at each joint."""
 
-
-@dataclass(frozen=True, eq=False)
-class Capsule:
-    """All within `radius` of a segment. Clashes are sought between capsules that enclose the real shapes."""
-
-    start: Array
-    end: Array
-    radius: float
-
-
-NOTHING = Capsule(np.zeros(3), np.zeros(3), -np.inf)
+_GLUE_GAP = 0.02  # mm: a bore that its pin is glued into is this much wider than the pin
+_SHAFT_TAIL = 4  # how far a shaft stands out beyond its collar, in diameters
+_SEAT_WALL = 0.55  # in diameters of the pin
+_LIP_MARGIN = np.radians(1)  # between the lip of a seat and the rod that joins it
+_LEVER_RELIEF = 1e-4  # of a lever's diameter: its radius is this much less, so that no CAD program sees an overlap
+_LEVER_SEARCH_SAMPLES = 256
 
 
 @dataclass(frozen=True, eq=False)
-class End:
-    """A stub of radius `stub` runs out from `root` to `reach` from `center`.
-
-    The cosine of its angle with `axis` lies between the two `cosines`. `shapes` takes the stub's direction.
-    """
+class LinkEnd:
+    """The part of a joint that belongs to one link, and the stub that leads from it along a line through `center`."""
 
     center: Array
     axis: Array
-    cosines: tuple[float, float]
-    root: float
-    reach: float
-    stub: float
+    stub_cosines: tuple[float, float]
+    """The least and the greatest cosine of the angle between the stub and `axis`."""
+    stub_root: float
+    """The distance from `center` at which the stub starts."""
+    stub_tip: float
+    """The distance from `center` at which the stub ends."""
+    stub_radius: float
     envelope: Capsule
-    shapes: Callable[[Array], list[Shape]]
+    """It encloses the shapes."""
+    shapes: Callable[[Array], list[LinkShape]]
+    """Takes the stub's direction, and gives the shapes without the stub."""
 
 
 @dataclass(frozen=True, eq=False)
-class Fitting:
-    """A revolute's `pin` is pushed in through `access`; `shapes` are the pin's."""
+class JointFitting:
+    """One arrangement of a joint. Only a revolute has a pin."""
 
-    ends: tuple[End, End]
-    pin: Capsule = NOTHING
-    access: Capsule = NOTHING
-    shapes: tuple[Tube, ...] = ()
-
-
-def fittings(
-    movement: SpatialKinematics, tilts: dict[int, BallTilt], sizes: JointSizes, tolerance: float
-) -> list[list[Fitting]]:
-    """Four for each joint."""
-    chain, ways = movement.chain, list(product((1, -1), repeat=2))
-
-    def choices(joint: int) -> list[Fitting]:
-        if joint in tilts:
-            return [_ball(chain.points[joint], tilts[joint], sizes, *way) for way in ways]
-        if isinstance(touch := chain.joints[joint], TouchJoint):
-            # A hair thinner, so that CAD programs never see the levers overlap.
-            first, second = _levers(movement, touch.diameter / 2 - min(tolerance / 2, touch.diameter / 1e4), sizes)
-            return [Fitting((first[a], second[b])) for a, b in product((0, 1), repeat=2)]
-        return [_hinge(chain, joint, sizes, *way) for way in ways]
-
-    return [choices(joint) for joint in range(len(chain.joints))]
+    ends: tuple[LinkEnd, LinkEnd]
+    """Those of the earlier link and of the later."""
+    pin_envelope: Capsule = NO_CAPSULE
+    pin_access: Capsule = NO_CAPSULE
+    """The space that the pin needs before it is pushed in."""
+    pin_shapes: tuple[Tube, ...] = ()
 
 
-def _hinge(chain: SpatialChain, joint: int, sizes: JointSizes, way: int, order: int) -> Fitting:
-    """Two hubs side by side. The pin runs in the one under its head, and is glued into the other."""
-    point, axis, pin, play = chain.points[joint], chain.axes[joint] * way, sizes.pin, sizes.clearance
-    grounded = {0: 1, len(chain.joints) - 1: -1}.get(joint)
-    outer, inner = sizes.post if grounded else sizes.link, sizes.link
+def joint_fittings(
+    kinematics: SpatialKinematics, tilts: Mapping[int, BallTilt], sizes: JointSizes, tolerance: float
+) -> list[list[JointFitting]]:
+    """The four arrangements of each joint.
 
-    def at(height: float) -> Array:
-        return np.asarray(point + axis * height)
+    A revolute or a ball can face either way, and its two ends can change links. A lever can be held by either tip.
+    """
+    chain = kinematics.chain
+    arrangements = list(product((1, -1), (False, True)))
+    fittings = []
+    for k, joint in enumerate(chain.joints):
+        if isinstance(joint, TouchJoint):
+            radius = joint.diameter / 2 - min(tolerance / 2, joint.diameter * _LEVER_RELIEF)
+            fittings.append(_lever_fittings(kinematics, radius, sizes))
+        elif k in tilts:
+            fittings.append([_ball_fitting(chain.points[k], tilts[k], sizes, *each) for each in arrangements])
+        else:
+            fittings.append([_revolute_fitting(chain, k, sizes, *each) for each in arrangements])
+    return fittings
 
-    def hub(side: int, stock: LinkRadii, beside: LinkRadii, bore: float) -> End:
-        middle, half = side * (stock.width + play) / 2, stock.width / 2
-        tube = Tube(at(middle - half), at(middle + half), stock.hub, bore)
-        envelope = Capsule(at(middle - half + pin), at(middle + half - pin), np.hypot(stock.hub, pin))
-        # The stub's knuckle must clear the pin's head, and the envelope of the other hub.
-        room = stock.knuckle + sizes.air
-        reach = max(sizes.head + room, np.sqrt((np.hypot(beside.hub, pin) + room) ** 2 - (half + pin) ** 2))
-        return End(at(middle), axis, (0, 0), bore + pin / 20, 1.02 * reach, stock.rod, envelope, lambda _: [tube])
 
-    running, holding = hub(1, outer, inner, (pin + play) / 2), hub(-1, inner, outer, (pin + min(_GLUE, play)) / 2)
-    foot, collar = -play / 2 - inner.width, outer.width + play
-    top = collar + pin / 2 + (_TAIL * pin if grounded else 0)
-    shapes = [Tube(at(collar + pin / 2), at(collar), sizes.head), Tube(at(collar), at(foot), pin / 2)]
-    if grounded:
-        shapes.insert(0, Tube(at(top), at(collar + pin / 2), pin / 2))
-    return Fitting(
-        (running, holding) if (grounded or order) > 0 else (holding, running),
-        Capsule(at(foot), at(top), sizes.head),
-        Capsule(at(top), at(top + collar - foot), sizes.head),
-        tuple(shapes),
+def _revolute_fitting(chain: SpatialChain, joint: int, sizes: JointSizes, sense: int, swapped: bool) -> JointFitting:
+    """Two hubs side by side. The pin runs in the one under its head, and is glued into the other.
+
+    The head is towards `sense` along the axis. The running hub is the earlier link's, unless the ends are `swapped`.
+    At the first and the last joint the pin is a shaft, and the running hub is always the stand's.
+    """
+    last = len(chain.joints) - 1
+    is_shaft = joint in (0, last)
+    if is_shaft:
+        swapped = joint == last
+    line = SpatialLine(chain.points[joint], chain.axes[joint] * sense)
+    running_sizes = sizes.post if is_shaft else sizes.link
+    glued_sizes = sizes.link
+    running = _hub(line, 1, running_sizes, glued_sizes, (sizes.pin + sizes.fit) / 2, sizes)
+    glued = _hub(line, -1, glued_sizes, running_sizes, (sizes.pin + min(_GLUE_GAP, sizes.fit)) / 2, sizes)
+
+    # These are heights along the axis, from the middle of the gap between the hubs.
+    foot = -sizes.fit / 2 - glued_sizes.hub_width
+    head_bottom = running_sizes.hub_width + sizes.fit
+    head_top = head_bottom + sizes.pin / 2
+    top = head_top + _SHAFT_TAIL * sizes.pin if is_shaft else head_top
+    tail = Tube(line.at(top), line.at(head_top), sizes.pin / 2)
+    head = Tube(line.at(head_top), line.at(head_bottom), sizes.head_radius)
+    shank = Tube(line.at(head_bottom), line.at(foot), sizes.pin / 2)
+    return JointFitting(
+        ends=(glued, running) if swapped else (running, glued),
+        pin_envelope=Capsule(line.at(foot), line.at(top), sizes.head_radius),
+        pin_access=Capsule(line.at(top), line.at(top + head_bottom - foot), sizes.head_radius),
+        pin_shapes=(tail, head, shank) if is_shaft else (head, shank),
     )
 
 
-def _ball(center: Array, tilt: BallTilt, sizes: JointSizes, way: int, order: int) -> Fitting:
-    """A ball on a stud of one link, in a cup on the other."""
-    neck, mouth = (way * axis for axis in (tilt.axes.earlier, tilt.axes.later)[::order])
-    radius, outer, rod = sizes.ball / 2, sizes.seat + 0.55 * sizes.pin, sizes.link.rod
-    opening = min(sizes.opening(tilt.worst.value), WIDEST_OPENING)
-    ball, shell = Capsule(center, center, radius), Capsule(center, center, outer)
-    tip = outer + sizes.link.knuckle + 1.1 * sizes.air
-    stud = End(center, neck, (1, 1), radius / 2, tip, sizes.neck, ball, lambda _: [Sphere(center, radius)])
-    # The cup's own rod joins it behind the lip, where the stud never comes.
-    root = sizes.seat + sizes.pin / 20
-    behind = float(np.cos(opening + np.arctan(rod / root) + np.radians(1)))
+def _hub(line: SpatialLine, side: int, own: LinkSizes, other: LinkSizes, bore: float, sizes: JointSizes) -> LinkEnd:
+    """A hub on one `side` of the joint's point, beside the hub of the `other` link. `bore` is a radius."""
+    pin = sizes.pin
+    middle = side * (own.hub_width + sizes.fit) / 2
+    half_width = own.hub_width / 2
+    tube = Tube(line.at(middle - half_width), line.at(middle + half_width), own.hub_radius, bore)
+    # The envelope's segment stops one pin diameter short of each face, and its radius just reaches the hub's edges.
+    envelope = Capsule(
+        line.at(middle - half_width + pin), line.at(middle + half_width - pin), np.hypot(own.hub_radius, pin)
+    )
+    # The knuckle at the stub's tip must clear the pin's head, and the envelope of the other hub.
+    room = own.knuckle_radius + sizes.clearance
+    past_head = sizes.head_radius + room
+    past_other_hub = np.sqrt((np.hypot(other.hub_radius, pin) + room) ** 2 - (half_width + pin) ** 2)
+    return LinkEnd(
+        center=line.at(middle),
+        axis=line.direction,
+        stub_cosines=(0, 0),
+        stub_root=bore + pin / 20,
+        stub_tip=1.02 * max(past_head, past_other_hub),
+        stub_radius=own.rod_radius,
+        envelope=envelope,
+        shapes=lambda _: [tube],
+    )
 
-    def cup(stem: Array) -> list[Shape]:
-        return [Cup(center, mouth, stem, sizes.seat, outer, opening)]
 
-    seat = End(center, mouth, (-1, behind), root, outer + 0.6 * sizes.pin, rod, shell, cup)
-    return Fitting((stud, seat) if order > 0 else (seat, stud))
+def _ball_fitting(center: Array, tilt: BallTilt, sizes: JointSizes, sense: int, swapped: bool) -> JointFitting:
+    """A ball on a stud of one link, in a seat on the other.
+
+    The stud leaves the ball towards `sense` along its axis. It is the earlier link's, unless the ends are `swapped`.
+    """
+    stud_axis = sense * (tilt.axes.in_later if swapped else tilt.axes.in_earlier)
+    seat_axis = sense * (tilt.axes.in_earlier if swapped else tilt.axes.in_later)
+    ball_radius = sizes.ball / 2
+    outer_radius = sizes.seat_radius + _SEAT_WALL * sizes.pin
+    mouth_angle = min(sizes.mouth_angle(tilt.maximum.value), MAX_MOUTH_ANGLE)
+    stud = LinkEnd(
+        center=center,
+        axis=stud_axis,
+        stub_cosines=(1, 1),
+        stub_root=ball_radius / 2,
+        stub_tip=outer_radius + sizes.link.knuckle_radius + 1.1 * sizes.clearance,
+        stub_radius=sizes.neck_radius,
+        envelope=Capsule(center, center, ball_radius),
+        shapes=lambda _: [Sphere(center, ball_radius)],
+    )
+    # The seat's own rod joins it behind the lip, where the stud never comes.
+    root = sizes.seat_radius + sizes.pin / 20
+    min_rod_angle = mouth_angle + np.arctan(sizes.link.rod_radius / root) + _LIP_MARGIN
+    seat = LinkEnd(
+        center=center,
+        axis=seat_axis,
+        stub_cosines=(-1, float(np.cos(min_rod_angle))),
+        stub_root=root,
+        stub_tip=outer_radius + 0.6 * sizes.pin,
+        stub_radius=sizes.link.rod_radius,
+        envelope=Capsule(center, center, outer_radius),
+        shapes=lambda stub: [BallSeat(center, seat_axis, stub, sizes.seat_radius, outer_radius, mouth_angle)],
+    )
+    return JointFitting((seat, stud) if swapped else (stud, seat))
 
 
-def _levers(movement: SpatialKinematics, radius: float, sizes: JointSizes) -> list[list[End]]:
-    """For each lever, an end that holds it by either tip. It is as long as the contact's travel needs."""
-    chain, thick = movement.chain, radius > 0.9 * sizes.link.knuckle
-    knuckle = 1.15 * radius if thick else sizes.link.knuckle
+def _lever_fittings(kinematics: SpatialKinematics, radius: float, sizes: JointSizes) -> list[JointFitting]:
+    """Each lever is as long as the travel of the contact needs, and its link holds it by one tip or the other."""
+    chain = kinematics.chain
+    # A lever that is about as thick as the usual knuckle, or thicker, gets a larger knuckle of its own.
+    has_own_knuckle = radius > 0.9 * sizes.link.knuckle_radius
+    knuckle_radius = 1.15 * radius if has_own_knuckle else sizes.link.knuckle_radius
 
-    def travels(inputs: Array) -> list[Array]:
-        links = movement.pose(inputs).links
-        s, t = (along.value for along in chain.contact(*links).along)
-        crossing = norm(cross(*(turned(a, b.direction) for a, b in zip(links, chain.levers, strict=True)))).value
-        room = (2 * knuckle + sizes.air) / crossing
-        return [room - s, room + s, room - t, room + t, -s, s, -t, t]
+    def lengths_needed(inputs: Array) -> list[Array]:
+        """For each lever and each direction along it: how far a knuckle must be, and how far the contact goes."""
+        links = kinematics.configuration(inputs).links
+        room = (2 * knuckle_radius + sizes.clearance) / chain.crossing_sine(*links)
+        travels = [sense * travel.value for travel in chain.lever_contact(*links).travels for sense in (-1, 1)]
+        return [*(room + travel for travel in travels), *travels]
 
-    roots, tips = np.reshape([each.value for each in maxima(travels, movement.breaks, 256)], (2, 2, 2))
+    extremes = maxima(lengths_needed, kinematics.search_spans, _LEVER_SEARCH_SAMPLES)
+    to_knuckle, to_contact = np.reshape([extreme.value for extreme in extremes], (2, 2, 2))
 
-    def end(lever: SpatialLine, way: int, root: float, tip: float) -> End:
-        axis = lever.direction * way
-        start, center = lever.point - axis * (tip + 2 * radius), lever.point + axis * root
-        shapes: list[Shape] = [Tube(start, center, radius), *[Sphere(center, knuckle)] * thick]
-        return End(center, axis, (1, 1), 0, 0, knuckle, Capsule(start, center, radius), lambda _: shapes)
+    def lever_end(lever: SpatialLine, sense: int, held_length: float, contact_length: float) -> LinkEnd:
+        axis = lever.direction * sense
+        held_tip = lever.point + axis * held_length
+        free_tip = lever.point - axis * (contact_length + 2 * radius)
+        shapes: list[LinkShape] = [Tube(free_tip, held_tip, radius)]
+        if has_own_knuckle:
+            shapes.append(Sphere(held_tip, knuckle_radius))
+        return LinkEnd(
+            center=held_tip,
+            axis=axis,
+            stub_cosines=(1, 1),
+            stub_root=0,
+            stub_tip=0,
+            stub_radius=knuckle_radius,
+            envelope=Capsule(free_tip, held_tip, radius),
+            shapes=lambda _: shapes,
+        )
 
-    return [
-        [end(lever, 2 * k - 1, roots[n, k], tips[n, 1 - k]) for k in (0, 1)] for n, lever in enumerate(chain.levers)
-    ]
+    choices = []
+    for lever, knuckles, contacts in zip(chain.levers, to_knuckle, to_contact, strict=True):
+        held_behind = lever_end(lever, -1, knuckles[0], contacts[1])
+        held_ahead = lever_end(lever, 1, knuckles[1], contacts[0])
+        choices.append([held_behind, held_ahead])
+    return [JointFitting((earlier, later)) for earlier, later in product(*choices)]

@@ -1,118 +1,124 @@
-"""Chooses the sizes and the layout of the parts, and measures their least gap through the whole movement."""
+"""Chooses the sizes and the layout of the parts, and measures their clearance through the whole motion."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from mechcad.geometry.capsules import CapsuleGap, SweptCapsules, least_capsule_gap
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import Extreme, minimum
+from mechcad.spatial.design import SpatialHardware
 from mechcad.spatial.kinematics import SpatialKinematics
-from mechcad.spatial.kit.fittings import Fitting, fittings
-from mechcad.spatial.kit.forks import fork_mirrors
-from mechcad.spatial.kit.gaps import box_gaps, gaps, swept
+from mechcad.spatial.kit.capsule_model import CapsuleModel, Capsules, LayoutVariables
+from mechcad.spatial.kit.fittings import JointFitting, joint_fittings
+from mechcad.spatial.kit.forks import fork_symmetries
 from mechcad.spatial.kit.search import LayoutSearch
-from mechcad.spatial.kit.sizes import SpatialHardware
-from mechcad.spatial.kit.skeleton import Bones, Layouts, Skeleton
+from mechcad.spatial.kit.sizes import candidate_sizes
 from mechcad.spatial.measures import BallTilt
 
-_POSES = 48
-_STARTS = 4  # for each size of pin
-_ENOUGH = 2  # clear layouts to choose between
-
-
-@dataclass(frozen=True)
-class CapsuleGap:
-    """The least gap between two capsules, and the input at which it occurs."""
-
-    gap: Extreme
-    capsules: tuple[int, int]
+_SEARCH_POSES = 48  # that the search sees at first
+_MEASURED_POSES = 360  # from which a layout that has been found is measured
+_MAX_SEARCHES = 4  # from different random starts, for each size of pin
+_MAX_PASSES = 4  # of one search, each with one more pose than the last
+_LAYOUTS_TO_COMPARE = 2  # acceptable layouts, of which the cheaper is taken
+_NEAR = 2  # in pin diameters: parts that always stay farther apart are not the closest pair
 
 
 @dataclass(frozen=True, eq=False)
 class SpatialLayout:
-    movement: SpatialKinematics
-    skeleton: Skeleton
-    chosen: Layouts
+    """One layout of a chain's parts. Its `variables` and its `capsules` hold a single trial."""
+
+    kinematics: SpatialKinematics
+    model: CapsuleModel
+    variables: LayoutVariables
 
     @cached_property
-    def bones(self) -> Bones:
-        return self.skeleton.bones(self.chosen)
+    def capsules(self) -> Capsules:
+        return self.model.build_capsules(self.variables)
 
-    def fitting(self, joint: int) -> Fitting:
-        fitting: Fitting = self.skeleton.fittings[joint][self.chosen.choices[0, joint]]
-        return fitting
+    def fitting(self, joint: int) -> JointFitting:
+        return self.model.fittings[joint][int(self.variables.arrangements[0, joint])]
 
     def slide(self, joint: int) -> Array:
-        """The placement that takes a joint's fitting from its given point to where it is."""
+        """The placement that takes a joint's fitting from the joint's given point to where it is."""
         matrix = np.eye(4)
-        matrix[:3, 3] = self.chosen.slides[0, joint] * self.skeleton.chain.axes[joint]
+        matrix[:3, 3] = self.variables.slides[0, joint] * self.model.chain.axes[joint]
         return matrix
 
-    def sweep(self, inputs: Array) -> Array:
-        return swept(self.bones.ends[0], self.movement.placements(inputs)[self.skeleton.bodies])
+    def sweep(self, inputs: Array) -> SweptCapsules:
+        """The capsules at these inputs."""
+        placements = self.kinematics.placements(inputs)[self.model.bodies]
+        return SweptCapsules.of(self.capsules.ends[0], self.capsules.radii[0], placements)
+
+    @property
+    def sample_inputs(self) -> Array:
+        """Inputs that stand for the whole motion."""
+        return self.kinematics.sample_inputs(_MEASURED_POSES)
 
     @cached_property
     def closest(self) -> CapsuleGap:
-        """Of all the pairs that must not meet."""
-        sweep, radii, pairs = self.sweep(self.movement.stations(360)), self.bones.radii[0], self.skeleton.clashing
-        pairs = pairs[box_gaps(sweep, radii, pairs) < 2 * self.skeleton.sizes.pin]
-        # Between two of those poses, a gap cannot shrink by more than its two capsules travel.
-        travel = np.linalg.norm(np.diff(sweep), axis=1).max(axis=(0, 2))
-        least = gaps(sweep, radii, pairs).min(axis=1)
-        pairs = pairs[least - travel[pairs].sum(axis=1) <= least.min()]
-
-        def each(inputs: Array) -> Array:
-            return gaps(self.sweep(inputs), radii, pairs)
-
-        gap = minimum(lambda inputs: each(inputs).min(axis=0), self.movement.breaks)
-        return CapsuleGap(gap, tuple(pairs[each(np.array([gap.at])).argmin()]))
+        """The closest approach of any two parts in the whole motion."""
+        return least_capsule_gap(
+            self.sweep,
+            self.model.collision_pairs,
+            self.sample_inputs,
+            self.kinematics.search_spans,
+            within=_NEAR * self.model.sizes.pin,
+        )
 
     @cached_property
-    def blocked(self) -> list[int]:
-        """The joints whose pins cannot be pushed in, because one of their own links is in the way."""
-        pairs = self.skeleton.blocking
-        still = np.moveaxis(self.bones.ends[0], 0, -1)[..., None]
-        met = gaps(still, self.bones.radii[0], pairs)[:, 0] < 0
-        return sorted(set(self.skeleton.joints[pairs[met, 0]].tolist()))
+    def blocked_joints(self) -> list[int]:
+        """The joints whose pins cannot be pushed in, in the given pose, because one of their links is in the way."""
+        pairs = self.model.access_pairs
+        gaps = SweptCapsules.at_rest(self.capsules.ends[0], self.capsules.radii[0]).gaps(pairs)[:, 0]
+        blocked_accesses = pairs[gaps < 0, 0]
+        return sorted(set(self.model.joints[blocked_accesses].tolist()))
 
     @property
-    def is_clear(self) -> bool:
-        return self.closest.gap.value > self.skeleton.sizes.air / 2 and not self.blocked
+    def is_acceptable(self) -> bool:
+        return self.closest.gap.value > self.model.sizes.min_clearance and not self.blocked_joints
 
 
-def lay_out(
-    movement: SpatialKinematics, tilts: dict[int, BallTilt], hardware: SpatialHardware, tolerance: float
+def find_layout(
+    kinematics: SpatialKinematics, tilts: Mapping[int, BallTilt], hardware: SpatialHardware, tolerance: float
 ) -> SpatialLayout:
-    """The stoutest parts that clear each other; or if none are found, those that come nearest to it."""
-    tried, mirrors = [], fork_mirrors(movement.chain)
-    for sizes in hardware._choices(movement.chain.size):
-        skeleton = Skeleton(movement.chain, fittings(movement, tilts, sizes, tolerance), sizes, mirrors)
+    """The layout with the thickest pins whose parts clear each other, or failing that the one that comes nearest."""
+    chain = kinematics.chain
+    symmetries = fork_symmetries(chain)
+    tried = []
+    for sizes in candidate_sizes(hardware, chain.size):
+        model = CapsuleModel(chain, joint_fittings(kinematics, tilts, sizes, tolerance), sizes, symmetries)
         costs: dict[SpatialLayout, float] = {}
-        for seed in range(_STARTS):
-            layout, cost = _searched(movement, skeleton, np.random.default_rng(seed))
+        for seed in range(_MAX_SEARCHES):
+            layout, cost = _search_layout(kinematics, model, np.random.default_rng(seed))
             tried.append(layout)
-            if layout.is_clear:
+            if layout.is_acceptable:
                 costs[layout] = cost
-            if len(costs) == _ENOUGH:
+            if len(costs) == _LAYOUTS_TO_COMPARE:
                 break
         if costs:
-            return min(costs, key=costs.__getitem__)
-    return max(tried, key=lambda layout: layout.closest.gap.value / layout.skeleton.sizes.pin)
+            return min(costs, key=lambda layout: costs[layout])
+    return max(tried, key=lambda layout: layout.closest.gap.value / layout.model.sizes.pin)
 
 
-def _searched(
-    movement: SpatialKinematics, skeleton: Skeleton, random: np.random.Generator
+def _search_layout(
+    kinematics: SpatialKinematics, model: CapsuleModel, random: np.random.Generator
 ) -> tuple[SpatialLayout, float]:
-    """One descent, taken up again with more poses while parts meet between those that it saw."""
-    inputs, start = movement.stations(_POSES), None
-    for _ in range(4):
-        search = LayoutSearch(skeleton, movement.placements(inputs), random)
-        trial = search.descend(start or search.fresh())
-        layout = SpatialLayout(movement, skeleton, start := trial.layouts)
-        if layout.is_clear or trial.depths.max() > skeleton.sizes.air / 2:
+    """The layout that one search finds, and its cost.
+
+    If parts come too near between the poses that the search saw, it goes on with the worst pose added.
+    """
+    inputs = kinematics.sample_inputs(_SEARCH_POSES)
+    variables = None
+    for _ in range(_MAX_PASSES):
+        search = LayoutSearch(model, kinematics.placements(inputs), random)
+        trial = search.improve(variables or search.random_layouts())
+        variables = trial.variables
+        layout = SpatialLayout(kinematics, model, variables)
+        if layout.is_acceptable or search.is_too_tight(trial):
             break
         inputs = np.append(layout.closest.gap.at, inputs)
     return layout, trial.cost

@@ -1,4 +1,4 @@
-"""A layout as parts: one for each link, the stand, the shafts and the pins."""
+"""The shapes of the parts in a layout: each link, the stand, the shafts and the pins."""
 
 from __future__ import annotations
 
@@ -13,107 +13,143 @@ from mechcad.geometry.jet import Array
 from mechcad.geometry.mesh import Mesh
 from mechcad.model.output import Output
 from mechcad.model.part import Part
+from mechcad.spatial.kinematics import GROUND
+from mechcad.spatial.kit.capsule_model import POSTS
 from mechcad.spatial.kit.forks import fitting_images
 from mechcad.spatial.kit.layout import SpatialLayout
-from mechcad.spatial.kit.shapes import BasePlate, Rod, Shape, Sphere, Tube, fused
-from mechcad.spatial.kit.sizes import LinkRadii
-from mechcad.spatial.vectors import angle_between, direction, frame
+from mechcad.spatial.kit.shapes import BasePlate, LinkShape, RodSegment, Sphere, Tube, fuse_shapes
+from mechcad.spatial.kit.sizes import LinkSizes
+from mechcad.spatial.vectors import angle_between, frame_at, normalise
+
+_EARLIER, _LATER = 0, 1  # the sides of a joint
+
+_PLATE_THICKNESS = 1.5  # in pin diameters
+_PLATE_MARGIN = 4.5  # in pin diameters, round the posts and the links
+_SAME_CORNER = 0.01  # of a rod's radius: corners that are nearer are one
+_MIN_BEND_ANGLE = 1e-3  # radians: a route that turns less at a corner is straight there
 
 
 @dataclass(frozen=True, eq=False)
 class SpatialPiece:
-    """Shapes in the given pose, which move with the placement at `body`.
+    """The shapes of one rigid piece, in the given pose."""
 
-    `upright` takes a frame of the piece's own to that pose; its z axis is the one to print it along.
-    """
-
-    body: int
-    shapes: Sequence[Shape | BasePlate]
+    shapes: Sequence[LinkShape | BasePlate]
     upright: Array
+    """The placement of a frame whose z axis is the direction in which to print the piece."""
 
     @cached_property
     def frame(self) -> Array:
-        """Takes the part's frame, in which it stands on z = 0, to the given pose."""
-        matrix, up = self.upright.copy(), self.upright[:3, 2]
-        matrix[:3, 3] += up * (min(shape.lowest(up) for shape in self.shapes) - matrix[:3, 3] @ up)
+        """The placement that takes the part from its own coordinates, where it stands on z = 0, to the given pose."""
+        up = self.upright[:3, 2]
+        bottom = min(shape.lowest(up) for shape in self.shapes)
+        matrix = self.upright.copy()
+        matrix[:3, 3] += up * (bottom - matrix[:3, 3] @ up)
         return matrix
 
     def mesh(self) -> Mesh:
-        """In the part's frame."""
+        """Its picture, in the part's own coordinates."""
         return Mesh.joined(shape.mesh() for shape in self.shapes).placed(np.linalg.inv(self.frame))
 
     def part(self, name: str, output: Output, quantity: int) -> Part:
-        return Part(
-            name, output, quantity=quantity, make_solid=lambda: fused(name, self.shapes, np.linalg.inv(self.frame))
-        )
+        to_own = np.linalg.inv(self.frame)
+        shapes = self.shapes
+        return Part(name, output, quantity=quantity, make_solid=lambda: fuse_shapes(name, shapes, to_own))
 
 
-def link_piece(layout: SpatialLayout, body: int) -> SpatialPiece:
-    """A moving link, with the bore of its first hub upright."""
-    ends, corners = [(body - 1, 1), (body, 0)], layout.bones.corners[0, body]
-    joint, side = next((end for end in ends if end[0] in layout.skeleton.chain.hinges), ends[0])
+def build_link(layout: SpatialLayout, body: int) -> SpatialPiece:
+    """A moving link. It is printed with the bore of its first hub upright, if it has a hub."""
+    ends = [(body - 1, _LATER), (body, _EARLIER)]
+    corners = layout.capsules.corners[0, body]
+    hubs = [(joint, side) for joint, side in ends if joint in layout.model.chain.revolutes]
+    joint, side = (hubs or ends)[0]
     end = layout.fitting(joint).ends[side]
-    upright = layout.slide(joint) @ frame(end.center, end.axis, corners[-1] - corners[0])
-    return SpatialPiece(body, _route(layout, body, ends, corners), upright)
+    upright = layout.slide(joint) @ frame_at(end.center, end.axis, corners[-1] - corners[0])
+    return SpatialPiece(_route_shapes(layout, body, ends, corners), upright)
 
 
-def pin_piece(layout: SpatialLayout, joint: int, image: Array) -> SpatialPiece:
-    """The pin of a revolute joint, standing on its head or its tail."""
-    tubes = [tube.moved(image @ layout.slide(joint)) for tube in layout.fitting(joint).shapes]
-    return SpatialPiece(max(joint, 1), tubes, frame(tubes[0].start, tubes[0].end - tubes[0].start))
+def build_pin(layout: SpatialLayout, joint: int, image: Array) -> SpatialPiece:
+    """The pin of a revolute joint, which is printed standing on its head, or a shaft, which stands on its tail."""
+    tubes = [tube.moved(image @ layout.slide(joint)) for tube in layout.fitting(joint).pin_shapes]
+    return SpatialPiece(tubes, frame_at(tubes[0].start, tubes[0].end - tubes[0].start))
 
 
-def stand_piece(layout: SpatialLayout) -> SpatialPiece:
-    """Two posts on a plate, which lies under the whole movement and leaves room to push the shafts in."""
-    skeleton, pin = layout.skeleton, layout.skeleton.sizes.pin
-    sweep, radii = layout.sweep(layout.movement.stations(360)), layout.bones.radii[0]
-    above = ~skeleton.drops & np.isfinite(radii)
-    floor = (sweep[:, 2, above].min(axis=(0, 2)) - radii[above]).min() - pin
-    posts, last = layout.bones.corners[0, [0, -1]], len(skeleton.fittings)
-    posts[:, -1, 2] = floor - pin / 2
-    spread = np.concatenate([posts[:, -1, :2], sweep[:, :2, above & (skeleton.bodies > 0)].mean(axis=(0, 3)).T])
-    low, high = np.floor(spread.min(axis=0) - 4.5 * pin), np.ceil(spread.max(axis=0) + 4.5 * pin)
-    plate = BasePlate(np.append(low, floor - 1.5 * pin), np.append(high, floor), pin / 2)
-    shapes: list[Shape | BasePlate] = [
-        plate,
-        *_route(layout, 0, [(0, 0)], posts[0]),
-        *_route(layout, last, [(last - 1, 1)], posts[1]),
-    ]
-    return SpatialPiece(0, shapes, np.eye(4))
+def build_stand(layout: SpatialLayout) -> SpatialPiece:
+    """Two posts on a plate, which lies under the whole motion and leaves room to push the shafts in."""
+    model = layout.model
+    pin = model.sizes.pin
+    swept = layout.sweep(layout.sample_inputs)
+    above_floor = ~model.reaches_floor & np.isfinite(swept.radii)
+    lowest = swept.ends[:, 2, above_floor].min(axis=(0, 2)) - swept.radii[above_floor]
+    floor = lowest.min() - pin
+
+    # The posts end inside the plate.
+    post_corners = layout.capsules.corners[0, POSTS]
+    post_corners[:, -1, 2] = floor - pin / 2
+    last_joint = model.joint_count - 1
+    first_post = _route_shapes(layout, 0, [(0, _EARLIER)], post_corners[0])
+    last_post = _route_shapes(layout, last_joint + 1, [(last_joint, _LATER)], post_corners[1])
+
+    # The plate reaches under the feet of the posts, and under the mean position of each moving capsule.
+    mean_positions = swept.ends[:, :2, above_floor & (model.bodies != GROUND)].mean(axis=(0, 3)).T
+    footprint = np.concatenate([post_corners[:, -1, :2], mean_positions])
+    low = np.floor(footprint.min(axis=0) - _PLATE_MARGIN * pin)
+    high = np.ceil(footprint.max(axis=0) + _PLATE_MARGIN * pin)
+    plate = BasePlate(np.append(low, floor - _PLATE_THICKNESS * pin), np.append(high, floor), hole_radius=pin / 2)
+    return SpatialPiece([plate, *first_post, *last_post], np.eye(4))
 
 
-def _route(layout: SpatialLayout, route: int, ends: Sequence[tuple[int, int]], corners: Array) -> list[Shape]:
-    """The shapes of a route's ends, each given by its joint and its side, and the rods between them."""
-    skeleton = layout.skeleton
-    stock, images = skeleton.stocks[route], skeleton.images(route)
-    fitted, arm, roots = list[Shape](), list[Shape](), [list[Array](), list[Array]()]
-    for root, (joint, side) in zip(roots, ends, strict=False):
-        end, stem, slide = layout.fitting(joint).ends[side], layout.bones.stems[0, joint, side], layout.slide(joint)
-        for image in fitting_images(skeleton.chain, joint, images):
-            fitted += [shape.moved(image @ slide) for shape in end.shapes(stem)]
-        stub = Tube(end.center + stem * end.root, end.center + stem * end.reach, end.stub).moved(slide)
-        if end.stub == stock.rod:
-            root.append(stub.start)
+def _route_shapes(
+    layout: SpatialLayout, route: int, ends: Sequence[tuple[int, int]], corners: Array
+) -> list[LinkShape]:
+    """The shapes of a route's ends, each given by its joint and its side, and of the rods through its corners."""
+    model = layout.model
+    sizes = model.route_sizes[route]
+    images = model.images(route)
+    end_shapes: list[LinkShape] = []
+    arm: list[LinkShape] = []
+    path = list(corners)
+    for joint, side in ends:
+        end = layout.fitting(joint).ends[side]
+        direction = layout.capsules.stub_directions[0, joint, side]
+        slide = layout.slide(joint)
+        for image in fitting_images(model.chain, joint, images):
+            end_shapes += [shape.moved(image @ slide) for shape in end.shapes(direction)]
+        root = end.center + direction * end.stub_root
+        tip = end.center + direction * end.stub_tip
+        stub = Tube(root, tip, end.stub_radius).moved(slide)
+        if end.stub_radius == sizes.rod_radius:
+            # A stub that is as thick as the rods is one more of them.
+            is_start = (joint, side) == ends[0]
+            path = [stub.start, *path] if is_start else [*path, stub.start]
         else:
-            arm += [Sphere(stub.end, stock.knuckle), *[stub] * (end.reach > end.root)]
-    arm += _rods([*roots[0], *corners, *roots[1]], stock)
-    return [*fitted, *(shape.moved(image) for image in images for shape in arm)]
+            arm.append(Sphere(stub.end, sizes.knuckle_radius))
+            if end.stub_tip > end.stub_root:
+                arm.append(stub)
+    arm += _rod_shapes(_without_straight_corners(path, sizes), sizes)
+    return [*end_shapes, *(shape.moved(image) for image in images for shape in arm)]
 
 
-def _rods(points: Sequence[Array], stock: LinkRadii) -> list[Shape]:
-    """Rods through the points, with a knuckle at each bend."""
+def _without_straight_corners(points: Sequence[Array], sizes: LinkSizes) -> list[Array]:
+    """A path's two ends, and the points between them at which it really bends."""
     path = [points[0]]
     for point, following in pairwise(points[1:]):
-        apart = min(np.linalg.norm(point - path[-1]), np.linalg.norm(following - point)) > stock.rod / 100
-        if apart and angle_between(point - path[-1], following - point) > 1e-3:
+        arriving = point - path[-1]
+        leaving = following - point
+        is_distinct = min(np.linalg.norm(arriving), np.linalg.norm(leaving)) > _SAME_CORNER * sizes.rod_radius
+        if is_distinct and angle_between(arriving, leaving) > _MIN_BEND_ANGLE:
             path.append(point)
-    path.append(points[-1])
-    # Each rod stops short inside its knuckle, since the kernel joins rods badly when they are nearly in line.
-    short = 0.6 * np.sqrt(stock.knuckle**2 - stock.rod**2)
-    shapes: list[Shape] = [Sphere(point, stock.knuckle) for point in path[1:-1]]
-    for k, (start, end) in enumerate(pairwise(path)):
-        before, after = short * (k > 0), short * (k < len(path) - 2)
-        if np.linalg.norm(end - start) > 1.5 * (before + after):
-            way = direction(end - start)
-            shapes.append(Rod(start + way * before, end - way * after, stock.rod))
+    return [*path, points[-1]]
+
+
+def _rod_shapes(path: Sequence[Array], sizes: LinkSizes) -> list[LinkShape]:
+    """Rods along a path, with a knuckle at each bend."""
+    shapes: list[LinkShape] = [Sphere(bend, sizes.knuckle_radius) for bend in path[1:-1]]
+    # Each rod stops short inside its knuckle, because the CAD kernel joins rods badly when they are nearly in line.
+    setback = 0.6 * np.sqrt(sizes.knuckle_radius**2 - sizes.rod_radius**2)
+    setbacks = [0.0, *[setback] * (len(path) - 2), 0.0]
+    for (start, end), (start_setback, end_setback) in zip(pairwise(path), pairwise(setbacks), strict=True):
+        # Two knuckles that are nearer than this overlap, and need no rod between them.
+        if np.linalg.norm(end - start) > 1.5 * (start_setback + end_setback):
+            along = normalise(end - start)
+            shapes.append(RodSegment(start + along * start_setback, end - along * end_setback, sizes.rod_radius))
     return shapes

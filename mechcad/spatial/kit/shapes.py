@@ -1,10 +1,15 @@
-"""The few shapes that every part is a union of. Each gives its solid, and a mesh that needs no CAD kernel."""
+"""The few shapes that every part is a union of.
+
+Each has the same methods. `moved` places it, and `lowest` is its least height along a direction. `mesh` is its picture,
+which needs no CAD kernel. `solid` is exact, and takes a direction for the seams of its round faces. `inner_point` is a
+point inside its material.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,62 +20,75 @@ from mechcad.geometry.jet import Array
 from mechcad.geometry.mesh import Mesh
 from mechcad.solids.assembly import location
 from mechcad.solids.kernel import cadquery
-from mechcad.spatial.vectors import angle_between, direction, frame
+from mechcad.spatial.vectors import angle_between, frame_at, normalise
 
 if TYPE_CHECKING:
     import cadquery as cq
 
-# Directions for the seams and poles of round faces, which the kernel can trip over where shapes meet.
+# The kernel can fail where a seam or a pole of a round face lies on another shape. These directions for them are
+# oblique, so that no ordinary design lines up with one, and they are tried in turn.
 _SEAMS = np.array(
     [[0.37, 0.59, 0.72], [-0.81, 0.23, 0.54], [0.19, -0.93, 0.31], [0.67, 0.41, -0.62], [0.05, 0.13, 0.99]]
 )
+_FUZZY_TOLERANCES = (None, 1e-4)  # mm: the kernel's own, and then one that lets it merge faces that nearly coincide
+_THINNING = 1 / 400  # of a rod's radius, for each seam that has failed
+_ON_SURFACE = 1e-6  # mm: a point that is this near to a solid is in it
+_SECTION_DECIMALS = 12  # rounding to these puts the end of a revolved section exactly on its axis
 
 
 @dataclass(frozen=True, eq=False)
 class Tube:
-    """A cylinder, with a bore through it if that has a radius."""
+    """A cylinder, which is solid if its bore has no radius."""
 
     start: Array
     end: Array
     radius: float
-    bore: float = 0.0
+    bore_radius: float = 0.0
 
     @property
     def inner_point(self) -> Array:
-        return _at(frame(self.start, self.end - self.start), np.array([self.radius + self.bore, 0, self._length]) / 2)
+        middle_of_wall = np.array([self.radius + self.bore_radius, 0, self._length]) / 2
+        return _place_point(frame_at(self.start, self.end - self.start), middle_of_wall)
 
     @property
     def _length(self) -> float:
         return float(np.linalg.norm(self.end - self.start))
 
     def moved(self, placement: Array) -> Tube:
-        return replace(self, start=_at(placement, self.start), end=_at(placement, self.end))
+        return replace(self, start=_place_point(placement, self.start), end=_place_point(placement, self.end))
 
     def lowest(self, up: Array) -> float:
-        lean = np.linalg.norm(np.cross(up, direction(self.end - self.start)))
-        return float(min(self.start @ up, self.end @ up) - self.radius * lean)
+        sine_of_lean = np.linalg.norm(np.cross(up, normalise(self.end - self.start)))
+        return float(min(self.start @ up, self.end @ up) - self.radius * sine_of_lean)
 
     def mesh(self) -> Mesh:
-        corners = np.array([[self.bore, 0], [self.radius, 0], [self.radius, self._length], [self.bore, self._length]])
-        sides = (corners[[k, (k + 1) % 4]] for k in range(4 if self.bore else 3))
-        return Mesh.joined(map(Mesh.revolved, sides)).placed(frame(self.start, self.end - self.start))
+        section = [
+            (self.bore_radius, 0),
+            (self.radius, 0),
+            (self.radius, self._length),
+            (self.bore_radius, self._length),
+        ]
+        if self.bore_radius:
+            section.append(section[0])
+        faces = (Mesh.revolved(np.array(edge)) for edge in pairwise(section))
+        return Mesh.joined(faces).placed(frame_at(self.start, self.end - self.start))
 
     def solid(self, seam: Array) -> Any:
         section = cadquery().Workplane().circle(self.radius)
-        tube = (
-            (section.circle(self.bore) if self.bore else section)
-            .extrude(self._length, combine=False, clean=False)
-            .val()
-        )
-        return tube.moved(location(frame(self.start, self.end - self.start, seam)))
+        if self.bore_radius:
+            section = section.circle(self.bore_radius)
+        tube = section.extrude(self._length, combine=False, clean=False).val()
+        return tube.moved(location(frame_at(self.start, self.end - self.start, seam)))
 
 
-class Rod(Tube):
+class RodSegment(Tube):
     """A cylinder that nothing fits on or touches, so that its exact radius does not matter."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sphere:
+    """A ball, or the knuckle at a bend in a rod."""
+
     center: Array
     radius: float
 
@@ -79,128 +97,149 @@ class Sphere:
         return self.center
 
     def moved(self, placement: Array) -> Sphere:
-        return replace(self, center=_at(placement, self.center))
+        return replace(self, center=_place_point(placement, self.center))
 
     def lowest(self, up: Array) -> float:
         return float(self.center @ up - self.radius)
 
     def mesh(self) -> Mesh:
-        return Mesh.revolved(_meridian(self.radius, 0, 11), 20).placed(frame(self.center, _SEAMS[0]))
+        return Mesh.revolved(_meridian(self.radius, 0, 11), 20).placed(frame_at(self.center, _SEAMS[0]))
 
     def solid(self, seam: Array) -> Any:
         sphere = cadquery().Solid.makeSphere(self.radius, angleDegrees1=-90, angleDegrees2=90)
-        return sphere.moved(location(frame(self.center, seam)))
+        return sphere.moved(location(frame_at(self.center, seam)))
 
 
 @dataclass(frozen=True, eq=False)
-class Cup:
-    """A ball's seat: a spherical shell, open within the angle `opening` of `mouth`.
+class BallSeat:
+    """A spherical shell, which is open within `mouth_angle` of its `axis`.
 
-    Its lip is slit on two sides so that it springs open, away from the rod that joins it from `stem`.
+    Its lip is slit on two sides so that it springs open. The slits are turned away from the stub that carries it.
     """
 
     center: Array
-    mouth: Array
-    stem: Array
-    inner: float
-    outer: float
-    opening: float
+    axis: Array
+    stub_direction: Array
+    inner_radius: float
+    outer_radius: float
+    mouth_angle: float
 
     @property
     def inner_point(self) -> Array:
-        return self.center - self.mouth * (self.inner + self.outer) / 2
+        return self.center - self.axis * (self.inner_radius + self.outer_radius) / 2
 
-    def moved(self, placement: Array) -> Cup:
-        turn = placement[:3, :3]
-        return replace(self, center=_at(placement, self.center), mouth=turn @ self.mouth, stem=turn @ self.stem)
+    def moved(self, placement: Array) -> BallSeat:
+        rotation = placement[:3, :3]
+        return replace(
+            self,
+            center=_place_point(placement, self.center),
+            axis=rotation @ self.axis,
+            stub_direction=rotation @ self.stub_direction,
+        )
 
     def lowest(self, up: Array) -> float:
-        beyond = max(self.opening - float(angle_between(self.mouth, -up)), 0)
-        return float(self.center @ up - max(self.outer * np.cos(beyond), self.inner * np.cos(beyond)))
+        # If straight down is inside the mouth, the lowest point is on the lip, at this angle from straight down.
+        angle = max(self.mouth_angle - float(angle_between(self.axis, -up)), 0)
+        return float(self.center @ up - max(self.outer_radius * np.cos(angle), self.inner_radius * np.cos(angle)))
 
     def mesh(self) -> Mesh:
-        inner, outer = (_meridian(radius, self.opening, 10) for radius in (self.inner, self.outer))
-        sheets = map(Mesh.revolved, (inner, outer, np.array([inner[0], outer[0]])))
-        return Mesh.joined(sheets).placed(frame(self.center, self.mouth))
+        inner = _meridian(self.inner_radius, self.mouth_angle, 10)
+        outer = _meridian(self.outer_radius, self.mouth_angle, 10)
+        lip = np.array([inner[0], outer[0]])
+        return Mesh.joined(map(Mesh.revolved, (inner, outer, lip))).placed(frame_at(self.center, self.axis))
 
     def solid(self, seam: Array) -> Any:
         kernel = cadquery()
-        inner, outer = (_meridian(radius, self.opening, 3).round(12).tolist() for radius in (self.inner, self.outer))
-        section = kernel.Workplane("XZ").moveTo(*inner[0]).threePointArc(*inner[1:]).lineTo(*outer[2])
-        cup = section.threePointArc(outer[1], outer[0]).close().revolve(360, (0, 0, 0), (0, 1, 0)).val()
-        if self.opening < np.pi / 2:
-            width, reach = (self.outer - self.inner) / 2, 1.5 * self.outer
-            cup = cup.cut(kernel.Solid.makeBox(width, 2 * reach, reach, (-width / 2, -reach, -0.45 * self.inner)))
-        return cup.moved(location(frame(self.center, self.mouth, -self.stem)))
+        inner = _meridian(self.inner_radius, self.mouth_angle, 3).round(_SECTION_DECIMALS).tolist()
+        outer = _meridian(self.outer_radius, self.mouth_angle, 3).round(_SECTION_DECIMALS).tolist()
+        section = kernel.Workplane("XZ").moveTo(*inner[0]).threePointArc(inner[1], inner[2])
+        section = section.lineTo(*outer[2]).threePointArc(outer[1], outer[0]).close()
+        seat = section.revolve(360, (0, 0, 0), (0, 1, 0)).val()
+        if self.mouth_angle < np.pi / 2:
+            # The slit runs from the mouth to well past the equator. A seat that is under a hemisphere needs none.
+            width = (self.outer_radius - self.inner_radius) / 2
+            reach = 1.5 * self.outer_radius
+            corner = (-width / 2, -reach, -0.45 * self.inner_radius)
+            seat = seat.cut(kernel.Solid.makeBox(width, 2 * reach, reach, corner))
+        return seat.moved(location(frame_at(self.center, self.axis, -self.stub_direction)))
 
 
 @dataclass(frozen=True, eq=False)
 class BasePlate:
-    """A level rectangle between two opposite corners, with a bolt hole in each corner."""
+    """A level rectangular plate between two opposite corners, with a bolt hole near each corner. It never moves."""
 
     low: Array
     high: Array
-    hole: float
+    hole_radius: float
 
     @property
     def inner_point(self) -> Array:
         return np.asarray((self.low + self.high) / 2)
 
     @property
-    def _holes(self) -> list[tuple[float, float]]:
-        (left, front), (right, back) = self.low[:2] + 3 * self.hole, self.high[:2] - 3 * self.hole
+    def _hole_centers(self) -> list[tuple[float, float]]:
+        left, front = self.low[:2] + 3 * self.hole_radius
+        right, back = self.high[:2] - 3 * self.hole_radius
         return [(x, y) for x in (left, right) for y in (front, back)]
 
     def lowest(self, up: Array) -> float:
         return float(np.minimum(self.low * up, self.high * up).sum())
 
     def mesh(self) -> Mesh:
-        holes = shapely.MultiPoint(self._holes).buffer(self.hole, quad_segs=4)
+        holes = shapely.MultiPoint(self._hole_centers).buffer(self.hole_radius, quad_segs=4)
         return Mesh.prism(shapely.box(*self.low[:2], *self.high[:2]) - holes, self.low[2], self.high[2])
 
     def solid(self, seam: Array) -> Any:
-        kernel, sides = cadquery(), (self.high - self.low).tolist()
-        holes = (kernel.Solid.makeCylinder(self.hole, sides[2], (*place, self.low[2])) for place in self._holes)
-        return kernel.Solid.makeBox(*sides, tuple(self.low)).cut(*holes)
+        kernel = cadquery()
+        length, width, thickness = (self.high - self.low).tolist()
+        holes = (
+            kernel.Solid.makeCylinder(self.hole_radius, thickness, (x, y, self.low[2])) for x, y in self._hole_centers
+        )
+        return kernel.Solid.makeBox(length, width, thickness, tuple(self.low)).cut(*holes)
 
 
-Shape = Tube | Sphere | Cup
+LinkShape = Tube | Sphere | BallSeat
 
 
-def _at(placement: Array, point: Array) -> Array:
+def _place_point(placement: Array, point: Array) -> Array:
     return np.asarray(placement[:3, :3] @ point + placement[:3, 3])
 
 
 def _meridian(radius: float, start: float, count: int) -> Array:
-    """Rows of radius and height on a sphere, from an angle off its top down to its bottom."""
+    """Rows of radius and height on a sphere, from the polar angle `start` down to its bottom."""
     angles = np.linspace(start, np.pi, count)
     return np.column_stack([radius * np.sin(angles), radius * np.cos(angles)])
 
 
-def fused(name: str, shapes: Sequence[Shape | BasePlate], placement: Array) -> cq.Solid:
-    """One solid of them all, carried by a placement.
+def fuse_shapes(name: str, shapes: Sequence[LinkShape | BasePlate], placement: Array) -> cq.Solid:
+    """The union of the shapes as one solid, carried by a placement.
 
-    The kernel can miss a meeting or lose a shape without a word. It is then given other seams and tolerances,
-    and rods that are up to 1% thinner, which helps where one grazes a hub.
+    The kernel can miss an intersection or lose a shape without an error, so its result is verified. If that fails, it
+    is given other seams and tolerances, and rods that are up to 1% thinner, which helps where one grazes a hub.
     """
-    points = [_at(placement, shape.inner_point) for shape in shapes]
-    for tolerance, (retry, seam) in product((None, 1e-4), enumerate(_SEAMS)):
-        thinned = (replace(s, radius=s.radius * (1 - retry / 400)) if isinstance(s, Rod) else s for s in shapes)
-        first, *others = (shape.solid(seam).moved(location(placement)) for shape in thinned)
-        found: list[cq.Solid] = first.fuse(*others, tol=tolerance).Solids()
-        if len(found) == 1 and found[0].isValid() and _holds(found[0], points):
-            return found[0]
-    raise GeometryError(f"the CAD kernel could not join the pieces of {name}; a slightly different part.pin may do")
+    inner_points = [_place_point(placement, shape.inner_point) for shape in shapes]
+    for tolerance in _FUZZY_TOLERANCES:
+        for failures, seam in enumerate(_SEAMS):
+            thinned = (_with_thinner_rod(shape, failures * _THINNING) for shape in shapes)
+            first, *others = (shape.solid(seam).moved(location(placement)) for shape in thinned)
+            solids: list[cq.Solid] = first.fuse(*others, tol=tolerance).Solids()
+            if len(solids) == 1 and solids[0].isValid() and _contains_all(solids[0], inner_points):
+                return solids[0]
+    raise GeometryError(f"the CAD kernel could not join the pieces of {name}; try a slightly different part.pin")
 
 
-def _holds(solid: cq.Solid, points: Sequence[Array]) -> bool:
+def _with_thinner_rod(shape: LinkShape | BasePlate, fraction: float) -> LinkShape | BasePlate:
+    return replace(shape, radius=shape.radius * (1 - fraction)) if isinstance(shape, RodSegment) else shape
+
+
+def _contains_all(solid: cq.Solid, points: Sequence[Array]) -> bool:
     from OCP.BRepClass3d import BRepClass3d_SolidClassifier
     from OCP.gp import gp_Pnt
     from OCP.TopAbs import TopAbs_OUT
 
     classifier = BRepClass3d_SolidClassifier(solid.wrapped)
     for point in points:
-        classifier.Perform(gp_Pnt(*point), 1e-6)
+        classifier.Perform(gp_Pnt(*point), _ON_SURFACE)
         if classifier.State() == TopAbs_OUT:
             return False
     return True

@@ -1,113 +1,146 @@
-"""The `[part]` table of a spatial linkage, and the proportions that follow from it."""
+"""The proportions of a spatial linkage's parts, which all follow from the diameters of its pins and balls."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.model.spec import Length, Spec
 from mechcad.model.units import Units
+from mechcad.spatial.design import SpatialHardware
 
-_PINS = np.outer(10.0 ** np.arange(6), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel()
+MAX_MOUTH_ANGLE = np.radians(120)
+"""The half-angle of the widest mouth that a seat can have. A wider one would leave too little of the seat."""
+
+_STOCK_PINS = np.outer(10.0 ** np.arange(6), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel()  # mm
 _SLENDERNESS = 22  # the chain's size over the thickest automatic pin
+_SMALL_CHAIN_PIN = 2.0  # mm: the first pin that is tried in a chain of any size is no thinner
+_PIN_FRACTIONS = (1, 0.75, 0.5)  # of the thickest automatic pin, in the order in which they are tried
+_BALL_PER_PIN = 2.8  # for an automatic ball
+_MIN_BALL_PER_PIN = 2
+_MIN_PIN_PER_FIT = 4
+_MIN_BALL_PER_FIT = 8
+_ROUNDING = 1e-9  # of a size: one that was converted from inches may pass its limit by this much
 
-
-class SpatialHardware(Spec):
-    """The sizes of the joints. Hubs, rods and the stand are in proportion to the pin."""
-
-    pin: Length | Literal["auto"] = "auto"
-    """The diameter of the pins and shafts. "auto" suits the chain's size, and is thinner if the parts need the room."""
-    ball: Length | Literal["auto"] = "auto"
-    """The diameter of the balls; "auto" is 2.8 pins. A larger ball tilts farther in its seat."""
-    clearance: Length = 0.2
-    """By how much a running bore or a seat is wider than its pin or ball."""
-
-    def _require_proportion(self, units: Units) -> None:
-        """No validator can do this: in a design in inches, a default is in millimetres until it is solved."""
-        pin, ball = (np.nan if each == "auto" else each for each in (self.pin, self.ball))
-        if ball < 2 * pin * (1 - 1e-9):
-            problem = f"must be at least twice part.pin, {units.at_least(2 * pin)}, to stand out from its neck"
-            raise DesignError(problem, "part.ball")
-        for most, share in ((pin / 4, "a quarter of part.pin"), (ball / 8, "an eighth of part.ball")):
-            if self.clearance > most * (1 + 1e-9):
-                problem = f"is {units.length(self.clearance)}, and must be at most {share}, {units.at_most(most)}"
-                raise DesignError(problem, "part.clearance")
-
-    def _choices(self, size: float) -> list[JointSizes]:
-        """What to try for a chain of this size, the stoutest first."""
-        if self.pin != "auto":
-            pins = [self.pin]
-        else:
-            least, most = 4 * self.clearance, np.inf if self.ball == "auto" else self.ball / 2
-            stoutest = min(max(size / _SLENDERNESS, 2.0), most)
-            wanted = (_PINS[stoutest * share * (1 + 1e-9) >= _PINS].max(initial=0) for share in (1, 0.75, 0.5))
-            pins = list(dict.fromkeys(min(max(float(pin), least), most) for pin in wanted))
-        return [JointSizes(pin, 2.8 * pin if self.ball == "auto" else self.ball, self.clearance) for pin in pins]
+_SNAP_MOUTH = 0.94  # of the ball's diameter: the usual width of a seat's mouth, through which the ball snaps
+_MAX_RETAINING_MOUTH = 0.98  # of the ball's diameter: a wider mouth does not hold the ball
+_NECK_MARGIN = np.radians(1.5)  # between the stud's neck and the lip of the seat, at full tilt
 
 
 @dataclass(frozen=True)
-class LinkRadii:
-    """The radii of a link's rods, of the knuckles at their bends and of its hubs, and the hubs' width."""
+class LinkSizes:
+    """The sizes of a link, or of a post of the stand. A knuckle is the sphere at a bend in its rod."""
 
-    rod: float
-    knuckle: float
-    hub: float
-    width: float
+    rod_radius: float
+    knuckle_radius: float
+    hub_radius: float
+    hub_width: float
 
 
 @dataclass(frozen=True)
 class JointSizes:
-    """`pin` and `ball` are diameters."""
+    """The diameters of the pins and the balls, and the sizes that are in proportion to them."""
 
     pin: float
     ball: float
-    clearance: float
+    fit: float
+    """By how much a running bore or a seat is wider than its pin or ball. It is the key `part.clearance`."""
 
     @property
-    def link(self) -> LinkRadii:
-        return LinkRadii(0.7 * self.pin, 0.8 * self.pin, 1.25 * self.pin, 2 * self.pin)
+    def link(self) -> LinkSizes:
+        return LinkSizes(0.7 * self.pin, 0.8 * self.pin, 1.25 * self.pin, 2 * self.pin)
 
     @property
-    def post(self) -> LinkRadii:
-        return LinkRadii(1.25 * self.pin, 1.45 * self.pin, 1.6 * self.pin, 3.5 * self.pin)
+    def post(self) -> LinkSizes:
+        return LinkSizes(1.25 * self.pin, 1.45 * self.pin, 1.6 * self.pin, 3.5 * self.pin)
 
     @property
-    def air(self) -> float:
-        """The gap that the layout seeks between parts that pass each other."""
+    def clearance(self) -> float:
+        """The gap that the layout aims for between parts that pass each other."""
         return 0.2 * self.pin
 
     @property
-    def head(self) -> float:
-        """The radius of a pin's head."""
+    def min_clearance(self) -> float:
+        """The least gap at which a layout is accepted."""
+        return self.clearance / 2
+
+    @property
+    def head_radius(self) -> float:
+        """Of a pin."""
         return 0.85 * self.pin
 
     @property
-    def neck(self) -> float:
-        """The radius of the stud under a ball."""
+    def neck_radius(self) -> float:
+        """Of the stud under a ball."""
         return 0.45 * self.pin
 
     @property
-    def seat(self) -> float:
-        return (self.ball + self.clearance) / 2
+    def seat_radius(self) -> float:
+        return (self.ball + self.fit) / 2
 
-    def opening(self, tilt: float) -> float:
-        """The half-angle of a seat's mouth: narrow enough for the ball to snap in, unless its tilt needs more."""
-        snapping = np.arcsin(0.94 * self.ball / 2 / self.seat)
-        return float(max(snapping, tilt + self._neck_angle))
+    def mouth_angle(self, tilt: float) -> float:
+        """The half-angle of a seat's mouth. It is narrow enough for the ball to snap in, unless the tilt needs more."""
+        return float(max(self._mouth_angle_of(_SNAP_MOUTH), tilt + self._neck_angle))
 
     @property
-    def held_tilt(self) -> float:
-        """The most tilt at which the mouth is still 2% narrower than the ball."""
-        return float(np.arcsin(0.98 * self.ball / 2 / self.seat) - self._neck_angle)
+    def max_retained_tilt(self) -> float:
+        """The greatest tilt for which the seat's mouth is still narrow enough to hold the ball."""
+        return float(self._mouth_angle_of(_MAX_RETAINING_MOUTH) - self._neck_angle)
 
-    def with_larger_balls(self) -> list[JointSizes]:
-        return [
-            JointSizes(self.pin, self.ball * factor, self.clearance) for factor in np.arange(1.05, 3, 0.05).tolist()
-        ]
+    def with_ball_retained_at(self, tilt: float) -> JointSizes | None:
+        """These sizes with the next larger ball, in steps of 5%, whose seat holds it at this tilt. None may do."""
+        larger = (replace(self, ball=self.ball * factor) for factor in np.arange(1.05, 3, 0.05).tolist())
+        return next((sizes for sizes in larger if tilt <= sizes.max_retained_tilt), None)
+
+    def _mouth_angle_of(self, fraction_of_ball: float) -> float:
+        return float(np.arcsin(fraction_of_ball * self.ball / 2 / self.seat_radius))
 
     @property
     def _neck_angle(self) -> float:
-        return float(np.arcsin(self.neck / self.seat) + np.radians(1.5))
+        """How much of the mouth's half-angle the stud's neck takes."""
+        return float(np.arcsin(self.neck_radius / self.seat_radius) + _NECK_MARGIN)
+
+
+def require_proportions(hardware: SpatialHardware, units: Units) -> None:
+    """Refuses a ball that is too small for its pin, and a running fit that is too loose for either.
+
+    The design cannot validate this itself: if it is in inches, its defaults are in millimetres until it is solved.
+    """
+    if hardware.pin != "auto" and hardware.ball != "auto":
+        min_ball = _MIN_BALL_PER_PIN * hardware.pin
+        if hardware.ball < min_ball * (1 - _ROUNDING):
+            problem = f"must be at least twice part.pin, {units.at_least(min_ball)}, to stand out from its neck"
+            raise DesignError(problem, "part.ball", {"part.ball": units.round_up(min_ball)})
+    if hardware.pin != "auto":
+        _require_fit(hardware.clearance, hardware.pin / _MIN_PIN_PER_FIT, "a quarter of part.pin", units)
+    if hardware.ball != "auto":
+        _require_fit(hardware.clearance, hardware.ball / _MIN_BALL_PER_FIT, "an eighth of part.ball", units)
+
+
+def _require_fit(fit: float, max_fit: float, rule: str, units: Units) -> None:
+    if fit > max_fit * (1 + _ROUNDING):
+        problem = f"is {units.length(fit)}, and must be at most {rule}, {units.at_most(max_fit)}"
+        raise DesignError(problem, "part.clearance", {"part.clearance": units.round_down(max_fit)})
+
+
+def candidate_sizes(hardware: SpatialHardware, chain_size: float) -> list[JointSizes]:
+    """The sizes to try for a chain, with the thickest pin first."""
+    pins = _automatic_pins(hardware, chain_size) if hardware.pin == "auto" else [hardware.pin]
+    return [
+        JointSizes(pin, _BALL_PER_PIN * pin if hardware.ball == "auto" else hardware.ball, hardware.clearance)
+        for pin in pins
+    ]
+
+
+def _automatic_pins(hardware: SpatialHardware, chain_size: float) -> list[float]:
+    """Up to three stock diameters, kept within what the stated fit and ball allow."""
+    min_pin = _MIN_PIN_PER_FIT * hardware.clearance
+    max_pin = np.inf if hardware.ball == "auto" else hardware.ball / _MIN_BALL_PER_PIN
+    thickest = min(max(chain_size / _SLENDERNESS, _SMALL_CHAIN_PIN), max_pin)
+    pins = []
+    for fraction in _PIN_FRACTIONS:
+        wanted = thickest * fraction * (1 + _ROUNDING)
+        stock = float(_STOCK_PINS[wanted >= _STOCK_PINS].max(initial=0))
+        pins.append(min(max(stock, min_pin), max_pin))
+    return list(dict.fromkeys(pins))

@@ -1,0 +1,121 @@
+"""The assembly of a spatial linkage's parts. The layout is searched for only when a part or a picture needs it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from mechcad.geometry.jet import Array, Jet
+from mechcad.model.body import COLOURS, STEEL, Body
+from mechcad.model.check import Check
+from mechcad.model.output import Output
+from mechcad.model.part import Part
+from mechcad.model.solution import Figure, Solution
+from mechcad.model.units import Units
+from mechcad.spatial.design import SpatialHardware
+from mechcad.spatial.kinematics import GROUND, SpatialKinematics
+from mechcad.spatial.kit.checks import check_ball_seat, check_collisions, check_pin_access
+from mechcad.spatial.kit.forks import fitting_images, fork_symmetries
+from mechcad.spatial.kit.layout import SpatialLayout, find_layout
+from mechcad.spatial.kit.parts import SpatialPiece, build_link, build_pin, build_stand
+from mechcad.spatial.measures import BallTilt
+from mechcad.spatial.vectors import offset_placement
+
+_PIN_COLOUR = "#5d6670"
+
+
+@dataclass(frozen=True, eq=False)
+class _SpatialComponent:
+    """One item of the assembly. Several may be the same part, as the pins are."""
+
+    name: str
+    part_name: str
+    colour: str
+    body: int
+    """The ground or the link that it moves with."""
+    build: Callable[[SpatialLayout], SpatialPiece]
+
+
+@dataclass(frozen=True, eq=False)
+class SpatialKit:
+    """The stand, the links and the pins of a linkage whose motion is known."""
+
+    kinematics: SpatialKinematics
+    tilts: Mapping[int, BallTilt]
+    link_names: Sequence[str]
+    hardware: SpatialHardware
+    output: Output
+
+    @cached_property
+    def layout(self) -> SpatialLayout:
+        return find_layout(self.kinematics, self.tilts, self.hardware, self.output.tolerance)
+
+    @cached_property
+    def _components(self) -> list[_SpatialComponent]:
+        components = [_SpatialComponent("ground", "ground", STEEL, GROUND, build_stand)]
+        for link, name in enumerate(self.link_names):
+            colour = COLOURS[link % len(COLOURS)]
+            components.append(_SpatialComponent(name, name, colour, link + 1, partial(build_link, body=link + 1)))
+        for joint in self.kinematics.chain.revolutes:
+            components += self._pins(joint)
+        return components
+
+    def _pins(self, joint: int) -> list[_SpatialComponent]:
+        """A revolute joint has one pin, or two in a fork. That of a joint on the ground is a shaft."""
+        chain = self.kinematics.chain
+        part_name = "shaft" if joint in (0, len(chain.joints) - 1) else "pin"
+        name = f"{part_name} of {chain.joints[joint].name}"
+        # A pin is shown moving with the earlier link, and each shaft with the link that it is glued into.
+        body = max(joint, 1)
+        images = fitting_images(chain, joint, fork_symmetries(chain).get(joint, ()))
+        return [
+            _SpatialComponent(own_name, part_name, _PIN_COLOUR, body, partial(build_pin, joint=joint, image=image))
+            for own_name, image in zip((name, f"other {name}"), images, strict=False)
+        ]
+
+    @cached_property
+    def _pieces(self) -> dict[str, SpatialPiece]:
+        """By the component's name."""
+        return {component.name: component.build(self.layout) for component in self._components}
+
+    @cached_property
+    def parts(self) -> dict[str, Part]:
+        quantities = Counter(component.part_name for component in self._components)
+        pieces = {component.part_name: self._pieces[component.name] for component in self._components}
+        return {name: piece.part(name, self.output, quantities[name]) for name, piece in pieces.items()}
+
+    def bodies(self, *, with_parts: bool) -> list[Body]:
+        """Without their parts, the bodies cost nothing until they are drawn."""
+        return [self._body(each, self.parts[each.part_name] if with_parts else None) for each in self._components]
+
+    def _body(self, component: _SpatialComponent, part: Part | None) -> Body:
+        link_motion = self.kinematics.body_motion(component.body)
+
+        def motion(inputs: Array, order: int) -> Jet:
+            frame = self._pieces[component.name].frame
+            return offset_placement(link_motion(inputs, order), frame)
+
+        return Body(component.name, part, motion, component.colour, mesh=lambda: self._pieces[component.name].mesh())
+
+    def solution(self, units: Units) -> Solution:
+        """The parts, with their checks and their figures."""
+        return Solution(self._checks(units), self._figures(), parts=list(self.parts.values()))
+
+    def _figures(self) -> dict[str, Figure]:
+        sizes = self.layout.model.sizes
+        figures: dict[str, Figure] = {"pin_mm": sizes.pin}
+        if self.tilts:
+            figures["ball_mm"] = sizes.ball
+        figures["min_gap_mm"] = self.layout.closest.gap.value
+        return figures
+
+    def _checks(self, units: Units) -> list[Check]:
+        layout = self.layout
+        checks = [check_collisions(layout, ["ground", *self.link_names], units), check_pin_access(layout)]
+        if self.tilts:
+            joints = self.kinematics.chain.joints
+            max_tilt, name = max((tilt.maximum.value, joints[ball].name) for ball, tilt in self.tilts.items())
+            checks.append(check_ball_seat(name, max_tilt, layout.model.sizes, units))
+        return checks

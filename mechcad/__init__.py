@@ -19,11 +19,17 @@ if TYPE_CHECKING:
         GrooveCam as GrooveCam,
         LinearCam as LinearCam,
     )
-    from mechcad.cams.keys.follower import Follower as Follower, ReturnRoller as ReturnRoller
-    from mechcad.cams.keys.limits import CamLimits as CamLimits
-    from mechcad.cams.keys.loads import CamLoads as CamLoads, Mill as Mill
-    from mechcad.cams.keys.plate import CamPlate as CamPlate
-    from mechcad.cams.keys.segment import EndRates as EndRates, LinearSegment as LinearSegment, Segment as Segment
+    from mechcad.cams.spec import (
+        CamLimits as CamLimits,
+        CamLoads as CamLoads,
+        CamPlate as CamPlate,
+        EndRates as EndRates,
+        Follower as Follower,
+        LinearSegment as LinearSegment,
+        Mill as Mill,
+        ReturnRoller as ReturnRoller,
+        Segment as Segment,
+    )
     from mechcad.gears.centrodes.design import (
         CentrodeLimits as CentrodeLimits,
         CentrodePlates as CentrodePlates,
@@ -83,11 +89,17 @@ if TYPE_CHECKING:
 
 _PUBLIC = {
     "mechcad.cams.design": ["BarrelCam", "ConjugateCam", "DiscCam", "GrooveCam", "LinearCam"],
-    "mechcad.cams.keys.follower": ["Follower", "ReturnRoller"],
-    "mechcad.cams.keys.limits": ["CamLimits"],
-    "mechcad.cams.keys.loads": ["CamLoads", "Mill"],
-    "mechcad.cams.keys.plate": ["CamPlate"],
-    "mechcad.cams.keys.segment": ["EndRates", "LinearSegment", "Segment"],
+    "mechcad.cams.spec": [
+        "CamLimits",
+        "CamLoads",
+        "CamPlate",
+        "EndRates",
+        "Follower",
+        "LinearSegment",
+        "Mill",
+        "ReturnRoller",
+        "Segment",
+    ],
     "mechcad.gears.centrodes.design": ["CentrodeLimits", "CentrodePlates", "Centrodes", "PoseFormulas"],
     "mechcad.gears.design": ["GearPair"],
     "mechcad.gears.spec": ["GearLimits"],

@@ -1,1 +1,1 @@
-"""Cams: from a motion to the surface that makes it, and from a surface to its motion."""
+"""Cams: the profile that gives a motion, and the motion that a profile gives."""

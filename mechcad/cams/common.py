@@ -1,59 +1,73 @@
-"""What the designs of all cams have, and of all that turn."""
+"""The keys that all cams have, and those that all rotating cams have."""
 
 from typing import Literal, Self
 
 from pydantic import model_validator
 
-from mechcad.cams.analysis.forces import Forces
-from mechcad.cams.analysis.scale import Scale
-from mechcad.cams.keys.follower import Follower
-from mechcad.cams.keys.limits import CamLimits
-from mechcad.cams.keys.loads import CamLoads, Mill
-from mechcad.cams.kinematics.drive import CamMotion
-from mechcad.cams.motion.lift import Lift
+from mechcad.cams.spec import CamLimits, CamLoads, Follower, Mill
 from mechcad.errors import DesignError
 from mechcad.kit.mounting import ShaftMount
+from mechcad.model.check import Limit
 from mechcad.model.design import Design
 from mechcad.model.spec import Positive
-from mechcad.model.units import Units
+
+# The rules of thumb, in degrees and millimetres.
+_TRANSLATING_PRESSURE_ANGLE = 30.0
+_OSCILLATING_PRESSURE_ANGLE = 35.0
+_CONVEX_RADIUS = 1.0
 
 
 class Cam(Design):
-    """What every kind of cam has."""
+    """The keys of every kind of cam."""
 
     follower: Follower
-    """What rides on the cam."""
+    """The follower's type and geometry."""
     limits: CamLimits = CamLimits()
-    """What the cam must meet."""
+    """The limits that the cam must meet."""
     loads: CamLoads | None = None
-    """Asks for the forces, the stress, and the speed at which the follower jumps."""
+    """Asks for the forces, the contact stress, and the speed at which the follower jumps."""
     mill: Mill | None = None
     """Asks for the path of a milling cutter."""
 
     @property
-    def _swings(self) -> bool:
+    def _oscillates(self) -> bool:
         return self.follower.pivot is not None
 
     @property
-    def _wall_width(self) -> float:
-        """How wide the working surface is, along the line of contact."""
+    def _sense(self) -> int:
+        """1 if the surface under a follower moves to the left, as on top of an anticlockwise disc; otherwise -1."""
         raise NotImplementedError
 
-    def _scale(self, units: Units) -> Scale:
+    @property
+    def _stated_speed(self) -> float | None:
+        """In rpm for a rotating cam, and in mm/s for a linear one."""
         raise NotImplementedError
 
-    def _forces(self, lift: Lift, units: Units) -> Forces | None:
-        if self.loads is None:
-            return None
-        width = self.loads.contact_width or self._wall_width
-        return Forces(self.loads, self._scale(units), lift, self.follower.guide().lever, width)
+    @property
+    def _flank_width(self) -> float:
+        """The width of the working surface, along the line of contact."""
+        raise NotImplementedError
 
-    def _require_loads_complete(self, speed: float | None, key: str) -> None:
+    @property
+    def _flank_width_key(self) -> str:
+        return "part.thickness"
+
+    @property
+    def _pressure_angle_limit(self) -> Limit:
+        usual = _OSCILLATING_PRESSURE_ANGLE if self._oscillates else _TRANSLATING_PRESSURE_ANGLE
+        return Limit.maximum("deg", stated=self.limits.pressure_angle, rule_of_thumb=usual)
+
+    @property
+    def _convex_radius_limit(self) -> Limit:
+        usual = 0.0 if self.follower.type == "knife" else _CONVEX_RADIUS
+        return Limit.minimum("mm", stated=self.limits.curvature_radius, rule_of_thumb=usual)
+
+    def _require_complete_loads(self, speed_key: str) -> None:
         if self.loads is None and self.limits.contact_stress:
             raise DesignError("is missing; limits.contact_stress needs the loads on the follower", "loads")
-        if self.loads and self.loads.mass and speed is None:
-            raise DesignError("is missing; the force on loads.mass depends on it", key)
-        if self.loads and self._swings and self.follower.arm is None:
+        if self.loads and self.loads.mass and self._stated_speed is None:
+            raise DesignError("is missing; the inertia force of loads.mass depends on it", speed_key)
+        if self.loads and self._oscillates and self.follower.arm is None:
             raise DesignError("is missing; the loads act at its end", "follower.arm")
 
     def _require_roller(self, where: str) -> None:
@@ -62,29 +76,30 @@ class Cam(Design):
 
 
 class TurningCam(Cam):
-    """A cam on a shaft."""
+    """The keys of every cam on a shaft."""
 
     rotation: Literal["ccw", "cw"] = "ccw"
-    """Anticlockwise or clockwise."""
+    """Whether the cam turns anticlockwise or clockwise."""
     rpm: Positive | None = None
     """The cam's speed. Rates are per second with it, and per radian of the cam without."""
     part: ShaftMount = ShaftMount()
-    """The material, and the holes in it."""
+    """The cam's thickness, and how it is fixed to its shaft."""
 
     @model_validator(mode="after")
-    def _can_turn(self) -> Self:
+    def _check_pivot_and_loads(self) -> Self:
         if self.follower.pivot == (0, 0):
             raise DesignError("must not be the cam's own axis", "follower.pivot")
-        self._require_loads_complete(self.rpm, "rpm")
+        self._require_complete_loads("rpm")
         return self
 
     @property
-    def _feed(self) -> CamMotion:
-        return CamMotion(spin=1 if self.rotation == "ccw" else -1)
+    def _sense(self) -> int:
+        return 1 if self.rotation == "ccw" else -1
 
     @property
-    def _wall_width(self) -> float:
-        return self.part.thickness
+    def _stated_speed(self) -> float | None:
+        return self.rpm
 
-    def _scale(self, units: Units) -> Scale:
-        return Scale(True, self._swings, self.rpm, units)
+    @property
+    def _flank_width(self) -> float:
+        return self.part.thickness

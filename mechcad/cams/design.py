@@ -4,33 +4,37 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mechcad.cams.analysis.scale import Scale
 from mechcad.cams.common import Cam, TurningCam
-from mechcad.cams.keys.follower import ReturnRoller
-from mechcad.cams.keys.plate import CamPlate
-from mechcad.cams.keys.segment import LinearSegment, Segment
+from mechcad.cams.spec import CamPlate, LinearSegment, ReturnRoller, Segment
 from mechcad.errors import DesignError
 from mechcad.inputs.curves import CurveSpec
 from mechcad.kit.mounting import ShaftMount
 from mechcad.model.spec import Length, LengthOrZero
-from mechcad.model.units import Units
 
 Programme = Annotated[tuple[Segment, ...], Field(min_length=1, max_length=1000)]
 
 
 class DiscCam(TurningCam):
-    """A plate that turns about the origin and lifts a follower. Give its `motion`, or its `profile`."""
+    """A plate that turns about the origin and lifts a follower. Give its `motion`, or its `profile`.
+
+    Example:
+        >>> motion = [mechcad.Segment(law="cycloidal", angle=180, lift=lift) for lift in (10, -10)]
+        >>> roller = mechcad.Follower(type="roller", radius=8)
+        >>> result = mechcad.DiscCam(motion=motion, follower=roller, base_radius=30).build()
+        >>> round(result.figures["outer_radius_mm"], 6)
+        40.0
+    """
 
     kind: Literal["disc-cam"] = "disc-cam"
     motion: Programme | None = None
-    """The follower's motion over one turn, a segment at a time."""
+    """The follower's motion over one turn, as a list of segments."""
     profile: CurveSpec | None = None
-    """The cam's surface at input 0, from which the motion is found."""
+    """The cam's profile at input 0, from which the motion is found."""
     base_radius: Length | Literal["auto"] = "auto"
-    """The surface's least radius. "auto" is the smallest that meets the limits and the rules of thumb."""
+    """The base circle's radius. "auto" is the smallest that meets the limits and the rules of thumb."""
 
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _require_motion_or_profile(self) -> Self:
         if (self.motion is None) == (self.profile is None):
             raise DesignError("give either the follower's motion or the cam's profile, and not both", "motion")
         if self.profile is not None and self.base_radius != "auto":
@@ -39,13 +43,20 @@ class DiscCam(TurningCam):
 
 
 class GrooveCam(TurningCam):
-    """A disc with a closed groove in its face, which drives a roller both ways."""
+    """A face cam: a disc with a closed groove in its face, which drives a roller both ways.
+
+    Example:
+        >>> motion = [mechcad.Segment(law="cycloidal", angle=180, lift=lift) for lift in (10, -10)]
+        >>> roller = mechcad.Follower(type="roller", radius=6)
+        >>> list(mechcad.GrooveCam(motion=motion, follower=roller).build().parts)
+        ['cam', 'backing_plate', 'inner_plate', 'outer_plate']
+    """
 
     kind: Literal["groove-cam"] = "groove-cam"
     motion: Programme
-    """The follower's motion over one turn, a segment at a time."""
+    """The follower's motion over one turn, as a list of segments."""
     base_radius: Length | Literal["auto"] = "auto"
-    """The inner wall's least radius. "auto" is the smallest that meets the limits and the rules of thumb."""
+    """The inner wall's minimum radius. "auto" is the smallest that meets the limits and the rules of thumb."""
     outer_radius: Length | Literal["auto"] = "auto"
     """The disc's radius. "auto" leaves a rim that holds the dowels."""
     clearance: LengthOrZero = 0.1
@@ -56,44 +67,69 @@ class GrooveCam(TurningCam):
     """The diameter of the dowels that locate the plates, or 0 for none."""
 
     @model_validator(mode="after")
-    def _holds_a_groove(self) -> Self:
+    def _check_follower(self) -> Self:
         self._require_roller("in a groove")
         return self
 
     @property
-    def _wall_width(self) -> float:
+    def _flank_width(self) -> float:
         return self.depth or self.part.thickness / 2
+
+    @property
+    def _flank_width_key(self) -> str:
+        return "depth"
 
 
 class ConjugateCam(TurningCam):
-    """Two disc cams on one shaft, which hold a follower with two rollers and no spring."""
+    """Two disc cams on one shaft, which drive a follower both ways through two rollers, with no spring.
+
+    Example:
+        >>> motion = [mechcad.Segment(law="cycloidal", angle=180, lift=lift) for lift in (10, -10)]
+        >>> roller = mechcad.Follower(type="roller", radius=6)
+        >>> result = mechcad.ConjugateCam(motion=motion, follower=roller, base_radius=30).build()
+        >>> round(result.figures["roller_spacing_mm"], 6)
+        82.05
+    """
 
     kind: Literal["conjugate-cam"] = "conjugate-cam"
     motion: Programme
-    """The follower's motion over one turn, a segment at a time."""
+    """The follower's motion over one turn, as a list of segments."""
     base_radius: Length | Literal["auto"] = "auto"
-    """The least radius of both cams, unless `return_roller` places that roller. "auto" sizes each by the limits."""
+    """The base radius of both cams, unless `return_roller` places that roller. "auto" sizes each by the limits."""
     return_roller: ReturnRoller = ReturnRoller()
-    """The second roller."""
+    """The second roller, by which the return cam drives the follower back."""
     clearance: LengthOrZero = 0.05
     """The gap between the return cam and its roller, while the first roller touches its cam."""
 
     @model_validator(mode="after")
-    def _has_two_rollers(self) -> Self:
+    def _check_rollers(self) -> Self:
         self._require_roller("on a conjugate pair")
-        for key in ("spacing",) if self._swings else ("arm", "angle"):
+        if self._oscillates:
+            wrong_keys = ["spacing"]
+            problem = "is for a translating follower; give angle instead"
+        else:
+            wrong_keys = ["arm", "angle"]
+            problem = "is for an oscillating follower; give spacing instead"
+        for key in wrong_keys:
             if getattr(self.return_roller, key):
-                other = "slides; give angle" if self._swings else "swings; give spacing"
-                raise DesignError(f"is for a follower that {other} instead", f"return_roller.{key}")
+                raise DesignError(problem, f"return_roller.{key}")
         return self
 
 
 class BarrelCam(TurningCam):
-    """A cylinder that turns about z, with a groove or a shaped end for a roller that slides along z."""
+    """A cylindrical cam that turns about z, with a groove or a shaped end for a roller that translates along z.
+
+    Example:
+        >>> motion = [mechcad.Segment(law="cycloidal", angle=180, lift=lift) for lift in (10, -10)]
+        >>> roller = mechcad.Follower(type="roller", radius=6)
+        >>> result = mechcad.BarrelCam(motion=motion, follower=roller, radius=30).build()
+        >>> round(result.figures["length_mm"], 6)
+        34.1
+    """
 
     kind: Literal["barrel-cam"] = "barrel-cam"
     motion: Programme
-    """The follower's motion over one turn, a segment at a time."""
+    """The follower's motion over one turn, as a list of segments."""
     form: Literal["groove", "end"] = "groove"
     """A groove round the barrel, or a track on its upper end, which needs a spring."""
     radius: Length | Literal["auto"] = "auto"
@@ -101,60 +137,77 @@ class BarrelCam(TurningCam):
     length: Length | Literal["auto"] = "auto"
     """The barrel's whole length, with a groove in its middle. "auto" leaves `part.thickness` beyond the track."""
     depth: Length | None = None
-    """How far the track reaches in toward the axis. The default is the roller's radius."""
+    """The track's radial depth. The default is the roller's radius."""
     clearance: LengthOrZero = 0.1
     """How much wider a groove is than the roller."""
     part: ShaftMount = ShaftMount()
     """The holes along the barrel. Its `thickness` is the material left beyond the track, and not the whole length."""
 
     @model_validator(mode="after")
-    def _roller_slides(self) -> Self:
+    def _check_follower(self) -> Self:
         self._require_roller("on a barrel")
         for key in ("pivot", "offset"):
             if getattr(self.follower, key):
                 raise DesignError(
-                    "must be left out; the roller points at the axis and slides along it", f"follower.{key}"
+                    "must be left out; the roller points at the axis and translates along it", f"follower.{key}"
                 )
         return self
 
     @property
-    def _wall_width(self) -> float:
-        return self.depth or self.follower.guide().radius
+    def _flank_width(self) -> float:
+        return self.depth or self.follower.radius or 0.0
+
+    @property
+    def _flank_width_key(self) -> str:
+        return "depth"
 
 
 class LinearCam(Cam):
-    """A plate that slides along x, and lifts a follower by its upper edge or by a slot."""
+    """A plate that translates along x, and lifts a follower by its upper edge or by a slot.
+
+    Example:
+        >>> rise = mechcad.LinearSegment(law="cycloidal", length=80, lift=20)
+        >>> roller = mechcad.Follower(type="roller", radius=6)
+        >>> result = mechcad.LinearCam(motion=[rise], follower=roller).build()
+        >>> round(result.figures["max_pressure_angle_deg"], 2)
+        26.57
+    """
 
     kind: Literal["linear-cam"] = "linear-cam"
     motion: Annotated[tuple[LinearSegment, ...], Field(min_length=1, max_length=1000)]
-    """The follower's motion over the cam's travel, a segment at a time. It need not end where it began."""
+    """The follower's motion over the cam's travel, as a list of segments. It need not end where it began."""
     form: Literal["edge", "slot"] = "edge"
     """The plate's upper edge, which needs a spring, or a slot, which drives a roller both ways."""
     direction: Literal["left", "right"] = "left"
-    """The way that the cam slides as the input grows."""
+    """The direction in which the cam moves as the input grows."""
     speed: Length | None = None
     """The cam's travel in a second. Rates are per second with it, and per length of travel without."""
     base_height: Length = 20.0
-    """From the plate's lower edge up to the follower at its lowest. A slot has this margin all round."""
+    """The height from the plate's lower edge to the follower at its lowest. A slot has this margin all round."""
     overrun: LengthOrZero = 5.0
     """How far the track runs on, straight, past each end of the motion."""
     clearance: LengthOrZero = 0.1
     """How much wider a slot is than the roller."""
     part: CamPlate = CamPlate()
-    """The material, and the holes in it."""
+    """The plate's thickness and its fixing holes."""
 
     @model_validator(mode="after")
-    def _can_slide(self) -> Self:
+    def _check_follower_and_loads(self) -> Self:
         if self.form == "slot":
             self._require_roller("in a slot")
-        if self._swings and self.follower.arm is None:
+        if self._oscillates and self.follower.arm is None:
             raise DesignError("is missing; base_height is measured to its end", "follower.arm")
-        self._require_loads_complete(self.speed, "speed")
+        self._require_complete_loads("speed")
         return self
 
     @property
-    def _wall_width(self) -> float:
-        return self.part.thickness
+    def _sense(self) -> int:
+        return 1 if self.direction == "left" else -1
 
-    def _scale(self, units: Units) -> Scale:
-        return Scale(False, self._swings, self.speed, units)
+    @property
+    def _stated_speed(self) -> float | None:
+        return self.speed
+
+    @property
+    def _flank_width(self) -> float:
+        return self.part.thickness

@@ -6,7 +6,7 @@ from pytest import approx
 
 import mechcad
 from mechcad import BarrelCam, DesignError
-from mechcad.cams.kinds.barrel.wall import BarrelDrive
+from mechcad.cams.kinds.barrel.envelope import BarrelPair
 from tests.cams.rig import ROLLER, advised, built, changed, motions, programmed, rest, rise_and_fall, rotations, turns
 from tests.exported import check, columns, contours, polygon, solids
 
@@ -87,8 +87,8 @@ def test_a_motion_that_never_dwells_makes_a_valid_solid(tmp_path):
 
 def test_walls_swept_from_one_section_are_caught(monkeypatch):
     """They take the direction of contact at the outside for every radius, so the roller binds at the floor."""
-    true = BarrelDrive.toward_wall
-    monkeypatch.setattr(BarrelDrive, "toward_wall", lambda drive, slope, radius: true(drive, slope, 0 * radius + 40))
+    true = BarrelPair.contact_direction
+    monkeypatch.setattr(BarrelPair, "contact_direction", lambda pair, slope, radius: true(pair, slope, 0 * radius + 40))
     result = mechcad.load("barrel-cam").build()
     assert check(result, "lift_error").status == "fail"
     assert result.figures["min_play_mm"] < 0.06

@@ -43,9 +43,10 @@ def test_a_follower_on_the_cut_cam_makes_the_motion(tmp_path_factory, kind, swin
 def test_the_contact_check_catches_a_profile_that_ignores_the_roller(monkeypatch, tmp_path):
     """Base radius plus lift, plotted round the axis, is right only under a centred knife."""
 
-    def plotted(wall):
-        knife = replace(wall.drive.guide, radius=0.0)
-        return Outline(replace(wall.drive, guide=knife, rest=wall.drive.rest - wall.drive.roller).surface())
+    def plotted(flank):
+        pair = flank.pair
+        knife = replace(pair.guide, radius=0.0)
+        return Outline(replace(pair, guide=knife, rest=pair.rest - pair.roller_radius).envelope())
 
     monkeypatch.setattr(CamFlank, "outline", plotted)
     result = mechcad.load("roller-cam").build()

@@ -137,7 +137,7 @@ def test_the_assembly_holds_the_roller_on_the_plate_at_any_travel():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"follower": {"type": "flat"}}, "follower.type: a sliding flat face can ride only a wedge"),
+        ({"follower": {"type": "flat"}}, "follower.type: a translating flat face can follow only a wedge"),
         ({"follower": {"type": "flat", **ARM}}, "follower.type: .* must rise all the way"),
         ({"follower": {"type": "knife"}, "form": "slot"}, "follower.type: "),
         ({"follower": {**ROLLER, "pivot": [70, 200], "arm": 70}}, "follower.pivot: "),

@@ -1,1 +1,1 @@
-"""What every kind of cam is put through once it is solved: sizing, checks, loads, milling and display."""
+"""The steps that every kind of cam shares: sizing, checks, loads, milling, quantities and bodies."""

@@ -1,99 +1,114 @@
-"""Puts together what every kind of cam reports."""
+"""Assembles the solution of a cam of any kind from its flanks."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
-from mechcad.cams.analysis import display
-from mechcad.cams.analysis.checks import SurfaceChecks, motion_checks, unused_keys
+from mechcad.cams.analysis.checks import FlankChecks, check_motion, check_unused_keys
 from mechcad.cams.analysis.flank import CamFlank
-from mechcad.cams.analysis.loads import Loading
-from mechcad.cams.analysis.milling import Milling
-from mechcad.cams.analysis.scale import Scale
-from mechcad.cams.analysis.sizing import NECKING
-from mechcad.cams.analysis.verification import Edges, trial
+from mechcad.cams.analysis.loads import FollowerForces, LoadAnalysis
+from mechcad.cams.analysis.milling import PlateMilling
+from mechcad.cams.analysis.quantities import cam_quantities, lift_output
+from mechcad.cams.analysis.sizing import NECKING_PRESSURE_ANGLE
+from mechcad.cams.analysis.verification import ExportedFlanks, simulate_follower
+from mechcad.cams.common import Cam
+from mechcad.cams.kinematics.pair import cam_input
 from mechcad.errors import GeometryError
-from mechcad.model.check import Check
+from mechcad.model.check import Check, advised
+from mechcad.model.input import Input
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.solution import Figure, Solution
-
-if TYPE_CHECKING:
-    from mechcad.cams.common import Cam
+from mechcad.model.units import Units, with_unit
 
 
 @dataclass(frozen=True, eq=False)
 class CamAnalysis:
-    """The first wall lifts the follower, and a second brings it back."""
+    """A cam whose size is settled. Its first flank lifts the follower, and a second, if any, drives it back."""
 
     design: Cam
-    scale: Scale
-    walls: Sequence[CamFlank]
+    flanks: Sequence[CamFlank]
+    units: Units
 
-    def solution(self, sizes: Mapping[str, Figure], make: Callable[[], Solution]) -> Solution:
-        """`sizes` are the first figures. `make` gives the parts, with all that is measured on them."""
-        design, walls, scale = self.design, self.walls, self.scale
-        rows = np.linspace(0, walls[0].drive.lift.width, design.output.samples + 1)
-        found = Solution(
-            self._checks(),
-            {**sizes, **display.figures(walls, scale)},
-            display.columns(walls, scale, rows),
-            plots=display.plots(walls, scale, design.limits.steepest(design.follower)),
-        )
+    @cached_property
+    def input(self) -> Input:
+        return cam_input(self.design, self.flanks[0].pair.lift)
+
+    def solve(self, sizes: Mapping[str, Figure], build_parts: Callable[[], Solution]) -> Solution:
+        """`sizes` are the first figures. `build_parts` gives the parts and bodies, and all that is measured on them."""
+        solution = Solution(figures=sizes).merged(self._kinematics())
         try:
-            found = combined(found, make())
+            solution = solution.merged(build_parts())
         except GeometryError:
-            if not _failed(found):  # otherwise the surface is so far gone that it has no outline, and a check says why
+            # A badly undercut flank may have no outline at all, and then a check has already said why.
+            if not solution.failed:
                 raise
-        if forces := design._forces(walls[0].drive.lift, scale.units):
-            found = combined(found, Loading(forces, walls, design.limits.contact_stress).solution(rows))
-        # Drawings and tables are written whatever the checks say, and nobody should machine along these.
-        return replace(found, drawings=(), tables={}) if _failed(found) else found
+        if forces := FollowerForces.of(self.design, self.flanks[0].pair.lift, self.units):
+            solution = solution.merged(LoadAnalysis(self.design, forces, self.flanks, self.units).solve())
+        # Drawings and tables are written whatever the checks say, and nobody should machine a cam that failed.
+        return replace(solution, drawings=(), tables={}) if solution.failed else solution
 
-    def tried(self, edges: Edges, overrun: float = 0.0) -> Solution:
-        """What is measured on the exported walls of a flat cam: the follower's error and play, and the mill's path."""
-        found = combined(Solution(self._crossings(edges)), trial(edges, self.design.output.tolerance, self.scale))
-        if (mill := self.design.mill) is None or _failed(found):
-            return found
-        milling = Milling(mill.cutter_radius, self.design.output, self.scale.units)
-        facing = self.walls[-1].drive.side < 0
-        return combined(found, milling.groove(edges, overrun) if facing else milling.separately(edges))
+    def verify(self, exported: ExportedFlanks, overrun: float = 0.0) -> Solution:
+        """What is measured on the exported flanks of a flat cam: the lift error, the play, and the cutter's path."""
+        simulated = simulate_follower(exported, self.design.output.tolerance, self.input, self.units)
+        solution = Solution(self._check_crossing(exported)).merged(simulated)
+        if self.design.mill is None or solution.failed:
+            return solution
+        milling = PlateMilling(self.design.mill.cutter_radius, self.design.output, self.units)
+        if self.flanks[-1].pair.is_opposite_wall:
+            return solution.merged(milling.mill_groove(exported, overrun))
+        return solution.merged(milling.mill_edges(exported))
 
-    def _crossings(self, edges: Edges) -> list[Check]:
-        """Of walls that are nowhere undercut, and yet meet themselves across the neck of a lobe."""
-        steep = [wall for wall in edges if wall.measures.pressure_angle.value > NECKING and not wall.given]
-        crossed = [wall for wall in steep if not edges[wall].exported.polygon(self.design.output.tolerance).is_valid]
-        if not crossed or any(wall.undercut for wall in self.walls):
-            return []
-        message = f"the follower's track crosses itself, and cuts off a lobe; {crossed[0].advice('undercut')}"
-        return [Check("crossing", "fail", message)]
+    def _kinematics(self) -> Solution:
+        """All that follows from the true flanks, before any part is made."""
+        pair = self.flanks[0].pair
+        quantities = cam_quantities(self.flanks, self.design._pressure_angle_limit.value)
+        mechanism = Mechanism(self.input, quantities, outputs=[lift_output(pair)])
+        pitch_curves = {
+            flank.roller_prefixed("pitch"): flank.pair.reported_pitch_curve()
+            for flank in self.flanks
+            if not flank.pair.is_opposite_wall
+        }
+        return Solution(self._checks(), self._figures(mechanism), mechanism=mechanism, curves=pitch_curves)
+
+    def _figures(self, mechanism: Mechanism) -> dict[str, Figure]:
+        pair = self.flanks[0].pair
+        dimension = pair.guide.dimension
+        measures = [flank.measures for flank in self.flanks]
+        figures: dict[str, Figure] = {
+            with_unit("stroke", dimension.unit): pair.lift.stroke * dimension.factor,
+            **mechanism.figures(),
+            "max_pressure_angle_deg": np.degrees(max(each.max_pressure_angle.value for each in measures)),
+            "min_curvature_radius_mm": min(each.min_convex_radius.value for each in measures),
+            "min_hollow_radius_mm": min(each.min_concave_radius.value for each in measures),
+        }
+        if pair.guide.flat:
+            figures["face_width_mm"] = measures[0].face_extent.size
+        figures["rest_angle_deg" if self.design._oscillates else "rest_height_mm"] = pair.rest * dimension.factor
+        return figures
 
     def _checks(self) -> list[Check]:
-        surfaces = [SurfaceChecks(wall, self.design.follower, self.design.limits, self.scale) for wall in self.walls]
+        checkers = [FlankChecks(flank, self.design, self.input, self.units) for flank in self.flanks]
+        most_concave = min(checkers, key=lambda each: each.flank.measures.min_concave_radius.value)
         return [
-            *motion_checks(self.walls[0], self.scale),
-            *(surface.pressure_angle() for surface in surfaces if surface.wall.drive.side > 0),
-            *(surface.undercut() for surface in surfaces),
-            min(surfaces, key=lambda surface: surface.wall.measures.hollow.value).hollow(),
-            *surfaces[0].face(),
-            *unused_keys(self.design.follower),
+            *check_motion(self.flanks[0], self.input, self.units),
+            *(each.check_pressure_angle() for each in checkers if not each.flank.pair.is_opposite_wall),
+            *(each.check_undercut() for each in checkers),
+            most_concave.check_concave_radius(),
+            *checkers[0].check_face_width(),
+            *check_unused_keys(self.design.follower),
         ]
 
-
-def _failed(solution: Solution) -> bool:
-    return any(check.status == "fail" for check in solution.checks)
-
-
-def combined(first: Solution, second: Solution) -> Solution:
-    return Solution(
-        [*first.checks, *second.checks],
-        {**first.figures, **second.figures},
-        {**first.motion, **second.motion},
-        [*first.parts, *second.parts],
-        first.scene or second.scene,
-        [*first.plots, *second.plots],
-        [*first.drawings, *second.drawings],
-        {**first.tables, **second.tables},
-    )
+    def _check_crossing(self, exported: ExportedFlanks) -> list[Check]:
+        """Finds a flank that is nowhere undercut, and yet meets itself across the neck of a lobe."""
+        if any(flank.is_undercut for flank in self.flanks):
+            return []
+        for flank, edge in exported.items():
+            may_cross = flank.measures.max_pressure_angle.value > NECKING_PRESSURE_ANGLE and not flank.is_given
+            if may_cross and not edge.contour.polygon(self.design.output.tolerance).is_valid:
+                check = Check("crossing", "fail", f"{flank.title} crosses itself, and cuts off a lobe")
+                return [advised(check, flank.advise("undercut"))]
+        return []

@@ -1,147 +1,186 @@
-"""The checks of a cam's motion and of its true surface."""
+"""The checks of a cam's motion and of its true flanks."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.cams.analysis.flank import CamFlank
-from mechcad.cams.analysis.scale import Scale
-from mechcad.cams.keys.follower import Follower
-from mechcad.cams.keys.limits import JAMMING_PRESSURE_ANGLE, CamLimits
-from mechcad.cams.motion.lift import Lift
-from mechcad.model.check import Check, at_most, status_of
-from mechcad.model.units import degrees
+from mechcad.cams.analysis.flank import CamFlank, Requirement
+from mechcad.cams.common import Cam
+from mechcad.cams.spec import JAMMING_PRESSURE_ANGLE, Follower
+from mechcad.geometry.singularities import Discontinuities
+from mechcad.model.check import Advice, Check, Limit, advised, at_most
+from mechcad.model.input import Input
+from mechcad.model.units import Units, degrees
+
+_ZERO_PRESSURE_ANGLE = 1e-6  # degrees; a smaller maximum is rounding error, and has no place worth naming
+_MIN_ADVISED_ROLLER = 0.1  # mm; nobody can make a smaller roller
+_MAX_LISTED_BRIDGES = 6
+_UNUSED_KEYS = {"knife": ("radius", "width", "face_offset"), "roller": ("width", "face_offset"), "flat": ("radius",)}
 
 
-def motion_checks(wall: CamFlank, scale: Scale) -> list[Check]:
-    lift = wall.drive.lift
-    if leaps := lift.steps[0]:
-        cause = "the surface overhangs there, and " if wall.given else ""
-        return [Check("closure", "fail", f"the lift jumps at {scale.place(leaps.largest)}: {cause}the follower jams")]
-    message = "the motion is unbroken" + ", and closes after one turn" * lift.repeats
-    return [Check("closure", "pass", message), _continuity(lift, scale, given=wall.given)]
+def list_inputs(inputs: Sequence[float], input: Input, units: Units, max_count: int) -> str:
+    """The first few of these inputs, for a message."""
+    listed = ", ".join(input.text(at, units) for at in inputs[:max_count])
+    return f"{listed} and more" if len(inputs) > max_count else listed
 
 
-def _continuity(lift: Lift, scale: Scale, *, given: bool) -> Check:
-    _, knocks, jolts = lift.steps
-    if knocks:
-        steps, rate, harm = knocks, "velocity", "knocks at any speed"
-        cure = "the profile has a corner, a flat or a bridged hollow there"
-    elif jolts:
-        steps, rate, harm = jolts, "acceleration", "vibrates at high speed"
-        cure = "the profile's curvature jumps there, as it does where arcs meet"
+def check_motion(flank: CamFlank, input: Input, units: Units) -> list[Check]:
+    """The checks `closure` and `continuity`."""
+    lift = flank.pair.lift
+    if lift.displacement_jumps:
+        place = input.text(lift.displacement_jumps.largest_at, units)
+        effect = "the profile overhangs there, and the follower jams" if flank.is_given else "the follower jams"
+        return [Check("closure", "fail", f"the lift jumps at {place}: {effect}")]
+    message = "the lift is continuous, and closes after one turn" if lift.repeats else "the lift is continuous"
+    return [Check("closure", "pass", message), _check_continuity(flank, input, units)]
+
+
+def _check_continuity(flank: CamFlank, input: Input, units: Units) -> Check:
+    def places(jumps: Discontinuities) -> str:
+        largest = input.text(jumps.largest_at, units)
+        if len(jumps) == 1:
+            return largest
+        return f"{largest} and at {len(jumps) - 1} more {'place' if len(jumps) == 2 else 'places'}"
+
+    lift = flank.pair.lift
+    if lift.velocity_jumps:
+        finding = f"the velocity jumps at {places(lift.velocity_jumps)}, so the follower takes an impact at any speed"
+        cause = "the profile has a corner, a flat or a bridged concave part there"
+    elif lift.acceleration_jumps:
+        finding = f"the acceleration jumps at {places(lift.acceleration_jumps)}, so the follower vibrates at high speed"
+        cause = "the profile's curvature jumps there, as it does where arcs meet"
     else:
-        return Check("continuity", "pass", "velocity and acceleration have no jumps")
-    others = len(steps) - 1
-    places = scale.place(steps.largest) + f" and at {others} more place{'s' * (others > 1)}" * bool(others)
-    cure = cure if given else "a law such as cycloidal has no jump"
-    return Check("continuity", "warn", f"the {rate} jumps at {places}, so the follower {harm}; {cure}")
+        return Check("continuity", "pass", "the velocity and the acceleration are continuous")
+    advice = cause if flank.is_given else "a law such as cycloidal has no jump"
+    return advised(Check("continuity", "warn", finding), advice)
 
 
-def unused_keys(follower: Follower) -> list[Check]:
-    return [
-        Check("follower", "warn", f"follower.{key} means nothing to a {follower.type} follower, and was not used")
-        for key in follower.unused()[:1]
-    ]
+def check_unused_keys(follower: Follower) -> list[Check]:
+    """Keys that do not apply to the follower's type only warn, so that a sweep can vary the type."""
+    for key in _UNUSED_KEYS[follower.type]:
+        if getattr(follower, key):
+            message = f"follower.{key} does not apply to a {follower.type} follower, and was not used"
+            return [Check("follower", "warn", message)]
+    return []
 
 
-def _limit_name(stated: float | None) -> str:
-    return "rule of thumb" if stated is None else "limit"
+def check_pivot(follower: Follower, cam_extent: float, input: Input, units: Units) -> list[Check]:
+    """`cam_extent` is a rotating cam's greatest radius, or the greatest height of a linear cam under the pivot."""
+    if follower.pivot is None:
+        return []
+    pivot_distance = abs(complex(*follower.pivot)) if input.is_angle else follower.pivot[1]
+    clearance = pivot_distance - cam_extent
+    if clearance > 0:
+        message = f"the cam clears the pivot's centre by {units.length(clearance)}"
+        return [Check("pivot", "pass", message, clearance, 0.0, "mm")]
+    datum = "from the axis" if input.is_angle else "above the cam's lower edge"
+    check = Check("pivot", "fail", "the cam collides with the follower's pivot", clearance, 0.0, "mm")
+    return [advised(check, f"follower.pivot must be more than {units.length(cam_extent)} {datum}")]
 
 
 @dataclass(frozen=True, eq=False)
-class SurfaceChecks:
-    wall: CamFlank
-    follower: Follower
-    limits: CamLimits
-    scale: Scale
+class FlankChecks:
+    """Holds the extremes of one flank to the design's limits."""
 
-    def _where(self, at: float) -> str:
-        return f"{degrees(at)} round the profile" if self.wall.given else self.scale.place(at)
+    flank: CamFlank
+    design: Cam
+    input: Input
+    units: Units
 
-    def _cure(self, limit: str, bend: int) -> str:
-        """For a surface that is too sharp where it is convex (`bend` is 1) or hollow (-1)."""
-        drive = self.wall.drive
-        if not self.wall.given and (bend * drive.push * drive.lift.steps[1].rise < 0).any():
-            return "no size helps where the velocity jumps, so blend it"
-        return self.wall.advice(limit)
+    def check_pressure_angle(self) -> Check:
+        flank = self.flank
+        maximum = flank.measures.max_pressure_angle
+        angle = float(np.degrees(maximum.value))
+        finding = f"maximum pressure angle {degrees(maximum.value)}"
+        if angle > _ZERO_PRESSURE_ANGLE:
+            finding += f" at {self.input.text(maximum.at, self.units)}"
+        if flank.pair.is_return_cam:
+            finding += f" on {flank.title}"
+        return self.design._pressure_angle_limit.check(
+            flank.roller_prefixed("pressure_angle"),
+            angle,
+            finding,
+            self.units,
+            lambda: flank.advise("pressure_angle"),
+            failure="the follower jams" if angle >= JAMMING_PRESSURE_ANGLE else "",
+        )
 
-    def pressure_angle(self) -> Check:
-        worst, stated = self.wall.measures.pressure_angle, self.limits.pressure_angle
-        value, limit = float(np.degrees(worst.value)), self.limits.steepest(self.follower)
-        within, jams = at_most(value, limit), value >= JAMMING_PRESSURE_ANGLE
-        message = f"pressure angle {degrees(worst.value)}" + f" at {self.scale.place(worst.at)}" * (value > 1e-6)
-        message += f" on {self.wall.title}" * (self.wall.drive.rest < 0)
-        message += f" is {'within' if within else 'over'} the {_limit_name(stated)} of {limit:g}°"
-        if not within:
-            message += f"{', and the follower jams' * jams}; {self.wall.advice('pressure_angle')}"
-        status = status_of(within, hard=stated is not None or jams)
-        return Check(self.wall.roller_named("pressure_angle"), status, message, value, limit, "deg")
+    def check_undercut(self) -> Check:
+        """The minimum convex radius of curvature, which an undercut makes negative."""
+        flank = self.flank
+        name = flank.prefixed("undercut")
+        radius = flank.measures.min_convex_radius
+        limit = self.design._convex_radius_limit
+        if flank.is_undercut:
+            finding = f"undercut at {self._place(radius.at)}: {flank.title} crosses itself, and cannot give the motion"
+            check = Check(name, "fail", finding, radius.value, limit.value, "mm")
+            return advised(check, self._advise_on_radius("undercut"))
+        if not np.isfinite(radius.value):
+            return Check(name, "pass", f"no undercut; {flank.title} is nowhere convex", None, limit.value, "mm")
+        size = self.units.length(max(radius.value, 0))
+        finding = f"no undercut; {flank.title} has a minimum convex radius of {size} at {self._place(radius.at)}"
+        if limit.value == 0 and limit.allows(radius.value):
+            return Check(name, "pass", finding, radius.value, limit.value, "mm")
+        return limit.check(name, radius.value, finding, self.units, lambda: self._advise_on_radius("curvature_radius"))
 
-    def undercut(self) -> Check:
-        """The least convex radius, which undercut makes negative."""
-        wall, length, stated = self.wall, self.scale.units.length, self.limits.curvature_radius
-        least, limit, name = wall.measures.radius, self.limits.sharpest(self.follower), wall.named("undercut")
-        if wall.undercut:
-            message = f"undercut at {self._where(least.at)}: {wall.title} crosses itself, and cannot give the motion"
-            return Check(name, "fail", f"{message}; {self._cure('undercut', 1)}", least.value, limit, "mm")
-        if not np.isfinite(least.value):
-            return Check(name, "pass", f"no undercut; {wall.title} is nowhere convex", None, limit, "mm")
-        within = at_most(limit, least.value)
-        message = f"no undercut; {wall.title} has a least radius of curvature of {length(max(least.value, 0))}"
-        message += f" at {self._where(least.at)}"
-        if not within:
-            message += f", under the {_limit_name(stated)} of {length(limit)}; {self._cure('curvature_radius', 1)}"
-        return Check(name, status_of(within, hard=stated is not None), message, least.value, limit, "mm")
+    def check_concave_radius(self) -> Check:
+        """The check `hollow`. It fails under the stated limit, and warns where the follower bridges the profile."""
+        flank = self.flank
+        roller_radius = flank.pair.roller_radius
+        radius = flank.measures.min_concave_radius
+        stated = self.design.limits.hollow_radius
+        if not np.isfinite(radius.value):
+            return Check("hollow", "pass", "the profile is nowhere concave", None, stated, "mm")
+        size = self.units.length(radius.value)
+        finding = f"{flank.title} has a minimum concave radius of {size} at {self._place(radius.at)}"
+        limit = Limit.minimum("mm", stated=stated)
+        follower_fits = not flank.pair.guide.flat and at_most(roller_radius, radius.value)
+        is_bridged = flank.is_given and not follower_fits
+        if stated and not (is_bridged and limit.allows(radius.value)):
+            return limit.check(
+                "hollow", radius.value, finding, self.units, lambda: self._advise_on_radius("hollow_radius")
+            )
+        if not is_bridged:
+            return Check("hollow", "pass", finding, radius.value, roller_radius, "mm")
+        finding += f", and the {'flat face' if flank.pair.guide.flat else 'roller'} bridges it"
+        if flank.bridges:
+            finding += f" at input {list_inputs(flank.bridges, self.input, self.units, _MAX_LISTED_BRIDGES)}"
+        check = Check("hollow", "warn", finding, radius.value, roller_radius or None, "mm")
+        if radius.value > _MIN_ADVISED_ROLLER:
+            return advised(check, f"a roller of radius {self.units.at_most(radius.value)} or less would reach in")
+        return check
 
-    def hollow(self) -> Check:
-        wall, units, limit = self.wall, self.scale.units, self.limits.hollow_radius
-        least = wall.measures.hollow
-        if not np.isfinite(least.value):
-            return Check("hollow", "pass", "the surface has no hollow", None, limit, "mm")
-        message = f"the tightest hollow of {wall.title} has a radius of {units.length(least.value)}"
-        message += f" at {self._where(least.at)}"
-        if limit and not at_most(limit, least.value):
-            message += f", under the limit of {units.length(limit)}; {self._cure('hollow_radius', -1)}"
-            return Check("hollow", "fail", message, least.value, limit, "mm")
-        if wall.bridges is None or (not wall.drive.guide.flat and at_most(wall.drive.roller, least.value)):
-            return Check("hollow", "pass", message, least.value, limit or wall.drive.roller, "mm")
-        message += f", and the {'flat face' if wall.drive.guide.flat else 'roller'} bridges it"
-        if len(wall.bridges):
-            message += f" at input {', '.join(map(degrees, wall.bridges[:6]))}{' and more' * (len(wall.bridges) > 6)}"
-        if least.value > 0.1:
-            message += f"; a roller of radius {units.at_most(least.value)} or less would reach in"
-        return Check("hollow", "warn", message, least.value, wall.drive.roller or None, "mm")
-
-    def face(self) -> list[Check]:
-        if not self.wall.drive.guide.flat:
+    def check_face_width(self) -> list[Check]:
+        if not self.flank.pair.guide.flat:
             return []
-        face, width, units = self.wall.measures.face, self.follower.width, self.scale.units
-        if self.follower.pivot:
-            near, far = (units.length((self.follower.arm or 0) - end) for end in (face.high, face.low))
-            message = f"the contact runs along the face from {near} to {far} past the pivot"
+        units = self.units
+        follower = self.design.follower
+        extent = self.flank.measures.face_extent
+        if follower.pivot:
+            near, far = (units.length((follower.arm or 0) - end) for end in (extent.high, extent.low))
+            finding = f"the contact runs along the face from {near} to {far} past the pivot"
         else:
-            left, right = (units.length(round(end, 6) + 0) for end in (face.low, face.high))
-            message = f"the contact runs across the face from {left} to {right} of the stem"
-        if width is None:
-            return [Check("face_width", "pass", f"{message}; the face must cover that", face.size, None, "mm")]
-        needed = 2 * max(-face.low, face.high)
-        if within := at_most(needed, width):
-            message += f", within its width of {units.length(width)}"
-        else:
-            message += f", off its width of {units.length(width)}; follower.width ≥ {units.at_least(needed)} would pass"
-        return [Check("face_width", status_of(within, hard=True), message, needed, width, "mm")]
+            left, right = (units.length(round(end, 6)) for end in (extent.low, extent.high))
+            finding = f"the contact runs across the face from {left} to {right} of the stem"
+        if follower.width is None:
+            return [Check("face_width", "pass", f"{finding}; the face must cover that", extent.size, None, "mm")]
+        needed = 2 * max(-extent.low, extent.high)
+        finding += f", and needs a width of {units.length(needed)}"
+        advice = Advice.at_least("follower.width", units.round_up(needed)) if np.isfinite(needed) else ""
+        return [Limit.maximum("mm", stated=follower.width).check("face_width", needed, finding, units, advice)]
 
+    def _place(self, at: float) -> str:
+        """Where a minimum radius is: at a polar angle of a given profile, and otherwise at an input."""
+        return f"{degrees(at)} round the profile" if self.flank.is_given else self.input.text(at, self.units)
 
-def pivot_check(follower: Follower, reach: float, scale: Scale) -> list[Check]:
-    """`reach` is the cam's greatest radius, or the greatest height that a sliding one has under the pivot."""
-    if follower.pivot is None:
-        return []
-    room, length = (abs(complex(*follower.pivot)) if scale.turns else follower.pivot[1]) - reach, scale.units.length
-    if room > 0:
-        return [Check("pivot", "pass", f"the cam clears the pivot's centre by {length(room)}", room, 0.0, "mm")]
-    origin = "from the axis" if scale.turns else "above the cam's lower edge"
-    message = f"the cam sweeps over the pivot; follower.pivot must be more than {length(reach)} {origin}"
-    return [Check("pivot", "fail", message, room, 0.0, "mm")]
+    def _advise_on_radius(self, requirement: Requirement) -> Advice:
+        """A jump in velocity makes a corner at any size: a convex one if the follower slows, and else a concave one."""
+        pair = self.flank.pair
+        rises = pair.thrust_sense * pair.lift.velocity_jumps.rise
+        has_corner = (rises > 0).any() if requirement == "hollow_radius" else (rises < 0).any()
+        if has_corner and not self.flank.is_given:
+            return Advice("no size helps where the velocity jumps, so blend it")
+        return self.flank.advise(requirement)

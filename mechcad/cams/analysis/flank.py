@@ -1,83 +1,100 @@
-"""One working surface of a cam."""
+"""One working surface of a cam: the edge of a disc, or one wall of a groove."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from mechcad.cams.kinematics.drive import CamFollowerPair
-from mechcad.cams.kinematics.follower_contact import ride
-from mechcad.cams.kinematics.measures import CamMeasures, measure
+from mechcad.cams.kinematics.follower_contact import contact_positions
+from mechcad.cams.kinematics.measures import FlankMeasures, measure_flank
+from mechcad.cams.kinematics.pair import CamContact, CamFollowerPair
+from mechcad.geometry.calculus import share_last_result
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
+from mechcad.model.check import Advice
+from mechcad.model.drawing import ReportedCurve
 
-Advice = Callable[[str], str]
-"""Takes the name of a limit that is not met; says what would meet it."""
+Requirement = Literal["pressure_angle", "undercut", "curvature_radius", "hollow_radius", "wall"]
+Adviser = Callable[[Requirement], Advice]
+"""Takes a requirement that a flank does not meet, and says what would meet it."""
+
+_MIN_UNDERCUT = 1e-7  # mm; a cam that was sized to a radius of curvature of zero may miss that by rounding
 
 
 @dataclass(frozen=True, eq=False)
 class CamFlank:
-    """`name` tells the walls of one design apart, and goes before the names of their checks.
+    """A flank with its follower and its extremes."""
 
-    `bridges`, the inputs at which the follower spans a hollow, exist only for a surface that was given.
-    """
-
-    drive: CamFollowerPair
-    measures: CamMeasures
-    advice: Advice
+    pair: CamFollowerPair
+    measures: FlankMeasures
+    advise: Adviser
     name: str = ""
-    bridges: Array | None = None
+    """Tells the flanks of one design apart. It goes before the names of their checks, columns and curves."""
+    is_given: bool = False
+    """Whether the design gives the profile, and not the motion."""
+    bridges: tuple[float, ...] = ()
+    """The inputs at which the follower bridges a concave part of a given profile."""
 
     @classmethod
-    def of(cls, drive: CamFollowerPair, advice: Advice, name: str = "") -> CamFlank:
-        return cls(drive, measure(drive), advice, name)
+    def of(cls, pair: CamFollowerPair, advise: Adviser, name: str = "") -> CamFlank:
+        return cls(pair, measure_flank(pair), advise, name)
 
     @property
-    def given(self) -> bool:
-        return self.bridges is not None
-
-    @property
-    def undercut(self) -> bool:
-        return self.measures.radius.value < -1e-7
+    def is_undercut(self) -> bool:
+        return self.measures.min_convex_radius.value < -_MIN_UNDERCUT
 
     @property
     def title(self) -> str:
-        """What a message calls it."""
-        return f"the {self.name} {'cam' if self.drive.rest < 0 else 'wall'}" if self.name else "the surface"
+        """What a message calls the flank."""
+        if not self.name:
+            return "the profile"
+        return f"the {self.name} cam" if self.pair.is_return_cam else f"the {self.name} wall"
 
-    def named(self, word: str) -> str:
+    def prefixed(self, word: str) -> str:
+        """The name of something that belongs to this flank."""
         return f"{self.name}_{word}" if self.name else word
 
-    def roller_named(self, word: str) -> str:
-        """For what belongs to the roller, which the two walls of a groove share."""
-        return self.named(word) if self.drive.rest < 0 else word
+    def roller_prefixed(self, word: str) -> str:
+        """The name of something that belongs to this flank's roller, which both walls of a groove share."""
+        return self.prefixed(word) if self.pair.is_return_cam else word
 
-    def more_wall(self) -> str:
+    def advise_on_wall(self) -> Advice:
         """What would leave more material round the holes."""
-        return self.advice("wall")
+        return self.advise("wall")
+
+    def contact(self, inputs: Array) -> CamContact:
+        """The pair's contact, solved once for all the quantities that ask at the same inputs."""
+        return self._shared_contact(inputs, 0)
+
+    @cached_property
+    def _shared_contact(self) -> Callable[[Array, int], CamContact]:
+        pair = self.pair
+        return share_last_result(lambda inputs, order: pair.contact(inputs))
 
     def outline(self) -> Outline:
-        """Of a wall that closes on itself."""
-        return trimmed(self.drive.surface(), [self])
+        """The outline of a flank that closes on itself."""
+        return outline_without_undercut(self.pair.envelope(), [self])
 
-    def ridden(self, contour: Contour, inputs: Array, gap: float = 0.0) -> Array:
-        """The lift at which the gauge, made smaller by `gap`, meets a contour with the material on its left."""
-        drive, feed = self.drive, self.drive.feed
-        guide, beyond = replace(drive.guide, radius=drive.guide.radius - gap), int(np.sign(drive.rest))
-        return ride(contour, guide, feed.spin * inputs, feed.drift * inputs, drive.push, beyond) - drive.rest
+    def profile_curve(self, outline: Outline) -> dict[str, ReportedCurve]:
+        """The entry in `Result.curves` for this flank's outline."""
+        return {self.prefixed("profile"): lambda tolerance: [outline.contour(tolerance)]}
+
+    def simulate_lift(self, contour: Contour, inputs: Array, gap: float = 0.0) -> Array:
+        """The lift at which the guide's roller, made smaller by `gap`, meets a contour with material on its left."""
+        pair = self.pair
+        guide = replace(pair.guide, radius=pair.guide.radius - gap)
+        angles = pair.cam_motion.omega * inputs
+        shifts = pair.cam_motion.velocity * inputs
+        return contact_positions(contour, guide, angles, shifts, pair.thrust_sense, int(np.sign(pair.rest))) - pair.rest
 
 
-def trimmed(curves: list[Curve], walls: Sequence[CamFlank]) -> Outline:
-    """An outline that holds these walls, without the loops that undercut makes."""
+def outline_without_undercut(curves: list[Curve], flanks: Sequence[CamFlank]) -> Outline:
+    """The outline along curves that include these flanks, without the loops that an undercut makes."""
     outline = Outline(curves)
-    return outline.without_loops() if any(wall.undercut for wall in walls) else outline
-
-
-def two_walls(drive: CamFollowerPair, clearance: float) -> list[CamFollowerPair]:
-    """Both sides of a groove that is wider than the drive's roller by the clearance."""
-    gauge = replace(drive.guide, radius=drive.guide.radius + clearance / 2)
-    return [replace(drive, guide=gauge, side=side, gap=clearance / 2) for side in (1, -1)]
+    return outline.without_loops() if any(flank.is_undercut for flank in flanks) else outline

@@ -1,104 +1,299 @@
-"""The loads on a cam, as figures, columns, plots and checks."""
+"""The loads between a rigid cam and its follower, without friction: forces, torque, Hertz stress and follower jump.
+
+Forces are in newtons. A `motion` is the cam's input as a jet in time, so the cam need not run at a steady speed.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mechcad.cams.analysis.checks import list_inputs
 from mechcad.cams.analysis.flank import CamFlank
-from mechcad.cams.analysis.forces import Forces
-from mechcad.cams.analysis.spring import jump
-from mechcad.geometry.jet import Array
-from mechcad.geometry.search import Extreme, grid, maxima
-from mechcad.model.check import Check, at_most, status_of
-from mechcad.model.scene import Plot
+from mechcad.cams.common import Cam
+from mechcad.cams.kinematics.followers import follower_guide
+from mechcad.cams.kinematics.pair import CamContact, CamFollowerPair, cam_input
+from mechcad.cams.motion.lift import Lift
+from mechcad.cams.spec import CamLoads
+from mechcad.errors import DesignError
+from mechcad.geometry.calculus import evaluate_at
+from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.search import Extreme, grid, maxima, maximum
+from mechcad.model.check import Advice, Check, Limit, advised, at_most, status_of
+from mechcad.model.input import Input
+from mechcad.model.mechanism import Mechanism
+from mechcad.model.quantity import Dynamic, Quantity
 from mechcad.model.solution import Solution
+from mechcad.model.units import FORCE, STRESS, TORQUE, Units
+
+_MM_PER_METRE = 1000
+_SPEED_MARGIN = 1.2  # the rule of thumb for the speed at which the follower jumps, over the speed at which it runs
+_ZERO_LOAD = 1e-9  # a smaller force or moment is rounding error, and has no sign
+_SHARP_RADIUS = 1e-5  # mm; a flank with a smaller convex radius is a corner, under which the stress has no bound
+_CROSSOVER_SAMPLES = 7200
+_MAX_LISTED_CROSSOVERS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class _State:
-    """`contact` is negative on a wall that brings the follower back, or where a lone wall would have to pull.
+class FollowerForces:
+    """The forces that a design's `loads` put on the follower, along its travel and against its lift."""
 
-    `effort` is what drives the cam: a torque in N·m, or a force.
-    """
+    loads: CamLoads
+    lift: Lift
+    input: Input
+    spring_rate: float
+    """In N/mm."""
+    lever: float
+    """How far the loads move for a unit of lift."""
+    contact_width: float
 
-    contact: Array
-    effort: Array
-    stress: Array
-
-
-@dataclass(frozen=True, eq=False)
-class Loading:
-    """One wall needs a spring; two hold the follower between them. `limit` is on the stress."""
-
-    forces: Forces
-    walls: Sequence[CamFlank]
-    limit: float | None
-
-    def solution(self, rows: Array) -> Solution:
-        """`rows` are the inputs of motion.csv."""
-
-        def sizes(inputs: Array) -> list[Array]:
-            state = self._state(inputs)
-            return [abs(state.contact), abs(state.effort), state.stress]
-
-        forces, table = self.forces, self._state(rows)
-        peaks = maxima(sizes, forces.lift.breaks)
-        if forces.loads.mass and (knocks := forces.lift.steps[1]):
-            peaks = [Extreme(np.inf, knocks.largest)] * 3
-        names = ("contact_force_N", "torque_N_m" if forces.scale.turns else "drive_force_N", "contact_stress_MPa")
-        holding = jump(forces) if len(self.walls) == 1 else Solution([self._crossover()])
-        return Solution(
-            [*holding.checks, self._stress(peaks[2])],
-            {**{f"max_{name}": peak.value for name, peak in zip(names, peaks, strict=True)}, **holding.figures},
-            dict(zip(names, (table.contact, table.effort, table.stress), strict=True)),
-            plots=self._plots(),
+    @classmethod
+    def of(cls, design: Cam, lift: Lift, units: Units) -> FollowerForces | None:
+        """None for a design without loads."""
+        loads = design.loads
+        if loads is None:
+            return None
+        count = len(lift.segment_starts)
+        if isinstance(loads.force, tuple) and len(loads.force) != count:
+            raise DesignError(f"must be one number, or a list of {count}: one for each segment", "loads.force")
+        return cls(
+            loads,
+            lift,
+            cam_input(design, lift),
+            spring_rate=loads.spring_rate / units.millimetres,
+            lever=follower_guide(design.follower).lever,
+            contact_width=loads.contact_width or design._flank_width,
         )
 
-    def _state(self, inputs: Array) -> _State:
-        forces, lift = self.forces, self.forces.lift(inputs, 2)
-        work, contact, stress = forces.work(inputs, lift), np.zeros(inputs.shape), np.zeros(inputs.shape)
-        for drive in (wall.drive for wall in self.walls):
-            touch = drive.contact(inputs, lift)
-            contact += drive.push * forces.pressing(drive, touch, work) if len(self.walls) > 1 else work / touch.gain
-            stress = np.maximum(stress, forces.stress(drive, touch, work))
-        return _State(contact, work * lift.d(1) / (1000 if forces.scale.turns else 1), stress)
+    @property
+    def contact_modulus(self) -> float:
+        """The effective Young's modulus of the two materials, E*."""
+        cam_compliance = (1 - self.loads.cam_poisson**2) / self.loads.cam_modulus
+        follower_compliance = (1 - self.loads.follower_poisson**2) / self.loads.follower_modulus
+        return 1 / (cam_compliance + follower_compliance)
 
-    def _plots(self) -> list[Plot]:
-        inputs, scale = grid(self.forces.lift.breaks, 720), self.forces.scale
-        state, across = self._state(inputs), (inputs * scale.input_factor).round(6)
-        effort, unit = ("Shaft torque", "N·m") if scale.turns else ("Drive force", "N")
-        plots = [
-            Plot("Contact force", "N", across, {"contact force": state.contact}, (0.0,) * (len(self.walls) == 1)),
-            Plot(effort, unit, across, {effort.lower(): state.effort}),
+    def external_force(self, inputs: Array) -> Array:
+        forces = np.zeros(len(self.lift.segment_starts)) + self.loads.force
+        within_turn = self.input.cycle.wrap(inputs, keep_end=True)
+        return np.asarray(forces[np.searchsorted(self.lift.segment_starts[1:], within_turn, "right")])
+
+    def static_force(self, inputs: Array) -> Array:
+        """The external force and the spring's."""
+        spring_force = self.spring_rate * self.lever * self.lift(inputs).value
+        return np.asarray(self.external_force(inputs) + self.loads.preload + spring_force)
+
+    def inertia_force(self, motion: Jet) -> Array:
+        acceleration = evaluate_at(self.lift.function, motion).d(2)
+        return self.loads.mass * self.lever * acceleration / _MM_PER_METRE
+
+    def generalised_force(self, motion: Jet) -> Array:
+        """The work that the cam must do for a unit of lift: a force in N, or a moment about the pivot in N·mm."""
+        return np.asarray((self.inertia_force(motion) + self.static_force(motion.value)) * self.lever)
+
+    def normal_force(self, pair: CamFollowerPair, contact: CamContact, generalised_force: Array) -> Array:
+        """The force along one flank's normal. A flank cannot pull."""
+        return np.asarray(np.maximum(pair.thrust_sense * generalised_force, 0) / contact.normal_rate)
+
+    def hertz_stress(self, pair: CamFollowerPair, contact: CamContact, generalised_force: Array) -> Array:
+        """The peak pressure in the line contact of two cylinders, in MPa."""
+        follower_curvature = 0 if pair.guide.flat else np.divide(1, pair.roller_radius)
+        convex_curvature = 1 / np.where(contact.convex_radius > _SHARP_RADIUS, contact.convex_radius, 0)
+        relative_curvature = np.maximum(follower_curvature + convex_curvature - 1 / contact.concave_radius, 0)
+        force = self.normal_force(pair, contact, generalised_force)
+        squared = force * self.contact_modulus * relative_curvature / (np.pi * self.contact_width)
+        return np.sqrt(np.where(force > 0, squared, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class LoadAnalysis:
+    """The loads as quantities, figures and checks. One flank needs a spring, and two hold the follower between them."""
+
+    design: Cam
+    forces: FollowerForces
+    flanks: Sequence[CamFlank]
+    units: Units
+
+    @property
+    def input(self) -> Input:
+        return self.forces.input
+
+    def solve(self) -> Solution:
+        lift = self.forces.lift
+        # Where the velocity of a mass jumps, no load has a bound.
+        has_impact = bool(self.forces.loads.mass and lift.velocity_jumps)
+        peak_stress = maximum(lambda inputs: self._contact_stress(self.input.in_time(inputs)), lift.breaks)
+        quantities = self._quantities(bounded=not has_impact, plot_stress=bool(np.isfinite(peak_stress.value)))
+        if has_impact:
+            peak_stress = replace(peak_stress, value=np.inf)
+        mechanism = Mechanism(self.input, quantities)
+        figures = {**mechanism.figures(), "max_contact_stress_MPa": peak_stress.value}
+        if len(self.flanks) == 1:
+            retention = _JumpAnalysis(self.forces, self.design._stated_speed, self.units).solve()
+        else:
+            retention = Solution([self._check_crossover()])
+        checks = [*retention.checks, self._check_stress(peak_stress)]
+        return Solution(checks, {**figures, **retention.figures}, mechanism=mechanism)
+
+    def _quantities(self, *, bounded: bool, plot_stress: bool) -> list[Quantity]:
+        force = Quantity("contact_force", FORCE, Dynamic(self._contact_force))
+        force = force.plotted("Contact force", limits=[0.0] if len(self.flanks) == 1 else [])
+        if self.input.is_angle:
+            effort = Quantity("torque", TORQUE, Dynamic(self._driving_effort)).plotted("Shaft torque", "shaft torque")
+        else:
+            effort = Quantity("drive_force", FORCE, Dynamic(self._driving_effort)).plotted("Drive force")
+        stress = Quantity("contact_stress", STRESS, Dynamic(self._contact_stress))
+        if plot_stress:
+            limit = self.design.limits.contact_stress
+            stress = stress.plotted("Hertz stress", "stress", [limit] if limit else [])
+        return [force.with_extremes("peak", bounded=bounded), effort.with_extremes("peak", bounded=bounded), stress]
+
+    def _contact_force(self, motion: Jet) -> Array:
+        """It is negative on a flank that drives the follower back, and where a lone flank would have to pull."""
+        load = self.forces.generalised_force(motion)
+        if len(self.flanks) == 1:
+            return np.asarray(load / self.flanks[0].contact(motion.value).normal_rate)
+        forces = [
+            flank.pair.thrust_sense * self.forces.normal_force(flank.pair, flank.contact(motion.value), load)
+            for flank in self.flanks
         ]
-        if np.isfinite(state.stress).all():
-            limits = (self.limit,) if self.limit else ()
-            plots.append(Plot("Hertz stress", "MPa", across, {"stress": state.stress}, limits))
-        return plots
+        return np.asarray(np.sum(forces, axis=0))
 
-    def _stress(self, peak: Extreme) -> Check:
-        scale, limit = self.forces.scale, self.limit
+    def _driving_effort(self, motion: Jet) -> Array:
+        """By virtual work: the torque on the cam's own shaft in N·m, or the force on a linear cam."""
+        effort = self.forces.generalised_force(motion) * self.forces.lift(motion.value, 1).d(1)
+        return np.asarray(effort / _MM_PER_METRE if self.input.is_angle else effort)
+
+    def _contact_stress(self, motion: Jet) -> Array:
+        load = self.forces.generalised_force(motion)
+        stresses = [self.forces.hertz_stress(flank.pair, flank.contact(motion.value), load) for flank in self.flanks]
+        return np.asarray(np.max(stresses, axis=0))
+
+    def _check_stress(self, peak: Extreme) -> Check:
+        stated = self.design.limits.contact_stress
         if not np.isfinite(peak.value):
-            message = "there is no Hertz stress to give for a knife, a face on a wedge, a corner or a jump in velocity"
-            message += "; a roller on a smooth motion has one"
-            return Check("contact_stress", status_of(False, hard=limit is not None), message, None, limit, "MPa")
-        message = f"the Hertz stress is at most {peak.value:.4g} MPa, at {scale.place(peak.at)}"
-        within = limit is None or at_most(peak.value, limit)
-        if limit and not within:
-            wide = scale.units.at_least(self.forces.width * (peak.value / limit) ** 2)
-            message += f", over the limit of {limit:g} MPa; a contact width ≥ {wide} would pass"
-            message += ", or use a larger cam or roller"
-        return Check("contact_stress", status_of(within, hard=True), message, peak.value, limit, "MPa")
+            finding = (
+                "the Hertz stress has no value for a knife edge, a face on a wedge, a corner or a jump in velocity"
+            )
+            check = Check("contact_stress", status_of(False, hard=stated is not None), finding, None, stated, "MPa")
+            return advised(check, "a roller on a smooth motion has one")
+        limit = Limit.maximum("MPa", stated=stated)
 
-    def _crossover(self) -> Check:
-        forces, inputs = self.forces, grid(self.forces.lift.breaks, 7200)
-        work = forces.work(inputs, forces.lift(inputs, 2))
-        inputs, signs = inputs[abs(work) > 1e-9], np.sign(work[abs(work) > 1e-9])
-        changes = inputs[signs != np.roll(signs, 1)] if forces.lift.repeats else inputs[1:][np.diff(signs) != 0]
-        if not len(changes):
-            return Check("crossover", "pass", "the load stays on one wall", 0)
-        places = ", ".join(map(forces.scale.place, changes[:8])) + " and more" * (len(changes) > 8)
-        return Check("crossover", "pass", f"the load crosses the play to the other wall at {places}", len(changes))
+        def advise() -> Advice:
+            # The stress falls as the square root of the width.
+            width = self.units.round_up(self.forces.contact_width * (peak.value / limit.value) ** 2)
+            key = "loads.contact_width" if self.forces.loads.contact_width else self.design._flank_width_key
+            return Advice(f"a contact width ≥ {width:.10g} would pass, or use a larger cam or roller", {key: width})
+
+        stress = self.units.text(peak.value, "MPa")
+        finding = f"maximum Hertz stress {stress} at {self.input.text(peak.at, self.units)}"
+        return limit.check("contact_stress", peak.value, finding, self.units, advise)
+
+    def _check_crossover(self) -> Check:
+        """Where the load changes sign, and so passes from one flank to the other."""
+        samples = grid(self.forces.lift.breaks, _CROSSOVER_SAMPLES)
+        loads = self.forces.generalised_force(self.input.in_time(samples))
+        loaded = abs(loads) > _ZERO_LOAD
+        signs = np.sign(loads[loaded])
+        changes = signs != np.roll(signs, 1)
+        if not self.input.repeats:
+            changes[:1] = False
+        crossovers = samples[loaded][changes].tolist()
+        if not crossovers:
+            return Check("crossover", "pass", "the load stays on one flank", 0)
+        places = list_inputs(crossovers, self.input, self.units, _MAX_LISTED_CROSSOVERS)
+        message = f"the load crosses the clearance to the other flank at {places}"
+        return Check("crossover", "pass", message, len(crossovers))
+
+
+@dataclass(frozen=True)
+class _Spring:
+    rate: float
+    """In N/mm."""
+    preload: float
+
+
+@dataclass(frozen=True, eq=False)
+class _JumpAnalysis:
+    """The steady speed at which a spring-loaded follower leaves its cam, and the spring that keeps it on."""
+
+    forces: FollowerForces
+    stated_speed: float | None
+    """In `speed_unit`."""
+    units: Units
+
+    @property
+    def speed_unit(self) -> str:
+        return "rpm" if self.forces.input.is_angle else "mm_s"
+
+    def solve(self) -> Solution:
+        figure = f"jump_speed_{self.speed_unit}"
+        jumps = self.forces.lift.velocity_jumps
+        if self.forces.loads.mass and (jumps.rise < 0).any():
+            place = self.forces.input.text(jumps.at[jumps.rise.argmin()], self.units)
+            finding = f"the velocity drops at once at {place}, so the follower jumps at any speed and with any spring"
+            check = Check("jump", "fail", finding, 0.0, self.stated_speed, self.speed_unit)
+            return Solution([advised(check, "blend the motion there")], {figure: 0.0})
+        ratio = self._max_inertia_ratio()
+        jump_speed = float((self.stated_speed or 0) / np.sqrt(ratio.value)) if ratio.value else np.inf
+        spring = self._suggest_spring()
+        figures = {figure: jump_speed, "suggested_spring_rate_N_mm": spring.rate, "suggested_preload_N": spring.preload}
+        return Solution([self._check_jump(ratio, jump_speed, spring)], figures)
+
+    def _separating_force(self, inputs: Array) -> Array:
+        """The inertia force that pulls the follower off the cam, at the stated speed."""
+        return -self.forces.inertia_force(self.forces.input.in_time(inputs))
+
+    def _max_inertia_ratio(self) -> Extreme:
+        """The maximum of the separating force over the static force. It grows as the square of the speed.
+
+        It is infinite if the static force itself pulls the follower off.
+        """
+
+        def rows_to_maximise(inputs: Array) -> list[Array]:
+            separating = self._separating_force(inputs)
+            static = self.forces.static_force(inputs)
+            return [-static, np.where(separating > _ZERO_LOAD, separating / np.maximum(static, 0), 0)]
+
+        static_pull, ratio = maxima(rows_to_maximise, self.forces.lift.breaks)
+        return Extreme(np.inf, static_pull.at) if static_pull.value > _ZERO_LOAD else ratio
+
+    def _suggest_spring(self) -> _Spring:
+        """The least preload for the stated rate, or else the lightest spring whose force doubles over the stroke."""
+        forces = self.forces
+        rate = forces.spring_rate
+        stroke = forces.lever * forces.lift.stroke or np.inf
+
+        def needed_preload(inputs: Array) -> Array:
+            needed_force = _SPEED_MARGIN**2 * self._separating_force(inputs) - forces.external_force(inputs)
+            travel = forces.lever * forces.lift(inputs).value
+            return np.asarray(needed_force - rate * travel if rate else needed_force / (1 + travel / stroke))
+
+        preload = max(maximum(needed_preload, forces.lift.breaks).value, 0.0)
+        return _Spring(rate or preload / stroke, preload)
+
+    def _check_jump(self, ratio: Extreme, jump_speed: float, spring: _Spring) -> Check:
+        if not ratio.value:
+            return Check("jump", "pass", "the follower stays on the cam at any speed")
+        leaves = ratio.value > 1
+        place = self.forces.input.text(ratio.at, self.units)
+        finding = f"the follower {'leaves' if leaves else 'would leave'} the cam at {place}"
+        if jump_speed:
+            finding += f" above {self.units.text(jump_speed, self.speed_unit)}, {ratio.value**-0.5:.3g} times its speed"
+        else:
+            finding += " at any speed"
+        status = status_of(at_most(ratio.value * _SPEED_MARGIN**2, 1), hard=leaves)
+        check = Check("jump", status, finding, jump_speed, self.stated_speed, self.speed_unit)
+        rate = _round_up(spring.rate * self.units.millimetres)
+        preload = _round_up(spring.preload)
+        text = f"loads.spring_rate = {rate:g} with loads.preload = {preload:g} would hold it"
+        if self.forces.loads.mass:
+            text += f" to {_SPEED_MARGIN} times its speed"
+        return advised(check, Advice(text, {"loads.spring_rate": rate, "loads.preload": preload}))
+
+
+def _round_up(value: float) -> float:
+    """To three significant digits. A value that is round but for rounding error stays as it is."""
+    step = 10.0 ** (np.floor(np.log10(value)) - 2) if value else 1.0
+    return float(f"{np.ceil(value / step - 1e-9) * step:.3g}") + 0

@@ -1,204 +1,279 @@
-"""The smallest size at which a cam meets several demands together."""
+"""Finds the smallest size at which a cam meets all its constraints together.
+
+Each constraint must hold at every input, so this is a semi-infinite problem, and it is solved by the exchange
+method. Brent's method finds the size at which the least margin over a set of inputs is zero. The inputs at which
+that size is really tightest then join the set, and the size is found again.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from mechcad.cams.analysis.forces import Forces
-from mechcad.cams.keys.limits import JAMMING_PRESSURE_ANGLE
-from mechcad.cams.kinematics.drive import CamContact, CamFollowerPair
-from mechcad.cams.kinematics.measures import measure
+from mechcad.cams.analysis.flank import Requirement
+from mechcad.cams.analysis.loads import FollowerForces
+from mechcad.cams.common import Cam
+from mechcad.cams.kinematics.measures import measure_flank
+from mechcad.cams.kinematics.pair import CamContact, CamFollowerPair
 from mechcad.cams.motion.lift import Lift
+from mechcad.cams.spec import JAMMING_PRESSURE_ANGLE
 from mechcad.geometry.contour import Contour, xy
-from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.distance import distance_to
+from mechcad.geometry.jet import Array
 from mechcad.geometry.search import grid, minimum
+from mechcad.model.check import Advice
 
-if TYPE_CHECKING:
-    from mechcad.cams.common import Cam
+NECKING_PRESSURE_ANGLE = 0.8
+"""In radians. Below this pressure angle the two flanks of a lobe cannot meet."""
 
-SMALLEST = 0.5
-NECKING = 0.8
-"""The pressure angle, in radians, below which the flanks of a lobe cannot meet."""
+_MAX_SIZE = 1e5
+_SAMPLE_COUNT = 512
+_MIN_NECK = 0.5  # mm; the narrowest that a lobe may be at its foot
+_MIN_WALL = 0.01  # mm; any cam needs some material round its holes, even where the rule of thumb is not applied
+_MARGIN_LENGTH = 50  # mm; a margin of this length counts as much as one radian of pressure angle
+_VIOLATED = -1.0  # the margin of a constraint that is simply met or not
+_UNREACHABLE = -np.pi  # the margin where the follower cannot reach the cam; it is below any other
 
-_LARGEST = 1e5
-_SURVEY = 512
-_NECK = 0.5  # the narrowest that a lobe may be at its foot
+_ABOVE_LOW = 1 + 1e-9  # at the lower bound itself, the follower's position is singular
+_GROWTH = 3.0  # from each trial size to the next, where sizes have no upper bound
+_BOUNDED_TRIALS = 48
+_NEARBY_FACTORS = np.array([0.99999, 1.001, 1.01, 1.1, 2])  # more inputs can only make the size grow
+_MAX_EXCHANGES = 8
+_CONVERGED_GROWTH = 1.0001  # a size that grows by less has not moved its tightest inputs
+_SIZE_DECIMALS = 7
+_ZOOM_ROUNDS = 4
+_ZOOM_TRIALS = 17
 
 
 @dataclass(frozen=True, eq=False)
-class Holes:
+class CamHoles:
     """The `rims` of the holes that a cam must hold, and the `wall` to leave round them."""
 
     rims: Sequence[Contour] = ()
     wall: float = 0.0
 
-    def distance(self, points: Array) -> Array:
-        return np.asarray(np.min([rim.distance(points) for rim in self.rims], axis=0))
+    def clear_radius(self) -> float:
+        """A radius beyond which a flank surely leaves the wall round every hole."""
+        return max((abs(rim.flattened(0.01)).max() + self.wall + 1 for rim in self.rims), default=0.0)
 
-    def lie_inside(self, surface: Array) -> bool:
-        """Of a closed chain of points that crosses none of them."""
-        corners = np.array([rim.points[0] for rim in self.rims])
-        return bool(shapely.contains_xy(shapely.Polygon(xy(surface)), xy(corners)).all())
+    def lie_inside(self, profile: Array) -> bool:
+        """Whether they all lie inside a closed chain of points that crosses none of them."""
+        rim_points = np.array([rim.points[0] for rim in self.rims])
+        return bool(shapely.contains_xy(shapely.Polygon(xy(profile)), xy(rim_points)).all())
 
 
 @dataclass(frozen=True, eq=False)
 class _Constraints:
-    """The pressure angle is in radians."""
+    """What a cam must meet. A margin is a number of order 1, which is negative where its constraint is not met."""
 
-    pressure_angle: float
-    radius: float
-    hollow: float
-    holes: Holes
-    reach: float  # a surface that stays beyond this radius leaves the wall round every hole
-    forces: Forces | None = None
-    stress: float = np.inf
+    max_pressure_angle: float
+    """In radians."""
+    min_convex_radius: float
+    min_concave_radius: float
+    holes: CamHoles
+    clear_radius: float
+    forces: FollowerForces | None = None
+    max_stress: float = np.inf
 
-    def margins(self, drives: Sequence[CamFollowerPair], inputs: Array, lift: Jet, *, all_round: bool = False) -> Array:
-        """For each input, the least margin of any demand, as a number of order 1; negative where one is not met.
-
-        Inputs that go `all_round` the cam also show whether the holes lie inside it, and whether it is in one piece.
-        """
+    def margins(self, pairs: Sequence[CamFollowerPair], inputs: Array, *, whole_cam: bool = False) -> Array:
+        """The least margin at each input. Inputs that run in order round the `whole_cam` also test its shape."""
         margins = np.full(inputs.shape, np.inf)
-        for drive in drives:
-            touch = drive.contact(inputs, lift)
-            sharpness = np.minimum(np.arctan((touch.radius - self.radius) / 50), (touch.hollow - self.hollow) / 50)
-            margins = np.minimum(margins, np.minimum(self.pressure_angle - abs(touch.pressure_angle), sharpness))
-            if self.forces:
-                stress = self.forces.stress(drive, touch, self.forces.work(inputs, lift))
-                margins = np.minimum(margins, np.arctan(1 - stress / self.stress))
-            if drive.side > 0 and (near := abs(touch.point) < self.reach).any():
-                surface = drive.feed.on_cam(touch.point, inputs)
-                margins[near] = np.minimum(margins[near], (self.holes.distance(surface[near]) - self.holes.wall) / 50)
-                if all_round and margins.min() >= 0 and not self.holes.lie_inside(surface):
-                    margins[near] = -1
-            if all_round and drive.side > 0 and self.holes.rims and len(seats := drive.seats()):
-                wall = self.holes.distance(seats).min() - drive.guide.radius
-                margins = np.minimum(margins, (wall - self.holes.wall) / 50)
-            if all_round and drive.guide.radius and margins.min() >= 0 and _has_neck(drive, touch, inputs):
-                margins[:] = -1
-        return np.where(np.isnan(margins), -np.pi, margins)
+        for pair in pairs:
+            contact = pair.contact(inputs)
+            margins = np.minimum(margins, self._contact_margins(pair, contact, inputs))
+            if not pair.is_opposite_wall:
+                margins = self._include_holes(margins, pair, contact, inputs, whole_cam=whole_cam)
+            if whole_cam and margins.min() >= 0 and _has_neck(pair, contact, inputs):
+                margins[:] = _VIOLATED
+        return np.where(np.isnan(margins), _UNREACHABLE, margins)
+
+    def _contact_margins(self, pair: CamFollowerPair, contact: CamContact, inputs: Array) -> Array:
+        """Of the pressure angle, the radii of curvature and the stress. An arctangent keeps a margin finite."""
+        margins = [
+            self.max_pressure_angle - abs(contact.pressure_angle),
+            np.arctan((contact.convex_radius - self.min_convex_radius) / _MARGIN_LENGTH),
+            (contact.concave_radius - self.min_concave_radius) / _MARGIN_LENGTH,
+        ]
+        if self.forces:
+            load = self.forces.generalised_force(self.forces.input.in_time(inputs))
+            margins.append(np.arctan(1 - self.forces.hertz_stress(pair, contact, load) / self.max_stress))
+        return np.asarray(np.min(margins, axis=0))
+
+    def _include_holes(
+        self, margins: Array, pair: CamFollowerPair, contact: CamContact, inputs: Array, *, whole_cam: bool
+    ) -> Array:
+        """The margins, lowered by those of the wall round the holes."""
+        holes = self.holes
+        near = abs(contact.point) < self.clear_radius
+        if near.any():
+            profile = pair.cam_motion.to_cam_coordinates(contact.point, inputs)
+            walls = distance_to(holes.rims, profile[near])
+            margins[near] = np.minimum(margins[near], (walls - holes.wall) / _MARGIN_LENGTH)
+            if whole_cam and margins.min() >= 0 and not holes.lie_inside(profile):
+                margins[near] = _VIOLATED
+        corners = pair.pitch_corners() if whole_cam and holes.rims else np.zeros(0)
+        if len(corners):
+            wall = distance_to(holes.rims, corners).min() - pair.guide.radius
+            margins = np.minimum(margins, (wall - holes.wall) / _MARGIN_LENGTH)
+        return margins
 
 
-def _has_neck(drive: CamFollowerPair, touch: CamContact, inputs: Array) -> bool:
-    """Whether two flanks of a tall, narrow lobe run into each other."""
-    if abs(touch.pressure_angle).max() < NECKING or not drive.lift.repeats or drive.lift.steps[1]:
+def _has_neck(pair: CamFollowerPair, contact: CamContact, inputs: Array) -> bool:
+    """Whether a roller's path runs the two flanks of a tall, narrow lobe into each other."""
+    if not pair.guide.radius or not pair.lift.repeats or abs(contact.pressure_angle).max() < NECKING_PRESSURE_ANGLE:
         return False
-    shape = shapely.make_valid(shapely.Polygon(xy(drive.feed.on_cam(touch.point, inputs))))
-    return bool(shapely.get_num_geometries(shape.buffer(-_NECK / 2)) > 1)
+    if pair.lift.velocity_jumps:
+        return False
+    profile = pair.cam_motion.to_cam_coordinates(contact.point, inputs)
+    shape = shapely.make_valid(shapely.Polygon(xy(profile)))
+    return bool(shapely.get_num_geometries(shape.buffer(-_MIN_NECK / 2)) > 1)
 
 
 @dataclass(frozen=True)
 class _SizeCandidate:
-    """If no size `meets` the demands, this is the one that comes nearest."""
+    """A size. If it is not `feasible`, no size is, and this is the one that comes nearest."""
 
     value: float
-    meets: bool
+    feasible: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Sizing:
-    """`family` gives a cam's surfaces for any size between `low` and `high`.
-
-    `remedy` words a size as a change to the design, and `otherwise` is the advice when no size will do.
-    With `forces`, a stated contact stress is among the demands. No size is advised that reaches past `room`.
-    """
+class CamSizing:
+    """One size of a cam, such as its base radius, which may lie between `low` and `high`."""
 
     design: Cam
     lift: Lift
-    family: Callable[[float], Sequence[CamFollowerPair]]
+    pairs_at: Callable[[float], Sequence[CamFollowerPair]]
+    """Gives the pair of each flank, at a size."""
     low: float
     high: float
-    holes: Holes
-    remedy: Callable[[float], str]
-    forces: Forces | None
-    otherwise: str = "no size meets every limit, so spread the steepest lift over a longer angle"
-    room: float = np.inf
+    holes: CamHoles
+    advice_for: Callable[[float], Advice]
+    """Gives a size as a change to the design."""
+    forces: FollowerForces | None
+    """With these, a stated contact stress is among the constraints."""
+    fallback_advice: str = "no size meets every limit, so spread the steepest lift over a longer angle"
+    max_outer_radius: float = np.inf
+    """No size is advised at which the cam reaches this far, as it would then collide with the follower's pivot."""
 
-    def automatic(self) -> float:
-        """The smallest that meets the rules of thumb too; failing that the nearest, unless it breaks a stated limit."""
-        wished = self._smallest(self._demands("pressure_angle", "curvature_radius", "wall"))
-        if wished.meets:
-            return wished.value
-        needs = self._demands()
-        inputs = np.union1d(grid(self.lift.breaks, _SURVEY), self._tightest(needs, wished.value))
-        needed = self._smallest(needs)
-        return needed.value if needed.meets and self._surveyed(needs, inputs)(wished.value) < 0 else wished.value
+    def automatic_size(self) -> float:
+        """The smallest that meets the rules of thumb too, or else the nearest, unless that breaks a stated limit."""
+        preferred = self._smallest(self._constraints("pressure_angle", "curvature_radius", "wall"))
+        if preferred.feasible:
+            return preferred.value
+        required = self._constraints()
+        inputs = np.union1d(grid(self.lift.breaks, _SAMPLE_COUNT), self._tightest_inputs(required, preferred.value))
+        smallest = self._smallest(required)
+        if smallest.feasible and self._least_margin(required, inputs)(preferred.value) < 0:
+            return smallest.value
+        return preferred.value
 
-    def advice(self, limit: str) -> str:
-        """The cure for undercut leaves no knife edge in its place, if any size can."""
-        size = self._smallest(self._demands("curvature_radius" if limit == "undercut" else limit))
-        if limit == "undercut" and not size.meets:
-            size = self._smallest(self._demands())
-        works = size.meets and all(measure(drive).reach.high < self.room for drive in self.family(size.value))
-        return f"{self.remedy(size.value)} would pass" if works else self.otherwise
+    def advise(self, requirement: Requirement) -> Advice:
+        """The size that meets this requirement and every stated limit.
 
-    def _demands(self, *thumbs: str) -> _Constraints:
+        The advice for an undercut leaves no sharp nose in its place, if any size can.
+        """
+        size = self._smallest(self._constraints("curvature_radius" if requirement == "undercut" else requirement))
+        if requirement == "undercut" and not size.feasible:
+            size = self._smallest(self._constraints())
+        if size.feasible and self._clears_pivot(size.value):
+            return self.advice_for(size.value)
+        return Advice(self.fallback_advice)
+
+    def _clears_pivot(self, size: float) -> bool:
+        if np.isinf(self.max_outer_radius):
+            return True
+        return all(measure_flank(pair).radial_extent.high < self.max_outer_radius for pair in self.pairs_at(size))
+
+    def _constraints(self, *default_limits: Requirement) -> _Constraints:
         """What the design states and what any cam needs, with the rules of thumb that are named."""
-        limits, follower, mill = self.design.limits, self.design.follower, self.design.mill
-        angle = limits.steepest(follower) if "pressure_angle" in thumbs else limits.pressure_angle
-        radius = limits.sharpest(follower) if "curvature_radius" in thumbs else limits.curvature_radius
-        wall = self.holes.wall if "wall" in thumbs else limits.wall or 0.01
-        hollow = max(limits.hollow_radius or 0.0, mill.cutter_radius if mill else 0.0)
-        reach = max((abs(rim.flattened(0.01)).max() + wall + 1 for rim in self.holes.rims), default=0.0)
-        angle = np.radians(angle or JAMMING_PRESSURE_ANGLE - 1)
-        demands = _Constraints(angle, radius or 0.0, hollow, Holes(self.holes.rims, wall), reach)
-        if self.forces is None or limits.contact_stress is None:
-            return demands
+        design = self.design
+        pressure_angle = design.limits.pressure_angle or JAMMING_PRESSURE_ANGLE - 1
+        if "pressure_angle" in default_limits:
+            pressure_angle = design._pressure_angle_limit.value
+        convex_radius = design.limits.curvature_radius or 0.0
+        if "curvature_radius" in default_limits:
+            convex_radius = design._convex_radius_limit.value
+        concave_radius = max(design.limits.hollow_radius or 0.0, design.mill.cutter_radius if design.mill else 0.0)
+        holes = self.holes if "wall" in default_limits else replace(self.holes, wall=design.limits.wall or _MIN_WALL)
+        geometric = _Constraints(np.radians(pressure_angle), convex_radius, concave_radius, holes, holes.clear_radius())
+        if self.forces is None or design.limits.contact_stress is None:
+            return geometric
         # The roller's own curvature sets a floor under the stress. A limit below it is left to fail its check.
-        stressed = replace(demands, forces=self.forces, stress=limits.contact_stress)
-        return stressed if self._smallest(stressed).meets else demands
+        with_stress = replace(geometric, forces=self.forces, max_stress=design.limits.contact_stress)
+        return with_stress if self._smallest(with_stress).feasible else geometric
 
-    def _tightest(self, demands: _Constraints, size: float) -> Array:
-        """Inputs that close in on the least margins: those that a search for the very least ends with."""
-        drives, tried = self.family(size), []
+    def _tightest_inputs(self, constraints: _Constraints, size: float) -> Array:
+        """The input of the least margin, and the last trials of its search, which close in on each local minimum."""
+        pairs = self.pairs_at(size)
+        trials = []
 
         def margins(inputs: Array) -> Array:
-            tried.append(inputs)
-            return demands.margins(drives, inputs, self.lift(inputs, 2))
+            trials.append(inputs)
+            return constraints.margins(pairs, inputs)
 
-        return np.append(minimum(margins, self.lift.breaks, _SURVEY).at, tried[-1])
+        tightest = minimum(margins, self.lift.breaks, _SAMPLE_COUNT)
+        return np.append(tightest.at, trials[-1])
 
-    def _surveyed(self, demands: _Constraints, inputs: Array) -> Callable[[float], float]:
-        lift = self.lift(inputs, 2)
-        return cache(lambda size: float(demands.margins(self.family(size), inputs, lift, all_round=True).min()))
+    def _least_margin(self, constraints: _Constraints, inputs: Array) -> Callable[[float], float]:
+        """The least margin over these inputs, as a function of the size."""
+        return cache(lambda size: float(constraints.margins(self.pairs_at(size), inputs, whole_cam=True).min()))
 
-    def _smallest(self, demands: _Constraints) -> _SizeCandidate:
-        """Solves on a survey of inputs, adds those at which the answer is truly tightest, and solves again."""
-        from scipy.optimize import brentq
-
-        low, inputs = self.low * (1 + 1e-9), grid(self.lift.breaks, _SURVEY)
-        growing = low * 3.0 ** np.arange(np.log(max(_LARGEST / low, 3)) / np.log(3) + 1)
-        margin = self._surveyed(demands, inputs)
-        below, above = _bracket(margin, np.linspace(low, self.high, 49)[:-1] if np.isfinite(self.high) else growing)
-        if margin(above) < 0:
-            return _SizeCandidate(above, meets=False)
-        size = below if margin(below) >= 0 else float(brentq(margin, below, above, rtol=1e-6))
-        for _ in range(8):
-            inputs, rough = np.union1d(inputs, self._tightest(demands, size)), size
-            margin = self._surveyed(demands, inputs)
-            below, above = _bracket(margin, np.maximum(rough * np.array([0.99999, 1.001, 1.01, 1.1, 2]), low))
-            if margin(above) < 0:
-                return _SizeCandidate(above, meets=False)
-            size = below if margin(below) >= 0 else float(brentq(margin, below, above, xtol=1e-9))
-            if size < rough * 1.0001:  # so near that the tightest places have not moved
+    def _smallest(self, constraints: _Constraints) -> _SizeCandidate:
+        low = self.low * _ABOVE_LOW
+        if np.isfinite(self.high):
+            trials = np.linspace(low, self.high, _BOUNDED_TRIALS + 1)[:-1]
+        else:
+            trials = low * _GROWTH ** np.arange(np.log(max(_MAX_SIZE / low, _GROWTH)) / np.log(_GROWTH) + 1)
+        inputs = grid(self.lift.breaks, _SAMPLE_COUNT)
+        size = _first_root(self._least_margin(constraints, inputs), trials, rtol=1e-6)
+        for _ in range(_MAX_EXCHANGES):
+            if not size.feasible:
+                return size
+            previous = size.value
+            inputs = np.union1d(inputs, self._tightest_inputs(constraints, previous))
+            trials = np.maximum(previous * _NEARBY_FACTORS, low)
+            size = _first_root(self._least_margin(constraints, inputs), trials, xtol=1e-9)
+            if size.value < previous * _CONVERGED_GROWTH:
                 break
-        return _SizeCandidate(float(np.ceil(size * 1e7 - 0.01) / 1e7), meets=True)
+        return replace(size, value=_round_up(size.value)) if size.feasible else size
 
 
-def _bracket(margin: Callable[[float], float], trials: Array) -> tuple[float, float]:
-    """A size that fails and a larger one that passes. If none passes, the one that comes nearest, twice."""
-    for _ in range(4):
-        found = []
+def _round_up(size: float) -> float:
+    """Up to the last decimal, unless it is past a round number by no more than the root's own error."""
+    scale = 10.0**_SIZE_DECIMALS
+    return float(np.ceil(size * scale - 0.01) / scale)
+
+
+def _first_root(margin: Callable[[float], float], trials: Array, **tolerances: float) -> _SizeCandidate:
+    """The smallest size with no negative margin, by Brent's method to these tolerances between two rising trials."""
+    from scipy.optimize import brentq
+
+    below, above = _bracket_root(margin, trials)
+    if margin(above) < 0:
+        return _SizeCandidate(above, feasible=False)
+    if margin(below) >= 0:
+        return _SizeCandidate(below, feasible=True)
+    return _SizeCandidate(float(brentq(margin, below, above, **tolerances)), feasible=True)
+
+
+def _bracket_root(margin: Callable[[float], float], trials: Array) -> tuple[float, float]:
+    """A size that fails and a larger one that passes. If none passes, it is the one that comes nearest, twice.
+
+    Each trial is costly, so they are taken one at a time up to the first that passes. If all fail, the search zooms
+    in on the best, since an oscillating follower may suit only a narrow range of sizes.
+    """
+    for _ in range(_ZOOM_ROUNDS):
+        margins = []
         for k, size in enumerate(trials):
-            found.append(margin(size))
-            if found[-1] >= 0:
+            margins.append(margin(size))
+            if margins[-1] >= 0:
                 return float(trials[max(k - 1, 0)]), float(size)
-        k = int(np.argmax(found))
-        best, trials = float(trials[k]), np.linspace(trials[max(k - 1, 0)], trials[min(k + 1, len(trials) - 1)], 17)
+        k = int(np.argmax(margins))
+        best = float(trials[k])
+        trials = np.linspace(trials[max(k - 1, 0)], trials[min(k + 1, len(trials) - 1)], _ZOOM_TRIALS)
     return best, best

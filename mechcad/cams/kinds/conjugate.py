@@ -3,159 +3,203 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mechcad.cams.analysis.analysis import CamAnalysis, combined
-from mechcad.cams.analysis.checks import pivot_check
+from mechcad.cams.analysis.analysis import CamAnalysis
+from mechcad.cams.analysis.bodies import CARRIER_GAP, FollowerModel, assemble_bodies, cam_body
+from mechcad.cams.analysis.checks import check_pivot
 from mechcad.cams.analysis.flank import CamFlank
-from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
-from mechcad.cams.analysis.sizing import Sizing
+from mechcad.cams.analysis.sizing import CamSizing
 from mechcad.cams.analysis.verification import ExportedFlank
-from mechcad.cams.kinds.disc import disc_sizing
-from mechcad.cams.kinds.turning import base_radius, base_sizing, remedy_with
-from mechcad.cams.kinematics.drive import CamFollowerPair, rest_position
-from mechcad.cams.kinematics.followers import Oscillating
-from mechcad.cams.kinematics.measures import Range
+from mechcad.cams.design import ConjugateCam
+from mechcad.cams.kinds.turning import base_radius_sizing, choose_base_radius, disc_sizing, with_dependent_advice
+from mechcad.cams.kinematics.followers import Oscillating, rest_position
+from mechcad.cams.kinematics.measures import Extent
+from mechcad.cams.kinematics.pair import CamFollowerPair
 from mechcad.cams.motion.programme import turning_lift
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Jet
 from mechcad.geometry.outline import Outline
 from mechcad.kit.mounting import Mounting, ShaftMount
-from mechcad.model.check import Check
+from mechcad.model.body import COLOURS, Body
+from mechcad.model.check import Advice, Check, advised
 from mechcad.model.context import Context
-from mechcad.model.scene import COLOURS, Body
+from mechcad.model.mechanism import Mechanism
+from mechcad.model.part import Part
 from mechcad.model.solution import Solution
 from mechcad.model.units import Units
 
-if TYPE_CHECKING:
-    from mechcad.cams.design import ConjugateCam
+_ROUNDING = 1e-9  # mm; keeps a base radius that was sized for a bore from losing that bore when it is measured
 
 
 def solve_conjugate(design: ConjugateCam, context: Context) -> Solution:
     units = context.units
-    first = disc_sizing(design, turning_lift(design.motion, context, swings=design._swings), units)
-    base = base_radius(design.base_radius, first, units)
-    (lifting,) = first.family(base)
-    pair = _ConjugateSizes(design, first, _return_sizing(design, lifting, first, units), units)
-    study = CamAnalysis(design, design._scale(units), pair.walls(base))
-    returning = study.walls[1]
-    spread = (lifting.rest - returning.drive.rest) * study.scale.factor()
+    main_sizing = disc_sizing(design, turning_lift(design.motion, context, oscillates=design._oscillates), units)
+    base_radius = choose_base_radius(design.base_radius, main_sizing, units)
+    (main_pair,) = main_sizing.pairs_at(base_radius)
+    return_sizing = _return_sizing(design, main_pair, main_sizing, units)
+    flanks = _ConjugateSizing(design, main_sizing, return_sizing, units).flanks(base_radius)
+    analysis = CamAnalysis(design, flanks, units)
+    outer_radius = max(flank.measures.radial_extent.high for flank in flanks)
+    spacing = (main_pair.rest - flanks[1].pair.rest) * main_pair.guide.dimension.factor
     sizes = {
-        "base_radius_mm": base,
-        "return_base_radius_mm": returning.measures.reach.low,
-        "outer_radius_mm": max(wall.measures.reach.high for wall in study.walls),
-        "arm_angle_deg" if design._swings else "roller_spacing_mm": spread,
+        "base_radius_mm": base_radius,
+        "return_base_radius_mm": flanks[1].measures.radial_extent.low,
+        "outer_radius_mm": outer_radius,
+        "arm_angle_deg" if design._oscillates else "roller_spacing_mm": spacing,
     }
-    return study.solution(sizes, lambda: _made(design, study, sizes["outer_radius_mm"]))
+    return analysis.solve(sizes, lambda: _build_parts(design, analysis, outer_radius))
 
 
-def _return_sizing(design: ConjugateCam, lifting: CamFollowerPair, first: Sizing, units: Units) -> Sizing:
-    """The return roller has the same lift as the first, from a position beyond the shaft."""
-    roller, stroke = design.return_roller, lifting.lift.stroke
-    guide = replace(lifting.guide, radius=(roller.radius or lifting.guide.radius) + design.clearance)
+def _return_sizing(design: ConjugateCam, main_pair: CamFollowerPair, main_sizing: CamSizing, units: Units) -> CamSizing:
+    """The return roller has the same lift as the main one, from a position beyond the shaft."""
+    roller = design.return_roller
+    guide = replace(main_pair.guide, radius=(roller.radius or main_pair.guide.radius) + design.clearance)
     if isinstance(guide, Oscillating):
         guide = replace(guide, arm=roller.arm or guide.arm)
 
-    def family(base: float) -> list[CamFollowerPair]:
-        return [replace(lifting, guide=guide, rest=-rest_position(guide, base) - stroke, gap=design.clearance)]
+    def pairs_at(base_radius: float) -> list[CamFollowerPair]:
+        rest = -rest_position(guide, base_radius) - main_pair.lift.stroke
+        return [replace(main_pair, guide=guide, rest=rest, gap=design.clearance)]
 
-    return replace(base_sizing(design, lifting.lift, guide, family, first.holes, units), room=first.room)
+    sizing = base_radius_sizing(design, main_pair.lift, guide, pairs_at, main_sizing.holes, units)
+    return replace(sizing, max_outer_radius=main_sizing.max_outer_radius)
 
 
 @dataclass(frozen=True, eq=False)
-class _ConjugateSizes:
-    """The sizes of the two cams, which are tied together by one base radius or by the follower's spread."""
+class _ConjugateSizing:
+    """The sizes of the two cams, which are tied together by one base radius or by the spacing of the rollers.
+
+    A spacing is a distance on a translating yoke, and the angle between the arms of an oscillating follower.
+    """
 
     design: ConjugateCam
-    first: Sizing
-    second: Sizing
+    main: CamSizing
+    returning: CamSizing
     units: Units
 
     @property
-    def _stated_spread(self) -> float:
+    def _stated_spacing(self) -> float:
+        """It is 0 if the design states none."""
         return self.design.return_roller.spacing or float(np.radians(self.design.return_roller.angle or 0))
 
-    def walls(self, base: float) -> list[CamFlank]:
-        first, second = self.first, self.second
-        if self._stated_spread:
-            second = replace(second, remedy=lambda other: self._spread_text(base, other))
-            other, advice = self._return_base(base), remedy_with(first, self.units, self._wider).advice
-            return [
-                CamFlank.of(first.family(base)[0], advice),
-                CamFlank.of(second.family(other)[0], second.advice, "return"),
-            ]
-        both = replace(
-            first,
-            family=lambda size: [*first.family(size), *second.family(size)],
-            low=max(first.low, second.low),
-            high=min(first.high, second.high),
-        )
-        other = base_radius(self.design.base_radius, second, self.units, "return_roller")
+    @property
+    def _spacing_key(self) -> str:
+        return "return_roller.angle" if self.design._oscillates else "return_roller.spacing"
+
+    def flanks(self, base_radius: float) -> list[CamFlank]:
+        """The main cam's flank and the return cam's."""
+        if self._stated_spacing:
+            return_radius = self._return_radius_at_stated_spacing(base_radius)
+            main_adviser = with_dependent_advice(self.main, self.units, self._advise_wider_spacing).advise
+            by_spacing = replace(self.returning, advice_for=lambda radius: self._advise_spacing(base_radius, radius))
+            return_adviser = by_spacing.advise
+        else:
+            return_radius = choose_base_radius(self.design.base_radius, self.returning, self.units, "return_roller")
+            main_adviser = return_adviser = self._common_sizing().advise
         return [
-            CamFlank.of(first.family(base)[0], both.advice),
-            CamFlank.of(second.family(other)[0], both.advice, "return"),
+            CamFlank.of(self.main.pairs_at(base_radius)[0], main_adviser),
+            CamFlank.of(self.returning.pairs_at(return_radius)[0], return_adviser, "return"),
         ]
 
-    def _spread(self, base: float, other: float) -> float:
-        return self.first.family(base)[0].rest - self.second.family(other)[0].rest
+    def _common_sizing(self) -> CamSizing:
+        """The sizing of one base radius for both cams."""
+        return replace(
+            self.main,
+            pairs_at=lambda radius: [*self.main.pairs_at(radius), *self.returning.pairs_at(radius)],
+            low=max(self.main.low, self.returning.low),
+            high=min(self.main.high, self.returning.high),
+        )
 
-    def _spread_text(self, base: float, other: float) -> str:
-        if self.design._swings:
-            return f"return_roller.angle = {np.ceil(np.degrees(self._spread(base, other)) * 100) / 100:g}"
-        return f"return_roller.spacing ≥ {self.units.at_least(self._spread(base, other))}"
+    def _spacing(self, base_radius: float, return_radius: float) -> float:
+        return self.main.pairs_at(base_radius)[0].rest - self.returning.pairs_at(return_radius)[0].rest
 
-    def _wider(self, base: float) -> str | None:
-        """A larger first cam takes its room from the second."""
-        other = self.second.automatic()
-        return self._spread_text(base, other) if self._spread(base, other) > self._stated_spread else None
+    def _advise_spacing(self, base_radius: float, return_radius: float) -> Advice:
+        spacing = self._spacing(base_radius, return_radius)
+        if self.design._oscillates:
+            angle = float(np.ceil(np.degrees(spacing) * 100) / 100)
+            return Advice(f"{self._spacing_key} = {angle:g} would pass", {self._spacing_key: angle})
+        return Advice.at_least(self._spacing_key, self.units.round_up(spacing))
 
-    def _return_base(self, base: float) -> float:
-        """The return cam's least radius under the stated spread. It comes at the top of the lift."""
-        second, swings = self.second, self.design._swings
-        guide = second.family(second.low)[0].guide
-        nearest = self._stated_spread - self.first.family(base)[0].rest - second.lift.stroke
-        other = float(abs(guide.pose(Jet.constant(nearest, 0)).origin.value)) - guide.radius
-        if not (0 < nearest < (np.pi if swings else np.inf) and second.low < other < second.high):
-            problem = f"leaves no room for a return cam; {self._spread_text(base, second.automatic())} would"
-            raise DesignError(problem, "return_roller.angle" if swings else "return_roller.spacing")
-        return other
+    def _advise_wider_spacing(self, base_radius: float) -> Advice | None:
+        """At a fixed spacing, a larger main cam leaves a smaller return cam, which may then be too small."""
+        return_radius = self.returning.automatic_size()
+        if self._spacing(base_radius, return_radius) > self._stated_spacing:
+            return self._advise_spacing(base_radius, return_radius)
+        return None
 
-
-def _made(design: ConjugateCam, study: CamAnalysis, outer: float) -> Solution:
-    room = min(wall.measures.reach.low for wall in study.walls)
-    mounting = Mounting.of(design.part, design.limits.wall, study.scale.units, room + 1e-9)
-    parts = {wall: mounting.part(wall.named("cam"), wall.outline(), design.output) for wall in study.walls}
-    checks = [*pivot_check(design.follower, outer, study.scale), _phase(design.part)]
-    for wall, part in parts.items():
-        checks += mounting.check(part, wall.named("wall"), wall.more_wall)
-    # The follower lies under the first cam, and the return cam under that, with its hub between them.
-    thickness, hub = design.part.thickness, design.part.hub.height if design.part.hub else 0.0
-    levels = [Range(0, thickness), Range(-2 * (GAP + thickness) - hub, -2 * GAP - thickness - hub)]
-    rollers = [StandIn(study, wall, level, outer / 8) for wall, level in zip(parts, levels, strict=True)]
-    cams = [cam_body(study, parts[each.wall], each.level.low, COLOURS[2 * k]) for k, each in enumerate(rollers)]
-    scene = cam_scene(study, [*cams, *_follower(rollers[0], rollers[1], Range(-GAP - thickness, -GAP), mounting.bore)])
-    made = Solution(checks, {"bore_mm": mounting.bore}, parts=list(parts.values()), scene=scene)
-    return combined(made, study.tried({wall: ExportedFlank(part) for wall, part in parts.items()}))
+    def _return_radius_at_stated_spacing(self, base_radius: float) -> float:
+        """The return roller is on its base circle at the top of the lift."""
+        returning = self.returning
+        guide = returning.pairs_at(returning.low)[0].guide
+        position = self._stated_spacing - self.main.pairs_at(base_radius)[0].rest - returning.lift.stroke
+        radius = float(abs(guide.pose(Jet.constant(position, 0)).origin.value)) - guide.radius
+        max_position = np.pi if self.design._oscillates else np.inf
+        if 0 < position < max_position and returning.low < radius < returning.high:
+            return radius
+        advice = self._advise_spacing(base_radius, returning.automatic_size())
+        raise DesignError(f"leaves no room for a return cam; {advice.text}", self._spacing_key, advice.fix)
 
 
-def _phase(part: ShaftMount) -> Check:
-    if part.bolts or (part.bore and part.bore_shape != "round"):
-        return Check("phase", "pass", f"the {'bolts keep' if part.bolts else 'shaft keeps'} the two cams in step")
-    message = 'nothing keeps the two cams in step; give part.bore_shape = "keyed" or "d", or part.bolts'
-    return Check("phase", "warn", message)
+def _build_parts(design: ConjugateCam, analysis: CamAnalysis, outer_radius: float) -> Solution:
+    bore_room = min(flank.measures.radial_extent.low for flank in analysis.flanks) + _ROUNDING
+    mounting = Mounting.of(design.part, design.limits.wall, analysis.units, bore_room)
+    checks = [*check_pivot(design.follower, outer_radius, analysis.input, analysis.units), _check_phase(design.part)]
+    parts = []
+    curves = {}
+    for flank in analysis.flanks:
+        outline = flank.outline()
+        parts.append(mounting.part(flank.prefixed("cam"), outline, design.output))
+        curves.update(flank.profile_curve(outline))
+        checks += mounting.check(parts[-1], flank.prefixed("wall"), flank.advise_on_wall)
+    mechanism = _assemble(design.part, analysis, parts, outer_radius / 8, mounting.bore)
+    solution = Solution(checks, {"bore_mm": mounting.bore}, mechanism=mechanism, parts=parts, curves=curves)
+    exported = {flank: ExportedFlank(part) for flank, part in zip(analysis.flanks, parts, strict=True)}
+    return solution.merged(analysis.verify(exported))
 
 
-def _follower(first: StandIn, second: StandIn, level: Range, bore: float) -> list[Body]:
-    """Two arms on one pivot, or a yoke with a slot for the shaft."""
-    drive, middle = first.wall.drive, level.low + level.size / 2
-    if isinstance(drive.guide, Oscillating):
-        return [*first.bodies(Range(middle, level.high)), *second.bodies(Range(level.low, middle))]
-    far, shaft = 1j * (second.wall.drive.rest - drive.rest), -complex(drive.guide.offset, drive.rest)
-    half, radius, holes = max(first.half_width, second.half_width), bore / 2 + GAP / 4, []
-    if abs(shaft.real) < half + radius:
-        holes = [Outline.slot(shaft + 0.01j, shaft - 1j * drive.lift.stroke, radius)]
-        half = max(half, abs(shaft.real) + 1.6 * radius)
-    yoke = first.carrier(Outline.slot(0, far, half), holes, level, [first.pin(level), second.pin(level, far)])
-    return [first.tip(), second.tip(), yoke]
+def _check_phase(mount: ShaftMount) -> Check:
+    if mount.bolts:
+        return Check("phase", "pass", "the bolts keep the two cams in phase")
+    if mount.bore and mount.bore_shape != "round":
+        return Check("phase", "pass", "the shaft keeps the two cams in phase")
+    check = Check("phase", "warn", "nothing keeps the two cams in phase")
+    return advised(check, 'give part.bore_shape = "keyed" or "d", or part.bolts')
+
+
+def _assemble(mount: ShaftMount, analysis: CamAnalysis, parts: list[Part], size: float, bore: float) -> Mechanism:
+    """The follower lies under the main cam, and the return cam under that, with its hub between them."""
+    thickness = mount.thickness
+    hub_height = mount.hub.height if mount.hub else 0.0
+    carrier_heights = Extent(-CARRIER_GAP - thickness, -CARRIER_GAP)
+    return_top = carrier_heights.low - CARRIER_GAP - hub_height
+    main = FollowerModel(analysis, analysis.flanks[0], Extent(0, thickness), size)
+    returning = FollowerModel(analysis, analysis.flanks[1], Extent(return_top - thickness, return_top), size)
+    cams = [cam_body(analysis, parts[0]), cam_body(analysis, parts[1], returning.heights.low, COLOURS[2])]
+    if analysis.design._oscillates:
+        return assemble_bodies(analysis, [*cams, *_rocker_bodies(main, returning, carrier_heights)])
+    return assemble_bodies(analysis, [*cams, *_yoke_bodies(main, returning, carrier_heights, bore)])
+
+
+def _rocker_bodies(main: FollowerModel, returning: FollowerModel, heights: Extent) -> list[Body]:
+    """Two arms on one pivot, one above the other."""
+    middle = heights.low + heights.size / 2
+    return [*main.bodies(Extent(middle, heights.high)), *returning.bodies(Extent(heights.low, middle))]
+
+
+def _yoke_bodies(main: FollowerModel, returning: FollowerModel, heights: Extent, bore: float) -> list[Body]:
+    """Both rollers on one yoke, which has a slot if the shaft passes through it."""
+    pair = main.flank.pair
+    return_center = 1j * (returning.flank.pair.rest - pair.rest)
+    shaft = -complex(pair.guide.pose(Jet.constant(pair.rest, 0)).origin.value)  # in the yoke's coordinates, at rest
+    half_width = max(main.carrier_half_width, returning.carrier_half_width)
+    slot_radius = bore / 2 + CARRIER_GAP / 4
+    holes = []
+    if abs(shaft.real) < half_width + slot_radius:
+        # The slot starts a little early, so that it has a length even if the follower never moves.
+        holes.append(Outline.slot(shaft + 0.01j, shaft - 1j * pair.lift.stroke, slot_radius))
+        half_width = max(half_width, abs(shaft.real) + 1.6 * slot_radius)
+    pins = [main.pin(heights), returning.pin(heights, return_center)]
+    yoke = main.carrier_body(Outline.slot(0, return_center, half_width), holes, heights, pins)
+    return [main.tip_body(), returning.tip_body(), yoke]

@@ -1,76 +1,103 @@
-"""Solves a linear cam: a plate that slides along x, with a shaped upper edge or a slot."""
+"""Solves a linear cam: a plate that translates along x, with a shaped upper edge or a slot."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mechcad.cams.analysis.analysis import CamAnalysis
-from mechcad.cams.analysis.flank import CamFlank, two_walls
-from mechcad.cams.analysis.sizing import Holes, Sizing
-from mechcad.cams.kinds.linear_plate import made
-from mechcad.cams.kinematics.drive import CamFollowerPair, CamMotion
-from mechcad.cams.kinematics.followers import Guide, Oscillating
+from mechcad.cams.analysis.flank import CamFlank
+from mechcad.cams.analysis.sizing import CamHoles, CamSizing
+from mechcad.cams.design import LinearCam
+from mechcad.cams.kinds.linear_plate import build_plate
+from mechcad.cams.kinematics.followers import Guide, Oscillating, follower_guide
+from mechcad.cams.kinematics.pair import CamFollowerPair, CamMotion
 from mechcad.cams.motion.lift import Lift
-from mechcad.cams.motion.programme import sliding_lift
+from mechcad.cams.motion.programme import linear_lift, uses_variable
 from mechcad.errors import DesignError
 from mechcad.geometry.search import maxima
+from mechcad.inputs.formula import Formula
+from mechcad.model.check import Advice
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
 from mechcad.model.units import Units
 
-if TYPE_CHECKING:
-    from mechcad.cams.design import LinearCam
+_ZERO_SLOPE = 1e-9  # a smaller slope of the lift, or change in that slope, is rounding error
 
 
 def solve_linear(design: LinearCam, context: Context) -> Solution:
-    units, sense = context.units, 1 if design.direction == "left" else -1
-    lift, scale = sliding_lift(design.motion, context, swings=design._swings), design._scale(units)
-    guide, gap = _guide(design, lift, sense), design.clearance / 2 if design.form == "slot" else 0.0
-    rest = _rest(guide, design.base_height + guide.radius + gap, lift.stroke, units)
+    units = context.units
+    lift = linear_lift(design.motion, context, oscillates=design._oscillates)
+    guide = _linear_guide(design, lift)
+    has_slot = design.form == "slot"
+    gap = design.clearance / 2 if has_slot else 0.0
+    rest = _rest_position(guide, design.base_height + guide.radius + gap, lift.stroke, units)
 
-    def family(stretch: float) -> list[CamFollowerPair]:
-        drive = CamFollowerPair(guide, CamMotion(drift=-sense * stretch), lift, rest)
-        return two_walls(drive, design.clearance) if design.form == "slot" else [drive]
+    def pairs_at(length_factor: float) -> list[CamFollowerPair]:
+        pair = CamFollowerPair(guide, CamMotion(velocity=-design._sense * length_factor), lift, rest)
+        return pair.groove_walls(design.clearance) if has_slot else [pair]
 
-    def remedy(stretch: float) -> str:
-        return f"segments {np.ceil(stretch * 100) / 100:g} times as long"
+    # The size of a linear cam is a factor on the length of every segment.
+    sizing = CamSizing(
+        design,
+        lift,
+        pairs_at,
+        low=1,
+        high=np.inf,
+        holes=CamHoles(),
+        advice_for=lambda factor: _advise_lengths(design, lift, factor, units),
+        forces=None,
+        fallback_advice="no length meets every limit, so change the law or move the pivot",
+    )
+    names = ("lower", "upper") if has_slot else ("",)
+    flanks = [CamFlank.of(pair, sizing.advise, name) for pair, name in zip(pairs_at(1), names, strict=True)]
+    analysis = CamAnalysis(design, flanks, units)
+    return analysis.solve({"travel_mm": lift.span}, lambda: build_plate(design, analysis))
 
-    otherwise = "no length meets every limit, so change the law or move the pivot"
-    advice = Sizing(design, lift, family, 1, np.inf, Holes(), remedy, None, otherwise).advice
-    names = ("lower", "upper") if design.form == "slot" else ("",)
-    walls = [CamFlank.of(drive, advice, name) for drive, name in zip(family(1), names, strict=True)]
-    study = CamAnalysis(design, scale, walls)
-    return study.solution({"travel_mm": lift.width}, lambda: made(design, study))
+
+def _advise_lengths(design: LinearCam, lift: Lift, factor: float, units: Units) -> Advice:
+    factor = float(np.ceil(factor * 100) / 100)
+    text = f"segments {factor:g} times as long would pass"
+    formulas = [Formula.parse(each.formula, "u", "x") for each in design.motion if each.formula is not None]
+    if any(uses_variable(formula, "x") for formula in formulas):
+        return Advice(text)  # a longer segment would run such a formula on, and so change the motion
+    lengths = np.diff(lift.segment_starts, append=lift.span)
+    return Advice(text, {f"motion.{k}.length": units.round_up(factor * length) for k, length in enumerate(lengths)})
 
 
-def _guide(design: LinearCam, lift: Lift, sense: int) -> Guide:
-    """A flat face needs a surface that turns under it, or else a plane one, on which it moves as a knife does."""
-    guide = design.follower.guide(datum=1j)
+def _linear_guide(design: LinearCam, lift: Lift) -> Guide:
+    """A flat face needs a flank that turns under it, or else a plane one, on which it moves as a knife edge does."""
+    guide = follower_guide(design.follower, datum=1j)
     if not guide.flat:
         return guide
-    slowest, fastest = maxima(lambda x: sense * lift(x, 1).d(1) * [[-1], [1]], lift.breaks)
-    if isinstance(guide, Oscillating) and slowest.value > -1e-9:
-        way = f"{'rise' if sense > 0 else 'fall'} all the way, never at rest"
-        problem = f"a swinging flat face on a cam that slides {design.direction} must {way}"
-    elif not isinstance(guide, Oscillating) and fastest.value + slowest.value > 1e-9:
-        problem = "a sliding flat face can ride only a wedge, which is one constant-velocity segment with blend = 0"
+    negated_min, max_slope = maxima(lambda x: design._sense * lift(x, 1).d(1) * [[-1], [1]], lift.breaks)
+    min_slope = -negated_min
+    if isinstance(guide, Oscillating):
+        if min_slope.value >= _ZERO_SLOPE:
+            return guide
+        move = "rise" if design._sense > 0 else "fall"
+        problem = (
+            f"an oscillating flat face on a cam that moves {design.direction} must {move} all the way, never at rest"
+        )
     else:
-        return replace(guide, flat=isinstance(guide, Oscillating))
+        if max_slope.value - min_slope.value <= _ZERO_SLOPE:
+            return replace(guide, flat=False)
+        problem = "a translating flat face can follow only a wedge: one constant-velocity segment with blend = 0"
     raise DesignError(f"{problem}; use a roller or a knife for this motion", "follower.type")
 
 
-def _rest(guide: Guide, height: float, stroke: float, units: Units) -> float:
-    """The position that puts the follower's origin at this height."""
+def _rest_position(guide: Guide, height: float, stroke: float, units: Units) -> float:
+    """The position that puts the follower's trace point at this height."""
     if not isinstance(guide, Oscillating):
         return height
-    drop, arm = guide.pivot.imag - height, complex(guide.arm, guide.face_offset)
-    rest = float(np.arccos(drop / abs(arm)) + np.angle(arm))
-    if not 0 < rest < np.pi - stroke:
-        level = f"a pivot at y = {units.at_least(height + guide.arm * np.sin(stroke / 2))} suits this arm"
-        raise DesignError(
-            f"the arm cannot reach the cam and swing through its lift from there; {level}", "follower.pivot"
-        )
-    return rest
+    arm = complex(guide.arm, guide.face_offset)
+    rest = float(np.arccos((guide.pivot.imag - height) / abs(arm)) + np.angle(arm))
+    if 0 < rest < np.pi - stroke:
+        return rest
+    # From this height the arm is level at the middle of its stroke.
+    pivot_y = units.round_up(height + guide.arm * np.sin(stroke / 2))
+    problem = "the arm cannot reach the cam and swing through its lift from there"
+    raise DesignError(
+        f"{problem}; a pivot at y = {pivot_y:.10g} suits this arm", "follower.pivot", {"follower.pivot.1": pivot_y}
+    )

@@ -1,140 +1,179 @@
-"""The plate of a linear cam, round its shaped edge or its slot."""
+"""Builds and checks the plate of a linear cam, round its shaped edge or its slot."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from mechcad.cams.analysis.analysis import CamAnalysis, combined
-from mechcad.cams.analysis.checks import pivot_check
-from mechcad.cams.analysis.flank import CamFlank, trimmed
-from mechcad.cams.analysis.scene import GAP, StandIn, cam_body, cam_scene
+from mechcad.cams.analysis.analysis import CamAnalysis
+from mechcad.cams.analysis.bodies import CARRIER_GAP, FollowerModel, assemble_bodies, cam_body
+from mechcad.cams.analysis.checks import check_pivot
+from mechcad.cams.analysis.flank import CamFlank, outline_without_undercut
 from mechcad.cams.analysis.verification import ExportedFlank
-from mechcad.cams.kinematics.measures import Range
+from mechcad.cams.design import LinearCam
+from mechcad.cams.kinematics.measures import Extent
 from mechcad.geometry import shapes
-from mechcad.geometry.contour import points_of, xy
+from mechcad.geometry.contour import Contour, xy
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.distance import distance_to
+from mechcad.geometry.fitting import fit_arcs
 from mechcad.geometry.jet import Array
 from mechcad.geometry.outline import Outline
-from mechcad.model.check import Check, at_most, status_of
+from mechcad.geometry.subdivision import Pieces
+from mechcad.kit.dowels import nearest_place
+from mechcad.kit.walls import MIN_WALL, wall_limit
+from mechcad.model.check import Advice, Check, advised
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.part import Part
-from mechcad.model.scene import Scene
 from mechcad.model.solution import Solution
 from mechcad.model.spec import LARGEST
+from mechcad.model.units import Units
 
-if TYPE_CHECKING:
-    from mechcad.cams.design import LinearCam
-
-_WALL = 1.5  # the rule of thumb round a hole
+_MIN_TRACK_HEIGHT = 0.01  # mm above the lower edge; any less would leave the plate in two pieces
+_FINE_SAGITTA = 0.001  # mm; for a polygon from which a size is read
+_COARSE_SAGITTA = 0.01  # mm; for a polygon that only tells inside from outside
+_HOLE_SPARE = 0.1  # mm beyond the wall round an advised hole, so that rounding its centre cannot thin that wall
 
 
 @dataclass(frozen=True, eq=False)
 class _ExtendedFlank:
-    """A wall, with a straight overrun before the motion and after it."""
+    """A flank's curves, with a straight overrun before the motion and after it."""
 
     curves: list[Curve]
     start: complex
     end: complex
 
     @classmethod
-    def of(cls, wall: CamFlank, overrun: float) -> _ExtendedFlank:
-        curves, drive = wall.drive.surface(), wall.drive
-        start, end = complex(curves[0](curves[0].start)), complex(curves[-1](curves[-1].end))
+    def of(cls, flank: CamFlank, overrun: float) -> _ExtendedFlank:
+        pair = flank.pair
+        curves = pair.envelope()
+        start = complex(curves[0](curves[0].start))
+        end = complex(curves[-1](curves[-1].end))
         if not overrun:
             return cls(curves, start, end)
-        along = curves[0].function if drive.guide.flat else drive.pitch_curve().function
-        before, after = overrun * along(drive.lift.breaks[[0, -1]], 1).derivative().unit().value
+        # A roller's pitch curve is parallel to the flank, and keeps its direction even at an undercut.
+        parallel = curves[0] if pair.guide.flat else pair.pitch_curve()
+        before, after = overrun * parallel.tangent(pair.lift.breaks[[0, -1]]).value
         curves = [shapes.segment(start - before, start), *curves, shapes.segment(end, end + after)]
         return cls(curves, start - before, end + after)
 
+    def fit(self, tolerance: float) -> list[Contour]:
+        pieces = [piece for curve in self.curves for piece in curve.pieces()]
+        return [fit_arcs(Pieces(pieces), tolerance, closed=False)]
 
-def made(design: LinearCam, study: CamAnalysis) -> Solution:
-    walls, plate, units = study.walls, design.part, study.scale.units
-    tracks = [_ExtendedFlank.of(wall, design.overrun) for wall in walls]
-    if (lowest := min(walls[0].measures.reach.low, tracks[0].start.imag, tracks[0].end.imag)) < 0.01:
-        needed = units.at_least(design.base_height - lowest + _WALL)
-        message = f"the track runs off the cam's lower edge; base_height ≥ {needed} would pass"
-        return Solution([Check("edge", "fail", message, lowest, 0.0, "mm")])
+
+def build_plate(design: LinearCam, analysis: CamAnalysis) -> Solution:
+    flanks = analysis.flanks
+    tracks = [_ExtendedFlank.of(flank, design.overrun) for flank in flanks]
+    lowest = min(flanks[0].measures.radial_extent.low, tracks[0].start.imag, tracks[0].end.imag)
+    if lowest < _MIN_TRACK_HEIGHT:
+        check = Check("edge", "fail", "the track runs off the cam's lower edge", lowest, 0.0, "mm")
+        advice = Advice.at_least("base_height", analysis.units.round_up(design.base_height - lowest + MIN_WALL))
+        return Solution([advised(check, advice)])
+    holes = [Outline.circle(design.part.hole_diameter / 2, complex(*center)) for center in design.part.holes]
     if design.form == "slot":
-        slots = [_slot(tracks[0], tracks[1], walls)]
-        outline = _frame(slots[0], design.base_height)
+        slot = _slot_outline(tracks[0], tracks[1], flanks)
+        part = Part(
+            "cam", design.output, _rectangle_round(slot, design.base_height), (slot, *holes), design.part.thickness
+        )
+        exported = ExportedFlank(part, 1)
+        checks = _check_holes(design, part, analysis.units)
     else:
-        start, end, slots = tracks[0].start, tracks[0].end, []
-        outline = trimmed([*tracks[0].curves, *Outline.polygon([end, end.real, start.real, start]).pieces[:3]], walls)
-    holes = [Outline.circle(plate.hole_diameter / 2, complex(*center)) for center in plate.holes]
-    part = Part("cam", design.output, outline, (*slots, *holes), plate.thickness)
+        part = Part("cam", design.output, _edge_outline(tracks[0], flanks), tuple(holes), design.part.thickness)
+        exported = ExportedFlank(part)
+        checks = [*_check_holes(design, part, analysis.units), *_check_pivot(design, analysis, part)]
     length, height = np.ptp(xy(part.contours[0].flattened(design.output.tolerance)), axis=0)
-    checks = [*_hole_check(design, study, part), *([] if slots else _pivot_check(design, study, part))]
-    scene = _scene(study, part, max(height / 8, length / 40))
-    found = Solution(checks, {"length_mm": length, "height_mm": height}, parts=[part], scene=scene)
-    return combined(found, study.tried(dict.fromkeys(walls, ExportedFlank(part, len(slots))), design.overrun))
+    solution = Solution(
+        checks,
+        {"length_mm": length, "height_mm": height},
+        mechanism=_assemble(analysis, part, max(height / 8, length / 40)),
+        parts=[part],
+        curves={flank.prefixed("profile"): track.fit for flank, track in zip(flanks, tracks, strict=True)},
+    )
+    return solution.merged(analysis.verify(dict.fromkeys(flanks, exported), design.overrun))
 
 
-def _slot(lower: _ExtendedFlank, upper: _ExtendedFlank, walls: Sequence[CamFlank]) -> Outline:
-    def cap(start: complex, end: complex) -> Curve:
-        return shapes.arc((start + end) / 2, start, np.pi * walls[0].drive.feed.sense)
-
-    back = [curve.reversed() for curve in reversed(upper.curves)]
-    return trimmed([*lower.curves, cap(lower.end, upper.end), *back, cap(upper.start, lower.start)], walls)
+def _edge_outline(track: _ExtendedFlank, flanks: Sequence[CamFlank]) -> Outline:
+    """The track, closed by three straight sides down to the x axis."""
+    sides = Outline.polygon([track.end, track.end.real, track.start.real, track.start]).pieces[:3]
+    return outline_without_undercut([*track.curves, *sides], flanks)
 
 
-def _frame(slot: Outline, margin: float) -> Outline:
+def _slot_outline(lower: _ExtendedFlank, upper: _ExtendedFlank, flanks: Sequence[CamFlank]) -> Outline:
+    """Both walls, joined by a semicircle at each end."""
+
+    def semicircle(start: complex, end: complex) -> Curve:
+        return shapes.arc((start + end) / 2, start, np.pi * flanks[0].pair.cam_motion.sense)
+
+    upper_reversed = [curve.reversed() for curve in reversed(upper.curves)]
+    curves = [*lower.curves, semicircle(lower.end, upper.end), *upper_reversed, semicircle(upper.start, lower.start)]
+    return outline_without_undercut(curves, flanks)
+
+
+def _rectangle_round(slot: Outline, margin: float) -> Outline:
     """The rectangle on the x axis that leaves this margin beside the slot and above it."""
-    points = slot.contour(0.001).flattened(0.001)
-    left, right, top = np.round([points.real.min() - margin, points.real.max() + margin, points.imag.max() + margin], 2)
+    points = slot.contour(_FINE_SAGITTA).flattened(_FINE_SAGITTA)
+    left = np.round(points.real.min() - margin, 2)
+    right = np.round(points.real.max() + margin, 2)
+    top = np.round(points.imag.max() + margin, 2)
     return Outline.polygon([left, right, right + 1j * top, left + 1j * top])
 
 
-def _pivot_check(design: LinearCam, study: CamAnalysis, part: Part) -> list[Check]:
-    """Against the stretch of the plate that passes under the pivot, if any does."""
+def _check_pivot(design: LinearCam, analysis: CamAnalysis, part: Part) -> list[Check]:
+    """Against the length of the plate that passes under the pivot, if any does."""
     if design.follower.pivot is None:
         return []
-    drive, x = study.walls[0].drive, design.follower.pivot[0]
-    left, right = sorted([x, x + drive.feed.sense * drive.lift.width])
-    passing = shapely.clip_by_rect(part.contours[0].polygon(0.001).exterior, left, -1, right, LARGEST)
-    return [] if passing.is_empty else pivot_check(design.follower, passing.bounds[3], study.scale)
+    pivot_x = design.follower.pivot[0]
+    left, right = sorted([pivot_x, pivot_x + design._sense * analysis.input.end])
+    passing = shapely.clip_by_rect(part.contours[0].polygon(_FINE_SAGITTA).exterior, left, -1, right, LARGEST)
+    if passing.is_empty:
+        return []
+    return check_pivot(design.follower, passing.bounds[3], analysis.input, analysis.units)
 
 
-def _hole_check(design: LinearCam, study: CamAnalysis, part: Part) -> list[Check]:
-    """The least material between a fixing hole and an edge, the slot or another hole."""
+def _check_holes(design: LinearCam, part: Part, units: Units) -> list[Check]:
+    """The thinnest wall between a fixing hole and an edge, the slot or another hole."""
     if not design.part.holes:
         return []
-    centers, radius, stated = np.array(design.part.holes) @ [1, 1j], design.part.hole_diameter / 2, design.limits.wall
+    centers = np.array(design.part.holes) @ [1, 1j]
+    radius = design.part.hole_diameter / 2
     edges = part.contours[: -len(centers)]
-    solid = shapely.Polygon(edges[0].polygon(0.01).exterior, [edge.polygon(0.01).exterior for edge in edges[1:]])
-    rooms = np.min([edge.distance(centers) for edge in edges], axis=0) * (
-        2 * shapely.contains_xy(solid, xy(centers)) - 1
-    )
-    apart = abs(centers - centers[:, None]) + np.diag(np.full(len(centers), np.inf))
-    walls = np.minimum(rooms, apart.min(axis=1) - radius) - radius
-    worst, least, limit, units = int(walls.argmin()), float(walls.min()), stated or _WALL, study.scale.units
-    message = f"the wall round part.holes.{worst} is {units.length(least)}"
-    if least <= 0:
-        message = f"part.holes.{worst} does not lie whole in the plate's material"
-    if not (within := at_most(limit, least)):
-        if (place := _nearest_place(solid, centers, worst, radius, limit)) is None:
-            message += "; the plate has no room for it, so use a greater base_height"
-        else:
-            message += f"; part.holes.{worst} = [{units.at_least(place.real)}, {units.at_least(place.imag)}] would pass"
-    return [Check("wall", status_of(within, hard=stated is not None or least <= 0), message, least, limit, "mm")]
+    outer, *slots = (edge.polygon(_COARSE_SAGITTA).exterior for edge in edges)
+    material = shapely.Polygon(outer, slots)
+    to_edges = distance_to(edges, centers) * np.where(shapely.contains_xy(material, xy(centers)), 1, -1)
+    between_centers = abs(centers - centers[:, None]) + np.diag(np.full(len(centers), np.inf))
+    walls = np.minimum(to_edges, between_centers.min(axis=1) - radius) - radius
+    thinnest = int(walls.argmin())
+    wall = float(walls[thinnest])
+    key = f"part.holes.{thinnest}"
+    limit = wall_limit(design.limits.wall)
+
+    def advise() -> Advice:
+        room = _room_for_hole(material, np.delete(centers, thinnest), radius, limit.value)
+        if room.is_empty:
+            return Advice("the plate has no room for it, so use a greater base_height")
+        place = nearest_place(room, centers[thinnest])
+        x, y = (units.round_up(each) for each in (place.real, place.imag))
+        return Advice(f"{key} = [{x:.10g}, {y:.10g}] would pass", {key: [x, y]})
+
+    failure = "the hole does not lie wholly in the plate" if wall <= 0 else ""
+    return [limit.check("wall", wall, f"the wall round {key} is {units.length(wall)}", units, advise, failure=failure)]
 
 
-def _nearest_place(solid: shapely.Polygon, centers: Array, k: int, radius: float, wall: float) -> complex | None:
-    """Where hole k would have this wall all round, with a little to spare for rounding."""
-    others = shapely.MultiPoint(xy(np.delete(centers, k))).buffer(radius)
-    room = (shapely.make_valid(solid) - others).buffer(-radius - wall - 0.1)
-    if room.is_empty:
-        return None
-    return complex(points_of(shapely.shortest_line(room, shapely.Point(xy(centers[k]))))[0])
+def _room_for_hole(material: shapely.Polygon, other_centers: Array, radius: float, wall: float) -> shapely.Geometry:
+    """The region in which a hole's centre would have this wall all round."""
+    other_holes = shapely.MultiPoint(xy(other_centers)).buffer(radius)
+    return (shapely.make_valid(material) - other_holes).buffer(-radius - wall - _HOLE_SPARE)
 
 
-def _scene(study: CamAnalysis, part: Part, size: float) -> Scene:
-    drive, thickness = study.walls[0].drive, part.thickness
-    slope = 0.0 if study.scale.swings else float(np.arctan(drive.feed.sense * drive.lift.rise / drive.lift.width))
-    follower = StandIn(study, study.walls[0], Range(0, thickness), size, tilt=slope)
-    carrier = Range(thickness + GAP, 1.5 * thickness + GAP)
-    return cam_scene(study, [cam_body(study, part), *follower.bodies(carrier)])
+def _assemble(analysis: CamAnalysis, part: Part, size: float) -> Mechanism:
+    flank = analysis.flanks[0]
+    lift = flank.pair.lift
+    # A translating flat face lies on the slope of its wedge.
+    tilt = 0.0 if analysis.design._oscillates else float(np.arctan(analysis.design._sense * lift.rise / lift.span))
+    follower = FollowerModel(analysis, flank, Extent(0, part.thickness), size, tilt)
+    carrier_heights = Extent(part.thickness + CARRIER_GAP, 1.5 * part.thickness + CARRIER_GAP)
+    return assemble_bodies(analysis, [cam_body(analysis, part), *follower.bodies(carrier_heights)])

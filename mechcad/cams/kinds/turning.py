@@ -1,72 +1,96 @@
-"""What the flat cams that turn have in common: their holes, and their base radius."""
+"""What the solvers of rotating cams share: the shaft's holes, and the choice of a base radius."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mechcad.cams.analysis.sizing import SMALLEST, Holes, Sizing
-from mechcad.cams.kinematics.drive import CamFollowerPair
-from mechcad.cams.kinematics.followers import Guide
+from mechcad.cams.analysis.loads import FollowerForces
+from mechcad.cams.analysis.sizing import CamHoles, CamSizing
+from mechcad.cams.common import TurningCam
+from mechcad.cams.kinematics.followers import Guide, Oscillating, follower_guide, rest_position
+from mechcad.cams.kinematics.pair import CamFollowerPair, CamMotion
 from mechcad.cams.motion.lift import Lift
 from mechcad.errors import DesignError
 from mechcad.kit.mounting import Mounting
+from mechcad.model.check import Advice
 from mechcad.model.units import Units
 
-if TYPE_CHECKING:
-    from mechcad.cams.common import TurningCam
+HUB_MARGIN = 0.01
+"""How much narrower than the room for it, in millimetres, an advised hub is."""
 
-_AUTO_ROOM = 3.0  # an automatic size leaves room for a 3 mm automatic bore at least
+_MIN_BASE_RADIUS = 0.5  # mm
+_AUTO_BORE_ROOM = 3.0  # mm; an automatic size leaves this radius at least, which holds an automatic bore of 3 mm
 
 
-def shaft_holes(design: TurningCam, units: Units, least_wall: float = 0.0) -> Holes:
-    """A cam that holds a bolt circle has room for the largest automatic bore, and needs the wall for that."""
-    room = np.inf if design.part.bolts else _AUTO_ROOM + (design.limits.wall or 0)
+def shaft_holes(design: TurningCam, units: Units, min_wall: float = 0.0) -> CamHoles:
+    """The holes to size a cam for. One that holds a bolt circle has room for the largest automatic bore."""
+    room = np.inf if design.part.bolts else _AUTO_BORE_ROOM + (design.limits.wall or 0)
     mounting = Mounting.of(design.part, design.limits.wall, units, room)
-    return Holes(mounting.rims(), max(mounting.wall, least_wall))
+    return CamHoles(mounting.rims(), max(mounting.wall, min_wall))
 
 
-def base_sizing(
+def disc_sizing(design: TurningCam, lift: Lift, units: Units) -> CamSizing:
+    """The sizing of a plain disc under the design's follower."""
+    guide = follower_guide(design.follower)
+
+    def pairs_at(base_radius: float) -> list[CamFollowerPair]:
+        return [CamFollowerPair(guide, CamMotion(omega=design._sense), lift, rest_position(guide, base_radius))]
+
+    sizing = base_radius_sizing(design, lift, guide, pairs_at, shaft_holes(design, units), units)
+    return replace(sizing, max_outer_radius=abs(guide.pivot)) if isinstance(guide, Oscillating) else sizing
+
+
+def base_radius_sizing(
     design: TurningCam,
     lift: Lift,
     guide: Guide,
-    family: Callable[[float], Sequence[CamFollowerPair]],
-    holes: Holes,
+    pairs_at: Callable[[float], Sequence[CamFollowerPair]],
+    holes: CamHoles,
     units: Units,
-) -> Sizing:
-    """Among the base radii on which the follower can rest, and from which it can rise by its stroke."""
-    low, high = max(guide.reaches[0] - guide.radius, SMALLEST), guide.farthest_start(lift.stroke) - guide.radius
+) -> CamSizing:
+    """A sizing among the base radii on which the follower can rest, and from which it can rise by its stroke."""
+    low = max(guide.distance_range[0] - guide.radius, _MIN_BASE_RADIUS)
+    high = guide.max_start_distance(lift.stroke) - guide.radius
     if high <= low:
         swing = f"{np.degrees(lift.stroke):.4g}°"
         raise DesignError(f"the arm cannot swing {swing} on any cam; move the pivot, or lift it less", "follower")
-    sign, moved = ("=", ", or move the pivot") if design.follower.pivot else ("≥", "")
-    otherwise = f"no base_radius meets every limit, so spread the steepest lift over a longer angle{moved}"
+    fallback = "no base_radius meets every limit, so spread the steepest lift over a longer angle"
+    if design._oscillates:
+        fallback += ", or move the pivot"
 
-    def remedy(base: float) -> str:
-        return f"base_radius {sign} {units.at_least(base)}"
+    def advice_for(base_radius: float) -> Advice:
+        value = units.round_up(base_radius)
+        if design._oscillates:  # a still larger cam may fail again
+            return Advice(f"base_radius = {value:.10g} would pass", {"base_radius": value})
+        return Advice.at_least("base_radius", value)
 
-    return Sizing(design, lift, family, low, high, holes, remedy, design._forces(lift, units), otherwise)
-
-
-def remedy_with(sizing: Sizing, units: Units, besides: Callable[[float], str | None]) -> Sizing:
-    """`besides` words what else must change to make room for a base radius, if anything."""
-
-    def remedy(base: float) -> str:
-        typed = units.at_least(base)
-        other = besides(float(typed) * units.millimetres)
-        return f"base_radius = {typed} with {other}" if other else sizing.remedy(base)
-
-    return replace(sizing, remedy=remedy)
+    forces = FollowerForces.of(design, lift, units)
+    return CamSizing(design, lift, pairs_at, low, high, holes, advice_for, forces, fallback)
 
 
-def base_radius(stated: float | str, sizing: Sizing, units: Units, key: str = "base_radius") -> float:
+def with_dependent_advice(sizing: CamSizing, units: Units, dependent: Callable[[float], Advice | None]) -> CamSizing:
+    """A sizing whose advice also changes another key, where `dependent` says that a base radius needs that."""
+
+    def advice_for(base_radius: float) -> Advice:
+        value = units.round_up(base_radius)
+        other = dependent(value * units.millimetres)
+        if other is None:
+            return sizing.advice_for(base_radius)
+        return Advice(f"base_radius = {value:.10g} with {other.text}", {"base_radius": value, **other.fix})
+
+    return replace(sizing, advice_for=advice_for)
+
+
+def choose_base_radius(stated: float | str, sizing: CamSizing, units: Units, key: str = "base_radius") -> float:
+    """The stated base radius, if the follower can reach it, or for "auto" the automatic one."""
     if isinstance(stated, str):
-        return sizing.automatic()
+        return sizing.automatic_size()
     if not sizing.low < stated < sizing.high:
-        upper = f" and less than {units.length(sizing.high)}" if np.isfinite(sizing.high) else ""
-        needs = f"it needs a base radius of more than {units.length(sizing.low)}{upper}"
-        raise DesignError(f"the follower cannot reach this cam; {needs}", key)
+        problem = f"the follower cannot reach this cam; it needs a base radius of more than {units.length(sizing.low)}"
+        if np.isfinite(sizing.high):
+            problem += f" and less than {units.length(sizing.high)}"
+        raise DesignError(problem, key, {"base_radius": "auto"})
     return stated

@@ -1,1 +1,1 @@
-"""How a follower and a cam touch: the surface for a motion, and the motion for a surface."""
+"""The contact of a cam and its follower: the profile for a motion, and the motion for a profile."""

@@ -1,4 +1,4 @@
-"""Lets a follower down on to an exported outline. It knows only lines and arcs: no law, and no envelope."""
+"""The position of a follower in contact with an exported contour. It uses only lines and arcs: no law or envelope."""
 
 import numpy as np
 
@@ -7,72 +7,98 @@ from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.contour import Contour, xy
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.offset import parallel_arcs
+from mechcad.geometry.periodic import TURN
 
-_BLOCK = 1_000_000  # pairs of a pose and an arc that are held at once
+_MAX_PAIRS = 1_000_000  # of a pose and an arc, held in memory at once
+_ARC_OVERLAP = 1e-5  # mm added at both ends of each arc, so that a path through a joint cannot slip between two
+_SEARCH_MARGIN = 1e-6  # mm; keeps rounding from dropping an arc that a path only just reaches
+_MAX_FACE_ITERATIONS = 50
+_FACE_CONVERGED = 1e-12  # radians; a smaller step is rounding error
 
 
-def ride(
-    cam: Contour, guide: Guide, turns: Array, shifts: Array | float = 0.0, push: int = 1, beyond: int = 1
+def contact_positions(
+    cam: Contour,
+    guide: Guide,
+    angles: Array,
+    shifts: Array | float = 0.0,
+    thrust_sense: int = 1,
+    position_sign: int = 1,
 ) -> Array:
-    """The follower's position on a contour that is turned anticlockwise by each angle, and then shifted.
+    """The follower's position on a contour that is turned anticlockwise by each angle, and then shifted along x.
 
-    The material lies on the contour's left. It holds the follower up if `push` is 1, and down if it is -1.
-    `beyond` is the sign of the positions to look among. Where the follower misses, the position is infinite.
+    The material lies on the contour's left. It holds the follower up if `thrust_sense` is 1, and down if that is -1.
+    Only positions of the sign `position_sign` count. Where the follower misses the cam, its position is infinite.
     """
-    count = 1 + len(turns) * len(cam) // _BLOCK
-    poses = np.array_split(np.exp(1j * turns), count), np.array_split(shifts + np.zeros(len(turns)), count)
+    block_count = 1 + len(angles) * len(cam) // _MAX_PAIRS
+    rotation_blocks = np.array_split(np.exp(1j * angles), block_count)
+    shift_blocks = np.array_split(shifts + np.zeros(len(angles)), block_count)
+    blocks = zip(rotation_blocks, shift_blocks, strict=True)
     if guide.flat:
-        return np.concatenate([_face_positions(cam, guide, *block) for block in zip(*poses, strict=True)])
-    centers = parallel_arcs(cam, guide.radius)
+        return np.concatenate([_face_positions(cam, guide, *block) for block in blocks])
+    pitch_arcs = parallel_arcs(cam, guide.radius)
     return np.concatenate(
-        [_center_positions(centers, guide, turn, shift, push, beyond) for turn, shift in zip(*poses, strict=True)]
+        [_roller_positions(pitch_arcs, guide, *block, thrust_sense, position_sign) for block in blocks]
     )
 
 
-def _center_positions(centers: Arcs, guide: Guide, turn: Array, shift: Array, push: int, beyond: int) -> Array:
-    """The last place at which the follower's track comes out through the arcs that lie one radius from the cam."""
-    track, ones = guide.track(), np.ones(len(turn))
-    tracks = Arcs((track.start - shift) / turn, track.tangent / turn, track.curvature * ones, ones)
-    pose, arc = _within(tracks, centers.point(centers.length / 2), centers.length / 2 + 1e-6)
-    # Lengthened a little, so that a track through a joint cannot slip between two arcs.
-    near = centers[arc].between(np.full(len(arc), -1e-5), centers.length[arc] + 1e-5)
-    along = near.crossings(tracks[pose])
-    points, outward = near.point(along) * turn[pose] + shift[pose], -1j * near.heading(along) * turn[pose]
-    found = guide.position_on(points)
-    held = (push * (outward * guide.travel(points).conj()).real >= 0) & (beyond * found > 0)
-    positions = np.full(len(turn), -np.inf)
-    np.maximum.at(positions, pose, np.where(held, push * found, -np.inf).max(axis=0))
-    return np.asarray(push * positions)
+def _roller_positions(
+    pitch_arcs: Arcs, guide: Guide, rotation: Array, shift: Array, thrust_sense: int, position_sign: int
+) -> Array:
+    """The last place at which the trace point's path comes out through the arcs that lie one radius from the cam."""
+    path = guide.trace_path()
+    ones = np.ones(len(rotation))
+    paths_on_cam = Arcs((path.start - shift) / rotation, path.tangent / rotation, path.curvature * ones, ones)
+    half_lengths = pitch_arcs.length / 2
+    pose, arc = _pairs_within(paths_on_cam, pitch_arcs.point(half_lengths), half_lengths + _SEARCH_MARGIN)
+    candidates = pitch_arcs[arc].between(np.full(len(arc), -_ARC_OVERLAP), pitch_arcs.length[arc] + _ARC_OVERLAP)
+    crossings = candidates.crossings(paths_on_cam[pose])
+    points = candidates.point(crossings) * rotation[pose] + shift[pose]
+    normals = -1j * candidates.heading(crossings) * rotation[pose]
+    positions = guide.position_at_point(points)
+    pushes = thrust_sense * (normals * guide.point_velocity(points).conj()).real >= 0
+    supports = pushes & (position_sign * positions > 0)
+    farthest = np.full(len(rotation), -np.inf)
+    np.maximum.at(farthest, pose, np.where(supports, thrust_sense * positions, -np.inf).max(axis=0))
+    return np.asarray(thrust_sense * farthest)
 
 
-def _within(tracks: Arcs, points: Array, distances: Array) -> tuple[Array, ...]:
-    """The pairs of a whole track and a point that are no farther apart than the point's distance."""
-    if tracks.curvature.any():
-        return np.nonzero(abs(abs(points - tracks.center[:, None]) - 1 / tracks.curvature[0]) <= distances)
-    across = 1j * tracks.tangent
-    return np.nonzero(abs(xy(across) @ xy(points).T - (tracks.start * across.conj()).real[:, None]) <= distances)
+def _pairs_within(paths: Arcs, points: Array, limits: Array) -> tuple[Array, ...]:
+    """The indices of each path, taken as a whole line or circle, and each point that is within its limit of that."""
+    if paths.curvature.any():
+        distances = abs(points - paths.center[:, None]) - 1 / paths.curvature[0]
+    else:
+        normals = 1j * paths.tangent
+        distances = xy(normals) @ xy(points).T - (paths.start * normals.conj()).real[:, None]
+    return np.nonzero(abs(distances) <= limits)
 
 
-def _face_positions(cam: Contour, guide: Guide, turn: Array, shift: Array) -> Array:
-    """Lifts the face to the point that stands farthest through it, until none does."""
-    positions = np.zeros(len(turn))
-    for _ in range(50 if isinstance(guide, Oscillating) else 1):
-        normal = 1j * np.exp(1j * guide.pose(Jet([positions])).angle.value) / turn
-        before, positions = positions, guide.position_on(_farthest(cam, normal) * turn + shift)
-        if not (abs(positions - before) > 1e-12).any():
+def _face_positions(cam: Contour, guide: Guide, rotation: Array, shift: Array) -> Array:
+    """By fixed-point iteration: lifts the face to the point that stands farthest through it, until none does."""
+    positions = np.zeros(len(rotation))
+    for _ in range(_MAX_FACE_ITERATIONS if isinstance(guide, Oscillating) else 1):
+        previous = positions
+        normals = 1j * np.exp(1j * guide.pose(Jet([positions])).angle.value) / rotation
+        positions = guide.position_at_point(_support_points(cam, normals) * rotation + shift)
+        if not (abs(positions - previous) > _FACE_CONVERGED).any():
             break
     return np.where(np.isnan(positions), -np.inf, positions)
 
 
-def _farthest(cam: Contour, directions: Array) -> Array:
+def _support_points(cam: Contour, directions: Array) -> Array:
     """The point of an anticlockwise contour that reaches farthest in each unit direction."""
-    arcs, across = cam.arcs, xy(directions)
-    points = cam.points[(across @ xy(cam.points).T).argmax(axis=1)]
-    rising, falling = across @ xy(arcs.tangent).T > 0, across @ xy(arcs.heading(arcs.length)).T < 0
-    row, arc = np.nonzero(np.where(arcs.sweep < np.pi, rising & falling, rising | falling) & (arcs.curvature > 0))
-    crests = arcs[arc].point(np.angle(1j * directions[row] / arcs.tangent[arc]) % (2 * np.pi) / arcs.curvature[arc])
+    arcs = cam.arcs
+    vectors = xy(directions)
+    points = cam.points[(vectors @ xy(cam.points).T).argmax(axis=1)]
+    # A convex arc that starts toward a direction and ends away from it has a crest, which may pass every vertex.
+    starts_toward = vectors @ xy(arcs.tangent).T > 0
+    ends_away = vectors @ xy(arcs.heading(arcs.length)).T < 0
+    has_crest = np.where(arcs.sweep < np.pi, starts_toward & ends_away, starts_toward | ends_away)
+    row, arc = np.nonzero(has_crest & (arcs.curvature > 0))
+    sweeps = np.angle(1j * directions[row] / arcs.tangent[arc]) % TURN
+    crests = arcs[arc].point(sweeps / arcs.curvature[arc])
     heights = (crests / directions[row]).real
-    rank = np.argsort(heights)
-    rank = rank[heights[rank] > (points / directions).real[row[rank]]]
-    points[row[rank]] = crests[rank]
+    # They are assigned in rising order, so that the highest in each row is the one that stays.
+    rising = np.argsort(heights)
+    higher = rising[heights[rising] > (points / directions).real[row[rising]]]
+    points[row[higher]] = crests[higher]
     return np.asarray(points)

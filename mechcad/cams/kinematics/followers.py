@@ -1,66 +1,81 @@
-"""Where a follower stands for each position along its travel.
+"""The kinematics of a translating and of an oscillating follower: its pose at each position along its travel.
 
-A position is a height for a sliding follower, and for a swinging one the angle of its arm from the line that
-runs from the pivot to the cam. The follower's own frame has its origin at the roller's centre, the knife's tip
-or a point of the flat face, with the face along x and the cam on the side of -y.
+A position is a height for a translating follower. For an oscillating one it is the angle of the arm from the line
+that runs from the pivot to the cam. The follower's own coordinates have their origin at its trace point: the roller's
+centre, the knife edge, or a point of the flat face. A face lies along x, with the cam on the side of -y.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from mechcad.cams.spec import Follower
 from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Pose
+from mechcad.model.input import Axis
+from mechcad.model.units import ANGLE, LENGTH, Dimension
 
 
 @dataclass(frozen=True)
 class Translating:
-    """`radius` is 0 for a knife or a flat face."""
+    """A follower that moves up the line x = `offset`. `radius` is 0 for a knife edge or a flat face."""
+
+    dimension: ClassVar[Dimension] = LENGTH
 
     flat: bool
     radius: float
     offset: float
 
-    def pose(self, position: Jet) -> Pose:
-        return Pose(position * 1j + self.offset, Jet.constant(0.0, position.order))
-
-    def travel(self, point: Array) -> Array:
-        """The velocity of the follower's material at these points, as its position rises at unit rate."""
-        return np.full(point.shape, 1j)
-
-    def position_at(self, reach: Jet) -> Jet:
-        """The position at which the roller's centre, the tip or the face is this far from the cam's axis."""
-        return reach if self.flat else (reach * reach - self.offset**2).sqrt()
-
     @property
-    def reaches(self) -> tuple[float, float]:
-        """The least and greatest distance from the axis that it can take."""
-        return 0.0 if self.flat else abs(self.offset), np.inf
+    def axis(self) -> Axis:
+        return Axis.prismatic(complex(self.offset), 1j)
 
     @property
     def lever(self) -> float:
-        """How far the tip moves for a unit of position."""
+        """How far the trace point moves for a unit of position."""
         return 1.0
 
-    def farthest_start(self, stroke: float) -> float:
-        """The greatest distance from the axis from which it can still rise by `stroke`."""
+    @property
+    def distance_range(self) -> tuple[float, float]:
+        """The least and the greatest distance from the cam's axis that the trace point or the face can take."""
+        return 0.0 if self.flat else abs(self.offset), np.inf
+
+    def max_start_distance(self, stroke: float) -> float:
+        """The greatest distance from the cam's axis from which the follower can still rise by `stroke`."""
         return np.inf
 
-    def track(self) -> Arcs:
-        """The line that the follower's origin runs along."""
+    def pose(self, position: Jet) -> Pose:
+        return Pose(position * 1j + self.offset, Jet.constant(0.0, position.order))
+
+    def point_velocity(self, point: Array) -> Array:
+        """The velocity of the follower's material at these points, as its position rises at unit rate."""
+        return np.full(point.shape, 1j)
+
+    def trace_path(self) -> Arcs:
+        """The line along which the trace point runs."""
         return Arcs(np.array(complex(self.offset)), np.array(1j), np.array(0.0), np.array(1.0))
 
-    def position_on(self, point: Array) -> Array:
-        """The position that puts the follower's origin, or its flat face, on a point."""
+    def position_at_distance(self, distance: Jet) -> Jet:
+        """The position at which the trace point, or the flat face, is this far from the cam's axis."""
+        return distance if self.flat else (distance * distance - self.offset**2).sqrt()
+
+    def position_at_point(self, point: Array) -> Array:
+        """The position that puts the trace point, or the flat face, on a point."""
         return point.imag
 
 
 @dataclass(frozen=True)
 class Oscillating:
-    """As `Translating`. A rising position turns the arm clockwise, away from the cam, which lies along `-datum`."""
+    """A follower on an arm, with the same methods as `Translating`.
+
+    `datum` is the direction from the cam to the pivot. A rising position turns the arm clockwise, away from the cam.
+    """
+
+    dimension: ClassVar[Dimension] = ANGLE
 
     flat: bool
     radius: float
@@ -69,41 +84,64 @@ class Oscillating:
     arm: float
     face_offset: float
 
-    def pose(self, position: Jet) -> Pose:
-        angle = float(np.angle(self.datum)) - position
-        return Pose(self.pivot - angle.cis() * complex(self.arm, self.face_offset), angle)
-
-    def travel(self, point: Array) -> Array:
-        return -1j * (point - self.pivot)
-
-    def position_at(self, reach: Jet) -> Jet:
-        distance = abs(self.pivot)
-        if self.flat:
-            return ((reach + self.face_offset) / distance).asin()
-        return ((distance**2 + self.arm**2 - reach * reach) / (2 * distance * self.arm)).acos()
-
     @property
-    def reaches(self) -> tuple[float, float]:
-        distance = abs(self.pivot)
-        if self.flat:
-            return max(0.0, -distance - self.face_offset), distance - self.face_offset
-        return abs(distance - self.arm), distance + self.arm
+    def axis(self) -> Axis:
+        return Axis.revolute(self.pivot, -1)
 
     @property
     def lever(self) -> float:
         return self.arm
 
-    def farthest_start(self, stroke: float) -> float:
-        turning_back = np.pi / 2 if self.flat else np.pi
-        start = self.pose(Jet.constant(max(turning_back - stroke, 0.0), 0))
-        return float((start.origin * (-start.angle).cis()).imag.value if self.flat else abs(start.origin.value))
+    @property
+    def distance_range(self) -> tuple[float, float]:
+        pivot_distance = abs(self.pivot)
+        if self.flat:
+            return max(0.0, -pivot_distance - self.face_offset), pivot_distance - self.face_offset
+        return abs(pivot_distance - self.arm), pivot_distance + self.arm
 
-    def track(self) -> Arcs:
+    def max_start_distance(self, stroke: float) -> float:
+        farthest_position = np.pi / 2 if self.flat else np.pi
+        start = self.pose(Jet.constant(max(farthest_position - stroke, 0.0), 0))
+        if self.flat:
+            return float((start.origin * (-start.angle).cis()).imag.value)
+        return float(abs(start.origin.value))
+
+    def pose(self, position: Jet) -> Pose:
+        angle = float(np.angle(self.datum)) - position
+        return Pose(self.pivot - angle.cis() * complex(self.arm, self.face_offset), angle)
+
+    def point_velocity(self, point: Array) -> Array:
+        return -1j * (point - self.pivot)
+
+    def trace_path(self) -> Arcs:
         return Arcs(np.array(self.pivot + self.arm), np.array(1j), np.array(1 / self.arm), np.array(1.0))
 
-    def position_on(self, point: Array) -> Array:
-        spoke = point - self.pivot
-        return np.asarray(np.angle(-self.datum / spoke) + np.arcsin(self.face_offset / abs(spoke)))
+    def position_at_distance(self, distance: Jet) -> Jet:
+        pivot_distance = abs(self.pivot)
+        if self.flat:
+            return ((distance + self.face_offset) / pivot_distance).asin()
+        cosine = (pivot_distance**2 + self.arm**2 - distance * distance) / (2 * pivot_distance * self.arm)
+        return cosine.acos()
+
+    def position_at_point(self, point: Array) -> Array:
+        from_pivot = point - self.pivot
+        return np.asarray(np.angle(-self.datum / from_pivot) + np.arcsin(self.face_offset / abs(from_pivot)))
 
 
 Guide = Translating | Oscillating
+
+
+def follower_guide(follower: Follower, datum: complex | None = None) -> Guide:
+    """The kinematics of a design's follower. The default `datum` is the direction from the origin to the pivot."""
+    flat = follower.type == "flat"
+    radius = (follower.radius or 0.0) if follower.type == "roller" else 0.0
+    if follower.pivot is None:
+        return Translating(flat, radius, follower.offset)
+    pivot = complex(*follower.pivot)
+    face_offset = follower.face_offset if flat else 0.0
+    return Oscillating(flat, radius, pivot, datum or pivot, follower.arm or 0.0, face_offset)
+
+
+def rest_position(guide: Guide, base_radius: float) -> float:
+    """The position of a follower that rests on a disc's base circle, and so has its trace point on the prime circle."""
+    return float(guide.position_at_distance(Jet.constant(base_radius + guide.radius, 0)).value)

@@ -1,8 +1,8 @@
-"""The motion that a given profile gives its follower.
+"""The inverse cam problem: the motion that a given profile gives its follower.
 
 Each point of the profile, with its normal, touches the follower at one cam angle and one position, both in
-closed form. The motion is the highest of the positions that share an angle, so a follower that bridges a hollow
-skips the points inside it.
+closed form. The motion is the highest of the positions that share an angle, so a follower that bridges a concave
+part skips the points inside it.
 """
 
 from __future__ import annotations
@@ -12,114 +12,183 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.cams.kinematics.followers import Guide
-from mechcad.cams.kinematics.profile import Profile
-from mechcad.cams.motion.lift import Law
+from mechcad.cams.kinematics.profile import GivenProfile
+from mechcad.cams.motion.lift import MotionLaw
 from mechcad.errors import GeometryError
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import bracketed_newton, merged, runs
+from mechcad.geometry.periodic import TURN, Cycle
+from mechcad.geometry.search import bracketed_newton, merged, refine_boundaries, runs
 from mechcad.model.units import degrees
 
-_SURVEY = 4096
-_OVERLAP = 1e-7  # radians by which stretches are taken to overlap, so that rounding leaves no gap between them
+_STEP_COUNT = 4096  # round the profile, beside a few more in each span
+_STEPS_PER_RADIAN = 100  # of the normal's turn round a corner
+_OVERLAP = 1e-7  # radians by which steps are taken to overlap, so that rounding leaves no gap between them
+_OVERLAP_PENALTY = 1e4  # position per radian; makes a step that holds an angle win over one that only overlaps it
+_MIN_ADVANCE = 1e-12  # radians; over a step that turns the cam by less, the angle changes only by rounding
+_MIN_REVERSAL = 1e-9  # radians; a step that turns the cam backwards by more ends a run of contact
+_BESIDE_BREAK = 1e-6  # radians; far enough from a break to be surely on one side of it
+_MAX_ADJACENT_STEPS = 2  # contact that skips more steps than this at a break has bridged a concave part
+
+_ABOUT_ZERO = Cycle(-np.pi, np.pi)
 
 
 @dataclass(frozen=True, eq=False)
-class Following:
-    """The follower's position against the cam's angle, and the angles at which it bridges a hollow."""
+class ProfileMotion:
+    """The follower's position against the cam's angle, and the angles at which it bridges a concave part."""
 
-    position: Law
+    position: MotionLaw
     bridges: Array
 
 
-class _Touches:
-    """The ways to touch an anticlockwise profile. Piece 2k is span k, and piece 2k + 1 the corner at its end."""
+def solve_profile_motion(profile: GivenProfile, guide: Guide, sense: int) -> ProfileMotion:
+    """The profile must surround the axis. `sense` is 1 for a cam that turns anticlockwise, and -1 otherwise."""
+    steps = _ContactSteps.of(_ProfileContact(profile, guide), sense)
+    breaks = _find_breaks(steps)
+    starts = breaks[:-1]
+    skipped = abs(steps.step_at(starts - _BESIDE_BREAK) - steps.step_at(starts + _BESIDE_BREAK))
+    skipped = np.minimum(skipped, len(steps) - skipped)
+    return ProfileMotion(MotionLaw(steps.position, breaks), starts[skipped > _MAX_ADJACENT_STEPS])
 
-    def __init__(self, profile: Profile, guide: Guide, sense: int) -> None:
-        self.profile, self.guide, self.sense = profile, guide, sense
-        self.widths, self.turns = profile.ends - profile.starts, profile.turns
-        steps = np.ceil(_SURVEY * self.widths / self.widths.sum()) + 3
-        fans = np.where(abs(self.turns) > _OVERLAP / 2, np.ceil(abs(self.turns) * 100), 0)
-        counts = np.column_stack([steps, fans]).ravel().astype(int)
-        self.piece, step = runs(counts)
-        self.low, self.high = step / counts[self.piece], (step + 1) / counts[self.piece]
-        start, end = (self.at(self.piece, share, 0)[0].value for share in (self.low, self.high))
-        # Going round the profile anticlockwise, the true contacts come at ever earlier turns of the cam.
-        advance = np.angle(np.exp(1j * (end - start)))
-        self.stretch = np.cumsum(~(advance < 1e-9))
-        kept = advance < -1e-12
-        self.piece, self.low, self.high, self.stretch = (
-            self.piece[kept],
-            self.low[kept],
-            self.high[kept],
-            self.stretch[kept],
-        )
-        self.first, self.span = end[kept] % TURN, -advance[kept]
 
-    def at(self, piece: Array, share: Array, order: int) -> tuple[Jet, Jet]:
+def _find_breaks(steps: _ContactSteps) -> Array:
+    """The cam angles at which the contact passes from one smooth run to another, with both ends of the turn."""
+    samples = merged([0, TURN], (steps.sense * (steps.start_angle + steps.sweep / 2)) % TURN)
+    sample_runs = steps.run[steps.step_at(samples)]
+    changes = np.flatnonzero(np.diff(sample_runs))
+
+    def is_same_run(angles: Array) -> Array:
+        found = steps.run[steps.step_at(angles.ravel())].reshape(angles.shape)
+        return np.asarray(found == sample_runs[changes, None])
+
+    _, breaks = refine_boundaries(is_same_run, samples[changes], samples[changes + 1], rounds=12, steps=8)
+    return merged([0, TURN], breaks[(breaks > _BESIDE_BREAK) & (breaks < TURN - _BESIDE_BREAK)])
+
+
+@dataclass(frozen=True, eq=False)
+class _ProfileContact:
+    """The contact at any place on a profile. A place is a piece, and a fraction along it.
+
+    Piece 2k is span k. Piece 2k + 1 is the corner at its end, where the point stays and the normal turns.
+    """
+
+    profile: GivenProfile
+    guide: Guide
+
+    def at(self, piece: Array, fraction: Array, order: int) -> tuple[Jet, Jet]:
         """How far the cam has turned anticlockwise, and the follower's position, when they touch there."""
-        span, corner = piece // 2, piece % 2 == 1
-        u, width = Jet.variable(share, order), self.widths[span]
-        t = u * np.where(corner, 0, width) + np.where(corner, self.profile.ends[span], self.profile.starts[span])
-        points = self.profile.curve.jet(t.value, order + 1)
-        normal = -1j * points.derivative().unit().compose(t) * (u * np.where(corner, self.turns[span], 0)).cis()
-        point = points.compose(t)
+        point, normal = self._point_and_normal(piece, fraction, order)
         if self.guide.flat:
-            position = self.guide.position_at((point * normal.conj()).real)
-            return (self.guide.pose(position).angle.cis() * 1j / normal).angle(), position
+            position = self.guide.position_at_distance((point * normal.conj()).real)
+            face_normal = self.guide.pose(position).angle.cis() * 1j
+            return (face_normal / normal).angle(), position
         center = point + normal * self.guide.radius
-        position = self.guide.position_at(abs(center))
+        position = self.guide.position_at_distance(abs(center))
         return (self.guide.pose(position).origin / center).angle(), position
 
-    def highest(self, angles: Array) -> tuple[Array, Array]:
-        """For each cam angle: the step of the survey that the follower rests on, and the share of its piece."""
-        turned = (self.sense * angles) % TURN
-        rank = np.argsort(turned)
-        laps = np.concatenate([turned[rank] + lap * TURN for lap in (-1, 0, 1)])
-        begin = np.searchsorted(laps, self.first - _OVERLAP)
-        step, k = runs(np.searchsorted(laps, self.first + self.span + _OVERLAP) - begin)
-        query, past = rank[(begin[step] + k) % len(rank)], laps[begin[step] + k] - self.first[step]
-        if (missed := np.bincount(query, minlength=len(angles)) == 0).any():
-            raise GeometryError(
-                f"the follower falls off the cam at {degrees(angles[missed.argmax()] % TURN)}; move it nearer the axis"
-            )
-        within = np.clip(past, 0, self.span[step])
-        piece, low, high, wanted = self.piece[step], self.low[step], self.high[step], self.first[step] + within
+    def _point_and_normal(self, piece: Array, fraction: Array, order: int) -> tuple[Jet, Jet]:
+        span = piece // 2
+        is_corner = piece % 2 == 1
+        start = self.profile.starts[span]
+        end = self.profile.ends[span]
+        u = Jet.variable(fraction, order)
+        t = u * np.where(is_corner, 0, end - start) + np.where(is_corner, end, start)
+        points = self.profile.curve.jet(t.value, order + 1)
+        corner_turn = u * np.where(is_corner, self.profile.turns[span], 0)
+        normal = -1j * points.derivative().unit().compose(t) * corner_turn.cis()
+        return points.compose(t), normal
 
-        def miss(share: Array, order: int) -> Jet:
-            turn = self.at(piece, share, order)[0]
-            return Jet([(turn.value - wanted + np.pi) % TURN - np.pi, *turn.terms[1:]])
 
-        share = bracketed_newton(miss, high, low, high + (low - high) * within / self.span[step])
-        score = self.at(piece, share, 0)[1].value - 1e4 * abs(past - within)
-        best = np.lexsort((score, query))[np.cumsum(np.bincount(query)) - 1]
-        return step[best], share[best]
+@dataclass(frozen=True, eq=False)
+class _ContactSteps:
+    """The short steps along a profile on which a follower could rest. Each array has an entry for each step."""
+
+    contact: _ProfileContact
+    sense: int
+    piece: Array
+    low: Array
+    high: Array
+    """The step runs from the fraction `low` of its piece to the fraction `high`."""
+    start_angle: Array
+    sweep: Array
+    """The cam turns anticlockwise from `start_angle` by `sweep`, as the contact runs from `high` back to `low`."""
+    run: Array
+    """Steps with the same number here make one smooth run of contact."""
+
+    @classmethod
+    def of(cls, contact: _ProfileContact, sense: int) -> _ContactSteps:
+        widths = contact.profile.ends - contact.profile.starts
+        turns = abs(contact.profile.turns)
+        span_counts = np.ceil(_STEP_COUNT * widths / widths.sum()) + 3
+        corner_counts = np.where(turns > _OVERLAP / 2, np.ceil(turns * _STEPS_PER_RADIAN), 0)
+        counts = np.column_stack([span_counts, corner_counts]).ravel().astype(int)
+        piece, step = runs(counts)
+        low = step / counts[piece]
+        high = (step + 1) / counts[piece]
+
+        # Going round the profile anticlockwise, the true contacts come at ever earlier angles of the cam.
+        low_angle = contact.at(piece, low, 0)[0].value
+        high_angle = contact.at(piece, high, 0)[0].value
+        sweep = -np.angle(np.exp(1j * (high_angle - low_angle)))
+        kept = sweep > _MIN_ADVANCE
+        reversals = np.cumsum(~(sweep > -_MIN_REVERSAL))
+
+        starts_run = (np.diff(piece[kept], prepend=0) > 0) | (np.diff(reversals[kept], prepend=0) > 0)
+        run = np.cumsum(starts_run, dtype=int)
+        # Each half gets its own numbers. Otherwise one run could meet itself across a bridge, and hide that break.
+        run[len(run) // 2 :] += 1
+        return cls(contact, sense, piece[kept], low[kept], high[kept], high_angle[kept] % TURN, sweep[kept], run)
+
+    def __len__(self) -> int:
+        return len(self.piece)
 
     def position(self, angles: Array, order: int) -> Jet:
+        """The follower's position at these cam angles, with its derivatives."""
         if not angles.size:
             return Jet.constant(np.zeros(angles.shape), order)
-        step, share = (each.reshape(angles.shape) for each in self.highest(angles.ravel()))
-        turn, position = self.at(self.piece[step], share, order)
-        return position.compose((turn * self.sense).inverse(share))
+        step, fraction = (each.reshape(angles.shape) for each in self._highest_contact(angles.ravel()))
+        cam_angle, position = self.contact.at(self.piece[step], fraction, order)
+        return position.compose((cam_angle * self.sense).inverse(fraction))
 
+    def step_at(self, angles: Array) -> Array:
+        """The step on which the follower rests at each cam angle."""
+        return self._highest_contact(angles)[0]
 
-def follow(profile: Profile, guide: Guide, sense: int) -> Following:
-    """The profile surrounds the axis."""
-    touches = _Touches(profile, guide, sense)
-    count = len(touches.piece)
-    # Steps with one label make one smooth run of contact. Each half has its own, or the last could meet the first.
-    label = np.cumsum((np.diff(touches.piece, prepend=0) | np.diff(touches.stretch, prepend=0)) > 0, dtype=int)
-    label[count // 2 :] += 1
-    angles = merged([0, TURN], (sense * (touches.first + touches.span / 2)) % TURN)
-    labels = label[touches.highest(angles)[0]]
-    change = np.flatnonzero(np.diff(labels))
-    low, high, rows = angles[change], angles[change + 1], np.arange(len(change))
-    for _ in range(12):
-        trial = low[:, None] + (high - low)[:, None] * np.linspace(0, 1, 9)
-        same = label[touches.highest(trial[:, 1:-1].ravel())[0]].reshape(len(low), -1) == labels[change, None]
-        k = np.cumprod(same, axis=1).sum(axis=1)
-        low, high = trial[rows, k], trial[rows, k + 1]
-    inner = high[(high > 1e-6) & (high < TURN - 1e-6)]
-    breaks = merged([0, TURN], inner)
-    passed = abs(touches.highest(breaks[:-1] - 1e-6)[0] - touches.highest(breaks[:-1] + 1e-6)[0])
-    return Following(Law(touches.position, breaks), breaks[:-1][np.minimum(passed, count - passed) > 2])
+    def _highest_contact(self, angles: Array) -> tuple[Array, Array]:
+        """For each cam angle: the step that holds the follower highest, and the fraction along its piece."""
+        query, step, past_start = self._candidates(angles)
+        candidate_counts = np.bincount(query, minlength=len(angles))
+        if not candidate_counts.all():
+            place = degrees(angles[candidate_counts.argmin()] % TURN)
+            raise GeometryError(f"the follower falls off the cam at {place}; move it nearer the axis")
+        within_step = np.clip(past_start, 0, self.sweep[step])
+        fraction = self._solve_fractions(step, within_step)
+        position = self.contact.at(self.piece[step], fraction, 0)[1].value
+        score = position - _OVERLAP_PENALTY * abs(past_start - within_step)
+        best = np.lexsort((score, query))[np.cumsum(candidate_counts) - 1]
+        return step[best], fraction[best]
+
+    def _candidates(self, angles: Array) -> tuple[Array, Array, Array]:
+        """Each pair of an angle's index and a step that covers it, with how far the angle is past the step's start."""
+        anticlockwise = (self.sense * angles) % TURN
+        rank = np.argsort(anticlockwise)
+        # Three periods, so that a step across either end of the turn finds its angles too.
+        repeated = np.concatenate([anticlockwise[rank] + period * TURN for period in (-1, 0, 1)])
+        first = np.searchsorted(repeated, self.start_angle - _OVERLAP)
+        beyond = np.searchsorted(repeated, self.start_angle + self.sweep + _OVERLAP)
+        step, offset = runs(beyond - first)
+        index = first[step] + offset
+        return rank[index % len(rank)], step, repeated[index] - self.start_angle[step]
+
+    def _solve_fractions(self, step: Array, past_start: Array) -> Array:
+        """The fraction along its piece at which each step touches, when the cam is this far past the step's start."""
+        piece = self.piece[step]
+        wanted = self.start_angle[step] + past_start
+
+        def angle_error(fraction: Array, order: int) -> Jet:
+            angle = self.contact.at(piece, fraction, order)[0]
+            return Jet([_ABOUT_ZERO.wrap(angle.value - wanted), *angle.terms[1:]])
+
+        low = self.low[step]
+        high = self.high[step]
+        initial = high + (low - high) * past_start / self.sweep[step]
+        return bracketed_newton(angle_error, high, low, initial)

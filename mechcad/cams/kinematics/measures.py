@@ -1,4 +1,4 @@
-"""The extremes of a cam's motion and of its surface, each with the input at which it comes."""
+"""The extremes of a cam's flank, such as its maximum pressure angle, each with the input at which it comes."""
 
 from __future__ import annotations
 
@@ -6,13 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.cams.kinematics.drive import CamFollowerPair
+from mechcad.cams.kinematics.pair import CamFollowerPair
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import Extreme, maxima
 
 
 @dataclass(frozen=True)
-class Range:
+class Extent:
+    """A range of lengths."""
+
     low: float
     high: float
 
@@ -22,51 +24,62 @@ class Range:
 
 
 @dataclass(frozen=True)
-class CamMeasures:
-    """`peaks` are those of the velocity, acceleration and jerk, for a unit of input.
+class FlankMeasures:
+    """The extremes over the whole motion of the values in a `CamContact`."""
 
-    `radius` and `hollow` are the least convex and concave radius, as in `Contact`. `reach` is the surface's
-    distance from the axis of a cam that turns, or its height on one that slides.
-    """
-
-    peaks: tuple[float, ...]
-    pressure_angle: Extreme
-    radius: Extreme
-    hollow: Extreme
-    least_gain: float
-    face: Range
-    reach: Range
+    max_pressure_angle: Extreme
+    min_convex_radius: Extreme
+    min_concave_radius: Extreme
+    min_normal_rate: float
+    face_extent: Extent
+    """The part of a flat face that the contact runs over."""
+    radial_extent: Extent
+    """The flank's distance from the axis of a rotating cam, or its height on a linear one."""
 
 
-def measure(drive: CamFollowerPair) -> CamMeasures:
-    def quantities(inputs: Array) -> list[Array]:
-        lift = drive.lift(inputs, 3)
-        touch = drive.contact(inputs, lift)
-        reach = abs(touch.point) if drive.feed.spin else touch.point.imag
-        surface = [abs(touch.pressure_angle), -touch.radius, -touch.hollow, -reach, reach]
-        face = [-touch.gain, -touch.along_face, touch.along_face] if guide.flat else []
-        return [*surface, *(abs(lift.d(k)) for k in (1, 2, 3)), *face]
+def measure_flank(pair: CamFollowerPair) -> FlankMeasures:
+    guide = pair.guide
 
-    knocks, guide = drive.lift.steps[1], drive.guide
-    steepest, radius, hollow, inner, outer, *others = maxima(quantities, drive.lift.breaks)
-    peaks, gain, face = [peak.value for peak in others[:3]], guide.lever * np.cos(steepest.value), Range(0, 0)
+    def radial_distance(points: Array) -> Array:
+        return abs(points) if pair.cam_motion.omega else points.imag
+
+    def rows_to_maximise(inputs: Array) -> list[Array]:
+        contact = pair.contact(inputs)
+        distance = radial_distance(contact.point)
+        rows = [abs(contact.pressure_angle), -contact.convex_radius, -contact.concave_radius, -distance, distance]
+        if guide.flat:
+            rows += [-contact.normal_rate, -contact.face_position, contact.face_position]
+        return rows
+
+    pressure_angle, convex, concave, inner, outer, *of_face = maxima(rows_to_maximise, pair.lift.breaks)
     if guide.flat:
-        gain, face = -others[3].value, Range(-others[4].value, others[5].value)
-    rise = knocks.rise * drive.push
-    # A sudden slowing is a corner of the pitch curve, which only a knife can follow.
-    if (rise < 0).any():
-        corner = Extreme(np.inf if guide.flat else guide.radius, float(knocks.at[rise.argmin()]))
-        radius = max(radius, corner, key=lambda each: each.value)
-    if (rise > 0).any() and not guide.flat:
-        hollow = Extreme(-guide.radius, float(knocks.at[rise.argmax()]))
-    seats = drive.seats() if drive.side > 0 else np.zeros(0, complex)
-    lowest = np.min((abs(seats) if drive.feed.spin else seats.imag) - guide.radius, initial=-inner.value)
-    return CamMeasures(
-        tuple(peaks),
-        steepest,
-        -radius,
-        -hollow,
-        gain,
-        face,
-        Range(float(lowest), outer.value),
+        normal_rate, left, right = of_face
+        min_normal_rate = -normal_rate.value
+        face_extent = Extent(-left.value, right.value)
+    else:
+        min_normal_rate = guide.lever * np.cos(pressure_angle.value)
+        face_extent = Extent(0, 0)
+    min_distance = -inner.value
+    if not pair.is_opposite_wall:
+        min_distance = float(np.min(radial_distance(pair.pitch_corners()) - guide.radius, initial=min_distance))
+    convex, concave = _include_corners(pair, -convex, -concave)
+    return FlankMeasures(
+        pressure_angle, convex, concave, min_normal_rate, face_extent, Extent(min_distance, outer.value)
     )
+
+
+def _include_corners(pair: CamFollowerPair, convex: Extreme, concave: Extreme) -> tuple[Extreme, Extreme]:
+    """The minimum radii of curvature, counting the corners that jumps in velocity make in the pitch curve.
+
+    A sudden deceleration is a convex corner, which undercuts the cam for any follower but a knife edge. A sudden
+    acceleration is a concave one, in which the flank has the roller's own radius.
+    """
+    guide = pair.guide
+    jumps = pair.lift.velocity_jumps
+    rise = jumps.rise * pair.thrust_sense
+    if (rise < 0).any():
+        corner = Extreme(-np.inf if guide.flat else -guide.radius, float(jumps.at[rise.argmin()]))
+        convex = min(convex, corner, key=lambda each: each.value)
+    if (rise > 0).any() and not guide.flat:
+        concave = Extreme(guide.radius, float(jumps.at[rise.argmax()]))
+    return convex, concave

@@ -1,4 +1,4 @@
-"""A given cam surface, taken apart into smooth spans and the corners between them."""
+"""A cam profile that the design gives, divided into smooth spans and the corners between them."""
 
 from __future__ import annotations
 
@@ -7,19 +7,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from mechcad.cams.kinematics.measures import CamMeasures, Range
+from mechcad.cams.kinematics.measures import Extent, FlankMeasures
 from mechcad.geometry.contour import xy
 from mechcad.geometry.curve import Curve
-from mechcad.geometry.jet import Array, Jet
+from mechcad.geometry.jet import Array
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import INSIDE, Extreme, grid, maxima, merged, roots, runs
+from mechcad.geometry.search import INSIDE, Extreme, grid, maxima, runs
+from mechcad.geometry.singularities import CORNER_TURN, turn_between
 
-_OFF_CUSP = 3e-5  # the share of a span left out beside a cusp, where rounding would swamp the derivatives
-_CORNER = 1e-3  # radians of turn that count as a sharp corner
+_CUSP_SPEED = 1e-6  # as a fraction of the usual speed along the curve; where it is slower, it has a cusp
+_SAME_BREAK = 1e-5  # as a fraction of the parameter's range; a cusp this near a break is that break
+_CUSP_MARGIN = 3e-5  # the fraction of a span left out beside a cusp, where rounding would swamp the derivatives
+_REVERSAL_TURN = np.pi - 0.01  # radians; at a sharper corner, rounding may decide which way the curve turns
+_PROBE_DISTANCE = 1e-4  # as a fraction of the profile's size: how far past a cusp to look for material
+_POLYGON_POINTS = 4096
+_STRAIGHT_CURVATURE = 1e-9  # per mm; a drawn curve with less is straight but for rounding
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class GivenProfile:
     """A closed anticlockwise curve. Span k runs from `starts[k]` to `ends[k]`, and there turns left by `turns[k]`."""
 
     curve: Curve
@@ -28,59 +34,70 @@ class Profile:
     turns: Array
 
     @classmethod
-    def of(cls, closed: Curve) -> Profile:
-        curve = closed.anticlockwise()
-        survey = curve.jet(grid(curve.breaks), 1)
-        standstill = 1e-6 * np.median(abs(survey.d(1)))
-
-        def speeding(t: Array, order: int) -> Jet:
-            velocity = curve.jet(t, order + 2).derivative()
-            return (velocity.derivative() * velocity.conj()).real
-
-        slowest = roots(speeding, curve.breaks)
-        cusps = slowest[abs(curve.jet(slowest, 1).d(1)) < standstill]
-        apart = abs(cusps[:, None] - curve.breaks).min(axis=1) > 1e-5 * (curve.end - curve.start)
-        curve = replace(curve, breaks=merged(curve.breaks, cusps[apart]))
-        edges, widths = np.stack([curve.breaks[:-1], curve.breaks[1:]]), np.diff(curve.breaks)
-        inside = (INSIDE * widths + 16 * np.spacing(abs(curve.breaks).max())) * [[1], [-1]]
-        still = abs(curve.jet(edges + inside, 1).d(1)) < standstill
-        starts, ends = edges + np.where(still, _OFF_CUSP * widths * [[1], [-1]], inside)
-        arriving = curve.tangent(ends).value
-        turns = np.angle(np.roll(curve.tangent(starts).value, -1) / arriving)
-        if (back := abs(turns) > np.pi - 0.01).any():
-            # Half a turn is a point or a crack. Straight ahead of a crack lies material.
-            ahead = curve(ends[back]) + arriving[back] * 1e-4 * abs(survey.value).max()
-            cracks = shapely.contains_xy(shapely.Polygon(xy(survey.value)), ahead.real, ahead.imag)
-            turns[back] = turns[back] % TURN - TURN * cracks
-        return cls(curve, starts, ends, turns)
+    def of(cls, closed_curve: Curve) -> GivenProfile:
+        curve = closed_curve.anticlockwise()
+        samples = curve.jet(grid(curve.breaks), 1)
+        cusps = curve.cusps(_CUSP_SPEED, count=1024)
+        break_distances = abs(cusps[:, None] - curve.breaks).min(axis=1)
+        curve = curve.with_breaks(cusps[break_distances > _SAME_BREAK * (curve.end - curve.start)])
+        starts, ends = _span_ends(curve, _CUSP_SPEED * np.median(abs(samples.d(1))))
+        return cls(curve, starts, ends, _corner_turns(curve, starts, ends, samples.value))
 
     def polygon(self) -> shapely.Polygon:
-        """From a survey that steps over the very tips of cusps, where the two sides are too close to tell apart."""
-        counts = np.ceil(4096 * (self.ends - self.starts) / (self.curve.end - self.curve.start)).astype(int) + 1
+        """Its vertices miss the very tips of cusps, where the two sides are too close to tell apart."""
+        widths = self.ends - self.starts
+        counts = np.ceil(_POLYGON_POINTS * widths / (self.curve.end - self.curve.start)).astype(int) + 1
         span, step = runs(counts)
-        return shapely.Polygon(
-            xy(self.curve(self.starts[span] + (self.ends - self.starts)[span] * step / counts[span]))
-        )
+        return shapely.Polygon(xy(self.curve(self.starts[span] + widths[span] * step / counts[span])))
 
-    def measured(self, measures: CamMeasures) -> CamMeasures:
-        """With the measures of the whole surface, parts of which the follower may never touch.
+    def complete_measures(self, measures: FlankMeasures) -> FlankMeasures:
+        """The measures with the radii of the whole profile, parts of which the follower may never touch.
 
-        The least radii are placed by their direction from the axis.
+        Each minimum radius of curvature is placed by its polar angle, and not by an input.
         """
         curve = self.curve
 
-        def quantities(t: Array) -> list[Array]:
+        def rows_to_maximise(t: Array) -> list[Array]:
             span = np.searchsorted(curve.breaks[1:-1], t, "right")
-            bend, reach = curve.curvature(np.clip(t, self.starts[span], self.ends[span])), abs(curve(t))
-            return [bend, -bend, -reach, reach]
+            curvature = curve.curvature(np.clip(t, self.starts[span], self.ends[span]))
+            distance = abs(curve(t))
+            return [curvature, -curvature, -distance, distance]
 
-        def least_radius(bend: Extreme, corners: Array) -> Extreme:
-            if corners.max() > _CORNER:
-                bend = Extreme(np.inf, self.ends[corners.argmax()])
-            return Extreme(
-                1 / bend.value if bend.value > 1e-9 else np.inf, float(np.angle(curve(bend.at)).round(4) % TURN)
-            )
+        convex, concave, inner, outer = maxima(rows_to_maximise, curve.breaks)
+        return replace(
+            measures,
+            min_convex_radius=self._min_radius(convex, self.turns),
+            min_concave_radius=self._min_radius(concave, -self.turns),
+            radial_extent=Extent(-inner.value, outer.value),
+        )
 
-        convex, concave, inner, outer = maxima(quantities, curve.breaks)
-        radius, hollow = least_radius(convex, self.turns), least_radius(concave, -self.turns)
-        return replace(measures, radius=radius, hollow=hollow, reach=Range(-inner.value, outer.value))
+    def _min_radius(self, curvature: Extreme, turns: Array) -> Extreme:
+        """From the maximum curvature on the spans, and the turns at the corners, both positive in the same sense."""
+        if turns.max() > CORNER_TURN:
+            curvature = Extreme(np.inf, self.ends[turns.argmax()])
+        radius = 1 / curvature.value if curvature.value > _STRAIGHT_CURVATURE else np.inf
+        return Extreme(radius, float(np.angle(self.curve(curvature.at)).round(4) % TURN))
+
+
+def _span_ends(curve: Curve, cusp_speed: float) -> tuple[Array, Array]:
+    """The parameters just inside both ends of each span, and farther inside at a cusp."""
+    ends = np.stack([curve.breaks[:-1], curve.breaks[1:]])
+    widths = np.diff(curve.breaks)
+    inward = np.array([[1], [-1]])
+    margins = (INSIDE * widths + 16 * np.spacing(abs(curve.breaks).max())) * inward
+    is_cusp = abs(curve.jet(ends + margins, 1).d(1)) < cusp_speed
+    first, last = ends + np.where(is_cusp, _CUSP_MARGIN * widths * inward, margins)
+    return first, last
+
+
+def _corner_turns(curve: Curve, starts: Array, ends: Array, samples: Array) -> Array:
+    """The turn to the left at the end of each span. `samples` are points all round the curve."""
+    arriving = curve.tangent(ends).value
+    turns = turn_between(arriving, np.roll(curve.tangent(starts).value, -1))
+    reverses = abs(turns) > _REVERSAL_TURN
+    if reverses.any():
+        # Half a turn is a spike, which turns left, or a crack, which turns right. Ahead of a crack lies material.
+        ahead = curve(ends[reverses]) + arriving[reverses] * _PROBE_DISTANCE * abs(samples).max()
+        is_crack = shapely.contains_xy(shapely.Polygon(xy(samples)), ahead.real, ahead.imag)
+        turns[reverses] = turns[reverses] % TURN - np.where(is_crack, TURN, 0)
+    return turns

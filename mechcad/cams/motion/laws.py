@@ -7,85 +7,105 @@ from math import factorial, perm
 
 import numpy as np
 
-from mechcad.cams.motion.lift import Law, Waves
+from mechcad.cams.motion.lift import MotionLaw, PolySine
 from mechcad.geometry.jet import Array
+
+_MIN_WIDTH = 1e-12  # of a law; a narrower interval, such as the middle of one that is all blend, is left out
+_MIN_BLEND = 1e-9  # of a law; the acceleration in a shorter blend is lost to rounding, so it counts as none
+
+# Parts of a sine wave, each as its first and last phase.
+_CONSTANT = (np.pi / 2, np.pi / 2)
+_RISING_QUARTER = (0.0, np.pi / 2)
+_FALLING_QUARTER = (np.pi / 2, np.pi)
+_HALF_SINE = (0.0, np.pi)
+_HALF_COSINE = (np.pi / 2, 3 * np.pi / 2)
+_WHOLE_SINE = (0.0, 2 * np.pi)
 
 
 @dataclass(frozen=True)
 class _SineInterval:
-    """A stretch whose acceleration is `size * sin(phase)`, as the phase runs from one value to another."""
+    """An interval whose acceleration is `amplitude * sin(phase)`, as the phase runs from one value to another."""
 
     width: float
-    size: float
-    phases: tuple[float, float] = (np.pi / 2, np.pi / 2)
+    amplitude: float
+    phases: tuple[float, float] = _CONSTANT
 
-    def lift(self, start: float, level: float, speed: float) -> Waves:
-        """The acceleration integrated twice, from this level and speed."""
-        first, rate = self.phases[0], (self.phases[1] - self.phases[0]) / self.width
-        if not rate:
-            return Waves.single(start, [level, speed, self.size * np.sin(first) / 2])
-        swing = self.size / rate**2
-        steady = [level + swing * np.sin(first), speed + swing * rate * np.cos(first)]
-        return Waves.single(start, steady, -swing * np.exp(1j * first), rate)
+    def integrate(self, start: float, displacement: float, velocity: float) -> PolySine:
+        """The acceleration integrated twice, from this displacement and velocity at the parameter `start`."""
+        phase = self.phases[0]
+        frequency = (self.phases[1] - self.phases[0]) / self.width
+        if not frequency:
+            return PolySine.single(start, [displacement, velocity, self.amplitude * np.sin(phase) / 2])
+        amplitude = self.amplitude / frequency**2
+        line = [displacement + amplitude * np.sin(phase), velocity + amplitude * frequency * np.cos(phase)]
+        return PolySine.single(start, line, -amplitude * np.exp(1j * phase), frequency)
 
 
-def _from_acceleration(*stages: _SineInterval) -> Law:
+def _from_acceleration(*intervals: _SineInterval) -> MotionLaw:
     """The law that starts at rest and has an acceleration of this shape."""
-    breaks, pieces, level, speed = [0.0], [], 0.0, 0.0
-    for stage in stages:
-        if stage.width > 1e-12:
-            pieces.append(stage.lift(breaks[-1], level, speed))
-            breaks.append(breaks[-1] + stage.width)
-            level, speed = pieces[-1](np.array(breaks[-1]), 1).terms
-    return Law(Waves.joined(pieces), np.array(breaks)).stretched(0, 1, 1 / level, 0)
+    breaks = [0.0]
+    pieces = []
+    displacement = velocity = 0.0
+    for interval in intervals:
+        if interval.width > _MIN_WIDTH:
+            pieces.append(interval.integrate(breaks[-1], displacement, velocity))
+            breaks.append(breaks[-1] + interval.width)
+            displacement, velocity = pieces[-1](np.array(breaks[-1]), 1).terms
+    return MotionLaw(PolySine.joined(pieces), np.array(breaks)).rescaled(1, factor=1 / displacement)
 
 
-def _from_coefficients(coefficients: Sequence[float] | Array) -> Law:
-    return Law(Waves.single(0, coefficients), np.array([0.0, 1.0]))
+def _from_coefficients(coefficients: Sequence[float] | Array) -> MotionLaw:
+    return MotionLaw(PolySine.single(0, coefficients), np.array([0.0, 1.0]))
 
 
-_UP, _DOWN, _ARCH = (0.0, np.pi / 2), (np.pi / 2, np.pi), (0.0, np.pi)
-_STANDARD: dict[str, Callable[[], Law]] = {
+_STANDARD_LAWS: dict[str, Callable[[], MotionLaw]] = {
     "dwell": lambda: _from_coefficients([0]),
     "constant-acceleration": lambda: _from_acceleration(_SineInterval(1 / 2, 1), _SineInterval(1 / 2, -1)),
-    "harmonic": lambda: _from_acceleration(_SineInterval(1, 1, (np.pi / 2, 3 * np.pi / 2))),
-    "cycloidal": lambda: _from_acceleration(_SineInterval(1, 1, (0, 2 * np.pi))),
+    "harmonic": lambda: _from_acceleration(_SineInterval(1, 1, _HALF_COSINE)),
+    "cycloidal": lambda: _from_acceleration(_SineInterval(1, 1, _WHOLE_SINE)),
     "modified-sine": lambda: _from_acceleration(
-        _SineInterval(1 / 8, 1, _UP),
-        _SineInterval(3 / 4, 1, (np.pi / 2, 3 * np.pi / 2)),
-        _SineInterval(1 / 8, -1, _DOWN),
+        _SineInterval(1 / 8, 1, _RISING_QUARTER),
+        _SineInterval(3 / 4, 1, _HALF_COSINE),
+        _SineInterval(1 / 8, -1, _FALLING_QUARTER),
     ),
     "modified-trapezoid": lambda: _from_acceleration(
-        _SineInterval(1 / 8, 1, _UP),
+        _SineInterval(1 / 8, 1, _RISING_QUARTER),
         _SineInterval(1 / 4, 1),
-        _SineInterval(1 / 4, 1, (np.pi / 2, 3 * np.pi / 2)),
+        _SineInterval(1 / 4, 1, _HALF_COSINE),
         _SineInterval(1 / 4, -1),
-        _SineInterval(1 / 8, -1, _DOWN),
+        _SineInterval(1 / 8, -1, _FALLING_QUARTER),
     ),
     "3-4-5": lambda: _from_coefficients([0, 0, 0, 10, -15, 6]),
     "4-5-6-7": lambda: _from_coefficients([0, 0, 0, 0, 35, -84, 70, -20]),
 }
-_BLENDS = {"cycloidal": (_ARCH, _ARCH), "harmonic": (_DOWN, _UP), "constant-acceleration": ((np.pi / 2,) * 2,) * 2}
+_BLEND_PHASES = {
+    "cycloidal": (_HALF_SINE, _HALF_SINE),
+    "harmonic": (_FALLING_QUARTER, _RISING_QUARTER),
+    "constant-acceleration": (_CONSTANT, _CONSTANT),
+}
 
 
 @cache
-def standard(name: str) -> Law:
-    return _STANDARD[name]()
+def standard_law(name: str) -> MotionLaw:
+    return _STANDARD_LAWS[name]()
 
 
-def constant_velocity(blend: float, shape: str) -> Law:
-    """Steady in the middle. The share `blend` at each end speeds up or slows down as half of the law `shape`."""
-    if blend < 1e-9:
+def constant_velocity(blend: float, blend_law: str) -> MotionLaw:
+    """A steady velocity, with the fraction `blend` at each end spent changing speed as half of `blend_law` does."""
+    if blend < _MIN_BLEND:
         return _from_coefficients([0, 1])
-    (a, b), (c, d) = _BLENDS[shape]
+    accelerating, decelerating = _BLEND_PHASES[blend_law]
     return _from_acceleration(
-        _SineInterval(blend, 1, (a, b)), _SineInterval(1 - 2 * blend, 0), _SineInterval(blend, -1, (c, d))
+        _SineInterval(blend, 1, accelerating), _SineInterval(1 - 2 * blend, 0), _SineInterval(blend, -1, decelerating)
     )
 
 
-def boundary_polynomial(start: Sequence[float], end: Sequence[float]) -> Law:
+def hermite_polynomial(start: Sequence[float], end: Sequence[float]) -> MotionLaw:
     """The polynomial of least degree with these values and derivatives, in rising order, at 0 and at 1."""
-    low = [value / factorial(k) for k, value in enumerate(start)]
-    powers = np.array([[perm(n, k) for n in range(len(start) + len(end))] for k in range(len(end))], float)
-    high = np.linalg.solve(powers[:, len(start) :], np.array(end) - powers[:, : len(start)] @ low)
-    return _from_coefficients([*low, *high])
+    low_terms = [value / factorial(k) for k, value in enumerate(start)]
+    term_count = len(start) + len(end)
+    # Row k holds the k-th derivative of each power at 1.
+    derivatives = np.array([[perm(n, k) for n in range(term_count)] for k in range(len(end))], float)
+    remainder = np.array(end) - derivatives[:, : len(start)] @ low_terms
+    high_terms = np.linalg.solve(derivatives[:, len(start) :], remainder)
+    return _from_coefficients([*low_terms, *high_terms])

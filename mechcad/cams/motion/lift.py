@@ -1,4 +1,4 @@
-"""A lift as a function of one parameter, and the closed form that all the standard laws share."""
+"""A follower's lift as a function of the cam's input, and the closed form that all the standard laws share."""
 
 from __future__ import annotations
 
@@ -9,154 +9,170 @@ from math import factorial
 
 import numpy as np
 
-from mechcad.geometry.calculus import piecewise
+from mechcad.geometry.calculus import piecewise, share_last_result
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.periodic import TURN
+from mechcad.geometry.periodic import TURN, Cycle
 from mechcad.geometry.search import maxima, merged
+from mechcad.geometry.singularities import Discontinuities, discontinuities
+
+_ZERO_LIFT = 1e-12  # millimetres or radians; a lowest position this near to zero is only rounding error
 
 
 @dataclass(frozen=True, eq=False)
-class Waves:
-    """From each of `starts` on, a polynomial plus the imaginary part of `amplitude * exp(i * rate * x)`.
+class PolySine:
+    """A piecewise function: from each of `starts` on, a polynomial plus Im(`amplitude` exp(i `frequency` x)).
 
     x is counted from that start, and `coefficients` has a row for each power of it, the constant first. A whole
-    motion of standard laws is one such table, and costs one pass over an array.
+    motion of standard laws is one such function, and costs one pass over an array.
     """
 
     starts: Array
     coefficients: Array
     amplitude: Array
-    rate: Array
+    frequency: Array
 
     @classmethod
     def single(
-        cls, start: float, coefficients: Sequence[float] | Array, amplitude: complex = 0, rate: float = 0
-    ) -> Waves:
+        cls, start: float, coefficients: Sequence[float] | Array, amplitude: complex = 0, frequency: float = 0
+    ) -> PolySine:
+        """A function of one piece."""
         column = np.array(coefficients, float)[:, None]
-        return cls(np.array([start], float), column, np.array([amplitude], complex), np.array([rate], float))
+        return cls(np.array([start], float), column, np.array([amplitude], complex), np.array([frequency], float))
 
     @classmethod
-    def joined(cls, tables: Sequence[Waves]) -> Waves:
-        powers = max(len(each.coefficients) for each in tables)
-        rows = [np.vstack([c := each.coefficients, np.zeros((powers - len(c), len(each.starts)))]) for each in tables]
-        starts, amplitude, rate = np.hstack([[each.starts, each.amplitude, each.rate] for each in tables])
-        return cls(starts.real, np.hstack(rows), amplitude, rate.real)
+    def joined(cls, functions: Sequence[PolySine]) -> PolySine:
+        """Functions that follow one another, as one."""
+        starts = np.concatenate([each.starts for each in functions])
+        coefficients = np.zeros((max(len(each.coefficients) for each in functions), len(starts)))
+        column = 0
+        for each in functions:
+            power_count, piece_count = each.coefficients.shape
+            coefficients[:power_count, column : column + piece_count] = each.coefficients
+            column += piece_count
+        amplitude = np.concatenate([each.amplitude for each in functions])
+        frequency = np.concatenate([each.frequency for each in functions])
+        return cls(starts, coefficients, amplitude, frequency)
 
     def __call__(self, t: Array, order: int) -> Jet:
-        span = np.searchsorted(self.starts[1:], t, "right")
-        x, rate, rows = t - self.starts[span], self.rate[span], list(self.coefficients[:, span])
-        wave, terms = self.amplitude[span] * np.exp(1j * (rate * x)), []
+        piece = np.searchsorted(self.starts[1:], t, "right")
+        x = t - self.starts[piece]
+        frequency = self.frequency[piece]
+        rows = list(self.coefficients[:, piece])
+        wave = self.amplitude[piece] * np.exp(1j * (frequency * x))
+        terms = []
         for k in range(order + 1):
-            # Each round of synthetic division leaves the polynomial's next Taylor term in its row.
+            # Each round of Horner's synthetic division leaves the polynomial's next Taylor term in its row.
             for power in range(len(rows) - 2, k - 1, -1):
                 rows[power] = rows[power] + rows[power + 1] * x
             terms.append(wave.imag / factorial(k) + (rows[k] if k < len(rows) else 0))
-            wave = wave * (1j * rate)
+            wave = wave * (1j * frequency)
         return Jet(terms)
 
 
 @dataclass(frozen=True, eq=False)
-class Law:
-    """A lift that is smooth between `breaks`, which include both ends."""
+class MotionLaw:
+    """A displacement that is smooth between `breaks`, which include both ends."""
 
     function: Function
     breaks: Array
 
     @staticmethod
-    def joined(laws: Sequence[Law]) -> Law:
-        """Laws that follow one another."""
-        breaks, tables = merged(*(law.breaks for law in laws)), [law.function for law in laws]
-        if len(waves := [table for table in tables if isinstance(table, Waves)]) == len(laws):
-            return Law(Waves.joined(waves), breaks)
-        return Law(piecewise([*(law.breaks[0] for law in laws), breaks[-1]], tables), breaks)
+    def joined(laws: Sequence[MotionLaw]) -> MotionLaw:
+        """Laws that follow one another, as one."""
+        breaks = merged(*(law.breaks for law in laws))
+        functions = [law.function for law in laws]
+        closed_forms = [function for function in functions if isinstance(function, PolySine)]
+        if len(closed_forms) == len(laws):
+            return MotionLaw(PolySine.joined(closed_forms), breaks)
+        return MotionLaw(piecewise([*(law.breaks[0] for law in laws), breaks[-1]], functions), breaks)
 
     def __call__(self, at: Array | float, order: int = 0) -> Jet:
         return self.function(np.asarray(at, float), order)
 
     @property
-    def width(self) -> float:
+    def span(self) -> float:
+        """The range of the parameter, from the first break to the last."""
         return float(self.breaks[-1] - self.breaks[0])
 
     @cached_property
-    def ends(self) -> Array:
+    def end_values(self) -> Array:
         return self(self.breaks[[0, -1]]).value
 
     @property
     def rise(self) -> float:
-        return float(self.ends[1] - self.ends[0])
+        return float(self.end_values[1] - self.end_values[0])
 
-    def stretched(self, start: float, width: float, factor: float, level: float) -> Law:
-        """Moved on to a new range of its parameter, multiplied by `factor`, and starting at `level`."""
-        first, rate, shift = self.breaks[0], self.width / width, level - factor * self.ends[0]
-        breaks = start + (self.breaks - first) / rate
-        if isinstance(own := self.function, Waves):
-            coefficients = own.coefficients * factor * rate ** np.arange(len(own.coefficients))[:, None]
+    def rescaled(self, span: float, *, factor: float = 1.0, start: float = 0.0, level: float = 0.0) -> MotionLaw:
+        """The law multiplied by `factor`, over a new span. It then has the value `level` at the parameter `start`."""
+        old_start = self.breaks[0]
+        rate = self.span / span
+        shift = level - factor * self.end_values[0]
+        breaks = start + (self.breaks - old_start) / rate
+        function = self.function
+        if isinstance(function, PolySine):
+            powers = np.arange(len(function.coefficients))[:, None]
+            coefficients = function.coefficients * factor * rate**powers
             coefficients[0] += shift
-            starts = start + (own.starts - first) / rate
-            return Law(Waves(starts, coefficients, own.amplitude * factor, own.rate * rate), breaks)
+            starts = start + (function.starts - old_start) / rate
+            scaled = PolySine(starts, coefficients, function.amplitude * factor, function.frequency * rate)
+            return MotionLaw(scaled, breaks)
 
-        def lift(t: Array, order: int) -> Jet:
-            terms = self.function(first + (t - start) * rate, order).terms
+        def displacement(t: Array, order: int) -> Jet:
+            terms = function(old_start + (t - start) * rate, order).terms
             return Jet([term * (factor * rate**k) for k, term in enumerate(terms)]) + float(shift)
 
-        return Law(lift, breaks)
+        return MotionLaw(displacement, breaks)
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
-    """Where a derivative of the lift jumps, and by how much it rises at each place."""
-
-    at: Array
-    rise: Array
-
-    def __len__(self) -> int:
-        return len(self.at)
-
-    @property
-    def largest(self) -> float:
-        """The place of the largest."""
-        return float(self.at[abs(self.rise).argmax()])
-
-
-@dataclass(frozen=True, eq=False)
-class Lift(Law):
+class Lift(MotionLaw):
     """A follower's whole motion, in millimetres or radians, counted from the position `lowest`.
 
-    One that `repeats` is against a cam's angle in radians, and takes any angle. Any other is against a cam's
-    travel in millimetres. `joints` are where the design's segments start.
+    One that `repeats` is a function of a cam's angle in radians, and takes any angle. Any other is a function of a
+    cam's travel in millimetres. Repeated calls at the same inputs cost only one evaluation.
     """
 
     lowest: float
     stroke: float
     repeats: bool
-    joints: Array
+    segment_starts: Array
 
     @classmethod
     def of(
-        cls, law: Law, *, repeats: bool, joints: Sequence[float] | Array = (0.0,), levels: Array | None = None
+        cls,
+        law: MotionLaw,
+        *,
+        repeats: bool,
+        segment_starts: Sequence[float] | Array = (0.0,),
+        levels: Array | None = None,
     ) -> Lift:
-        """A law that repeats may cover any one turn. `levels`, if known, include its lowest and its highest."""
+        """A law that repeats may cover any one turn. `levels` that include its lowest and highest save a search."""
         if levels is None:
             depth, height = maxima(lambda t: law(t).value * [[-1], [1]], law.breaks)
             levels = np.array([-depth.value, height.value])
-        first, lowest = law.breaks[0], float(levels.min() * (abs(levels.min()) > 1e-12))
+        lowest = float(levels.min()) if abs(levels.min()) > _ZERO_LIFT else 0.0
+        cycle = Cycle(law.breaks[0], law.breaks[0] + TURN, repeats)
+        evaluate = share_last_result(lambda t, order: law.function(cycle.wrap(t), order) - lowest)
 
         def lift(t: Array, order: int) -> Jet:
-            return law.function(first + (t - first) % TURN if repeats else t, order) - lowest
+            return evaluate(t, order).truncated(order)
 
         breaks = merged([0, TURN], law.breaks % TURN) if repeats else law.breaks
-        return cls(lift, breaks, lowest, float(levels.max() - lowest), repeats, np.asarray(joints))
+        return cls(lift, breaks, lowest, float(levels.max() - lowest), repeats, np.asarray(segment_starts))
 
     @cached_property
-    def steps(self) -> list[Steps]:
-        """The jumps in the lift, in its velocity and in its acceleration."""
-        widths, inner = np.diff(self.breaks), slice(0 if self.repeats else 1, None)
-        at, step = self.breaks[:-1][inner], np.minimum(np.minimum(widths, np.roll(widths, 1)) / 4, 1e-7)[inner]
-        before, after, survey = self(at - step, 3), self(at + step, 3), self(np.linspace(0, self.width, 181), 2)
-        found = []
-        for order in range(3):
-            drift = step * (after.d(order + 1) + before.d(order + 1))  # what it would change by with no jump
-            rise, size = after.d(order) - before.d(order) - drift, abs(survey.d(order))
-            real = abs(rise) > 1e-5 * np.max(size[np.isfinite(size)], initial=0) + abs(drift) / 20 + 1e-9
-            found.append(Steps(at[real], rise[real]))
-        return found
+    def jumps(self) -> list[Discontinuities]:
+        """The jumps in displacement, velocity and acceleration, by the order of the derivative."""
+        return discontinuities(self.function, self.breaks, 2, repeats=self.repeats)
+
+    @property
+    def displacement_jumps(self) -> Discontinuities:
+        return self.jumps[0]
+
+    @property
+    def velocity_jumps(self) -> Discontinuities:
+        return self.jumps[1]
+
+    @property
+    def acceleration_jumps(self) -> Discontinuities:
+        return self.jumps[2]

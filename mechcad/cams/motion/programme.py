@@ -1,141 +1,198 @@
-"""Joins a design's segments into one lift."""
+"""Joins the segments of a design's motion programme into one lift."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.cams.keys.segment import EndRates, LinearSegment, Segment, Stretch
-from mechcad.cams.motion import laws
-from mechcad.cams.motion.lift import Law, Lift
+from mechcad.cams.motion.laws import constant_velocity, hermite_polynomial, standard_law
+from mechcad.cams.motion.lift import Lift, MotionLaw
+from mechcad.cams.spec import EndRates, LinearSegment, Segment, SegmentBase
 from mechcad.errors import DesignError
+from mechcad.geometry.jet import Array
 from mechcad.geometry.periodic import TURN
 from mechcad.inputs.formula import Formula
 from mechcad.model.context import Context
 
 _DEGREE = np.pi / 180
+_DEFAULT_BLEND = 0.1
+# Angles and lifts that were typed to about ten digits, such as thirds of a turn, still close within these.
+_ANGLE_CLOSURE = 1e-6 * _DEGREE
+_LIFT_CLOSURE = 1e-7  # as a fraction of the largest lift
+_ZERO_RISE = 1e-9  # millimetres or radians; the ends of a table that differ by less differ only by rounding
 
 
-def turning_lift(segments: Sequence[Segment], context: Context, *, swings: bool) -> Lift:
-    """The lift over one turn, which must close."""
-    reader, lone = _Reader(segments, context, swings, turns=True), len(segments) == 1
-    widths = [each.angle or (360 if lone and each.law != "table" else None) for each in segments]
-    own = reader.laws([width and width * _DEGREE for width in widths])
-    if abs((total := sum(law.width for law in own)) - TURN) > 1e-6 * _DEGREE:
-        mended = np.degrees(own[-1].width + TURN - total)
-        advice = f"; motion.{len(own) - 1}.angle = {mended:.10g} would close the turn" if mended > 0 else ""
-        raise DesignError(f"the angles add up to {np.degrees(total):.10g}°, and must make 360°{advice}", "motion")
-    rises = np.array([law.rise for law in own]) / reader.lift_unit
-    if abs(rises.sum()) > 1e-7 * max(abs(rises).max(), 1):
-        movers = [k for k, segment in enumerate(segments) if segment.lift and segment.law != "formula"][-1:]
-        advice = "".join(f"; motion.{k}.lift = {rises[k] - rises.sum():.10g} would close it" for k in movers)
-        raise DesignError(f"the lifts add up to {rises.sum():.7g}, and must return to 0{advice}", "motion")
-    if lone and segments[0].law == "table":
-        return Lift.of(own[0], repeats=True)  # a whole table keeps its own angles
-    return _end_to_end(segments, own, TURN / total, repeats=True)
+def turning_lift(segments: Sequence[Segment], context: Context, *, oscillates: bool) -> Lift:
+    """The lift over one turn of a rotating cam. The segments must close."""
+    reader = _SegmentReader(segments, context, oscillates, rotates=True)
+    spans = [segment.angle and segment.angle * _DEGREE for segment in segments]
+    is_one_table = len(segments) == 1 and segments[0].law == "table"
+    if len(segments) == 1 and not is_one_table:
+        spans[0] = spans[0] or 360 * _DEGREE
+    laws = reader.read_laws(spans)
+    total_angle = sum(law.span for law in laws)
+    _require_whole_turn(laws, total_angle)
+    _require_return(segments, np.array([law.rise for law in laws]) / reader.lift_unit)
+    if is_one_table:
+        return Lift.of(laws[0], repeats=True)  # a table of the whole turn keeps its own angles
+    return _join_laws(segments, laws, TURN / total_angle, repeats=True)
 
 
-def sliding_lift(segments: Sequence[LinearSegment], context: Context, *, swings: bool) -> Lift:
+def linear_lift(segments: Sequence[LinearSegment], context: Context, *, oscillates: bool) -> Lift:
     """The lift over a linear cam's travel. It may end at any height."""
-    own = _Reader(segments, context, swings, turns=False).laws([each.length for each in segments])
-    return _end_to_end(segments, own, 1, repeats=False)
+    reader = _SegmentReader(segments, context, oscillates, rotates=False)
+    laws = reader.read_laws([segment.length for segment in segments])
+    return _join_laws(segments, laws, 1, repeats=False)
 
 
-def _end_to_end(segments: Sequence[Stretch], own: Sequence[Law], scale: float, *, repeats: bool) -> Lift:
-    widths, rises = scale * np.array([law.width for law in own]), np.array([law.rise for law in own])
-    starts, levels = np.cumsum(widths) - widths, np.cumsum(rises) - rises
-    placed = [law.stretched(starts[k], widths[k], 1, levels[k]) for k, law in enumerate(own)]
-    overshoots = any(segment.law in ("polynomial", "formula", "table") for segment in segments)
-    extremes = None if overshoots else np.append(levels, rises.sum())
-    return Lift.of(Law.joined(placed), repeats=repeats, joints=starts, levels=extremes)
+def uses_variable(formula: Formula, name: str) -> bool:
+    return any(node.head == name for node in formula.tree.walk())
+
+
+def _require_whole_turn(laws: Sequence[MotionLaw], total_angle: float) -> None:
+    if abs(total_angle - TURN) <= _ANGLE_CLOSURE:
+        return
+    problem = f"the angles add up to {np.degrees(total_angle):.10g}°, and must make 360°"
+    key = f"motion.{len(laws) - 1}.angle"
+    angle = f"{np.degrees(laws[-1].span + TURN - total_angle):.10g}"
+    if float(angle) <= 0:
+        raise DesignError(problem, "motion")
+    raise DesignError(f"{problem}; {key} = {angle} would close the turn", "motion", {key: float(angle)})
+
+
+def _require_return(segments: Sequence[Segment], rises: Array) -> None:
+    """`rises` are those of the segments, in the design's units."""
+    if not abs(rises.sum()) > _LIFT_CLOSURE * max(abs(rises).max(), 1):
+        return
+    problem = f"the lifts add up to {rises.sum():.7g}, and must return to 0"
+    adjustable = [k for k, segment in enumerate(segments) if segment.lift and segment.law != "formula"]
+    if not adjustable:
+        raise DesignError(problem, "motion")
+    key = f"motion.{adjustable[-1]}.lift"
+    lift = f"{rises[adjustable[-1]] - rises.sum():.10g}"
+    raise DesignError(f"{problem}; {key} = {lift} would close it", "motion", {key: float(lift)})
+
+
+def _join_laws(segments: Sequence[SegmentBase], laws: Sequence[MotionLaw], scale: float, *, repeats: bool) -> Lift:
+    """Places the laws end to end, with each span multiplied by `scale`."""
+    spans = scale * np.array([law.span for law in laws])
+    rises = np.array([law.rise for law in laws])
+    starts = np.cumsum(spans) - spans
+    levels = np.cumsum(rises) - rises
+    placed = [law.rescaled(spans[k], start=starts[k], level=levels[k]) for k, law in enumerate(laws)]
+    may_overshoot = any(segment.law in ("polynomial", "formula", "table") for segment in segments)
+    extremes = None if may_overshoot else np.append(levels, rises.sum())
+    return Lift.of(MotionLaw.joined(placed), repeats=repeats, segment_starts=starts, levels=extremes)
 
 
 @dataclass(frozen=True, eq=False)
-class _Reader:
-    """Makes each segment's own law, for a follower that `swings` or slides on a cam that `turns` or slides."""
+class _SegmentReader:
+    """Makes the law of each segment, in radians and millimetres."""
 
-    segments: Sequence[Stretch]
+    segments: Sequence[SegmentBase]
     context: Context
-    swings: bool
-    turns: bool
+    oscillates: bool
+    """Whether the lift is an angle."""
+    rotates: bool
+    """Whether the cam's input is an angle."""
 
     @property
     def lift_unit(self) -> float:
-        return _DEGREE if self.swings else self.context.units.millimetres
+        """The design's unit of lift, in radians or millimetres."""
+        return _DEGREE if self.oscillates else self.context.units.millimetres
 
     @property
     def input_unit(self) -> float:
-        return _DEGREE if self.turns else self.context.units.millimetres
+        """The design's unit of input, in radians or millimetres."""
+        return _DEGREE if self.rotates else self.context.units.millimetres
 
-    def laws(self, widths: Sequence[float | None]) -> list[Law]:
-        """Each at its true width and size. A polynomial has a stand-in until its neighbours are known."""
-        own = [self._law(segment, widths[k], f"motion.{k}") for k, segment in enumerate(self.segments)]
+    def read_laws(self, spans: Sequence[float | None]) -> list[MotionLaw]:
+        """Each law has its true span and rise. A polynomial is a 3-4-5 law until its neighbours are known."""
+        laws = [self._read_law(segment, spans[k], f"motion.{k}") for k, segment in enumerate(self.segments)]
         for k, segment in enumerate(self.segments):
             if segment.law == "polynomial":
-                start = [0, *self._rates(segment.start, own, k, k - 1)]
-                end = [own[k].rise, *self._rates(segment.end, own, k, k + 1)]
-                own[k] = laws.boundary_polynomial(start, end).stretched(0, own[k].width, 1, 0)
-        return own
+                start = [0, *self._end_rates(segment.start, laws, k, k - 1)]
+                end = [laws[k].rise, *self._end_rates(segment.end, laws, k, k + 1)]
+                laws[k] = hermite_polynomial(start, end).rescaled(laws[k].span)
+        return laws
 
-    def _law(self, segment: Stretch, width: float | None, key: str) -> Law:
+    def _read_law(self, segment: SegmentBase, span: float | None, key: str) -> MotionLaw:
         if segment.law == "table":
-            return self._table(segment, width, key)
-        if width is None:
-            name, verb = ("angle", "turns") if self.turns else ("length", "slides")
-            raise DesignError(f"is missing; say how far the cam {verb} during this segment", f"{key}.{name}")
+            return self._read_table(segment, span, key)
+        if span is None and self.rotates:
+            raise DesignError("is missing; say how far the cam turns during this segment", f"{key}.angle")
+        if span is None:
+            raise DesignError("is missing; say how far the cam travels during this segment", f"{key}.length")
         if segment.formula is not None:
-            law = self._formula(segment.formula, width, f"{key}.formula")
+            law = self._read_formula(segment.formula, span, f"{key}.formula")
         elif segment.law == "constant-velocity":
-            law = laws.constant_velocity(
-                0.1 if segment.blend is None else segment.blend, segment.blend_law or "cycloidal"
-            )
+            blend = _DEFAULT_BLEND if segment.blend is None else segment.blend
+            law = constant_velocity(blend, segment.blend_law or "cycloidal")
         else:
-            law = laws.standard("3-4-5" if segment.law == "polynomial" else segment.law)
-        return law.stretched(0, width, self.lift_unit * (1 if segment.lift is None else segment.lift), 0)
+            law = standard_law("3-4-5" if segment.law == "polynomial" else segment.law)
+        lift = 1 if segment.lift is None else segment.lift
+        return law.rescaled(span, factor=self.lift_unit * lift)
 
-    def _formula(self, text: str, width: float, key: str) -> Law:
-        along, reach = ("theta", width) if self.turns else ("x", width / self.input_unit)
-        formula = Formula.parse(text, "u", along)
-        used = {node.head for node in formula.tree.walk()}
-        if {"u", along} <= used:
-            raise DesignError(f"use either u or {along}, not both", key)
-        variable, end = (along, reach) if along in used else ("u", 1.0)
-        law = Law(*formula.as_function(variable, 0, end, key))
+    def _read_formula(self, text: str, span: float, key: str) -> MotionLaw:
+        input_name = "theta" if self.rotates else "x"
+        formula = Formula.parse(text, "u", input_name)
+        if not uses_variable(formula, input_name):
+            variable = "u"
+            end = 1.0
+        elif uses_variable(formula, "u"):
+            raise DesignError(f"use either u or {input_name}, not both", key)
+        else:
+            variable = input_name
+            end = span if self.rotates else span / self.input_unit
+        law = MotionLaw(*formula.as_function(variable, 0, end, key))
         ends = law(law.breaks[[0, -1]], 1)
         for at, value, slope in zip((0, end), ends.value, ends.d(1), strict=True):
             if not np.isfinite(value) or np.isinf(slope):
                 raise DesignError(f"has no finite value and slope at {variable} = {at:g}", key)
         return law
 
-    def _table(self, segment: Stretch, width: float | None, key: str) -> Law:
+    def _read_table(self, segment: SegmentBase, span: float | None, key: str) -> MotionLaw:
         fit = segment.fit(
             self.context,
             key,
-            "angle" if self.swings else "length",
-            periodic=self.turns and len(self.segments) == 1,
-            along="angle" if self.turns else "length",
+            "angle" if self.oscillates else "length",
+            periodic=self.rotates and len(self.segments) == 1,
+            along="angle" if self.rotates else "length",
         )
-        law, factor = Law(fit.function, fit.breaks), 1.0
+        law = MotionLaw(fit.function, fit.breaks)
+        factor = 1.0
         if segment.lift is not None:
-            if abs(law.rise) < 1e-9:
+            if abs(law.rise) < _ZERO_RISE:
                 raise DesignError("cannot scale a table that ends where it starts; leave it out", f"{key}.lift")
             factor = segment.lift * self.lift_unit / law.rise
-        return law.stretched(law.breaks[0], width or law.width, factor, 0)
+        return law.rescaled(span or law.span, factor=factor, start=law.breaks[0])
 
-    def _rates(self, stated: EndRates | None, own: Sequence[Law], k: int, neighbour: int) -> list[float]:
-        """At one end, in the unit parameter: as stated here, else as stated there, else as the neighbour has them."""
-        mine, theirs, theirs_now = stated or EndRates(), EndRates(), [0.0, 0.0, 0.0]
-        if self.turns or 0 <= neighbour < len(own):
-            law, segment = own[neighbour % len(own)], self.segments[neighbour % len(own)]
-            theirs = (segment.end if neighbour < k else segment.start) or theirs
-            jet = law(law.breaks[-1 if neighbour < k else 0], 2)
-            theirs_now = [float(np.nan_to_num(jet.d(n))) for n in range(3)]
-        wanted = [
-            theirs.velocity if mine.velocity is None else mine.velocity,
-            theirs.acceleration if mine.acceleration is None else mine.acceleration,
-            *([] if mine.jerk is None else [mine.jerk]),
+    def _end_rates(self, stated: EndRates | None, laws: Sequence[MotionLaw], k: int, neighbour: int) -> list[float]:
+        """The derivatives of polynomial k at the end that it shares with a neighbour, for a parameter from 0 to 1.
+
+        Each is as this segment states it, or else as the neighbour states it, or else as the neighbour's law has it.
+        At a free end of a linear cam the follower is at rest.
+        """
+        here = stated or EndRates()
+        there = EndRates()
+        neighbour_rates = [0.0, 0.0, 0.0]
+        if self.rotates or 0 <= neighbour < len(laws):
+            law = laws[neighbour % len(laws)]
+            segment = self.segments[neighbour % len(laws)]
+            there = (segment.end if neighbour < k else segment.start) or there
+            at_join = law(law.breaks[-1 if neighbour < k else 0], 2)
+            neighbour_rates = [float(np.nan_to_num(at_join.d(order))) for order in range(3)]
+        stated_rates = [
+            there.velocity if here.velocity is None else here.velocity,
+            there.acceleration if here.acceleration is None else here.acceleration,
         ]
-        return [
-            (theirs_now[n] if rate is None else rate * self.lift_unit / self.input_unit**n) * own[k].width ** n
-            for n, rate in enumerate(wanted, 1)
-        ]
+        if here.jerk is not None:
+            stated_rates.append(here.jerk)
+        rates = []
+        for order, stated_rate in enumerate(stated_rates, 1):
+            if stated_rate is None:
+                rate = neighbour_rates[order]
+            else:
+                rate = stated_rate * self.lift_unit / self.input_unit**order
+            rates.append(rate * laws[k].span ** order)
+        return rates

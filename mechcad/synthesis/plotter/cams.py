@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mechcad.cams.design import DiscCam
-from mechcad.cams.kinematics.follower_contact import ride
+from mechcad.cams.kinematics.follower_contact import contact_positions
+from mechcad.cams.kinematics.followers import follower_guide
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Function
 from mechcad.geometry.periodic import TURN
 from mechcad.geometry.shapes import spline
 from mechcad.model.context import Context
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.solution import Solution
 from mechcad.synthesis.plotter.arms import SIDES, Arms
 from mechcad.synthesis.plotter.timing import STEPS
@@ -47,6 +49,11 @@ class ArmAngleTable:
     def __call__(self, turns: Array) -> Array:
         found = self._both(turns % TURN, 0).value
         return np.array([found.real, found.imag])
+
+
+def _mechanism(solution: Solution) -> Mechanism:
+    assert solution.mechanism is not None  # a cam always has one
+    return solution.mechanism
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,13 +96,21 @@ class PlotterCam:
             raise DesignError(
                 "leaves no room for a cam between the shaft and the roller; make it larger", "plotter.pivot"
             ) from None
-        position = np.radians(solution.motion["lift_deg"][0] + solution.figures["rest_angle_deg"])
+        position = np.radians(_mechanism(solution).table(1)["lift_deg"][0] + solution.figures["rest_angle_deg"])
         return cls(name, design, solution, float(position + table.angles[number, 0]))
+
+    @property
+    def mechanism(self) -> Mechanism:
+        return _mechanism(self.solution)
 
     def ridden(self, turns: Array) -> Array:
         """The arm's angles, found by letting its roller down on to the exported outline."""
-        guide = self.design._in_millimetres().follower.guide()
-        return np.asarray(self.offset - ride(self.solution.parts[0].contours[0], guide, turns))
+        guide = follower_guide(self.design._in_millimetres().follower)
+        return np.asarray(self.offset - contact_positions(self.solution.parts[0].contours[0], guide, turns))
+
+    @cached_property
+    def motion(self) -> dict[str, Array]:
+        return self.mechanism.table(self.design.output.samples)
 
     def text(self) -> str:
         return f"# One of the two cams of a curve tracer\n{self.design.to_toml()}"

@@ -98,12 +98,12 @@ def _figures(arms: Arms, table: ArmAngleTable, cams: list[PlotterCam]) -> dict[s
 
 
 def _columns(arms: Arms, table: ArmAngleTable, cams: list[PlotterCam]) -> dict[str, Array]:
-    inputs = cams[0].solution.motion["input_deg"]
+    inputs = cams[0].motion["input_deg"]
     angles = table(np.radians(inputs))
     columns = {"input_deg": inputs, **point_columns("pen", arms.pens(angles))}
     for n, (cam, angle, elbow) in enumerate(zip(cams, angles, arms.elbows(angles), strict=True), 1):
         columns |= {f"arm{n}_deg": np.degrees(angle), **point_columns(f"elbow{n}", elbow)}
-        columns |= {f"{cam.name}_{name}": cam.solution.motion[name] for name in ("lift_deg", "pressure_angle_deg")}
+        columns |= {f"{cam.name}_{name}": cam.motion[name] for name in ("lift_deg", "pressure_angle_deg")}
     return columns
 
 
@@ -111,7 +111,7 @@ def _plots(arms: Arms, table: ArmAngleTable, cams: list[PlotterCam]) -> list[Plo
     inputs = np.linspace(0, 360, 1441)
     pens = arms.pens(table(np.radians(np.append(inputs, 360.25) - 0.125)))
     plots = [Plot("Pen speed", "mm/rad", inputs, {"pen": abs(np.diff(pens)) / np.radians(0.25)})]
-    for first, second in zip(*(cam.solution.plots for cam in cams), strict=True):
+    for first, second in zip(*(cam.mechanism.plots() for cam in cams), strict=True):
         if first.title in ("Lift", "Acceleration", "Pressure angle"):
             series = (np.interp(inputs, each.inputs, next(iter(each.series.values()))) for each in (first, second))
             plots.append(replace(first, inputs=inputs, series=dict(zip(("cam1", "cam2"), series, strict=True))))

@@ -1,1 +1,1 @@
-"""Barrel cams: a track round a cylinder, for a roller that slides along its axis."""
+"""Barrel cams: a track round a cylinder, for a roller that translates along its axis."""

@@ -1,0 +1,207 @@
+"""The tables of a cam's design: its motion segments, follower, limits, loads, cutter and plate."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mechcad.errors import DesignError
+from mechcad.inputs.formula import formula_in
+from mechcad.inputs.tabulated import Tabulated
+from mechcad.model.spec import Distance, Length, LengthOrZero, NonNegative, Number, Point, Positive, Spec
+
+JAMMING_PRESSURE_ANGLE = 85.0
+"""In degrees. From here on, even slight friction locks the follower."""
+
+LawName = Literal[
+    "dwell",
+    "constant-velocity",
+    "constant-acceleration",
+    "harmonic",
+    "cycloidal",
+    "modified-sine",
+    "modified-trapezoid",
+    "3-4-5",
+    "4-5-6-7",
+    "polynomial",
+    "formula",
+    "table",
+]
+PoissonRatio = Annotated[Number, Field(ge=0, le=0.5)]
+
+_KEYS_OF_LAW = {
+    "constant-velocity": ("blend", "blend_law"),
+    "polynomial": ("start", "end"),
+    "formula": ("formula",),
+    "table": tuple(Tabulated.model_fields),
+}
+
+
+class EndRates(Spec):
+    """The `start` or `end` of a polynomial segment: its rates there, per degree of the cam or per length of travel."""
+
+    velocity: Number | None = None
+    """The velocity at this end. The default is that of the neighbouring segment."""
+    acceleration: Number | None = None
+    """The acceleration at this end. The default is that of the neighbouring segment."""
+    jerk: Number | None = None
+    """The jerk at this end. It is left free unless it is given."""
+
+
+class SegmentBase(Tabulated):
+    """The keys that the segments of rotating cams and of linear cams have in common."""
+
+    law: LawName
+    """The motion law."""
+    lift: Number | None = None
+    """How far the follower rises, or falls if negative: a length, or degrees for an oscillating follower."""
+    blend: Annotated[Number, Field(ge=0, le=0.5)] | None = None
+    """For constant-velocity: the fraction of the segment spent changing speed, at each end. The default is 0.1."""
+    blend_law: Literal["cycloidal", "harmonic", "constant-acceleration"] | None = None
+    """For constant-velocity: the law whose halves make the blends. The default is cycloidal."""
+    start: EndRates | None = None
+    """For polynomial: the rates at its start, in lift per degree of the cam, or per length of a linear cam."""
+    end: EndRates | None = None
+    """For polynomial: the rates at its end."""
+    formula: str | None = None
+
+    @model_validator(mode="after")
+    def _check_keys_of_law(self) -> Self:
+        for law, keys in _KEYS_OF_LAW.items():
+            for key in keys:
+                if law != self.law and getattr(self, key) is not None:
+                    raise DesignError(f'belongs to law = "{law}", not to "{self.law}"', key)
+        if self.law == "dwell" and self.lift:
+            raise DesignError("a dwell has no lift; leave it out, or choose a law such as cycloidal", "lift")
+        if self.law == "formula" and self.formula is None:
+            raise DesignError('is missing; give the lift as a formula in u, such as "3*u^2 - 2*u^3"', "formula")
+        if self.lift is None and self.law not in ("dwell", "formula", "table"):
+            raise DesignError("is missing; say how far the follower rises, or falls if negative", "lift")
+        return self
+
+
+class Segment(SegmentBase):
+    """One entry in the `motion` of a rotating cam: a rise, a dwell or a return."""
+
+    angle: Annotated[Number, Field(ge=0.001)] | None = None
+    """The cam angle that the segment takes. The default is a table's own range, or a whole turn for a lone segment."""
+    formula: Annotated[str, formula_in("u", "theta")] | None = None
+    """For formula: the lift in `u` (0 to 1) or in `theta` (radians into the segment), times `lift` if that is given."""
+
+
+class LinearSegment(SegmentBase):
+    """One entry in the `motion` of a linear cam: a rise, a dwell or a return."""
+
+    length: Annotated[Length, Field(ge=0.001)] | None = None
+    """The cam travel that the segment takes. For a table of length and lift, the default is its own range."""
+    formula: Annotated[str, formula_in("u", "x")] | None = None
+    """For formula: the lift in `u` (0 to 1) or in `x` (the length into the segment), times `lift` if that is given."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_angle(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "angle" in data:
+            raise DesignError("is for a cam that turns; give the length that a linear cam travels", "angle")
+        return data
+
+
+class Follower(Spec):
+    """The `follower` of a cam. It oscillates if it has a `pivot`, and otherwise it translates."""
+
+    type: Literal["knife", "roller", "flat"]
+    """A knife edge, a roller, or a flat face."""
+    radius: Length | None = None
+    """The roller's radius."""
+    offset: Distance = 0.0
+    """A translating follower moves up the line x = offset."""
+    pivot: Point | None = None
+    """The point that an oscillating follower turns about."""
+    arm: Length | None = None
+    """The distance from the pivot to the roller's centre, the knife edge, or the middle of a flat face."""
+    face_offset: Distance = 0.0
+    """How far an oscillating flat face lies from its pivot, positive toward the cam."""
+    width: Length | None = None
+    """The width of a flat face, centred on the stem or at `arm`. Without it, the width needed is reported."""
+
+    @model_validator(mode="after")
+    def _check_keys_of_type(self) -> Self:
+        if self.type == "roller" and self.radius is None:
+            raise DesignError("is missing; a roller needs one", "radius")
+        if self.pivot is None:
+            if self.arm is not None or self.face_offset:
+                raise DesignError("is missing; arm and face_offset are for an oscillating follower", "pivot")
+        elif self.offset:
+            raise DesignError(
+                "is for a translating follower; move the pivot instead, or use face_offset on a flat face", "offset"
+            )
+        elif self.arm is None and (self.type != "flat" or self.width):
+            raise DesignError("is missing; give the distance from the pivot to the follower's tip", "arm")
+        return self
+
+
+class ReturnRoller(Spec):
+    """The `return_roller` of a conjugate cam: the follower's second roller, on the far side of the shaft."""
+
+    radius: Length | None = None
+    """The return roller's radius. The default is that of the first roller."""
+    spacing: Length | None = None
+    """For a translating follower: the distance between the rollers' centres. The default comes from `base_radius`."""
+    arm: Length | None = None
+    """For an oscillating follower: the distance from the pivot to this roller. The default is `follower.arm`."""
+    angle: Annotated[Number, Field(gt=0, lt=360)] | None = None
+    """For an oscillating follower: the angle between the arms, across the shaft. By default `base_radius` sets it."""
+
+
+class CamLimits(Spec):
+    """The `limits` of a cam. A stated limit fails the build. One that is left out is a rule of thumb, and warns."""
+
+    pressure_angle: Annotated[Number, Field(gt=0, lt=JAMMING_PRESSURE_ANGLE)] | None = None
+    """The maximum pressure angle. The rule of thumb is 30° if the follower translates, and 35° if it oscillates."""
+    curvature_radius: LengthOrZero | None = None
+    """The minimum convex radius of curvature. The rule of thumb is 1 mm, and there is none under a knife edge."""
+    hollow_radius: Length | None = None
+    """The minimum concave radius of curvature, such as the radius of the cutter."""
+    wall: Length | None = None
+    """The minimum wall between a hole and the outline. The rule of thumb is a quarter of the bore, and 1.5 mm."""
+    contact_stress: Positive | None = None
+    """The maximum Hertz stress, in MPa. It needs `[loads]`, and has no rule of thumb."""
+
+
+class CamLoads(Spec):
+    """The `loads` on a cam's follower, along its travel. On an oscillating follower they act at the end of `arm`."""
+
+    mass: NonNegative = 0.0
+    """The moving mass, in kg. For an oscillating follower it is the moment of inertia over the square of `arm`."""
+    spring_rate: NonNegative = 0.0
+    """The return spring's rate, in newtons for each unit of length."""
+    preload: NonNegative = 0.0
+    """The spring's force at the lowest position, in newtons."""
+    force: Number | tuple[Number, ...] = 0.0
+    """Any other force against the lift, such as weight or work, in newtons: one number, or one for each segment."""
+    contact_width: Length | None = None
+    """The length of the line of contact. The default is the cam's thickness, or the depth of its track."""
+    cam_modulus: Positive = 210_000.0
+    """Young's modulus of the cam, in MPa. The default is steel's."""
+    cam_poisson: PoissonRatio = 0.3
+    """Poisson's ratio of the cam."""
+    follower_modulus: Positive = 210_000.0
+    """Young's modulus of the follower, in MPa."""
+    follower_poisson: PoissonRatio = 0.3
+    """Poisson's ratio of the follower."""
+
+
+class Mill(Spec):
+    """The `mill` table of a cam, which asks for the path of a milling cutter's centre."""
+
+    cutter_radius: Length
+    """The cutter's radius."""
+
+
+class CamPlate(Spec):
+    """The `part` table of a linear cam: its thickness and its fixing holes."""
+
+    thickness: Length = 6.0
+    """The plate's thickness."""
+    holes: Annotated[tuple[Point, ...], Field(max_length=1000)] = ()
+    """The centres of the fixing holes, with the cam at input 0."""
+    hole_diameter: Length = 5.0
+    """The diameter of each fixing hole."""

@@ -6,7 +6,8 @@ import sys
 import typer
 
 from mechcad.commands import build, freecad, templates, variants, view
-from mechcad.errors import MechcadError
+from mechcad.commands.settings import format_fix
+from mechcad.errors import DesignError, MechcadError
 from mechcad.version import __version__
 
 app = typer.Typer(
@@ -44,6 +45,7 @@ def _options(
 
 
 def main() -> None:
+    """Runs the command. A refusal is printed without a traceback, with its fix if it has one."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack a sign in a message
@@ -51,4 +53,6 @@ def main() -> None:
         app(prog_name="mechcad")
     except MechcadError as error:
         print(f"error: {error}", file=sys.stderr)
+        if isinstance(error, DesignError) and error.fix:
+            print(f"fix: {format_fix(error.fix)}", file=sys.stderr)
         sys.exit(2)

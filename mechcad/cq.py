@@ -1,7 +1,5 @@
 """The CadQuery plugin. Importing it adds `Workplane.mechcad(part)`."""
 
-from __future__ import annotations
-
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from mechcad.errors import DesignError
@@ -13,15 +11,27 @@ if TYPE_CHECKING:
 
 __all__ = ["place"]
 
-W = TypeVar("W", bound="cq.Workplane")
+WorkplaneT = TypeVar("WorkplaneT", bound="cq.Workplane")
 
 
-def place(workplane: W, part: Part, combine: bool | Literal["a", "cut", "s"] = True, clean: bool = True) -> W:
+def place(
+    workplane: WorkplaneT, part: Part, combine: bool | Literal["a", "cut", "s"] = True, clean: bool = True
+) -> WorkplaneT:
     """Stands a part on the current plane at each point of the stack, or at the plane's origin if there is none.
 
     The part's origin goes to the point, its x axis along the plane's, and its thickness along the plane's normal.
     Lengths are millimetres. `combine` and `clean` are CadQuery's own: True or "a" adds the part to the solid so
     far, "cut" or "s" removes it, and False leaves one separate solid for each point.
+
+    `workplane.mechcad(part)` is the same call. This form is the one that a type checker can see.
+
+    Example:
+        >>> import cadquery as cq
+        >>> from mechcad.cq import place
+        >>> cam = mechcad.load("roller-cam").build().parts["cam"]
+        >>> pair = place(cq.Workplane("XZ").pushPoints([(0, 0), (120, 0)]), cam, combine=False)
+        >>> pair.solids().size()
+        2
     """
     if not isinstance(part, Part):
         raise DesignError(f'must be a part, such as result.parts["cam"], not a {type(part).__name__}', "part")

@@ -1,6 +1,9 @@
+import inspect
 import math
+import pickle
 
 import cadquery as cq
+import numpy as np
 import pytest
 
 import mechcad
@@ -77,3 +80,11 @@ def test_wrong_arguments_say_what_is_wanted(result, disc):
         cq.Workplane().mechcad(result)
     with pytest.raises(mechcad.DesignError, match=r"combine.*'subtract'"):
         cq.Workplane().mechcad(disc, "subtract")
+
+
+def test_place_is_the_same_call_and_its_workplane_pickles(disc):
+    assert list(inspect.signature(mechcad.cq.place).parameters) == ["workplane", "part", "combine", "clean"]
+    points = cq.Workplane().pushPoints([(0, 0), (100, 0)])
+    placed = mechcad.cq.place(points, disc, combine=np.False_, clean=np.True_)
+    assert len(placed.vals()) == 2
+    assert centres(pickle.loads(pickle.dumps(placed))) == centres(points.mechcad(disc))

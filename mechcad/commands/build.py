@@ -1,8 +1,5 @@
 """The commands that solve one design: `build` and `check`."""
 
-import re
-from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -17,10 +14,9 @@ from mechcad.commands.options import (
     Settings,
     SheetSize,
     Spacing,
-    changes,
-    chosen_sheet,
-    output_folder,
+    read_sheet,
 )
+from mechcad.commands.settings import read_settings
 
 
 def build(
@@ -34,31 +30,25 @@ def build(
     labels: Labels = False,
 ) -> None:
     """Solve and check a design, and write its parts and report."""
-    from mechcad.commands.terminal import show, show_files
+    from mechcad.commands.terminal import show_files, show_result, show_sheets
     from mechcad.export.build import chosen_formats, wants_parts
+    from mechcad.export.files import file_name
     from mechcad.loading import load_with
 
-    wanted, loaded = chosen_formats(formats), load_with(design, changes(settings))
-    sheet = chosen_sheet(size, spacing, labels, loaded._units)
-    parts = wants_parts(wanted) or sheet is not None
-    result = loaded.build(parts=parts)
-    folder = output_folder(folder, result.design.name)
-    files = result.export(folder, wanted, force=force, sheet=sheet)
-    show(result)
-    show_files(folder, files, withheld=not result.ok and not force and parts)
-    if sheet and (result.ok or force):
+    wanted_formats = chosen_formats(formats)
+    loaded = load_with(design, read_settings(settings))
+    sheet = read_sheet(size, spacing, labels, loaded._units)
+    with_parts = wants_parts(wanted_formats) or sheet is not None
+    result = loaded.build(parts=with_parts)
+    folder = folder or Path("outputs", file_name(loaded.name))
+    files = result.export(folder, wanted_formats, force=force, sheet=sheet)
+
+    may_write_parts = result.ok or force
+    show_result(result)
+    show_files(folder, files, parts_withheld=with_parts and not may_write_parts)
+    if sheet and may_write_parts:
         show_sheets(files)
     raise typer.Exit(0 if result.ok else 1)
-
-
-def show_sheets(files: Sequence[Path]) -> None:
-    """How many sheets of each thickness are among the files."""
-    names = (re.fullmatch(r"sheet-([\d.]+)(mm|in)-\d+\.dxf", file.name) for file in files)
-    if counts := Counter(f"{name[1]} {name[2]}" for name in names if name):
-        listed = ", ".join(f"{count} of {thickness}" for thickness, count in counts.items())
-        print(f"Sheets in {files[0].parent}: {listed}")
-    else:
-        print("No sheets, because there is no flat part to lay out.")
 
 
 def check(
@@ -67,13 +57,13 @@ def check(
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
 ) -> None:
     """Solve and check a design, and write nothing."""
-    from mechcad.commands.terminal import show
+    from mechcad.commands.terminal import show_result
     from mechcad.export.report_json import record_text
     from mechcad.loading import load_with
 
-    result = load_with(design, changes(settings)).build()
+    result = load_with(design, read_settings(settings)).build()
     if as_json:
         print(record_text(result), end="")
     else:
-        show(result)
+        show_result(result)
     raise typer.Exit(0 if result.ok else 1)

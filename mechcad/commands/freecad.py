@@ -13,7 +13,8 @@ def install_freecad(
     ] = None,
 ) -> None:
     """Install the FreeCAD add-on, or bring it up to date."""
-    from mechcad.freecad.install import install, user_folder
+    from mechcad.freecad.install import find_user_folder, install
 
-    print(f"Installed the add-on in {install(folder or user_folder())}")
+    installed = install(folder or find_user_folder())
+    print(f"Installed the add-on in {installed}")
     print("Restart FreeCAD, and choose the mechcad workbench.")

@@ -28,7 +28,8 @@ def new(
     from mechcad.model.spec import normalise_choice, suggestion
 
     shipped = catalogue.templates()
-    if (name := normalise_choice(template, shipped)) not in shipped:
+    name = normalise_choice(template, shipped)
+    if name not in shipped:
         raise DesignError(f"there is no template {template!r}; {suggestion(template, shipped)}")
     file = file or Path()
     try:

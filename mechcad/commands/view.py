@@ -11,7 +11,8 @@ from mechcad.commands.options import DesignArgument
 def view(
     design: DesignArgument,
     port: Annotated[
-        int, typer.Option(min=0, max=65535, metavar="N", show_default=False, help="Default: any that is free.")
+        int,
+        typer.Option(min=0, max=65535, metavar="N", show_default=False, help="The port. Default: any that is free."),
     ] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page in the default browser.")] = True,
 ) -> None:
@@ -21,9 +22,9 @@ def view(
 
     from mechcad.loading import locate
     from mechcad.view.live import LiveDesign
-    from mechcad.view.server import Server
+    from mechcad.view.server import ViewServer
 
-    with Server(LiveDesign(locate(design)), port) as server, suppress(KeyboardInterrupt):
+    with ViewServer(LiveDesign(locate(design)), port) as server, suppress(KeyboardInterrupt):
         print(f"Showing {design} at {server.url} (Ctrl-C stops)", flush=True)
         if browser:  # some browsers do not return until they are closed
             threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()

@@ -12,13 +12,15 @@ from pathlib import Path
 
 from mechcad.errors import ExportError
 
+_START_SECONDS = 60
 _PROGRAMS = ("freecadcmd", "FreeCADCmd", "freecad.cmd")
-_QUESTION = "import json, FreeCAD; print('user folder', json.dumps(FreeCAD.getUserAppDataDir()))"
+_USER_FOLDER_SCRIPT = "import json, FreeCAD; print('user folder', json.dumps(FreeCAD.getUserAppDataDir()))"
 
 
 def install(folder: Path) -> Path:
-    """Replaces an earlier copy, and nothing else. FreeCAD imports the result as `freecad.mechcad`."""
-    home = (folder if folder.name == "Mod" else folder / "Mod").resolve() / "mechcad"
+    """Copies the add-on over any earlier copy, and returns its folder. FreeCAD imports it as `freecad.mechcad`."""
+    modules = folder if folder.name == "Mod" else folder / "Mod"
+    home = modules.resolve() / "mechcad"
     package = home / "freecad" / "mechcad"
     if home.exists() and not package.is_dir():
         raise ExportError(f"{home} exists and is not this add-on; move it away")
@@ -35,12 +37,13 @@ def install(folder: Path) -> Path:
     return home
 
 
-def user_folder() -> Path:
-    """FreeCAD itself is asked, because the folder depends on its version and on how it was packaged."""
-    for program in _programs():
+def find_user_folder() -> Path:
+    """Asks FreeCAD for its user folder, which depends on its version and on how it was packaged."""
+    for program in _find_programs():
         with suppress(OSError, subprocess.TimeoutExpired):
-            said = subprocess.run([program, "-c", _QUESTION], stdin=subprocess.DEVNULL, capture_output=True, timeout=60)
-            if found := re.search(rb'user folder (".*")', said.stdout):
+            command = [program, "-c", _USER_FOLDER_SCRIPT]
+            process = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_START_SECONDS)
+            if found := re.search(rb'user folder (".*")', process.stdout):
                 return Path(json.loads(found[1]))
     raise ExportError(
         "FreeCAD was not found; type App.getUserAppDataDir() in its Python console (View, Panels), "
@@ -48,10 +51,11 @@ def user_folder() -> Path:
     )
 
 
-def _programs() -> Iterator[str | Path]:
+def _find_programs() -> Iterator[str | Path]:
+    """FreeCAD's command-line programs: those on PATH, and then those in the usual folders, the newest first."""
     yield from filter(None, map(shutil.which, _PROGRAMS))
     if sys.platform == "darwin":
         yield from sorted(Path("/Applications").glob("FreeCAD*.app/Contents/*/bin/[Ff]ree*[Cc]md"), reverse=True)
-    for variable, within in (("PROGRAMFILES", ""), ("LOCALAPPDATA", "Programs")):
+    for variable, subfolder in (("PROGRAMFILES", ""), ("LOCALAPPDATA", "Programs")):
         if root := os.environ.get(variable):
-            yield from sorted(Path(root, within).glob("FreeCAD*/bin/FreeCADCmd.exe"), reverse=True)
+            yield from sorted(Path(root, subfolder).glob("FreeCAD*/bin/FreeCADCmd.exe"), reverse=True)

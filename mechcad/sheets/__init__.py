@@ -1,1 +1,1 @@
-"""Lays flat parts out on sheets of stock. It knows parts, and neither mechanisms nor files."""
+"""Nests flat parts on sheets of stock. It knows of parts, and of neither mechanisms nor files."""

@@ -1,49 +1,53 @@
-"""From pieces to sheets: each in its quantity, and one thickness to a sheet."""
+"""Lays pieces out on sheets, each in its quantity, with one thickness to a sheet."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mechcad.errors import DesignError
-from mechcad.sheets.footprint import STEP, Footprint, footprint, steps_offered, steps_taken
-from mechcad.sheets.lettering import engraved
-from mechcad.sheets.packing import RectangleSize, pack
+from mechcad.sheets.footprint import GRID_STEP, Footprint, find_footprint, steps_available, steps_needed
+from mechcad.sheets.lettering import label_strokes
+from mechcad.sheets.packing import PackedRectangle, RectangleSize, pack_rectangles
 from mechcad.sheets.piece import SheetPiece
 from mechcad.sheets.stock import SheetStock
 
-MOST_PIECES = 10_000
+_MAX_PIECES = 10_000
+_THICKNESS_DECIMALS = 4  # thicknesses in millimetres that agree to this many are cut from the same stock
 
 
 @dataclass(frozen=True, eq=False)
-class Item:
-    """A piece turned to its footprint, with the footprint's corner at the origin. `label` is what is engraved."""
+class SheetItem:
+    """A piece that is rotated to its footprint, with the footprint's corner at the origin."""
 
     number: int
+    """Its place in the list of parts, counted from 1."""
     piece: SheetPiece
     footprint: Footprint
     label: str = ""
+    """The text that is engraved on it."""
 
 
 @dataclass(frozen=True, eq=False)
 class PlacedPiece:
-    """One copy of an item, turned by `turn` and then shifted."""
+    """One copy of an item on a sheet. It is multiplied by the unit number `rotation`, and then shifted."""
 
-    item: Item
-    turn: complex
+    item: SheetItem
+    rotation: complex
     shift: complex
 
     def piece(self) -> SheetPiece:
-        return self.item.piece.placed(self.turn, self.shift)
+        """The piece in the sheet's coordinates."""
+        return self.item.piece.placed(self.rotation, self.shift)
 
     @property
     def origin(self) -> complex:
-        """Where the origin of the part's own frame lies on the sheet."""
-        return self.shift - self.turn * self.item.footprint.corner
+        """Where the origin of the part's own coordinates lies on the sheet."""
+        return self.shift - self.rotation * self.item.footprint.corner
 
     @property
     def heading(self) -> complex:
         """The direction of the part's own x axis on the sheet."""
-        return self.turn * self.item.footprint.turn
+        return self.rotation * self.item.footprint.rotation
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,45 +60,56 @@ class SheetLayout:
 
 
 def lay_out(pieces: Sequence[SheetPiece], stock: SheetStock) -> list[SheetLayout]:
-    """The sheets, thinnest first."""
-    if (count := sum(piece.quantity for piece in pieces)) > MOST_PIECES:
-        raise DesignError(f"{count} parts are more than the {MOST_PIECES} that can be laid out at once", "sheet")
-    by_thickness = defaultdict[float, list[Item]](list)
-    for item in _items(pieces, stock):
-        by_thickness[round(item.piece.thickness, 4)] += [item] * item.piece.quantity
+    """Lays out every copy of every piece, and returns the sheets with the thinnest first."""
+    count = sum(piece.quantity for piece in pieces)
+    if count > _MAX_PIECES:
+        raise DesignError(f"{count} parts are more than the {_MAX_PIECES} that can be laid out at once", "sheet")
+    copies_by_thickness = defaultdict[float, list[SheetItem]](list)
+    for item in _prepare_items(pieces, stock):
+        for _ in range(item.piece.quantity):
+            copies_by_thickness[round(item.piece.thickness, _THICKNESS_DECIMALS)].append(item)
     return [
         SheetLayout(thickness, number, placed)
-        for thickness, items in sorted(by_thickness.items())
-        if items
-        for number, placed in enumerate(_packed(items, stock), 1)
+        for thickness, copies in sorted(copies_by_thickness.items())
+        for number, placed in enumerate(_pack_items(copies, stock), 1)
     ]
 
 
-def _items(pieces: Sequence[SheetPiece], stock: SheetStock) -> Iterator[Item]:
-    parts_in = Counter(piece.variant for piece in pieces)
+def _prepare_items(pieces: Sequence[SheetPiece], stock: SheetStock) -> Iterator[SheetItem]:
+    """Rotates each piece to its footprint and, if that is wanted, labels it."""
+    parts_per_variant = Counter(piece.variant for piece in pieces)
     for number, piece in enumerate(pieces, 1):
-        box = footprint(piece, stock)
-        item = Item(number, piece.placed(box.turn, -box.corner), box)
-        name = piece.variant if parts_in[piece.variant] == 1 and piece.variant else f"{piece.variant} {piece.name}"
-        yield _labelled(item, name.strip()) if stock.labels else item
+        footprint = find_footprint(piece, stock)
+        item = SheetItem(number, piece.placed(footprint.rotation, -footprint.corner), footprint)
+        if stock.labels:
+            variant_names_it = piece.variant and parts_per_variant[piece.variant] == 1
+            name = piece.variant if variant_names_it else f"{piece.variant} {piece.name}"
+            item = _add_label(item, name.strip())
+        yield item
 
 
-def _labelled(item: Item, name: str) -> Item:
-    """With its name engraved or, failing that, its number in the list of parts."""
+def _add_label(item: SheetItem, name: str) -> SheetItem:
+    """Engraves the item's name on it or, failing that, its number in the list of parts."""
     for text in (name, f"#{item.number}"):
-        if strokes := engraved(item.piece, text):
+        if strokes := label_strokes(item.piece, text):
             return replace(item, piece=replace(item.piece, marks=item.piece.marks + strokes), label=text)
     return item
 
 
-def _packed(items: Sequence[Item], stock: SheetStock) -> Iterator[tuple[PlacedPiece, ...]]:
-    boxes = [item.footprint for item in items]
-    sizes = [RectangleSize(int(steps_taken(box.width, stock)), int(steps_taken(box.height, stock))) for box in boxes]
-    for slots in pack(sizes, RectangleSize(steps_offered(stock.width, stock), steps_offered(stock.height, stock))):
-        placed = []
-        for slot in sorted(slots, key=lambda slot: (slot.y, slot.x)):
-            item, corner = items[slot.position], complex(slot.x, slot.y) * STEP + stock.spacing * (1 + 1j)
-            placed.append(
-                PlacedPiece(item, 1j, corner + item.footprint.height) if slot.turned else PlacedPiece(item, 1, corner)
-            )
-        yield tuple(placed)
+def _pack_items(items: Sequence[SheetItem], stock: SheetStock) -> Iterator[tuple[PlacedPiece, ...]]:
+    """Gives the pieces on each sheet, in rows from its lower left corner."""
+    sizes = [
+        RectangleSize(int(steps_needed(item.footprint.width, stock)), int(steps_needed(item.footprint.height, stock)))
+        for item in items
+    ]
+    sheet_size = RectangleSize(steps_available(stock.width, stock), steps_available(stock.height, stock))
+    for rectangles in pack_rectangles(sizes, sheet_size):
+        in_rows = sorted(rectangles, key=lambda rectangle: (rectangle.y, rectangle.x))
+        yield tuple(_place_item(items[rectangle.position], rectangle, stock) for rectangle in in_rows)
+
+
+def _place_item(item: SheetItem, rectangle: PackedRectangle, stock: SheetStock) -> PlacedPiece:
+    corner = complex(rectangle.x, rectangle.y) * GRID_STEP + stock.spacing * (1 + 1j)
+    if rectangle.rotated:  # a quarter turn anticlockwise swings the footprint to the left of its corner
+        return PlacedPiece(item, 1j, corner + item.footprint.height)
+    return PlacedPiece(item, 1, corner)

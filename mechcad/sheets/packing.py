@@ -1,4 +1,7 @@
-"""Packs rectangles with rectpack. No one of its heuristics always wins, so several are tried."""
+"""Two-dimensional bin packing, with rectpack.
+
+None of its heuristics (MaxRects, skyline and guillotine) always does best, so several are tried.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -8,7 +11,10 @@ from typing import Any, NamedTuple
 
 import rectpack
 
-_LOT = 400
+_MIN_LOT_SIZE = 400  # rectangles
+_MIN_SHEETS_PER_LOT = 4  # with fewer, most of a lot would be on its last sheet, and be packed again
+_MAX_MAXRECTS_WORK = 3e6  # bounds the time of MaxRects, which goes as the count times the square of that on a sheet
+_MAX_COUNT_FOR_ALL_ORDERS = 300  # more rectangles than this are offered to most heuristics only in order of area
 
 
 class RectangleSize(NamedTuple):
@@ -18,93 +24,109 @@ class RectangleSize(NamedTuple):
 
 @dataclass(frozen=True)
 class PackedRectangle:
-    """Where the rectangle at `position` in the list has its lower left corner, and whether it is a quarter turned."""
+    """The lower left corner of the rectangle at `position` in the list. If `rotated`, it is a quarter turn round."""
 
     position: int
     x: int
     y: int
-    turned: bool
+    rotated: bool
+
+
+_Packing = list[list[PackedRectangle]]
+"""The rectangles on each sheet."""
 
 
 @dataclass(frozen=True)
-class _Heuristic:
-    """`lying` says which way up each rectangle is offered. Unless the packer is `turning`, it stays so."""
+class _PackingHeuristic:
+    """One of rectpack's algorithms, and the order in which it takes the rectangles."""
 
     algorithm: Any
-    order: Any
-    turning: bool = True
-    lying: Callable[[RectangleSize], RectangleSize] = lambda size: size
+    sort_order: Any
+    orient: Callable[[RectangleSize], RectangleSize] | None = None
+    """Fixes which way round each rectangle lies. Without it, the algorithm chooses."""
 
 
-def pack(sizes: Sequence[RectangleSize], sheet: RectangleSize) -> list[list[PackedRectangle]]:
-    """The slots on each sheet. Every rectangle must fit an empty sheet, one way up or the other."""
-    return _in_lots(dict(enumerate(sizes)), sheet)
+def pack_rectangles(sizes: Sequence[RectangleSize], sheet: RectangleSize) -> _Packing:
+    """Packs the rectangles on few sheets. Each must fit an empty sheet, one way round or the other."""
+    return _pack_in_lots(dict(enumerate(sizes)), sheet)
 
 
-def _in_lots(sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> list[list[PackedRectangle]]:
-    """Packing takes time that grows with the square of the count, so a large job is dealt into lots that are alike.
+def _pack_in_lots(sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> _Packing:
+    """Deals a large job into lots that are alike, since the time to pack grows with the square of the count.
 
-    Each lot's last sheet is only partly full; what is on those is packed again, together.
+    Each lot's last sheet is only partly full, so the rectangles on those sheets are packed again, together.
     """
-    lots = min(len(sizes) // _LOT, _least_sheets(sizes, sheet) // 4)
-    if lots < 2:
-        return _best(sizes, sheet)
-    dealt = sorted(sizes.items(), key=lambda entry: entry[1].width * entry[1].height)
-    packings = [_best(dict(dealt[lot::lots]), sheet) for lot in range(lots)]
-    rest = {slot.position: sizes[slot.position] for packing in packings for slot in packing[-1]}
-    return [slots for packing in packings for slots in packing[:-1]] + _in_lots(rest, sheet)
+    lot_count = min(len(sizes) // _MIN_LOT_SIZE, _min_sheet_count(sizes, sheet) // _MIN_SHEETS_PER_LOT)
+    if lot_count < 2:
+        return _best_packing(sizes, sheet)
+    by_area = sorted(sizes.items(), key=lambda entry: entry[1].width * entry[1].height)
+    full_sheets = []
+    remainder: dict[int, RectangleSize] = {}
+    for lot in range(lot_count):
+        *full, last = _best_packing(dict(by_area[lot::lot_count]), sheet)
+        full_sheets += full
+        remainder |= {rectangle.position: sizes[rectangle.position] for rectangle in last}
+    return full_sheets + _pack_in_lots(remainder, sheet)
 
 
-def _least_sheets(sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> int:
+def _min_sheet_count(sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> int:
+    """The lower bound that the total area sets."""
     return math.ceil(sum(width * height for width, height in sizes.values()) / (sheet.width * sheet.height))
 
 
-def _best(sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> list[list[PackedRectangle]]:
-    least, packings = _least_sheets(sizes, sheet), []
-    for heuristic in _heuristics(len(sizes), len(sizes) / least):
-        packing = _packed(sizes, sheet, heuristic)
-        if sum(map(len, packing)) == len(sizes):  # one that may not turn them can leave some out
+def _best_packing(sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> _Packing:
+    """The packing with the fewest sheets. The search stops early if one meets the lower bound."""
+    lower_bound = _min_sheet_count(sizes, sheet)
+    packings = []
+    for heuristic in _heuristics(len(sizes), len(sizes) / lower_bound):
+        packing = _pack_with(heuristic, sizes, sheet)
+        if sum(map(len, packing)) == len(sizes):  # a heuristic that may not rotate them can leave some out
             packings.append(packing)
-            if len(packing) == least:
+            if len(packing) == lower_bound:
                 break
     return min(packings, key=len)
 
 
-def _heuristics(count: int, per_sheet: float) -> Iterator[_Heuristic]:
-    """Those that leave a tidy offcut come first. Slow ones are left out of large jobs.
+def _heuristics(count: int, count_per_sheet: float) -> Iterator[_PackingHeuristic]:
+    """Those that fill from the bottom left come first, as they leave a tidy offcut. A large job skips the slow ones."""
+    can_afford_maxrects = count * count_per_sheet**2 < _MAX_MAXRECTS_WORK
+    bottom_left = rectpack.MaxRectsBl if can_afford_maxrects else rectpack.SkylineBl
+    yield _PackingHeuristic(bottom_left, rectpack.SORT_AREA)
+    # Equal rectangles often do best in plain rows, which a packer that may rotate them does not find.
+    yield _PackingHeuristic(bottom_left, rectpack.SORT_SSIDE, _landscape)
+    yield _PackingHeuristic(bottom_left, rectpack.SORT_LSIDE, _portrait)
 
-    MaxRects takes time that grows with the cube of the number on a sheet.
-    """
-    roomy = count * per_sheet**2 < 3e6
-    tidy = rectpack.MaxRectsBl if roomy else rectpack.SkylineBl
-    yield _Heuristic(tidy, rectpack.SORT_AREA)
-    # Equal rectangles often do best in plain rows, which a packer that may turn them does not find.
-    yield _Heuristic(tidy, rectpack.SORT_SSIDE, False, lambda size: RectangleSize(max(size), min(size)))
-    yield _Heuristic(tidy, rectpack.SORT_LSIDE, False, lambda size: RectangleSize(min(size), max(size)))
     algorithms = [rectpack.GuillotineBssfSas]
-    if roomy:
+    if can_afford_maxrects:
         algorithms += [rectpack.MaxRectsBssf, rectpack.MaxRectsBaf, rectpack.MaxRectsBlsf]
-    orders = [rectpack.SORT_AREA]
-    if count <= 300:
-        orders += [rectpack.SORT_LSIDE, rectpack.SORT_SSIDE, rectpack.SORT_PERI]
-    for algorithm, order in product(algorithms, orders):
-        yield _Heuristic(algorithm, order)
+    sort_orders = [rectpack.SORT_AREA]
+    if count <= _MAX_COUNT_FOR_ALL_ORDERS:
+        sort_orders += [rectpack.SORT_LSIDE, rectpack.SORT_SSIDE, rectpack.SORT_PERI]
+    for algorithm, sort_order in product(algorithms, sort_orders):
+        yield _PackingHeuristic(algorithm, sort_order)
 
 
-def _packed(
-    sizes: Mapping[int, RectangleSize], sheet: RectangleSize, heuristic: _Heuristic
-) -> list[list[PackedRectangle]]:
+def _landscape(size: RectangleSize) -> RectangleSize:
+    return RectangleSize(max(size), min(size))
+
+
+def _portrait(size: RectangleSize) -> RectangleSize:
+    return RectangleSize(min(size), max(size))
+
+
+def _pack_with(heuristic: _PackingHeuristic, sizes: Mapping[int, RectangleSize], sheet: RectangleSize) -> _Packing:
     packer = rectpack.newPacker(
-        bin_algo=rectpack.PackingBin.BFF,
+        bin_algo=rectpack.PackingBin.BFF,  # each rectangle goes on the first sheet that has room for it
         pack_algo=heuristic.algorithm,
-        sort_algo=heuristic.order,
-        rotation=heuristic.turning,
+        sort_algo=heuristic.sort_order,
+        rotation=heuristic.orient is None,
     )
     packer.add_bin(*sheet, count=math.inf)
     for position, size in sizes.items():
-        packer.add_rect(*heuristic.lying(size), position)
+        width, height = heuristic.orient(size) if heuristic.orient else size
+        packer.add_rect(width, height, position)
     packer.pack()
     return [
-        [PackedRectangle(each.rid, each.x, each.y, each.width != sizes[each.rid].width) for each in used]
-        for used in packer
+        [PackedRectangle(each.rid, each.x, each.y, rotated=each.width != sizes[each.rid].width) for each in used_sheet]
+        for used_sheet in packer
     ]

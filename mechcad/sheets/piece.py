@@ -12,25 +12,32 @@ from mechcad.model.part import Part
 
 @dataclass(frozen=True, eq=False)
 class SheetPiece:
-    """In millimetres. `cuts` are the paths of the beam, with the outline last. `variant` is empty outside a sweep."""
+    """A flat part's cutting paths and marks, in millimetres."""
 
     name: str
     thickness: float
     quantity: int
     cuts: tuple[Contour, ...]
+    """The paths of the beam, with the kerf allowed for. The holes come first, and the outline last."""
     marks: tuple[Contour, ...] = ()
     variant: str = ""
+    """The name of its variant. It is empty outside a sweep."""
 
-    def placed(self, turn: complex, shift: complex = 0) -> SheetPiece:
+    @property
+    def outline(self) -> Contour:
+        return self.cuts[-1]
+
+    def placed(self, rotation: complex, shift: complex = 0) -> SheetPiece:
+        """A copy that is multiplied by the unit number `rotation`, and then shifted."""
         return replace(
             self,
-            cuts=tuple(contour.placed(turn, shift) for contour in self.cuts),
-            marks=tuple(contour.placed(turn, shift) for contour in self.marks),
+            cuts=tuple(contour.placed(rotation, shift) for contour in self.cuts),
+            marks=tuple(contour.placed(rotation, shift) for contour in self.marks),
         )
 
 
 def flat_pieces(parts: Iterable[Part]) -> list[SheetPiece]:
-    """The parts that have a cutting file."""
+    """A piece for each part that has a cutting file."""
     pieces = []
     for part in parts:
         try:

@@ -6,8 +6,7 @@ from typing import Literal
 from mechcad.model.spec import NonNegative, Positive, Spec
 from mechcad.model.units import INCHES, MILLIMETRES, Units
 
-SPACING = 3.0
-"""The default, in millimetres."""
+_DEFAULT_SPACING = 3.0  # millimetres
 
 
 @dataclass(frozen=True)
@@ -22,12 +21,19 @@ class SheetStock:
 
 
 class Sheet(Spec):
-    """The size of the stock, and how parts are laid on it."""
+    """The size of the stock, and how parts are laid out on it. It is the `sheet` of `Result.export` and of `sweep`.
+
+    Example:
+        >>> sheet = mechcad.Sheet(width=300, height=200, labels=True)
+        >>> files = mechcad.load("roller-cam").build().export("outputs/cam", [], sheet=sheet)
+        >>> [file.name for file in files]
+        ['sheet-8mm-1.dxf', 'sheet-8mm-1.svg', 'sheets.csv', 'report.json']
+    """
 
     width: Positive
-    """Along x."""
+    """The sheet's size along x."""
     height: Positive
-    """Along y."""
+    """The sheet's size along y."""
     spacing: NonNegative | None = None
     """The least gap between two parts' cutting paths, and from a path to the sheet's edge. The default is 3 mm."""
     labels: bool = False
@@ -38,5 +44,5 @@ class Sheet(Spec):
     def _stock(self, design_units: Units) -> SheetStock:
         units = {"mm": MILLIMETRES, "inch": INCHES, None: design_units}[self.units]
         scale = units.millimetres
-        spacing = SPACING if self.spacing is None else self.spacing * scale
+        spacing = _DEFAULT_SPACING if self.spacing is None else self.spacing * scale
         return SheetStock(self.width * scale, self.height * scale, spacing, self.labels, units)

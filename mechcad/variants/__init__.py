@@ -1,1 +1,1 @@
-"""Many versions of one design: swept over a grid or a table, or searched for the best."""
+"""Parameter sweeps and optimisation: many variants of one design."""

@@ -9,83 +9,95 @@ from importlib import import_module
 from typing import Any, cast
 
 from mechcad.errors import DesignError, MechcadError
-from mechcad.variants.job import Job
-from mechcad.variants.local import CRASHED
-from mechcad.variants.outcome import Outcome
-from mechcad.variants.sources import Parcel
+from mechcad.variants.job import VariantJob
+from mechcad.variants.local import WORKER_DIED
+from mechcad.variants.outcome import VariantOutcome
+from mechcad.variants.sources import FileBundle
 from mechcad.version import __version__
 
-CONNECTING, WAITING = 10, 120
-"""The seconds allowed for the scheduler to answer, and for a first worker to join it."""
+_CONNECT_SECONDS = 10  # for the scheduler to answer
+_FIRST_WORKER_SECONDS = 120  # for a worker to join it and be free
+_JOBS_PER_WORKER = 4  # submitted at once: enough to keep it busy, and few enough to keep memory level
+_JOBS_PER_RECOUNT = 16  # workers come and go, so they are counted again after this many jobs
 
 
 @contextmanager
-def connected(address: str) -> Iterator[Any]:
-    """A client of the scheduler, once it is known that its workers have this version of mechcad."""
+def connect(address: str) -> Iterator[Any]:
+    """Gives a client of the scheduler, once its workers are known to have this version of mechcad."""
     try:
         import distributed
     except ImportError:
         raise MechcadError('--scheduler needs Dask; install it with: pip install "mechcad[dask]"') from None
     try:
-        client = distributed.Client(address, timeout=CONNECTING, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise DesignError(
             f"no Dask scheduler answers at {address!r} ({error}); give the address that `dask scheduler` prints",
             "scheduler",
         ) from None
+    # The client's log would print tracebacks for a lost connection, which is reported here in words.
     log = logging.getLogger("distributed.client")
-    disabled, log.disabled = log.disabled, True  # it would print tracebacks of a loss that is reported here in words
+    was_disabled = log.disabled
+    log.disabled = True
     try:
         with client:
-            _check_workers(client, address)
+            _check_worker_versions(client, address)
             yield client
     finally:
-        log.disabled = disabled
+        log.disabled = was_disabled
 
 
-def _check_workers(client: Any, address: str) -> None:
-    def version() -> str:  # nested, so that it is sent whole to a worker that cannot import it
+def _check_worker_versions(client: Any, address: str) -> None:
+    def installed_version() -> str | None:  # nested, so that its code is sent to a worker that cannot import it
         try:
-            return f"mechcad {import_module('mechcad').__version__}"
+            return str(import_module("mechcad").__version__)
         except ImportError:
-            return "no mechcad"
+            return None
 
     try:
-        client.submit(version, pure=False).result(timeout=WAITING)  # a task makes an adaptive cluster start a worker
+        # A task makes an adaptive cluster start a worker.
+        client.submit(installed_version, pure=False).result(timeout=_FIRST_WORKER_SECONDS)
     except TimeoutError:
-        raise MechcadError(f"no worker was free in {WAITING} s; start one with: dask worker {address}") from None
-    for worker, found in client.run(version).items():
-        if found != f"mechcad {__version__}":
-            raise MechcadError(f"the Dask worker {worker} has {found}; install mechcad {__version__} there")
+        raise MechcadError(
+            f"no worker was free in {_FIRST_WORKER_SECONDS} s; start one with: dask worker {address}"
+        ) from None
+    for worker, version in client.run(installed_version).items():
+        if version != __version__:
+            installed = "no mechcad" if version is None else f"mechcad {version}"
+            raise MechcadError(f"the Dask worker {worker} has {installed}; install mechcad {__version__} there")
 
 
-def run_on(client: Any, jobs: Iterable[Job], parcel: Callable[[Job], Parcel]) -> Generator[Outcome, None, None]:
-    """Outcomes as they are finished. Only a few jobs for each worker are out at once, so memory stays level."""
+def run_on_cluster(
+    client: Any, jobs: Iterable[VariantJob], pack_files: Callable[[VariantJob], FileBundle]
+) -> Generator[VariantOutcome, None, None]:
+    """Gives each job's outcome as it finishes."""
     import distributed
 
-    out, finished, room = dict[Any, Job](), distributed.as_completed(loop=client.loop), 0
+    submitted: dict[Any, VariantJob] = {}
+    completed = distributed.as_completed(loop=client.loop)
+    max_submitted = 0
 
-    def outcome(future: Any) -> Outcome:
-        job = out.pop(future)
+    def collect(future: Any) -> VariantOutcome:
+        job = submitted.pop(future)
         try:
-            return cast("Outcome", future.result())
+            return cast("VariantOutcome", future.result())
         except distributed.KilledWorker:
-            return job.failure(CRASHED)
+            return job.failure(WORKER_DIED)
 
     try:
         for position, job in enumerate(jobs):
-            if position % 16 == 0:  # workers come and go
-                room = 4 * len(client.nthreads()) + 4
-            while len(out) >= room:
-                yield outcome(next(finished))
+            if position % _JOBS_PER_RECOUNT == 0:
+                max_submitted = _JOBS_PER_WORKER * (len(client.nthreads()) + 1)
+            while len(submitted) >= max_submitted:
+                yield collect(next(completed))
             try:
-                sent = replace(job, base=replace(job.base, source=None), parcel=parcel(job))
+                remote_job = replace(job, base=replace(job.base, source=None), bundle=pack_files(job))
             except DesignError as error:
                 yield job.failure(str(error))
                 continue
-            future = client.submit(Job.run, sent, pure=False)
-            out[future] = job
-            finished.add(future)
-        yield from map(outcome, finished)
+            future = client.submit(VariantJob.run, remote_job, pure=False)
+            submitted[future] = job
+            completed.add(future)
+        yield from map(collect, completed)
     except (CancelledError, OSError, RuntimeError, ImportError, distributed.client.ClosedClientError) as error:
-        raise MechcadError(f"the Dask cluster failed ({error!r}); run the sweep again to go on from here") from None
+        raise MechcadError(f"the Dask cluster failed ({error!r}); run the sweep again to resume it") from None

@@ -1,30 +1,31 @@
-"""Builds one variant, in whichever process or on whichever machine. Nothing is written here."""
-
-from __future__ import annotations
+"""Builds one variant, in any process on any machine. Nothing is written here."""
 
 import hashlib
 import json
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from mechcad.errors import DesignError, MechcadError
 from mechcad.export.build import build_files
 from mechcad.export.report_json import RECORD
+from mechcad.model.check import failures
 from mechcad.model.result import Result
 from mechcad.sheets.piece import flat_pieces
-from mechcad.variants.base_design import Base, Values
-from mechcad.variants.outcome import KeptPiece, Outcome, Stamp
-from mechcad.variants.sources import Parcel, ParcelContext, under
-from mechcad.variants.thumbnail import thumbnail
+from mechcad.variants.base_design import BaseDesign
+from mechcad.variants.outcome import PROBLEM_SEPARATOR, Stamp, StoredPiece, VariantOutcome
+from mechcad.variants.sources import BundleContext, FileBundle, path_under
+from mechcad.variants.thumbnail import draw_thumbnail
+from mechcad.variants.values import Values, to_json_value
 from mechcad.version import __version__
 
 # The CAD kernel and the writers keep their settings in globals, so the threads of a Dask worker take turns.
-_TURN = threading.Lock()
+_BUILD_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Wanted:
-    """What every variant of a sweep is to give."""
+class BuildOptions:
+    """How every variant of a sweep is built. These fields, with their names, are part of its fingerprint."""
 
     formats: tuple[str, ...]
     parts: bool
@@ -32,66 +33,77 @@ class Wanted:
 
 
 @dataclass(frozen=True)
-class Job:
-    """With a `parcel`, the design's files are read from it, and not from this machine's disk."""
+class VariantJob:
+    """All that a worker needs to build one variant."""
 
     name: str
-    base: Base
+    base: BaseDesign
     values: Values
-    wanted: Wanted
+    options: BuildOptions
     fingerprint: str
-    parcel: Parcel | None = None
+    bundle: FileBundle | None = None
+    """If there is one, the files that the design names are read from it, and not from the worker's disk."""
 
-    def run(self) -> Outcome:
-        """Whatever goes wrong is this variant's problem, and no other's."""
+    def run(self) -> VariantOutcome:
+        """Builds the variant. Whatever goes wrong becomes its problem, and is not raised."""
         try:
-            with _TURN:
-                return self._from_parcel(self.parcel) if self.parcel else self._outcome(self._built())
+            with _BUILD_LOCK:
+                if self.bundle:
+                    return self._run_from_bundle(self.bundle)
+                return self._export(self._build())
         except DesignError as error:
-            return self.failure(str(error), self.fingerprint)
+            return self.failure(str(error), fix=error.fix, retry=False)
         except MechcadError as error:
             return self.failure(str(error))
         except Exception as error:
             return self.failure(f"a bug in mechcad stopped this variant: {error!r}; `mechcad build` shows where")
 
-    def failure(self, problem: str, fingerprint: str = "") -> Outcome:
-        """Its folder gets a report.json that says why there is nothing else."""
+    def failure(self, problem: str, *, fix: Values | None = None, retry: bool = True) -> VariantOutcome:
+        """The outcome of a variant that was not built. Its only file is a report.json that says why.
+
+        With `retry`, the next run of the sweep builds it again even if nothing has changed.
+        """
         problem = "; ".join(problem.splitlines())
-        record = {"format": 1, "mechcad": __version__, "ok": False, "problem": problem, "files": [RECORD]}
-        files = {RECORD: f"{json.dumps(record, indent=2)}\n".encode()}
-        return Outcome(self.name, Stamp(fingerprint=fingerprint, problem=problem, files=_digests(files)), files)
+        report = {
+            "format": 1,
+            "mechcad": __version__,
+            "ok": False,
+            "problem": problem,
+            "fix": to_json_value(fix or {}),
+            "files": [RECORD],
+        }
+        files = {RECORD: f"{json.dumps(report, indent=2)}\n".encode()}
+        stamp = Stamp(fingerprint="" if retry else self.fingerprint, problem=problem, files=_digests(files))
+        return VariantOutcome(self.name, stamp, files)
 
-    def _built(self) -> Result:
-        return self.base.changed(self.values).design().build(parts=self.wanted.parts)
+    def _build(self) -> Result:
+        return self.base.with_values(self.values).to_design().build(parts=self.options.parts)
 
-    def _from_parcel(self, parcel: Parcel) -> Outcome:
-        design = self.base.changed(self.values).design()
-        with parcel.unpacked() as root:
-            context = ParcelContext(design._units, under(root, parcel.folder), self.wanted.parts, root=root)
+    def _run_from_bundle(self, bundle: FileBundle) -> VariantOutcome:
+        design = self.base.with_values(self.values).to_design()
+        with bundle.unpacked() as root:
+            context = BundleContext(design._units, path_under(root, bundle.folder), self.options.parts, root=root)
             try:
-                return self._outcome(design._build_in(context))
+                return self._export(design._build_in(context))
             except DesignError as error:
-                raise DesignError(error.problem.replace(str(root), ""), error.key) from None
+                # The user knows a file by its path on their own machine, without the worker's temporary folder.
+                raise DesignError(error.problem.replace(str(root), ""), error.key, error.fix) from None
 
-    def _outcome(self, result: Result) -> Outcome:
-        files = build_files(result, self.wanted.formats, force=self.wanted.force)
-        pieces = flat_pieces(result.parts.values()) if self.wanted.parts and (result.ok or self.wanted.force) else []
+    def _export(self, result: Result) -> VariantOutcome:
+        files = build_files(result, self.options.formats, force=self.options.force)
+        has_part_files = self.options.parts and (result.ok or self.options.force)
+        pieces = flat_pieces(result.parts.values()) if has_part_files else []
         stamp = Stamp(
             fingerprint=self.fingerprint,
-            problem=failed_checks(result),
+            problem=PROBLEM_SEPARATOR.join(check.message for check in failures(result.checks)),
             warnings=[check.message for check in result.checks if check.status == "warn"],
             figures=dict(result.figures),
             files=_digests(files),
-            thumbnail=thumbnail(result),
-            pieces=[KeptPiece.of(piece) for piece in pieces],
+            thumbnail=draw_thumbnail(result),
+            pieces=[StoredPiece.from_piece(piece) for piece in pieces],
         )
-        return Outcome(self.name, stamp, files)
+        return VariantOutcome(self.name, stamp, files)
 
 
-def failed_checks(result: Result) -> str:
-    """One line. A message has semicolons of its own, so a bar parts one from the next."""
-    return " | ".join(check.message for check in result.checks if check.status == "fail")
-
-
-def _digests(files: dict[str, bytes]) -> dict[str, str]:
+def _digests(files: Mapping[str, bytes]) -> dict[str, str]:
     return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}

@@ -1,10 +1,10 @@
-"""Looks a dotted key up in a kind of design, without any values: is there such a key, and what does it take?"""
+"""Looks a dotted key up in a kind's classes, to find whether it exists and which types of value it takes."""
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from types import UnionType
+from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
@@ -13,98 +13,134 @@ from mechcad.errors import DesignError
 from mechcad.inputs.design_file import read_value
 from mechcad.model.spec import normalise_choice, suggestion
 
+_MIN_SIMILARITY = 0.85  # difflib's ratio; a word that is less like a key than this is not taken for a misspelling
+_MAX_KEY_DEPTH = 3  # the steps in a key that is suggested
+_MAX_SUGGESTIONS = 3
+_ANY_POSITION = "0"  # stands for every position in a list
+_BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
+
 
 @dataclass(frozen=True)
-class Key:
-    """`name` is spelled as the design spells it. `takes` holds the types that its value may have."""
+class DesignKey:
+    """A dotted key, spelled as the design spells it, with the types that its value may have."""
 
     name: str
-    takes: frozenset[Any]
+    types: frozenset[Any]
 
     @property
-    def numeric(self) -> bool:
-        return not self.takes.isdisjoint({int, float, Any})
+    def is_numeric(self) -> bool:
+        return not self.types.isdisjoint({int, float, Any})
 
     @property
-    def whole(self) -> bool:
-        return int in self.takes and self.takes.isdisjoint({float, Any})
+    def is_integer(self) -> bool:
+        return int in self.types and self.types.isdisjoint({float, Any})
 
     def read(self, text: str) -> Any:
-        """The value that the text stands for. Where only text is taken, 007 stays as it is."""
-        if bool in self.takes and text.strip().lower() in ("true", "false", "yes", "no"):
-            return text.strip().lower() in ("true", "yes")
+        """Reads one value. For a key that takes only text, 007 stays as it is."""
+        word = text.strip()
+        if bool in self.types and word.lower() in _BOOLEANS:
+            return _BOOLEANS[word.lower()]
         value = read_value(text)
-        return text.strip() if self.takes <= {str, type(None)} and not isinstance(value, str) else value
+        takes_only_text = self.types <= {str, NoneType}
+        return word if takes_only_text and not isinstance(value, str) else value
 
 
-def find_key(kind: type[BaseModel], written: str) -> Key:
-    """Raises a DesignError that suggests the nearest key if there is none such."""
-    steps, types = list[str](), list[Any]([kind])
+def find_key(kind: type[BaseModel], written: str) -> DesignKey:
+    """Finds a key, or raises a `DesignError` that suggests the nearest one."""
+    steps: list[str] = []
+    types: list[Any] = [kind]
     for step in written.strip().split("."):
-        fields = dict.fromkeys(name for each in types for name in _fields(each))
-        steps.append(normalise_choice(step, fields))
-        types = [member for each in types for inner in _inside(each, steps[-1]) for member in _members(inner)]
+        field_names = dict.fromkeys(name for each in types for name in _field_types(each))
+        steps.append(normalise_choice(step, field_names))
+        inner_types = [inner for each in types for inner in _types_at(each, steps[-1])]
+        types = [member for inner in inner_types for member in _union_members(inner)]
         if not types or not step:
-            raise DesignError(f"is not a known key; {_advice(kind, steps, fields)}", written.strip() or '""')
-    return Key(".".join(steps), frozenset(get_origin(each) or each for each in types))
+            raise DesignError(f"is not a known key; {_advice(kind, steps, field_names)}", written.strip() or '""')
+    return DesignKey(".".join(steps), frozenset(get_origin(each) or each for each in types))
 
 
-def keys_like(kind: type[BaseModel], written: str) -> list[str]:
-    """The keys that `written` may be a slip for: those that end in it, or else those that it nearly spells."""
-
-    def flat(text: str) -> str:
-        return re.sub(r"[\W_]+", "_", re.sub(r"\d+", "0", text.casefold()))
-
-    keys, word = list(dict.fromkeys(_keys_below(kind))), flat(written)
-    if ending := [key for key in keys if word == flat(key.rpartition(".")[2]) != "0"]:
-        return ending
-    spellings = {flat(each): key for key in reversed(keys) for each in (key, key.rpartition(".")[2]) if each != "0"}
-    return [spellings[each] for each in difflib.get_close_matches(word, spellings, n=1, cutoff=0.85)]
-
-
-def _keys_below(annotation: Any, path: str = "") -> Iterator[str]:
-    """To a depth of three, with position 0 standing for any in a list."""
-    for member in _members(annotation) if path.count(".") < 3 else ():
-        for step in _fields(member) or ["0"]:
-            for inner in _inside(member, step):
-                yield f"{path}{step}"
-                yield from _keys_below(inner, f"{path}{step}.")
+def similar_keys(kind: type[BaseModel], written: str) -> list[str]:
+    """The keys that may have been meant: those that end in what was written, or else the one that it nearly spells."""
+    keys = list(dict.fromkeys(_list_keys(kind)))
+    word = _normalise_spelling(written)
+    if word != _ANY_POSITION:
+        same_ending = [key for key in keys if _normalise_spelling(_last_step(key)) == word]
+        if same_ending:
+            return same_ending
+    # The keys are reversed so that, of several with one spelling, the first is kept.
+    key_by_spelling = {
+        _normalise_spelling(spelling): key
+        for key in reversed(keys)
+        for spelling in (key, _last_step(key))
+        if spelling != _ANY_POSITION
+    }
+    nearest = difflib.get_close_matches(word, key_by_spelling, n=1, cutoff=_MIN_SIMILARITY)
+    return [key_by_spelling[spelling] for spelling in nearest]
 
 
-def _advice(kind: type[BaseModel], steps: list[str], fields: Iterable[str]) -> str:
-    if not difflib.get_close_matches(steps[-1], fields, cutoff=0.85) and (elsewhere := keys_like(kind, steps[-1])):
-        return f"did you mean {' or '.join(map(repr, elsewhere[:3]))}?"
-    if fields:
-        return suggestion(steps[-1], fields)
-    return f"{'.'.join(steps[:-1])} has no {steps[-1]!r}; positions in a list are numbers from 0"
+def _last_step(key: str) -> str:
+    return key.rpartition(".")[2]
 
 
-def _members(annotation: Any) -> Iterator[Any]:
-    """The alternatives in a type, without their constraints. A fixed word counts as text."""
-    origin, arguments = get_origin(annotation), get_args(annotation)
-    if origin in (Annotated, Union, UnionType):
-        for each in arguments[:1] if origin is Annotated else arguments:
-            yield from _members(each)
+def _normalise_spelling(text: str) -> str:
+    """Removes the differences of letter case, of separators and of position in a list."""
+    return re.sub(r"[\W_]+", "_", re.sub(r"\d+", _ANY_POSITION, text.casefold()))
+
+
+def _list_keys(annotation: Any, prefix: str = "") -> Iterator[str]:
+    if prefix.count(".") >= _MAX_KEY_DEPTH:
+        return
+    for member in _union_members(annotation):
+        for step in _field_types(member) or [_ANY_POSITION]:
+            for inner in _types_at(member, step):
+                yield f"{prefix}{step}"
+                yield from _list_keys(inner, f"{prefix}{step}.")
+
+
+def _advice(kind: type[BaseModel], steps: list[str], field_names: Collection[str]) -> str:
+    """What to write in place of a key whose last step is not among `field_names`."""
+    *table, unknown = steps
+    is_misspelt = difflib.get_close_matches(unknown, field_names, cutoff=_MIN_SIMILARITY)
+    in_other_tables = [] if is_misspelt else similar_keys(kind, unknown)
+    if in_other_tables:
+        return f"did you mean {' or '.join(map(repr, in_other_tables[:_MAX_SUGGESTIONS]))}?"
+    if field_names:
+        return suggestion(unknown, field_names)
+    return f"{'.'.join(table)} has no {unknown!r}; positions in a list are numbers from 0"
+
+
+def _union_members(annotation: Any) -> Iterator[Any]:
+    """The alternatives in a type, without their constraints. A literal counts as its type."""
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
+    if origin is Annotated:
+        yield from _union_members(arguments[0])
+    elif origin in (Union, UnionType):
+        for argument in arguments:
+            yield from _union_members(argument)
     elif origin is Literal:
         yield from map(type, arguments)
     else:
         yield annotation
 
 
-def _fields(annotation: Any) -> dict[str, Any]:
+def _field_types(annotation: Any) -> dict[str, Any]:
+    """The type of each key of a table. Any other type has no keys."""
     if get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return {name: field.annotation for name, field in annotation.model_fields.items()}
     return {}
 
 
-def _inside(annotation: Any, step: str) -> list[Any]:
-    """The types of what lies at one step into a table or a list."""
-    origin, arguments = get_origin(annotation), get_args(annotation)
+def _types_at(annotation: Any, step: str) -> list[Any]:
+    """The type of the entry at one step into a table or a list. The list is empty if there is no such entry."""
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
     if annotation is Any:
         return [Any]
     if origin is dict:
         return [arguments[1]]
     if origin in (tuple, list) and step.isdecimal():
-        position = 0 if origin is list or arguments[-1] is ... else int(step)
+        is_homogeneous = origin is list or arguments[-1] is ...
+        position = 0 if is_homogeneous else int(step)
         return list(arguments[position : position + 1])
-    return [inner for name, inner in _fields(annotation).items() if name == step]
+    return [inner for name, inner in _field_types(annotation).items() if name == step]

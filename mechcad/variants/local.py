@@ -1,4 +1,4 @@
-"""Runs work on this machine's cores, through joblib."""
+"""Runs tasks on this machine's cores, through joblib."""
 
 import os
 import signal
@@ -10,6 +10,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager
 from multiprocessing import resource_tracker
+from numbers import Integral
 from typing import TypeVar
 
 import joblib
@@ -17,99 +18,108 @@ import joblib
 from mechcad.errors import DesignError
 from mechcad.export.files import uninterrupted
 
-Work = TypeVar("Work")
-Done = TypeVar("Done")
+Task = TypeVar("Task")
+Returned = TypeVar("Returned")
 
-MOST_JOBS = 1024
-CRASHED = "the worker's process died on this variant; it may have run out of memory"
+WORKER_DIED = "the worker's process died on this variant; it may have run out of memory"
+
+_MAX_WORKERS = 1024
+_PARENT_POLL_SECONDS = 0.5
 
 
 def worker_count(jobs: int | None) -> int:
-    """All cores by default. As in joblib, -1 is all of them too, and -2 all but one."""
-    if jobs is not None and not (isinstance(jobs, int) and 0 < abs(jobs) <= MOST_JOBS):
-        raise DesignError(f"must be from 1 to {MOST_JOBS}, not {jobs}; leave it out to use every core", "jobs")
-    return jobs if jobs and jobs > 0 else max(1, int(joblib.cpu_count()) + 1 + (jobs or -1))
+    """How many processes to use: by default one for each core. As in joblib, so is -1, and -2 is one fewer."""
+    if jobs is None:
+        jobs = -1
+    if not isinstance(jobs, int | Integral) or not 0 < abs(jobs) <= _MAX_WORKERS:
+        raise DesignError(f"must be from 1 to {_MAX_WORKERS}, not {jobs}; leave it out to use every core", "jobs")
+    if jobs > 0:
+        return int(jobs)
+    return max(1, int(joblib.cpu_count() + 1 + jobs))
 
 
-def run_each(
-    run: Callable[[Work], Done], works: Sequence[Work], workers: int, crashed: Callable[[Work], Done]
-) -> Generator[Done, None, None]:
-    """Results as they are finished. With one worker, all is done in this process.
+def run_in_processes(
+    run: Callable[[Task], Returned], tasks: Sequence[Task], workers: int, on_crash: Callable[[Task], Returned]
+) -> Generator[Returned, None, None]:
+    """Gives each task's result as it finishes. With one worker, all the tasks run in this process.
 
-    If a worker dies, each work that was under way is tried alone; one that kills its worker again is `crashed`.
+    If a worker dies, each task that was under way is run again alone. One that kills its worker again gets its result
+    from `on_crash`.
     """
-    if workers == 1:
-        yield from map(run, works)
+    if workers == 1 or not tasks:
+        yield from map(run, tasks)
         return
-    waiting, started = iter(enumerate(works)), dict[int, Work]()
-    workers = max(2, min(workers, len(works)))  # joblib would do one worker's share in this process
-    while works:
+    workers = max(2, min(workers, len(tasks)))  # joblib would run a pool of one in this process
+    waiting = enumerate(tasks)
+    while True:
+        under_way: dict[int, Task] = {}
         try:
-            yield from _in_pool(run, waiting, workers, started)
+            yield from _run_in_pool(run, waiting, workers, under_way)
             return
         except BrokenExecutor:
-            for position, suspect in sorted(started.items()):
+            for position, task in sorted(under_way.items()):
                 try:
-                    yield from _in_pool(run, [(position, suspect)], workers, {})
+                    yield from _run_in_pool(run, [(position, task)], workers, {})
                 except BrokenExecutor:
-                    yield crashed(suspect)
-            started.clear()
+                    yield on_crash(task)
 
 
-def _in_pool(
-    run: Callable[[Work], Done], works: Iterable[tuple[int, Work]], workers: int, started: dict[int, Work]
-) -> Iterator[Done]:
-    """Keeps in `started` the works that have been handed out and have not come back."""
+def _run_in_pool(
+    run: Callable[[Task], Returned], tasks: Iterable[tuple[int, Task]], workers: int, under_way: dict[int, Task]
+) -> Iterator[Returned]:
+    """Runs numbered tasks. Those that have been handed out and have not come back are kept in `under_way`."""
 
     def calls() -> Iterator[object]:
-        for position, work in works:
-            started[position] = work
-            yield joblib.delayed(_numbered)(run, work, position)
+        for position, task in tasks:
+            under_way[position] = task
+            yield joblib.delayed(_run_numbered)(run, task, position)
 
     with ExitStack() as stack:
         with (
             uninterrupted(),
-            _deaf_children(),
-            joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_enlist, initargs=(os.getpid(),)),
+            _block_ctrl_c_in_children(),
+            joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_init_worker, initargs=(os.getpid(),)),
         ):
             results = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)(calls())
-            stack.callback(_abandon, results)
-        for position, done in results:
-            del started[position]
-            yield done
+            stack.callback(_cancel_remaining, results)
+        for position, result in results:
+            del under_way[position]
+            yield result
 
 
-def _abandon(results: Generator[object, None, None]) -> None:
-    with warnings.catch_warnings(action="ignore"):  # joblib remarks on the work that Ctrl-C wastes
+def _run_numbered(run: Callable[[Task], Returned], task: Task, position: int) -> tuple[int, Returned]:
+    return position, run(task)
+
+
+def _cancel_remaining(results: Generator[object, None, None]) -> None:
+    with warnings.catch_warnings(action="ignore"):  # joblib warns of the work that Ctrl-C wastes
         results.close()
 
 
 @contextmanager
-def _deaf_children() -> Iterator[None]:
-    """Processes that are started in the block never hear Ctrl-C, even before they are enlisted."""
+def _block_ctrl_c_in_children() -> Iterator[None]:
+    """Processes that are started in the block never receive Ctrl-C, even before `_init_worker` has run in them."""
     if sys.platform == "win32":
         yield
         return
-    resource_tracker.ensure_running()  # it would lift the mask if it started later
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    resource_tracker.ensure_running()  # it would unblock the signal if it started later
+    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
 
 
-def _numbered(run: Callable[[Work], Done], work: Work, position: int) -> tuple[int, Done]:
-    return position, run(work)
-
-
-def _enlist(parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends if its parent is killed."""
-
-    def watch(first: int) -> None:
-        while os.getppid() == first:
-            time.sleep(0.5)
-        os._exit(1)
-
+def _init_worker(parent_id: int) -> None:
+    """Makes a worker leave Ctrl-C to its parent, and end if its parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # On Windows a launcher may stand between the two, and a worker ends only when it has been idle for a while.
-    threading.Thread(target=watch, args=(os.getppid() if os.name == "nt" else parent,), daemon=True).start()
+    if os.name == "nt":
+        # A launcher may stand between the two, so an orphaned worker ends only when it has been idle for a while.
+        parent_id = os.getppid()
+    threading.Thread(target=_exit_with_parent, args=(parent_id,), daemon=True).start()
+
+
+def _exit_with_parent(parent_id: int) -> None:
+    while os.getppid() == parent_id:
+        time.sleep(_PARENT_POLL_SECONDS)
+    os._exit(1)

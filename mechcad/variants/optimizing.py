@@ -1,126 +1,159 @@
-"""`mechcad.optimize`: the design with the least or the greatest value of a figure, of those that pass their checks."""
+"""`mechcad.optimize`: finds the design with the least or the greatest value of a figure that passes its checks."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mechcad.errors import DesignError, MechcadError
+from mechcad.errors import DesignError, ExportError, MechcadError
+from mechcad.export.files import replace_file
+from mechcad.inputs.design_edit import rewrite_design
 from mechcad.model.design import Design
+from mechcad.model.design_data import toml_text
 from mechcad.model.result import Result
-from mechcad.model.spec import suggestion
-from mechcad.variants.base_design import Base, Values, plain
-from mechcad.variants.evaluation import Evaluation, Goal, tried
-from mechcad.variants.local import CRASHED, run_each, worker_count
-from mechcad.variants.progress import Advance, progress_bar
-from mechcad.variants.saving import save_design
+from mechcad.variants.base_design import BaseDesign
+from mechcad.variants.evaluation import Evaluator, Objective
+from mechcad.variants.local import worker_count
+from mechcad.variants.progress import progress_bar
 from mechcad.variants.search import DesignSearch
-from mechcad.variants.variables import dimensions
+from mechcad.variants.sources import SourceFiles, rebase_paths
+from mechcad.variants.variables import design_variables
 
-MOST_BUILDS = 100_000
+_MIN_BUDGET = 10
+_MAX_BUDGET = 100_000
+_BUILDS_PER_VARIABLE = 100  # the default budget has this many for each variable, and this many more
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Optimum:
-    """The best of `builds` designs: its varied keys' `values`, and the `value` of the `figure` that was sought.
+    """What `optimize` returns: the best design that passed or, if none did, the one that came nearest to passing.
 
-    If none passed, it is the one that came nearest, and `problem` says what that one fails.
+    Example:
+        >>> best = mechcad.optimize("eccentric-cam", choices={"profile.center.1": [4, 6]}, maximize="stroke_mm", jobs=1)
+        >>> best
+        <Optimum of 2 designs: stroke_mm = 12>
+        >>> best.save("best.toml")
     """
 
     figure: str
+    """The name of the figure that was minimised or maximised."""
     value: float | None
-    values: Values
+    """That figure's value, or None if this design has none."""
+    values: Mapping[str, Any]
+    """The values of the varied keys."""
     problem: str
+    """The checks that this design fails. It is empty if the design passed."""
     builds: int
+    """How many designs were tried."""
     result: Result
-    _base: Base = field(repr=False)
+    """This design's build. Its failed checks have their fixes."""
+    _base: BaseDesign
 
     @property
     def ok(self) -> bool:
+        """True if a design passed."""
         return not self.problem
 
     @property
     def design(self) -> Design:
+        """The design with these values."""
         return self.result.design
 
     def save(self, file: str | PathLike[str]) -> None:
-        """Writes the design file, with the comments of the one that the search began from."""
-        if self.problem:
-            raise MechcadError(f"no design passed, so there is none to save; the nearest fails so: {self.problem}")
-        save_design(self._base.changed(self.values), self.result.context.sources, Path(file))
+        """Writes the design file, with the comments and the layout of the one that the search began from.
+
+        Its relative paths are made to lead from its new folder. It refuses to overwrite one of its own inputs.
+        """
+        if not self.ok:
+            raise MechcadError(f"no design passed, so there is none to save; in the nearest, {self.problem}")
+        target = Path(file)
+        best = self._base.with_values(self.values)
+        check_save_target(best, target)
+        tables = best.with_values(rebase_paths(best, self.result.context.sources, target.parent)).data
+        text = rewrite_design(best.source, tables) if best.source else None
+        replace_file(target, (text or toml_text(tables)).encode())
+
+    def __repr__(self) -> str:
+        outcome = f"{self.figure} = {self.value:.6g}" if self.ok else "none passed"
+        return f"<Optimum of {self.builds} {'design' if self.builds == 1 else 'designs'}: {outcome}>"
 
 
 def optimize(
     design: Design | str | PathLike[str],
-    bounds: Mapping[str, Sequence[float]] | None = None,
+    bounds: Mapping[str, Iterable[float]] | None = None,
     *,
     minimize: str | None = None,
     maximize: str | None = None,
     choices: Mapping[str, Iterable[Any]] | None = None,
-    changes: Values | None = None,
+    changes: Mapping[str, Any] | None = None,
     strict: bool = False,
     seed: int = 0,
     budget: int | None = None,
     jobs: int | None = None,
     progress: bool = False,
 ) -> Optimum:
-    """Searches keys between their `bounds`, and keys among their `choices`, for the best design that fails no check.
+    """Searches for the design with the best value of a figure, among those that fail no check.
 
-    `changes` are made first. If `strict`, no check may warn either. At most `budget` designs are built: by default
-    100, and 100 more for each key. The same `seed` gives the same answer, whatever the number of `jobs`.
+    Args:
+        design: A design, a design file or a template's name.
+        bounds: The lower and the upper bound of each dotted key that is a number. A count stays a whole number.
+        minimize: The name of the figure to minimise. Give either this or `maximize`.
+        maximize: The name of the figure to maximise.
+        choices: A list or an array of values for each dotted key. A value may be a table, such as a `Follower`.
+        changes: Values for every design, by their dotted keys.
+        strict: Allow no check to warn either.
+        seed: The same seed gives the same answer, whatever the number of `jobs`.
+        budget: The most designs to build. The default is 100, and 100 more for each key.
+        jobs: How many processes to use. The default is one for each core.
+        progress: Show a progress bar on standard error.
+
+    Example:
+        >>> bounds = {"teeth.1": (30, 31)}
+        >>> best = mechcad.optimize("spur-gears", bounds, minimize="center_distance_mm", jobs=1)
+        >>> best.values, round(best.value, 6)
+        ({'teeth.1': 30}, 50.0)
     """
-    if (minimize is None) == (maximize is None):
-        raise DesignError("name one figure, either to minimize or to maximize, as in --minimize base_radius_mm")
-    base = Base.of(design).changed(plain(dict(changes or {})))
-    space, workers = dimensions(base, bounds or {}, choices or {}), worker_count(jobs)
-    budget = 100 * (1 + len(space)) if budget is None else budget
-    if not 10 <= budget <= MOST_BUILDS:
-        raise DesignError(f"must be from 10 to {MOST_BUILDS} builds, not {budget}", "budget")
+    objective = _choose_objective(minimize, maximize, strict)
+    base = BaseDesign.load(design, changes)
+    variables = design_variables(base, bounds or {}, choices or {})
+    workers = worker_count(jobs)
+    if budget is None:
+        budget = _BUILDS_PER_VARIABLE * (len(variables) + 1)
+    if not _MIN_BUDGET <= budget <= _MAX_BUDGET:
+        raise DesignError(f"must be from {_MIN_BUDGET} to {_MAX_BUDGET} builds, not {budget}", "budget")
     if seed < 0:
         raise DesignError(f"must be 0 or more, not {seed}", "seed")
-    goal = Goal((minimize or maximize or "").strip(), 1 if maximize is None else -1, strict)
-    with progress_bar("Designs", budget, shown=progress) as advance:
-        search = DesignSearch(space, _Builder(base, goal, workers, advance), budget)
-        search.run(np.array([each.coordinate(base.stated(each.key)) for each in space]), seed)
+
+    start = np.array([variable.coordinate_of(base.stated_value(variable.key)) for variable in variables])
+    with progress_bar("Designs", int(budget), shown=progress) as advance:
+        search = DesignSearch(variables, Evaluator(base, objective, workers, advance), int(budget))
+        search.run(start, seed)
+
     best = search.best
-    if not best.margins:
-        raise DesignError(f"none of the {len(search.trials)} designs within the bounds could be built: {best.problem}")
-    value = goal.sense * best.cost if np.isfinite(best.cost) else None
-    result = base.changed(best.values).design().build()
-    return Optimum(goal.figure, value, best.values, best.problem, len(search.trials), result, base)
+    builds = len(search.trials)
+    if not best.was_built:
+        raise DesignError(f"none of the {builds} designs within the bounds could be built: {best.problem}")
+    value = objective.sign * best.cost if math.isfinite(best.cost) else None
+    result = base.with_values(best.values).to_design().build()
+    return Optimum(objective.figure, value, best.values, best.problem, builds, result, base)
 
 
-@dataclass
-class _Builder:
-    """Shares designs among the workers. It refuses a figure that is wrongly named as soon as that can be known."""
+def _choose_objective(minimize: str | None, maximize: str | None, strict: bool) -> Objective:
+    if minimize is not None and maximize is None:
+        return Objective(minimize.strip(), 1, strict)
+    if maximize is not None and minimize is None:
+        return Objective(maximize.strip(), -1, strict)
+    raise DesignError("name one figure, either to minimize or to maximize, as in --minimize base_radius_mm")
 
-    base: Base
-    goal: Goal
-    workers: int
-    advance: Advance
-    least: float = np.inf
 
-    def __call__(self, designs: Sequence[Values]) -> list[Evaluation]:
-        trials, workers = {}, self.workers if len(designs) > 1 else 1
-        run = partial(tried, self.base, self.goal)
-        for trial in run_each(run, designs, workers, lambda values: Evaluation(values, problem=CRASHED)):
-            trials[repr(trial.values)] = trial
-            self.least = min(self.least, np.inf if trial.problem else trial.cost)
-            self.advance(f"best {self.goal.sense * self.least:.6g}" if np.isfinite(self.least) else "none passes yet")
-        if not np.isfinite(self.least):
-            self._check_figure(trials.values())
-        return [trials[repr(values)] for values in designs]
-
-    def _check_figure(self, trials: Iterable[Evaluation]) -> None:
-        """A design that fails may lack figures, so only one that passes can show that there is no such figure."""
-        name = self.goal.figure
-        for trial in trials:
-            if trial.margins and min(trial.margins.values()) >= 0 and isinstance(trial.figures.get(name, ""), str):
-                numbers = [each for each, value in trial.figures.items() if not isinstance(value, str)]
-                raise DesignError(f"{name!r} is not a figure of this design with a number; {suggestion(name, numbers)}")
+def check_save_target(base: BaseDesign, file: Path) -> None:
+    """Refuses to save a design over one of its own inputs, or over a folder."""
+    inputs = [base.source, *SourceFiles().find(base.data, base.folder)]
+    if file.resolve() in [path.resolve() for path in inputs if path]:
+        raise ExportError(f"{file} is an input of this design, and would be overwritten; give another file name")
+    if file.is_dir():
+        raise ExportError(f"{file} is a folder; give a file's name, such as {file / 'best.toml'}")

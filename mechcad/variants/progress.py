@@ -1,4 +1,4 @@
-"""The progress bar."""
+"""The progress bar of a sweep or an optimisation."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ Advance = Callable[[str], None]
 
 @contextmanager
 def progress_bar(title: str, total: int, done: int = 0, *, shown: bool) -> Iterator[Advance]:
-    """On standard error. Where that is not a terminal, only its last state is printed."""
+    """Shows a bar on standard error. Where that is not a terminal, only the bar's last state is printed."""
     bar = Progress(
         TextColumn(title),
         BarColumn(),

@@ -1,6 +1,4 @@
-"""The keys that an optimisation may change, each as one coordinate of the search."""
-
-from __future__ import annotations
+"""The design variables of an optimisation. Each is a key of the design, and one coordinate of the search."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,11 +8,12 @@ from typing import Any
 
 from mechcad.errors import DesignError
 from mechcad.model.spec import LARGEST
-from mechcad.variants.base_design import Base
-from mechcad.variants.keys import Key, find_key
-from mechcad.variants.plan import check_keys, listed_values
+from mechcad.variants.base_design import BaseDesign
+from mechcad.variants.keys import DesignKey, find_key
+from mechcad.variants.values import distinct_values, is_list
 
-MOST_KEYS = 50
+_MAX_VARIABLES = 50
+_SIGNIFICANT_DIGITS = 6  # of the distance between the bounds
 
 
 @dataclass(frozen=True)
@@ -26,18 +25,21 @@ class ContinuousVariable:
     high: float
 
     @property
-    def end(self) -> float:
+    def max_coordinate(self) -> float:
         return 1.0
 
-    def value(self, coordinate: float) -> float:
-        """Rounded to about a millionth of the span, so that what is built is what the design file will say."""
-        digits = 6 - math.ceil(math.log10(self.high - self.low))
-        return min(max(round(self.low + coordinate * (self.high - self.low), digits) + 0.0, self.low), self.high)
+    def value_at(self, coordinate: float) -> float:
+        """The value, rounded to about a millionth of the range, so that what is built is what the file will say."""
+        span = self.high - self.low
+        decimals = _SIGNIFICANT_DIGITS - math.ceil(math.log10(span))
+        value = round(self.low + coordinate * span, decimals) + 0.0  # adding 0 turns -0.0 into 0.0
+        return min(max(value, self.low), self.high)
 
-    def coordinate(self, value: Any) -> float:
-        """The middle, for a value that is not between the bounds."""
-        inside = isinstance(value, int | float) and self.low <= value <= self.high
-        return (value - self.low) / (self.high - self.low) if inside else 0.5
+    def coordinate_of(self, value: Any) -> float:
+        """The coordinate of a value, or the middle one if the value is not between the bounds."""
+        if isinstance(value, int | float) and self.low <= value <= self.high:
+            return (value - self.low) / (self.high - self.low)
+        return 0.5
 
 
 @dataclass(frozen=True)
@@ -45,45 +47,53 @@ class DiscreteVariable:
     """One of a list of values. Its coordinate is a position in the list."""
 
     key: str
-    options: Sequence[Any]
+    choices: Sequence[Any]
 
     @property
-    def end(self) -> float:
-        return len(self.options) - 1
+    def max_coordinate(self) -> float:
+        return len(self.choices) - 1
 
-    def value(self, coordinate: float) -> Any:
-        return self.options[round(coordinate)]
+    def value_at(self, coordinate: float) -> Any:
+        return self.choices[round(coordinate)]
 
-    def coordinate(self, value: Any) -> float:
-        return self.options.index(value) if value in self.options else len(self.options) // 2
-
-
-Dimension = ContinuousVariable | DiscreteVariable
+    def coordinate_of(self, value: Any) -> float:
+        """The position of a value, or the middle one if the value is not in the list."""
+        return self.choices.index(value) if value in self.choices else len(self.choices) // 2
 
 
-def dimensions(
-    base: Base, bounds: Mapping[str, Sequence[float]], choices: Mapping[str, Iterable[Any]]
-) -> list[Dimension]:
-    if not 0 < len(bounds) + len(choices) <= MOST_KEYS:
-        raise DesignError(f"give from 1 to {MOST_KEYS} keys with their bounds, as in --vary follower.offset=-10:10")
-    found: list[Dimension] = []
-    for written, options in choices.items():
+Variable = ContinuousVariable | DiscreteVariable
+
+
+def design_variables(
+    base: BaseDesign, bounds: Mapping[str, Iterable[float]], choices: Mapping[str, Iterable[Any]]
+) -> list[Variable]:
+    """A variable for each key that has choices, and then one for each key that has bounds."""
+    if not 0 < len(bounds) + len(choices) <= _MAX_VARIABLES:
+        raise DesignError(
+            f"give from 1 to {_MAX_VARIABLES} keys with their bounds, as in --vary follower.offset=-10:10"
+        )
+    variables: list[Variable] = []
+    for written, values in choices.items():
         key = find_key(base.kind, written)
-        found.append(DiscreteVariable(key.name, listed_values(key, options)))
-    found += [_bounded(find_key(base.kind, written), ends) for written, ends in bounds.items()]
-    check_keys(base, (each.key for each in found))
-    return found
+        variables.append(DiscreteVariable(key.name, distinct_values(key, values)))
+    for written, ends in bounds.items():
+        variables.append(_bounded_variable(find_key(base.kind, written), ends))
+    base.check_varied_keys(variable.key for variable in variables)
+    return variables
 
 
-def _bounded(key: Key, ends: Any) -> Dimension:
-    if not key.numeric:
+def _bounded_variable(key: DesignKey, bounds: Any) -> Variable:
+    if not key.is_numeric:
         raise DesignError("is not a number, so it has no bounds; list its choices, as in A,B,C", key.name)
-    pair = list(ends) if isinstance(ends, Iterable) else []
-    if len(pair) != 2 or not all(isinstance(end, Real) and abs(float(end)) <= LARGEST for end in pair):
-        raise DesignError(f"needs two numbers for its bounds, such as (0, 10), not {ends!r}", key.name)
-    low, high = sorted(map(float, pair))
-    if not key.whole:
-        return ContinuousVariable(key.name, low, high) if low < high else DiscreteVariable(key.name, [low])
-    if math.ceil(low) > high:
-        raise DesignError(f"is a whole number, and there is none from {low:g} to {high:g}", key.name)
-    return DiscreteVariable(key.name, range(math.ceil(low), math.floor(high) + 1))
+    ends = list(bounds) if is_list(bounds) else []
+    if len(ends) != 2 or not all(isinstance(end, Real) and abs(float(end)) <= LARGEST for end in ends):
+        raise DesignError(f"needs two numbers for its bounds, such as (0, 10), not {bounds!r}", key.name)
+    low, high = sorted(map(float, ends))
+    if key.is_integer:
+        integers = range(math.ceil(low), math.floor(high) + 1)
+        if not integers:
+            raise DesignError(f"is a whole number, and there is none from {low:g} to {high:g}", key.name)
+        return DiscreteVariable(key.name, integers)
+    if low == high:
+        return DiscreteVariable(key.name, [low])
+    return ContinuousVariable(key.name, low, high)

@@ -1,4 +1,4 @@
-"""The files of one result. They are made in memory, a format at a time, when first asked for."""
+"""The files that the live view offers for download."""
 
 import io
 import zipfile
@@ -10,6 +10,8 @@ from mechcad.model.result import Result
 
 
 class Downloads:
+    """The files of one result. They are made in memory, a format at a time, when they are first asked for."""
+
     def __init__(self, result: Result) -> None:
         self.result = result
         self._by_formats: dict[tuple[str, ...], dict[str, bytes]] = {}
@@ -18,32 +20,40 @@ class Downloads:
     def archive_name(self) -> str:
         return f"{file_name(self.result.design.name)}.zip"
 
-    def offered(self) -> list[list[str]]:
+    def offered_names(self) -> list[list[str]]:
         """Rows of file names that differ only in their format. As in a build, a failed check withholds the parts."""
         solution = self.result.solution
-        parts = solution.parts if self.result.ok else ()
-        rows = [
-            [f"{file_name(part.name)}.{kind}" for kind in (("dxf", "svg") if part.outline else ()) + ("step", "stl")]
-            for part in parts
-        ]
-        if parts and self.result.mechanism and self.result.mechanism.bodies:
-            rows.append(["assembly.step"])
-        drawn = [file_name(drawing.name) for drawing in solution.drawings if any(drawing.layers.values())]
-        rows += [[f"{name}.dxf", f"{name}.svg"] for name in drawn]
+        rows = [[self.archive_name]]
+        if self.result.ok:
+            rows += self._part_names()
+        for drawing in solution.drawings:
+            if any(drawing.layers.values()):
+                rows.append(_names_in_formats(drawing.name, "dxf", "svg"))
         if solution.paths:
-            rows.append(["paths.dxf", "paths.step"])
+            rows.append(_names_in_formats("paths", "dxf", "step"))
         rows += [[file_name(name)] for name in solution.documents]
-        rows += [[f"{file_name(name)}.csv"] for name in (*["motion"] * bool(self.result.motion), *solution.tables)]
-        return [[self.archive_name], *rows, ["report.html"]]
+        if self.result.motion:
+            rows.append(["motion.csv"])
+        rows += [_names_in_formats(name, "csv") for name in solution.tables]
+        return [*rows, ["report.html"]]
+
+    def _part_names(self) -> list[list[str]]:
+        rows = []
+        for name, part in self.result.parts.items():
+            flat_formats = ("dxf", "svg") if part.outline else ()
+            rows.append(_names_in_formats(name, *flat_formats, "step", "stl"))
+        if rows and self.result.mechanism and self.result.mechanism.bodies:
+            rows.append(["assembly.step"])
+        return rows
 
     def content(self, name: str) -> bytes | None:
-        """None unless the name is one of those offered."""
-        if not any(name in row for row in self.offered()):
+        """The content of a file, or None if its name is not one of those offered."""
+        if not any(name in row for row in self.offered_names()):
             return None
         if name == self.archive_name:
-            return _zipped(self._files(DEFAULT_FORMATS))
-        kind = PurePosixPath(name).suffix[1:]
-        return self._files((kind,) if kind in FORMATS else ()).get(name)
+            return _zip_files(self._files(DEFAULT_FORMATS))
+        suffix = PurePosixPath(name).suffix[1:]
+        return self._files((suffix,) if suffix in FORMATS else ()).get(name)
 
     def _files(self, formats: tuple[str, ...]) -> dict[str, bytes]:
         if formats not in self._by_formats:
@@ -51,11 +61,15 @@ class Downloads:
         return self._by_formats[formats]
 
 
-def _zipped(files: dict[str, bytes]) -> bytes:
+def _names_in_formats(stem: str, *formats: str) -> list[str]:
+    return [f"{file_name(stem)}.{suffix}" for suffix in formats]
+
+
+def _zip_files(files: dict[str, bytes]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in files.items():
             entry = zipfile.ZipInfo(name)
-            entry.external_attr = 0o644 << 16
+            entry.external_attr = 0o644 << 16  # Unix permissions, which the upper two bytes hold
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()

@@ -1,89 +1,95 @@
-"""The numbers of a design, and the formulas that hold more of them, as fields of a form."""
+"""The numbers and the formulas of a design, as the fields of a form."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from types import UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from mechcad.model.design import Design
 from mechcad.model.spec import Spec
 
-LONGEST_LIST = 100
-"""A longer list is a table of data, which is better edited in its file."""
+_MAX_LIST_LENGTH = 100  # a longer list is a table of data, which is better edited in its file
+_MAX_NUMBER = 1e100  # keeps out infinity, NaN, and integers that no float can hold
 
 
 @dataclass(frozen=True)
-class Field:
-    """One number, at a dotted key. Numbers with the same `table` and `label`, such as a point's, share a row.
-
-    `value` is a word or None where a number could be given and is not. A field is `stated` if the file gives it.
-    """
+class FormField:
+    """One number or formula, at a dotted key. The page gets it as JSON, with these names."""
 
     key: str = ""
     table: str = ""
+    """The heading that it stands under."""
     label: str = ""
+    """Fields with the same table and label, such as a point's coordinates, share a row."""
     help: str = ""
     value: float | str | None = None
+    """It is a word such as "auto", or None, where a number could be given and is not."""
     kind: Literal["number", "whole", "formula"] = "number"
     stated: bool = True
+    """Whether the design file gives it."""
 
-    def takes(self, value: object) -> bool:
-        """Whether a value is of the right sort. The design itself says whether it is a good one."""
+    def accepts(self, value: object) -> bool:
+        """Whether a value has the right type. The design itself says whether the value is valid."""
         if self.kind == "formula":
             return isinstance(value, str)
-        return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e100
+        return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < _MAX_NUMBER
 
-    def within(self, step: str | int) -> "Field":
+    def child(self, step: str | int) -> Self:
+        """A copy whose key is one step further into a table or a list."""
         return replace(self, key=f"{self.key}.{step}".lstrip("."))
 
 
-def fields(design: Design) -> list[Field]:
-    """Every number of the design, defaults included, in its own units."""
-    return [field for field in _fields(design, design._in_full(), Field()) if field.key != "format"]
+def form_fields(design: Design) -> list[FormField]:
+    """A field for every number and formula of the design, with the defaults, in the design's own units."""
+    return [field for field in _fields_in(design, design._in_full(), FormField()) if field.key != "format"]
 
 
-def _fields(value: Any, shown: Any, place: Field) -> Iterator[Field]:
-    """`shown` is `value` as plain data. They differ for the default lengths of a design in inches."""
+def _fields_in(value: Any, data: Any, field: FormField) -> Iterator[FormField]:
+    """The fields within a value, which has the key and the headings of `field`.
+
+    `data` is the same value as plain data in the design's units. In `value`, a default length is in millimetres.
+    """
     if isinstance(value, Spec):
-        yield from _table_fields(value, shown, place)
+        yield from _fields_in_table(value, data, field)
     elif isinstance(value, dict):
-        for name in value:
-            if "." not in name:
-                yield from _fields(value[name], shown[name], replace(place.within(name), table=place.key, label=name))
-    elif isinstance(value, tuple | list) and len(value) <= LONGEST_LIST:
-        for position, each in enumerate(value):
-            inner = place.within(position)
-            if isinstance(each, tuple | list):
-                inner = replace(inner, label=f"{place.label}.{position}")
-            yield from _fields(each, shown[position], inner)
+        for name, entry in value.items():
+            if "." not in name:  # a dotted key cannot reach a name that has a dot in it
+                yield from _fields_in(entry, data[name], replace(field.child(name), table=field.key, label=name))
+    elif isinstance(value, tuple | list) and len(value) <= _MAX_LIST_LENGTH:
+        for position, entry in enumerate(value):
+            child = field.child(position)
+            if isinstance(entry, tuple | list):
+                child = replace(child, label=f"{field.label}.{position}")
+            yield from _fields_in(entry, data[position], child)
     elif isinstance(value, int | float) and not isinstance(value, bool):
-        yield replace(place, value=shown, kind="whole" if isinstance(value, int) else "number")
+        yield replace(field, value=data, kind="whole" if isinstance(value, int) else "number")
 
 
-def _table_fields(spec: Spec, shown: dict[str, Any], place: Field) -> Iterator[Field]:
-    word = shown.get("name") or shown.get("law") or shown.get("type")
-    table = f"{place.key} ({word})" if word and place.key else place.key
+def _fields_in_table(spec: Spec, data: dict[str, Any], field: FormField) -> Iterator[FormField]:
+    description = data.get("name") or data.get("law") or data.get("type")
+    heading = f"{field.key} ({description})" if description and field.key else field.key
     for name, info in type(spec).model_fields.items():
-        value, stated = getattr(spec, name), place.stated and name in spec.model_fields_set
-        inner = replace(place.within(name), table=table, label=name, help=info.description or "", stated=stated)
-        pieces = [*_pieces(info.annotation), *info.metadata]
+        value = getattr(spec, name)
+        stated = field.stated and name in spec.model_fields_set
+        child = replace(field.child(name), table=heading, label=name, help=info.description or "", stated=stated)
+        types = [*_types_and_validators(info.annotation), *info.metadata]
         if value is not None and not isinstance(value, str):
-            yield from _fields(value, shown[name], inner)
-        elif value is not None and _is_formula(name, pieces):
-            yield replace(inner, value=value, kind="formula")
-        elif float in pieces or int in pieces:
-            yield replace(inner, value=value, kind="number" if float in pieces else "whole")
+            yield from _fields_in(value, data[name], child)
+        elif value is not None and _is_formula(name, types):
+            yield replace(child, value=value, kind="formula")
+        elif float in types or int in types:
+            yield replace(child, value=value, kind="number" if float in types else "whole")
 
 
-def _is_formula(name: str, pieces: list[Any]) -> bool:
-    """A formula is known by being text that may also be written as a number. An equation is a pair of them."""
-    return name == "equation" or any(getattr(each, "json_schema_input_type", None) == str | float for each in pieces)
+def _is_formula(name: str, types: list[Any]) -> bool:
+    """A formula is text that may also be written as a number. An equation is a pair of formulas."""
+    return name == "equation" or any(getattr(each, "json_schema_input_type", None) == str | float for each in types)
 
 
-def _pieces(annotation: Any) -> Iterator[Any]:
-    """The types that a key may have, and their validators."""
+def _types_and_validators(annotation: Any) -> Iterator[Any]:
+    """The types that a key may have, with the validators that annotate them."""
     if get_origin(annotation) in (Annotated, Union, UnionType):
-        for each in get_args(annotation):
-            yield from _pieces(each)
+        for argument in get_args(annotation):
+            yield from _types_and_validators(argument)
     else:
         yield annotation

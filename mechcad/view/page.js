@@ -1,23 +1,28 @@
 // Asks the server for the design's state, and shows it: fields, error, downloads, and the report in a frame.
 // Whatever comes from the design is set as text, never as markup.
-const POLL_MS = 300, TYPING_MS = 250, SLOW_MS = 200;
+const POLL_MS = 300;
+const TYPING_MS = 250; // a pause in typing that is long enough to send the number
+const SLOW_MS = 200; // a request that takes longer shows what it is doing
 const byId = (id) => document.getElementById(id);
-const inputs = new Map();
-const drawn = {};
-const typed = {};
-let state = null, typing = 0, queue = Promise.resolve(), notice = "";
+const inputs = new Map(); // each field's element, by its key
+const drawn = {}; // what each section of the page was last drawn from, as JSON
+const typed = {}; // values that the server does not have yet
+let state = null;
+let typingTimer = 0;
+let queue = Promise.resolve();
+let notice = ""; // why the server refused the last request
 
 function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
+  const created = Object.assign(document.createElement(tag), properties);
+  created.append(...children);
+  return created;
 }
 
-// Runs one request at a time, so that answers arrive in order. `use` gets a good response.
+// Runs one request at a time, so that answers arrive in order. `use` is called with a successful response.
 function request(route, { body, use = async (response) => { state = await response.json(); }, busy = "Building…" } = {}) {
   const options = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
   return (queue = queue.then(async () => {
-    const slow = setTimeout(() => { byId("status").textContent = busy; }, SLOW_MS);
+    const slowTimer = setTimeout(() => { byId("status").textContent = busy; }, SLOW_MS);
     try {
       const response = await fetch(route, options);
       if (route !== "state") notice = "";
@@ -28,11 +33,11 @@ function request(route, { body, use = async (response) => { state = await respon
       console.error(error);
       byId("status").textContent = "Not connected: mechcad view has stopped";
     }
-    clearTimeout(slow);
+    clearTimeout(slowTimer);
   }));
 }
 
-function whenChanged(name, value, redraw) {
+function redrawIfChanged(name, value, redraw) {
   const text = JSON.stringify(value);
   if (drawn[name] !== text) redraw();
   drawn[name] = text;
@@ -42,92 +47,98 @@ function draw() {
   const count = Object.keys(state.changes).length;
   const problem = [state.error?.text, notice].filter(Boolean).join("\n");
   document.title = `${state.file}: mechcad`;
-  whenChanged("file", state.file, () => { byId("file").textContent = state.file; });
-  whenChanged("problem", problem, () => Object.assign(byId("error"), { textContent: problem, hidden: !problem }));
+  redrawIfChanged("file", state.file, () => { byId("file").textContent = state.file; });
+  redrawIfChanged("problem", problem, () => Object.assign(byId("error"), { textContent: problem, hidden: !problem }));
   byId("status").textContent = count ? `${count} change${count > 1 ? "s" : ""} not in the file`
     : state.template ? "A template: download it to keep changes" : "Rebuilds when the file is saved";
   Object.assign(byId("save"), { hidden: state.template, disabled: !count || Boolean(state.error) });
   byId("reset").disabled = !count;
   document.querySelector("main").classList.toggle("stale", Boolean(state.error && state.report));
-  whenChanged("fields", state.fields.map((field) => [field.key, field.table, field.kind, field.stated]), drawFields);
-  whenChanged("downloads", [state.file, state.downloads], drawDownloads);
-  whenChanged("report", state.report, loadReport);
-  state.fields.forEach(fill);
+  redrawIfChanged("fields", state.fields.map((field) => [field.key, field.table, field.kind, field.stated]), drawFields);
+  redrawIfChanged("downloads", [state.file, state.downloads], drawDownloads);
+  redrawIfChanged("report", state.report, loadReport);
+  state.fields.forEach(showValue);
 }
 
 function drawFields() {
   inputs.clear();
   for (const stated of [true, false]) {
-    const holder = byId(stated ? "stated" : "unstated");
-    holder.replaceChildren();
+    const container = byId(stated ? "stated" : "unstated");
+    container.replaceChildren();
     const fields = state.fields.filter((field) => field.stated === stated);
     const tables = [...new Set(["", ...fields.map((field) => field.table)])];
     for (const table of tables) {
-      if (table) holder.append(element("h2", {}, table));
+      if (table) container.append(element("h2", {}, table));
       let row = null;
       for (const field of fields.filter((each) => each.table === table)) {
         if (row?.firstChild.textContent !== field.label) {
-          row = holder.appendChild(element("label", { className: "row", title: field.help }, element("span", {}, field.label)));
+          row = container.appendChild(element("label", { className: "row", title: field.help }, element("span", {}, field.label)));
         }
-        row.append(fieldInput(field));
+        row.append(makeInput(field));
       }
     }
   }
 }
 
 // A number is sent as it is typed, and a formula when it is finished.
-function fieldInput(field) {
+function makeInput(field) {
   const formula = field.kind === "formula";
   const input = element("input", { type: formula ? "text" : "number", name: field.key, ariaLabel: field.key, spellcheck: false });
   input.addEventListener("input", () => { input.dataset.editing = "yes"; });
   input.addEventListener(formula ? "change" : "input", () => {
     if (input.validity.badInput) return;
     typed[field.key] = input.value === "" ? null : formula ? input.value : Number(input.value);
-    clearTimeout(typing);
-    typing = setTimeout(send, TYPING_MS);
+    clearTimeout(typingTimer);
+    typingTimer = setTimeout(sendChanges, TYPING_MS);
   });
   input.addEventListener("blur", () => delete input.dataset.editing);
   inputs.set(field.key, input);
   return input;
 }
 
-// Afterwards forgets what the server now knows, but not what was typed while it was building.
-async function send() {
-  clearTimeout(typing);
+// Sends the typed values, and then forgets them. Any that were typed during the build stay for the next request.
+async function sendChanges() {
+  clearTimeout(typingTimer);
   const body = { ...typed };
   if (!Object.keys(body).length) return;
   await request("changes", { body });
   for (const [key, value] of Object.entries(body)) if (typed[key] === value) delete typed[key];
 }
 
-function fill(field) {
-  const input = inputs.get(field.key), value = state.changes[field.key] ?? field.value;
-  const blamed = Boolean(state.error?.key) && `${field.key}.`.startsWith(`${state.error.key}.`);
+function showValue(field) {
+  const input = inputs.get(field.key);
+  const value = state.changes[field.key] ?? field.value;
+  const atFault = Boolean(state.error?.key) && `${field.key}.`.startsWith(`${state.error.key}.`);
   input.classList.toggle("changed", field.key in state.changes);
-  input.ariaInvalid = String(blamed);
+  input.ariaInvalid = String(atFault);
   input.placeholder = field.value ?? "";
-  const beingTyped = input.dataset.editing && input.dataset.filed === String(field.value);
-  input.dataset.filed = field.value;
+  const beingTyped = input.dataset.editing && input.dataset.fileValue === String(field.value);
+  input.dataset.fileValue = field.value;
   if (beingTyped || field.key in typed) return;
   const text = typeof value === "number" || field.kind === "formula" ? String(value) : "";
   if (input.value !== text || input.validity.badInput) input.value = text;
-  // The arrows step from the value itself, by its second digit.
-  input.defaultValue = text;
-  input.step = field.kind === "whole" || !Number(text) ? 1 : Math.min(1, Number(`1e${Math.floor(Math.log10(Math.abs(value))) - 1}`));
+  input.defaultValue = text; // the arrows step from the default value
+  input.step = field.kind === "whole" || !Number(text) ? 1 : arrowStep(value);
+}
+
+// One in the value's second significant digit, and at most 1.
+function arrowStep(value) {
+  const exponent = Math.floor(Math.log10(Math.abs(value))) - 1;
+  return Math.min(1, Number(`1e${exponent}`));
 }
 
 function drawDownloads() {
   const row = (label, ...links) => element("div", { className: "row" }, element("span", {}, label), ...links);
   const rows = state.downloads.map((names) => row(
     names[0].endsWith(".zip") ? "the whole build" : names[0].replace(/\.\w+$/, ""),
-    ...names.map((name) => link(`files/${encodeURIComponent(name)}`, name)),
+    ...names.map((name) => downloadLink(`files/${encodeURIComponent(name)}`, name)),
   ));
-  if (rows.length) rows.splice(1, 0, row("the design, as shown", link("design.toml", state.file)));
+  if (rows.length) rows.splice(1, 0, row("the design, as shown", downloadLink("design.toml", state.file)));
   byId("downloads").replaceChildren(...(rows.length ? rows : ["None while the design has an error."]));
 }
 
-// Fetched by script, so that the page can say when a file is slow to make, or cannot be made.
-function link(route, name) {
+// The file is fetched by script, so that the page can say when a file is slow to make, or cannot be made.
+function downloadLink(route, name) {
   const use = async (response) => {
     const href = URL.createObjectURL(await response.blob());
     element("a", { href, download: name }).click();
@@ -135,7 +146,7 @@ function link(route, name) {
   };
   const onclick = (event) => {
     event.preventDefault();
-    send();
+    sendChanges();
     request(route, { use, busy: `Making ${name}…` });
   };
   return element("a", { href: route, download: name, title: name, onclick }, name.split(".").pop().toUpperCase());
@@ -163,10 +174,10 @@ function loadReport() {
 
 byId("reset").addEventListener("click", () => {
   for (const key of Object.keys({ ...state.changes, ...typed })) typed[key] = null;
-  send();
+  sendChanges();
 });
 byId("save").addEventListener("click", () => {
-  send();
+  sendChanges();
   request("save", { body: {} });
 });
 

@@ -13,15 +13,18 @@ from mechcad.loading import load
 from mechcad.model.design_data import overridden
 
 
-def edited(path: Path, changes: Mapping[str, float | str]) -> bytes:
-    """The file with the changes made, as UTF-8."""
-    text = rewrite_design(path, overridden(read_design(path), changes, lambda: load(path)._in_full()))
+def edited_design(path: Path, changes: Mapping[str, float | str]) -> bytes:
+    """The content of the file with the changes made, as UTF-8."""
+    tables = overridden(read_design(path), changes, lambda: load(path)._in_full())
+    text = rewrite_design(path, tables)
     if text is None:
         raise ExportError(f"the layout of {path.name} cannot be kept; change it in an editor")
-    return text.replace("\n", "\r\n" if b"\r" in read_bytes(path) else "\n").encode()
+    line_end = "\r\n" if b"\r" in read_bytes(path) else "\n"
+    return text.replace("\n", line_end).encode()
 
 
-def save(path: Path, changes: Mapping[str, float | str]) -> None:
+def save_changes(path: Path, changes: Mapping[str, float | str]) -> None:
+    """Makes the changes in the file itself."""
     if not os.access(path, os.W_OK):
         raise ExportError(f"{path.name} is read-only; download the design instead")
-    replace_file(path, edited(path, changes))
+    replace_file(path, edited_design(path, changes))

@@ -1,5 +1,5 @@
 import mechcad
-from mechcad.commands.terminal import show
+from mechcad.commands.terminal import show_result
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.result import Result
@@ -7,7 +7,7 @@ from mechcad.model.solution import Solution
 
 
 def screen(capsys, checks, figures, name="cam"):
-    show(Result(mechcad.load("roller-cam").replace({"name": name}), Solution(checks, figures), Context()))
+    show_result(Result(mechcad.load("roller-cam").replace({"name": name}), Solution(checks, figures), Context()))
     return capsys.readouterr().out
 
 

@@ -77,7 +77,7 @@ def disc(thickness, bore):
 
 @pytest.fixture(scope="module")
 def after(freecad, user_folder, tmp_path_factory):
-    asked = install.user_folder()
+    asked = install.find_user_folder()
     assert asked == user_folder
     install.install(asked)
     folder = tmp_path_factory.mktemp("work")
@@ -143,7 +143,7 @@ def test_a_folder_of_the_same_name_is_left_alone(run, tmp_path):
 
 
 def test_without_freecad_the_message_says_how_to_find_the_folder(run, monkeypatch):
-    monkeypatch.setattr(install, "_programs", list)
+    monkeypatch.setattr(install, "_find_programs", list)
     done = run("install-freecad")
     assert done.status == 2
     assert "--folder" in done.text

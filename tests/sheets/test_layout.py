@@ -17,8 +17,8 @@ from mechcad.export.sheets import sheet_files
 from mechcad.geometry.contour import Contour
 from mechcad.model.units import MILLIMETRES
 from mechcad.sheets.layout import lay_out
-from mechcad.sheets.lettering import engraved
-from mechcad.sheets.packing import RectangleSize, pack
+from mechcad.sheets.lettering import label_strokes
+from mechcad.sheets.packing import RectangleSize, pack_rectangles
 from mechcad.sheets.piece import SheetPiece
 from tests.exported import contours, placed, polygon, report, shape
 
@@ -92,7 +92,7 @@ def test_arcs_that_bulge_past_their_ends_keep_their_distance():
 
 
 def test_a_large_job_loses_no_part_and_no_sheet():
-    sheets = pack([RectangleSize(50, 50)] * 1203, RectangleSize(200, 100))
+    sheets = pack_rectangles([RectangleSize(50, 50)] * 1203, RectangleSize(200, 100))
     assert sorted(slot.position for slots in sheets for slot in slots) == list(range(1203))
     assert len(sheets) == 151
 
@@ -133,7 +133,7 @@ def test_labels_are_strokes_on_the_material(tmp_path):
 
 
 def test_a_letter_is_upright_and_not_mirrored():
-    points = np.concatenate([stroke.points for stroke in engraved(plate(30, 30), "L")])
+    points = np.concatenate([stroke.points for stroke in label_strokes(plate(30, 30), "L")])
     points -= complex(points.real.min(), points.imag.min())
     assert set(np.round(points, 1)) == {0, 4j, 2.3}
 

@@ -11,23 +11,23 @@ from mechcad.variants.search import DesignSearch
 from mechcad.variants.variables import ContinuousVariable, DiscreteVariable
 
 
-def searched(dimensions, cost, margin, budget, seed=0):
+def search_formulas(variables, cost, margin, budget, seed=0):
     """A search of formulas in place of designs."""
 
     def build(designs):
         return [
-            Evaluation(each, cost(**each), "fails" * (margin(**each) < 0), {"check": margin(**each)})
+            Evaluation(each, cost(**each), "fails" if margin(**each) < 0 else "", {"check": margin(**each)})
             for each in designs
         ]
 
-    search = DesignSearch(dimensions, build, budget)
-    search.run(np.zeros(len(dimensions)), seed)
+    search = DesignSearch(variables, build, budget)
+    search.run(np.zeros(len(variables)), seed)
     return search
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_an_optimum_on_a_curved_limit(seed):
-    search = searched(
+    search = search_formulas(
         [ContinuousVariable("x", -3, 3), ContinuousVariable("y", -3, 3)],
         lambda x, y: x + y,
         lambda x, y: 1 - x * x - y * y,
@@ -40,8 +40,8 @@ def test_an_optimum_on_a_curved_limit(seed):
 
 
 def test_an_optimum_where_two_worst_cases_of_one_check_meet():
-    spans = [ContinuousVariable("x", -3, 3), ContinuousVariable("y", -3, 3)]
-    best = searched(spans, lambda x, y: 5 - y, lambda x, y: 1 - y - 3 * abs(x - y / 2), 300).best
+    variables = [ContinuousVariable("x", -3, 3), ContinuousVariable("y", -3, 3)]
+    best = search_formulas(variables, lambda x, y: 5 - y, lambda x, y: 1 - y - 3 * abs(x - y / 2), 300).best
     assert best.values == approx({"x": 0.5, "y": 1}, abs=5e-3)
 
 
@@ -49,20 +49,23 @@ def test_the_search_leaves_a_local_dip_and_mixes_whole_numbers_with_real_ones():
     def cost(n, x):
         return (n - 17) ** 2 / 100 + min((x + 4) ** 2 + 1, (x - 3) ** 2)
 
-    best = searched(
+    best = search_formulas(
         [DiscreteVariable("n", range(10, 40)), ContinuousVariable("x", -4, 5)], cost, lambda n, x: 1, 300
     ).best
     assert best.values == {"n": 17, "x": approx(3, abs=1e-3)}
 
 
 def test_failing_designs_lead_the_search_to_a_small_region_that_passes():
-    spans = [ContinuousVariable("x", 0, 10), ContinuousVariable("y", 0, 10)]
-    assert not searched(spans, lambda x, y: x, lambda x, y: 0.05 - math.hypot(x - 7, y - 2), 300).best.problem
+    variables = [ContinuousVariable("x", 0, 10), ContinuousVariable("y", 0, 10)]
+    assert not search_formulas(
+        variables, lambda x, y: x, lambda x, y: 0.05 - math.hypot(x - 7, y - 2), 300
+    ).best.problem
 
 
 def test_the_seed_decides_the_search():
     first, same, other = (
-        searched([ContinuousVariable("x", 0, 9)], lambda x: math.sin(x), lambda x: 1, 40, seed) for seed in (1, 1, 2)
+        search_formulas([ContinuousVariable("x", 0, 9)], lambda x: math.sin(x), lambda x: 1, 40, seed)
+        for seed in (1, 1, 2)
     )
     assert list(first.trials) == list(same.trials) != list(other.trials)
 

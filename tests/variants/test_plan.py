@@ -6,16 +6,15 @@ from hypothesis import given, strategies as st
 
 from mechcad import DesignError
 from mechcad.catalogue import templates
-from mechcad.variants.base_design import Base
+from mechcad.variants.base_design import BaseDesign
 from mechcad.variants.keys import find_key
-from mechcad.variants.names import folder_names
-from mechcad.variants.plan import plan
+from mechcad.variants.plan import plan_sweep, unique_folder_names
 
-BASE = Base.of("roller-cam")
+BASE = BaseDesign.load("roller-cam")
 
 
 def rows(vary=None, table=None):
-    return [(row.name, dict(row.values)) for row in plan(BASE, vary or {}, table).rows]
+    return [(row.name, dict(row.values)) for row in plan_sweep(BASE, vary or {}, table).rows]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +79,7 @@ def test_every_key_of_every_template_can_be_varied():
             for step, each in data.items() if isinstance(data, dict) else enumerate(data):
                 yield from keys(each, f"{path}.{step}")
 
-    for base in map(Base.of, templates()):
+    for base in map(BaseDesign.load, templates()):
         for top, data in base.data.items():
             for key in keys(data, top):
                 assert find_key(base.kind, key).name == key
@@ -132,7 +131,7 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
 )
 def test_a_row_of_totals_is_no_variant(tmp_path, text):
     (tmp_path / "rows.csv").write_text(text, encoding="utf-8")
-    planned = plan(BASE, {}, tmp_path / "rows.csv")
+    planned = plan_sweep(BASE, {}, tmp_path / "rows.csv")
     assert [row.values["rpm"] for row in planned.rows] == [10, 20]
     assert "line 4 of rows.csv" in planned.notes[-1]
 
@@ -144,7 +143,7 @@ def test_a_workbook(tmp_path):
     book.active.append(["größer", 50.8, None, 12.7])
     book.save(tmp_path / "rows.xlsx")
     assert rows(table=tmp_path / "rows.xlsx") == CLEAN
-    assert "'Part number'" in plan(BASE, {}, tmp_path / "rows.xlsx").notes[0]
+    assert "'Part number'" in plan_sweep(BASE, {}, tmp_path / "rows.xlsx").notes[0]
 
 
 @pytest.mark.parametrize(
@@ -166,17 +165,17 @@ def test_a_table_that_would_be_misread_is_refused(tmp_path, text, words):
 
 
 def test_a_fault_in_the_design_is_bad_input_unless_a_variant_mends_it():
-    broken = BASE.changed({"rpm": -1})
-    assert len(plan(broken, {"rpm": [-2, 5]}, None).rows) == 2
+    broken = BASE.with_values({"rpm": -1})
+    assert len(plan_sweep(broken, {"rpm": [-2, 5]}, None).rows) == 2
     with pytest.raises(DesignError, match="rpm"):
-        plan(broken, {"base_radius": [30, 40]}, None)
+        plan_sweep(broken, {"base_radius": [30, 40]}, None)
 
 
 @given(
     st.lists(st.text(max_size=200) | st.sampled_from(["..", "../a", "A", "a", "a-2", "NUL", "=1", "Sheets", "é" * 99]))
 )
 def test_folder_names_are_safe_and_distinct(wanted):
-    names = folder_names([*wanted, *wanted, "summary.csv"])
+    names = unique_folder_names([*wanted, *wanted, "summary.csv"])
     assert len({name.casefold() for name in names} - {"summary.csv", "sheets", "nul"}) == 2 * len(wanted) + 1
     for name in names:
         assert name[0] not in ".=+-@ "

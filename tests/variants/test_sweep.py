@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import mechcad
-from mechcad.variants.job import Job
+from mechcad.variants.job import VariantJob
 from tests.exported import contours, polygon, report, shape
 
 RADII = {"profile.radius": [30, 35, 40]}
@@ -80,9 +80,9 @@ def test_bad_variants_stop_nothing(run, disc, tmp_path):
 
 
 def test_a_bug_in_one_variant_stops_nothing_and_is_tried_again(disc, monkeypatch):
-    built = Job._built
+    built = VariantJob._build
     with monkeypatch.context() as patch:
-        patch.setattr(Job, "_built", lambda job: 1 / 0 if job.name == "radius=35" else built(job))
+        patch.setattr(VariantJob, "_build", lambda job: 1 / 0 if job.name == "radius=35" else built(job))
         assert ["ZeroDivisionError" in each.problem for each in sweep(disc, RADII).variants] == [False, True, False]
     again = sweep(disc, RADII)
     assert (again.ok, again.skipped) == (True, 2)
@@ -116,7 +116,7 @@ def test_a_file_that_the_design_names_counts_as_part_of_it(drawn):
 
 
 def test_after_ctrl_c_the_sweep_goes_on(run, disc, tmp_path, monkeypatch):
-    command, built = ("sweep", disc, "--vary", "rpm=1:3:1", "--format", "dxf", "-j", 1, "-o"), Job._built
+    command, built = ("sweep", disc, "--vary", "rpm=1:3:1", "--format", "dxf", "-j", 1, "-o"), VariantJob._build
 
     def interrupted(job):
         if job.name == "rpm=3":
@@ -126,7 +126,7 @@ def test_after_ctrl_c_the_sweep_goes_on(run, disc, tmp_path, monkeypatch):
     run(*command, "whole")
     run(*command, "out", "--set", "part.thickness=2")
     with monkeypatch.context() as patch:
-        patch.setattr(Job, "_built", interrupted)
+        patch.setattr(VariantJob, "_build", interrupted)
         assert run(*command, "out").status == 130
     assert not (tmp_path / "out/summary.csv").exists()  # it would describe parts that are no longer there
     assert "2 unchanged" in run(*command, "out").text

@@ -16,10 +16,10 @@ from pytest import approx
 import mechcad
 from mechcad.catalogue import templates
 from mechcad.variants import cluster
-from mechcad.variants.base_design import Base
-from mechcad.variants.job import Job, Wanted
-from mechcad.variants.local import run_each
-from mechcad.variants.sources import Parcel, Sources, under
+from mechcad.variants.base_design import BaseDesign
+from mechcad.variants.job import BuildOptions, VariantJob
+from mechcad.variants.local import run_in_processes
+from mechcad.variants.sources import FileBundle, SourceFiles, path_under
 
 
 def contents(folder):
@@ -30,7 +30,7 @@ def test_a_crash_costs_only_its_own_work():
     def square(number):
         return os._exit(1) if number == 3 else number**2
 
-    assert sorted(run_each(square, range(8), 2, lambda number: -number)) == [-3, 0, 1, 4, 16, 25, 36, 49]
+    assert sorted(run_in_processes(square, range(8), 2, lambda number: -number)) == [-3, 0, 1, 4, 16, 25, 36, 49]
 
 
 def test_after_a_kill_the_workers_end_and_a_rerun_goes_on(disc, tmp_path):
@@ -86,16 +86,16 @@ def test_a_cluster_that_cannot_see_the_files_gives_the_same_bytes(scheduler, dra
     mechcad.sweep(design, vary, folder=tmp_path / "here", formats=["dxf"], jobs=1)
 
     # Once the files are packed, they are gone from the one disk that this worker could reach.
-    pack, content = Parcel.of, {str(drawing): drawing.read_bytes()}
+    pack, content = FileBundle.pack, {str(drawing): drawing.read_bytes()}
 
     def pack_and_hide(base, paths):
         if drawing.exists():
             assert pack(base, paths).files == content
             drawing.unlink()
             shutil.rmtree(design.parent)
-        return Parcel(str(base.folder), {str(path): content[str(path)] for path in paths})
+        return FileBundle(str(base.folder), {str(path): content[str(path)] for path in paths})
 
-    monkeypatch.setattr(Parcel, "of", pack_and_hide)
+    monkeypatch.setattr(FileBundle, "pack", pack_and_hide)
     done = mechcad.sweep(design, vary, folder=tmp_path / "there", formats=["dxf"], scheduler=scheduler)
     assert [each.figures["stroke_mm"] for each in done.variants if each.ok] == approx([6] * 6)
     assert contents(tmp_path / "there") == contents(tmp_path / "here")
@@ -114,19 +114,19 @@ def test_without_dask_the_message_says_how_to_get_it(run, disc, monkeypatch):
     assert "mechcad[dask]" in run("sweep", disc, "--vary", "rpm=1", "--scheduler", "nowhere").text
 
 
-def test_a_parcel_holds_the_linkage_that_a_design_names(tmp_path):
+def test_a_bundle_holds_the_linkage_that_a_design_names(tmp_path):
     (tmp_path / "bars").mkdir()
     shutil.copy(templates()["four-bar"], tmp_path / "bars/mine.toml")
     (tmp_path / "outer.toml").write_text(
         'kind = "centrodes"\nlinkage = "bars/mine.toml"\nlink = "coupler"', encoding="utf-8"
     )
-    base = Base.of(tmp_path / "outer.toml")
-    job = Job("a", base, {}, Wanted((), parts=False, force=False), "")
-    here, parcel = job.run(), Parcel.of(base, Sources().named_in(base.data, base.folder))
+    base = BaseDesign.load(tmp_path / "outer.toml")
+    job = VariantJob("a", base, {}, BuildOptions((), parts=False, force=False), "")
+    here, bundle = job.run(), FileBundle.pack(base, SourceFiles().find(base.data, base.folder))
     shutil.rmtree(tmp_path / "bars")
     assert "there is no file" in job.run().stamp.problem
     assert here.stamp.figures
-    assert replace(job, parcel=parcel).run() == here
+    assert replace(job, bundle=bundle).run() == here
 
 
 def test_files_named_by_a_named_design_are_found(tmp_path):
@@ -134,12 +134,12 @@ def test_files_named_by_a_named_design_are_found(tmp_path):
     (tmp_path / "parts/inner.toml").write_text('guide = { file = "slot.csv" }\nring = "inner.toml"', encoding="utf-8")
     (tmp_path / "parts/slot.csv").touch()
     (tmp_path / "cam").touch()
-    found = Sources().named_in({"name": "cam", "linkage": "parts\\inner.toml"}, tmp_path)
+    found = SourceFiles().find({"name": "cam", "linkage": "parts\\inner.toml"}, tmp_path)
     assert found == [tmp_path / "parts/inner.toml", tmp_path / "parts/slot.csv"]
 
 
 @pytest.mark.parametrize(
     ("path", "inside"), [("/a/../../b.csv", "b.csv"), ("C:\\a\\b.csv", "c/a/b.csv"), ("\\\\nas\\cams\\b", "nas_cams/b")]
 )
-def test_paths_of_any_system_stay_in_the_parcel(tmp_path, path, inside):
-    assert under(tmp_path, path) == tmp_path / inside
+def test_paths_of_any_system_stay_in_the_bundle(tmp_path, path, inside):
+    assert path_under(tmp_path, path) == tmp_path / inside

@@ -8,7 +8,7 @@ import pytest
 
 from mechcad.catalogue import templates
 from mechcad.view.live import LiveDesign
-from mechcad.view.server import Server
+from mechcad.view.server import ViewServer
 
 
 @dataclass
@@ -44,7 +44,7 @@ def edit(design):
 
 @pytest.fixture
 def server(design):
-    with Server(LiveDesign(design)) as serving:
+    with ViewServer(LiveDesign(design)) as serving:
         threading.Thread(target=serving.serve_forever, args=[0.01], daemon=True).start()
         yield serving
         serving.shutdown()

@@ -4,9 +4,9 @@ import pytest
 
 import mechcad
 from mechcad.catalogue import templates
-from mechcad.view.fields import fields
+from mechcad.view.fields import form_fields
 from mechcad.view.live import LiveDesign
-from mechcad.view.saving import edited, save
+from mechcad.view.saving import edited_design, save_changes
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def figures(live):
 
 
 def test_fields_are_the_stated_numbers_the_defaults_and_the_optional_ones():
-    found = {field.key: field for field in fields(mechcad.load("roller-cam").replace({"units": "inch"}))}
+    found = {field.key: field for field in form_fields(mechcad.load("roller-cam").replace({"units": "inch"}))}
     assert (found["motion.3.lift"].value, found["motion.3.lift"].stated) == (-20, True)
     assert (found["base_radius"].value, found["follower.width"].value) == ("auto", None)
     assert found["output.tolerance"].value == pytest.approx(0.001 / 25.4)
@@ -45,14 +45,14 @@ def test_fields_are_the_stated_numbers_the_defaults_and_the_optional_ones():
 def test_fields_of_other_kinds_are_saved_as_they_are_built(design, template, key, value):
     design.write_bytes(templates()[template].read_bytes())
     before = mechcad.load(design)
-    assert {field.key: field for field in fields(before)}[key].takes(value)
-    save(design, {key: value})
+    assert {field.key: field for field in form_fields(before)}[key].accepts(value)
+    save_changes(design, {key: value})
     assert mechcad.load(design).given() == before.replace({key: value}).given() != before.given()
 
 
 def test_a_table_in_a_list_is_headed_by_its_name_or_its_law():
-    assert {"", "joints.1 (elbow)"} <= {field.table for field in fields(mechcad.load("looper"))}
-    assert "motion.1 (cycloidal)" in {field.table for field in fields(mechcad.load("roller-cam"))}
+    assert {"", "joints.1 (elbow)"} <= {field.table for field in form_fields(mechcad.load("looper"))}
+    assert "motion.1 (cycloidal)" in {field.table for field in form_fields(mechcad.load("roller-cam"))}
 
 
 def test_an_unchanged_file_is_not_built_again(live):
@@ -108,7 +108,7 @@ def test_saving_adds_keys_that_were_defaults(design, edit):
     edit("rpm = 120", "")
     edit("[part]", "[Part]")
     changes = {"rpm": 50, "output.kerf": 0.2, "part.bore_angle": 45, "motion.1.blend": 0.2}
-    data = tomllib.loads(edited(design, changes).decode())
+    data = tomllib.loads(edited_design(design, changes).decode())
     assert (data["rpm"], data["output"], data["Part"]["bore_angle"]) == (50, {"kerf": 0.2}, 45)
     assert data["motion"][1] == {"law": "cycloidal", "angle": 90, "lift": 20, "blend": 0.2}
 

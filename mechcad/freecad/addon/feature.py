@@ -12,11 +12,13 @@ import FreeCAD
 import Part
 
 from . import properties
-from .command import BuildError, build, leaves
+from .command import BuildError, flatten, run_build
 
 ASSEMBLY = "assembly"
 
-_FILE_KEYS = ("file", "linkage")
+_FILE_KEYS = ("file", "linkage")  # the keys whose values are paths
+
+# Each has a type, a name and a tooltip. Saved documents hold these properties, so their names must not change.
 _PROPERTIES = (
     ("File", "DesignFile", "The design file. A relative path starts at this document's folder."),
     ("Enumeration", "Show", "The part to show, or the assembly of them all"),
@@ -24,7 +26,7 @@ _PROPERTIES = (
     ("StringList", "Checks", "What the last build found"),
     ("String", "Filed", "The numbers as the design file last gave them"),
     ("StringList", "Sources", "The other files that the design names"),
-    ("String", "Digest", "Of the files as they were last built"),
+    ("String", "Digest", "A digest of the files as they were at the last build"),
 )
 
 
@@ -33,12 +35,14 @@ def add(design_file: str | PathLike[str], document: Any = None) -> Any:
     path = Path(design_file).resolve()
     document = document or FreeCAD.ActiveDocument or FreeCAD.newDocument()
     feature = document.addObject("Part::FeaturePython", "Mechanism")
-    for kind, name, tip in _PROPERTIES:
-        feature.addProperty(f"App::Property{kind}", name, "mechcad", tip)
+    for property_type, name, tooltip in _PROPERTIES:
+        feature.addProperty(f"App::Property{property_type}", name, "mechcad", tooltip)
     feature.setEditorMode("Checks", ["ReadOnly"])
     for name in ("Filed", "Sources", "Digest"):
         feature.setEditorMode(name, ["Hidden"])
-    feature.Label, feature.DesignFile, feature.Proxy = path.stem, str(path), Mechanism()
+    feature.Label = path.stem
+    feature.DesignFile = str(path)
+    feature.Proxy = Mechanism()
     if FreeCAD.GuiUp:
         feature.ViewObject.Proxy = 0  # FreeCAD's own way of showing a shape
     document.recompute()
@@ -53,56 +57,64 @@ def reset(feature: Any) -> None:
 
 
 class Mechanism:
-    """FreeCAD calls these methods. All state is in the object's properties, which it saves and can undo."""
+    """The object's proxy, whose methods FreeCAD calls. Saved documents refer to it by this module and this name.
+
+    It holds no state. That is all in the object's properties, which FreeCAD saves and can undo.
+    """
 
     def __getstate__(self) -> None:
-        """Nothing to save. Without this pair of methods, FreeCAD 0.20 reports an error as it opens the document."""
+        """Saves nothing. Without this pair of methods, FreeCAD 0.20 reports an error as it opens the document."""
 
     def __setstate__(self, state: None) -> None:
-        """Nothing to restore."""
+        """Restores nothing."""
 
-    dumps, loads = __getstate__, __setstate__  # their names in later versions
+    # Later versions of FreeCAD call the same two by these names.
+    dumps = __getstate__
+    loads = __setstate__
 
     def mustExecute(self, feature: Any) -> bool:
         """Makes a recompute notice that a file has changed. Without its file, the object keeps its shape."""
-        return _design_file(feature).is_file() and _digest(feature) != feature.Digest
+        return _design_file(feature).is_file() and _digest_files(feature) != feature.Digest
 
     def execute(self, feature: Any) -> None:
+        """Builds the design, and updates the object's shape and properties."""
         path = _design_file(feature)
         if not path.is_file():
             raise BuildError(f"there is no design file {path}; set DesignFile")
-        settings = [f"{key}={value}" for key, value in properties.overrides(feature).items()]
+        settings = [f"{key}={value}" for key, value in properties.overridden_numbers(feature).items()]
         with tempfile.TemporaryDirectory() as folder:
-            report = build(path, [*settings, *filter(str.strip, feature.Settings)], Path(folder))
+            report = run_build(path, [*settings, *filter(str.strip, feature.Settings)], Path(folder))
             properties.show_numbers(feature, report["design"])
             _show_checks(feature, report["checks"])
-            feature.Shape = _shape(feature, report, Path(folder))
+            feature.Shape = _read_shape(feature, report, Path(folder))
         properties.show_figures(feature, report["figures"])
-        feature.Sources = [value for key, value in leaves(report["design"]) if key.split(".")[-1] in _FILE_KEYS]
-        feature.Digest = _digest(feature)
+        feature.Sources = [value for key, value in flatten(report["design"]) if key.split(".")[-1] in _FILE_KEYS]
+        feature.Digest = _digest_files(feature)
 
 
 def _design_file(feature: Any) -> Path:
     return Path(Path(feature.Document.FileName).parent, feature.DesignFile).absolute()
 
 
-def _digest(feature: Any) -> str:
+def _digest_files(feature: Any) -> str:
     design = _design_file(feature)
     paths = [design, *(design.parent / name.replace("\\", "/") for name in feature.Sources)]
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in paths if path.is_file())).hexdigest()
 
 
 def _show_checks(feature: Any, checks: list[dict[str, Any]]) -> None:
+    """Lists the checks on the object, and raises `BuildError` if any failed."""
     feature.Checks = [f"{check['status']}: {check['message']}" for check in checks]
-    if failed := [check["message"] for check in checks if check["status"] == "fail"]:
+    failed = [check["message"] for check in checks if check["status"] == "fail"]
+    if failed:
         raise BuildError("; ".join(failed))
     for check in checks:
         if check["status"] == "warn":
             FreeCAD.Console.PrintWarning(f"{feature.Label}: {check['message']}\n")
 
 
-def _shape(feature: Any, report: dict[str, Any], folder: Path) -> Any:
-    """At first it is the only part, or the assembly if there are several."""
+def _read_shape(feature: Any, report: dict[str, Any], folder: Path) -> Any:
+    """Reads the shape that `Show` chooses. At first that is the only part, or the assembly if there are several."""
     files = {part["name"]: part["files"][0] for part in report["parts"] if part["files"]}
     if f"{ASSEMBLY}.step" in report["files"]:
         files[ASSEMBLY] = f"{ASSEMBLY}.step"
@@ -111,8 +123,9 @@ def _shape(feature: Any, report: dict[str, Any], folder: Path) -> Any:
         feature.Checks = [*feature.Checks, f"note: {remark}"]
         FreeCAD.Console.PrintWarning(f"{feature.Label}: {remark}\n")
         return Part.Shape()
-    shown = feature.Show or (ASSEMBLY if len(report["parts"]) > 1 and ASSEMBLY in files else next(iter(files)))
-    feature.Show = list(dict.fromkeys([*files, shown]))
+    default = ASSEMBLY if len(report["parts"]) > 1 and ASSEMBLY in files else next(iter(files))
+    shown = feature.Show or default
+    feature.Show = list(dict.fromkeys([*files, shown]))  # a list sets an enumeration's choices, and text its value
     feature.Show = shown
     if shown not in files:
         raise BuildError(f"the design no longer has a part {shown}; set Show to one of {', '.join(files)}")

@@ -17,17 +17,17 @@ _ICON = str(Path(__file__).with_name("icon.svg"))
 
 
 @dataclass
-class Command:
-    """One step that can be undone. `run` gets the document."""
+class WorkbenchCommand:
+    """A button of the workbench, whose action is one step to undo. `run` is called with the document."""
 
     text: str
-    tip: str
+    tooltip: str
     icon: str
     run: Callable[[Any], None]
     is_active: Callable[[], Any]
 
     def GetResources(self) -> dict[str, str]:
-        return {"MenuText": self.text, "ToolTip": self.tip, "Pixmap": self.icon}
+        return {"MenuText": self.text, "ToolTip": self.tooltip, "Pixmap": self.icon}
 
     def IsActive(self) -> bool:
         return bool(self.is_active())
@@ -41,11 +41,11 @@ class Command:
             document.commitTransaction()
 
 
-def _selected() -> list[Any]:
+def _selected_features() -> list[Any]:
     return [each for each in FreeCADGui.Selection.getSelection() if isinstance(getattr(each, "Proxy", None), Mechanism)]
 
 
-def _add(document: Any) -> None:
+def _add_design(document: Any) -> None:
     window = FreeCADGui.getMainWindow()
     path, _ = QtGui.QFileDialog.getOpenFileName(window, "Add a design", "", "mechcad designs (*.toml)")
     if path:
@@ -53,24 +53,28 @@ def _add(document: Any) -> None:
         FreeCADGui.SendMsgToActiveView("ViewFit")
 
 
-def _reset(document: Any) -> None:
-    for feature in _selected():
+def _reset_selected(document: Any) -> None:
+    for feature in _selected_features():
         reset(feature)
 
 
 _COMMANDS = {
-    "mechcad_Add": Command(
-        "Add a design...", "Add an object that is linked to a design file", _ICON, _add, lambda: True
+    "mechcad_Add": WorkbenchCommand(
+        "Add a design...", "Add an object that is linked to a design file", _ICON, _add_design, lambda: True
     ),
-    "mechcad_Update": Command(
+    "mechcad_Update": WorkbenchCommand(
         "Update",
         "Rebuild the objects whose design files have changed",
         "view-refresh",
         lambda document: document.recompute(),
         lambda: FreeCAD.ActiveDocument,
     ),
-    "mechcad_Reset": Command(
-        "Reset to the file", "Drop the changes made to the selected objects' numbers", "edit-undo", _reset, _selected
+    "mechcad_Reset": WorkbenchCommand(
+        "Reset to the file",
+        "Drop the changes made to the selected objects' numbers",
+        "edit-undo",
+        _reset_selected,
+        _selected_features,
     ),
 }
 

@@ -14,9 +14,18 @@ from mechcad.synthesis.families.spec import FamilySpec
 from mechcad.synthesis.spec import Plotter, TracerLimits, TracerMechanism, Workpiece
 from mechcad.synthesis.window import Window
 
+_MIN_WINDOW_SIDE = 1e-6  # a side or a range that is shorter is zero but for rounding
+_MIN_RANGE = 1e-9
+
 
 class CurveTracer(Design):
-    """A mechanism that draws an `equation` or a `curve`; or, with a `family`, a construction on paper."""
+    """A mechanism that draws an `equation` or a `curve`. With a `family`, it is a construction on paper.
+
+    Example:
+        >>> result = mechcad.CurveTracer(equation="x^2/60^2 + y^2/35^2 = 1").build()
+        >>> result.figures["mechanism"]
+        'ellipsograph'
+    """
 
     kind: Literal["curve-tracer"] = "curve-tracer"
     equation: str | None = None
@@ -24,37 +33,39 @@ class CurveTracer(Design):
     curve: CurveSpec | None = None
     """Any other curve, instead of an equation."""
     window: tuple[Distance, Distance, Distance, Distance] | None = None
-    """The piece to draw: x and y from, x and y to. The default is all, or a piece of an endless curve."""
+    """The rectangle to draw in: minimum x and y, then maximum x and y. The default holds all of a bounded curve."""
     mechanism: TracerMechanism = "auto"
-    """What draws it. "auto" is the simplest that draws it exactly."""
+    """The mechanism that draws the curve. "auto" is the simplest that draws it exactly."""
     family: FamilySpec | None = None
-    """The first family: a formula in `x`, `y` and `t`, a table, or just its type. Alone, it is lines to envelop."""
+    """The first family, as a formula in `x`, `y` and `t`, a table or a type. Alone, its lines give an envelope."""
     range: tuple[Constant, Constant] | None = None
     """The family's first and last `t`. The default is all that meet the curve, or 0 to 2π with a function of `t`."""
     members: Annotated[Count, Field(ge=2, le=200)] = 24
     """How many members of the family are drawn."""
     seed: Annotated[Count, Field(ge=0, lt=2**32)] = 0
-    """Starts the search for a four-bar. The same seed gives the same four-bar."""
+    """The seed of the random search for a four-bar. The same seed gives the same four-bar."""
     work: Workpiece = Workpiece()
-    """For ellipse-chuck: what it turns."""
+    """The work that an ellipse chuck turns."""
     plotter: Plotter = Plotter()
-    """For two-cam: its sizes."""
+    """The sizes of a two-cam plotter."""
     limits: TracerLimits = TracerLimits()
     """What the mechanism must meet."""
     part: KitStock = KitStock()
     """The material and the fits of the kit. Unless `pin` or `width` is given, a small mechanism gets thinner pins."""
 
     @model_validator(mode="after")
-    def _one_task(self) -> Self:
+    def _require_one_task(self) -> Self:
         if self.curve is not None and self.equation is not None:
             raise DesignError("give either an equation or a curve, and not both", "curve")
         if self.family is None and self.curve is None and self.equation is None:
             raise DesignError('is missing; give one such as "x*y = 1600", or a curve, or a family of lines', "equation")
         if self.family is not None and self.curve is not None:
             raise DesignError("needs the curve as an equation in x and y; give equation instead of curve", "family")
-        if self.window and not (self.window[2] - self.window[0] > 1e-6 and self.window[3] - self.window[1] > 1e-6):
-            raise DesignError("must be [x from, y from, x to, y to], with each to greater than its from", "window")
-        if self.range and self.range[1] - self.range[0] < 1e-9:
+        if self.window:
+            min_x, min_y, max_x, max_y = self.window
+            if min(max_x - min_x, max_y - min_y) <= _MIN_WINDOW_SIDE:
+                raise DesignError("must be [min x, min y, max x, max y], with each max greater than its min", "window")
+        if self.range and self.range[1] - self.range[0] < _MIN_RANGE:
             raise DesignError("must run from a smaller value to a larger one", "range")
         return self
 
@@ -63,7 +74,7 @@ class CurveTracer(Design):
         return Window(complex(*self.window[:2]), complex(*self.window[2:])) if self.window else None
 
     def _shared_keys(self, limit: str) -> dict[str, Any]:
-        """The stated keys that a design written by this one shares with it, with the one limit that applies there."""
+        """The stated keys that pass to a linkage or a cam which this design writes, with the one limit that applies."""
         stated = self.limits.given()
         keys = {
             "units": self.units,

@@ -1,160 +1,207 @@
 """Decides what a curve tracer's design asks for, and which mechanism does it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mechcad.errors import DesignError
-from mechcad.geometry.curve import Curve
 from mechcad.geometry.search import maximum
-from mechcad.inputs import curves
+from mechcad.inputs.curves import Circle, Ellipse
 from mechcad.kit.sizes import KitSizes
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
-from mechcad.model.spec import LARGEST
-from mechcad.synthesis.accuracy import tracing_check
+from mechcad.synthesis.accuracy import fit_contour, tracing_check
 from mechcad.synthesis.algebra.equation import Equation
 from mechcad.synthesis.coupler.solver import solve_four_bar
+from mechcad.synthesis.design import CurveTracer
 from mechcad.synthesis.exact.curves import RecognisedCurve
-from mechcad.synthesis.exact.recognition import recognise
-from mechcad.synthesis.exact.solver import MECHANISMS, solve_exact
+from mechcad.synthesis.exact.recognition import recognise_curve
+from mechcad.synthesis.exact.solver import EXACT_MECHANISMS, solve_exact
 from mechcad.synthesis.families.family import Family
 from mechcad.synthesis.families.solver import solve_crossings, solve_envelope
 from mechcad.synthesis.pieces import CurvePiece, clip_given_curve, clip_recognised_curve, trace_single_branch
 from mechcad.synthesis.plotter.solver import solve_plotter
 from mechcad.synthesis.window import Window
 
-if TYPE_CHECKING:
-    from mechcad.synthesis.design import CurveTracer
+_GENERAL_SOLVERS = {"two-cam": solve_plotter, "four-bar": solve_four_bar}
+"""The mechanisms that draw any curve. The first is the default."""
 
-_NEARLY = 0.02  # of the piece's size: farther from the equation than this, a recognised curve is another curve
-_SMALLEST = 0.1  # mm
+_MECHANISM_KEYS = {"work": "ellipse-chuck", "plotter": "two-cam", "seed": "four-bar"}
+_FAMILY_KEYS = ("range", "members")
+
+_MAX_MISMATCH = 0.02  # of the piece's size: a recognised curve that is farther from the equation is another curve
+_ERROR_SAMPLES = 4096
+_MIN_SIZE = 0.1  # mm; a smaller piece comes from a mistake in the units
+_MAX_REACH = 50_000.0  # mm; this leaves room for the mechanism round it, within the lengths that a design may state
+
+
+@dataclass(frozen=True, eq=False)
+class _TracingTask:
+    """The mechanism to build, and the piece that it is to draw. An exact mechanism has the recognised `shape`."""
+
+    mechanism: str
+    piece: CurvePiece
+    equation: Equation | None = None
+    shape: RecognisedCurve | None = None
 
 
 def solve_tracer(design: CurveTracer, context: Context) -> Solution:
     KitSizes.of(design.part, context.units)  # refuses a bad `[part]` before anything is sized by it
     unit = context.units.millimetres
-    equation = _equation(design, unit)
-    if design.family is None:
-        solution = _mechanism(equation, design, context)
-    else:
+    equation = _read_equation(design, unit)
+    construction = None
+    if design.family is not None:
         family = Family.parse(design.family.text(unit), unit)
         if equation is None:
-            solution = solve_envelope(family, design, context)
+            construction, equation = solve_envelope(family, design, context)
         else:
-            solution = solve_crossings(equation.square_free(), family, design, context)
-        if design.mechanism != "auto":
-            enveloped = solution.figures.get("envelope")
-            if equation is None and enveloped is None:
-                raise DesignError("needs an equation, and this envelope has no algebraic one", "mechanism")
-            solution = _beside(_mechanism(equation or Equation.parse(str(enveloped), unit), design, context), solution)
-    return replace(solution, checks=[*solution.checks, *_unused(design, solution)])
+            construction = solve_crossings(equation.square_free(), family, design, context)
+        if design.mechanism == "auto":
+            return construction.merged(Solution(_unused_key_checks(design, None)))
+        if equation is None:
+            raise DesignError("needs an equation, and this envelope has no algebraic one", "mechanism")
+    task = _plan_for_curve(design, context) if equation is None else _plan_for_equation(equation, design, context)
+    solution = _solve_task(task, design, context)
+    if construction is not None:
+        solution = _with_construction(solution, construction)
+    return solution.merged(Solution(_unused_key_checks(design, task.mechanism)))
 
 
-def _equation(design: CurveTracer, unit: float) -> Equation | None:
-    """The one that is stated, or that of a circle or an ellipse given as a curve."""
+def _read_equation(design: CurveTracer, unit: float) -> Equation | None:
+    """The equation that is stated, or that of a circle or an ellipse which is given as a curve."""
     match design.curve:
-        case curves.Circle(radius=a, center=center):
-            b, turn = a, 1 + 0j
-        case curves.Ellipse(a=a, b=b, center=center, angle=angle):
-            turn = np.exp(1j * np.radians(angle))
-        case _:
-            return None if design.equation is None else Equation.parse(design.equation, unit)
-    first, second = (complex(turn.real / a, -turn.imag / b), complex(turn.imag / a, turn.real / b))
-    circle = Equation.parse("x^2 + y^2 = 1").stated
-    return Equation(circle.in_frame(-center[0] * first - center[1] * second, first, second))
+        case Circle(radius=radius, center=center):
+            return _ellipse_equation(radius, radius, complex(*center), 0.0)
+        case Ellipse(a=a, b=b, center=center, angle=angle):
+            return _ellipse_equation(a, b, complex(*center), np.radians(angle))
+    return None if design.equation is None else Equation.parse(design.equation, unit)
 
 
-def _mechanism(equation: Equation | None, design: CurveTracer, context: Context) -> Solution:
-    if equation is None:
-        assert design.curve is not None
-        return _general(
-            _chosen(design, None),
-            clip_given_curve(design.curve.curve(context, "curve"), design._window, context.units),
-            design,
-            context,
-        )
-    if (shape := recognise(equation)) is None:
-        shape = recognise(equation := equation.square_free())
-    mechanism, tolerance, units = _chosen(design, shape), design.output.tolerance, context.units
-    piece = clip_recognised_curve(shape, equation, design._window, units) if shape else None
-    miss = _miss(piece, equation) if piece else np.inf
-    if shape and piece and mechanism in MECHANISMS:
-        _require_size(piece.curve, design, context)
-        if miss <= _NEARLY * Window.around_curve(piece.curve).size:
-            return solve_exact(mechanism, shape, piece, equation, design, context)
-        mechanism = _chosen(design, None)
-    if piece is None or miss > tolerance / 10:
-        piece = trace_single_branch(equation, design._window, units)
-    # The mechanism is measured against the curve that was traced, so that is measured against the equation.
-    solution, subject = _general(mechanism, piece, design, context), "the curve that was traced meets the equation"
-    traced = tracing_check("equation", subject, _miss(piece, equation), tolerance, units)
-    return replace(solution, checks=[*solution.checks, traced])
+def _ellipse_equation(a: float, b: float, center: complex, angle: float) -> Equation:
+    """The unit circle's equation, under the affine map that takes the ellipse to that circle."""
+    turn = np.exp(1j * angle)
+    x_axis = complex(turn.real / a, -turn.imag / b)
+    y_axis = complex(turn.imag / a, turn.real / b)
+    origin = -center.real * x_axis - center.imag * y_axis
+    return Equation(Equation.parse("x^2 + y^2 = 1").stated.in_frame(origin, x_axis, y_axis))
 
 
-def _general(mechanism: str, piece: CurvePiece, design: CurveTracer, context: Context) -> Solution:
-    _require_size(piece.curve, design, context)
-    solution = (solve_plotter if mechanism == "two-cam" else solve_four_bar)(piece.curve, design, context)
-    return replace(solution, checks=[*solution.checks, *piece.checks(context.units)])
+def _plan_for_curve(design: CurveTracer, context: Context) -> _TracingTask:
+    assert design.curve is not None
+    mechanism = _choose_mechanism(design, None)
+    piece = clip_given_curve(design.curve.curve(context, "curve"), design._window, context.units)
+    _require_usable_size(piece, design, context)
+    return _TracingTask(mechanism, piece)
 
 
-def _miss(piece: CurvePiece, equation: Equation) -> float:
-    return maximum(lambda t: equation.distance(piece.curve(t)), piece.curve.breaks, 4096).value
+def _plan_for_equation(equation: Equation, design: CurveTracer, context: Context) -> _TracingTask:
+    """A recognised curve has a parametric form. Any other is traced numerically."""
+    shape = recognise_curve(equation)
+    if shape is None:
+        # Removing repeated factors loads sympy, so it is tried second.
+        equation = equation.square_free()
+        shape = recognise_curve(equation)
+    mechanism = _choose_mechanism(design, shape)
+    piece = None
+    if shape is not None:
+        piece = clip_recognised_curve(shape, equation, design._window, context.units)
+        error = _max_distance(piece, equation)
+        if mechanism in EXACT_MECHANISMS:
+            _require_usable_size(piece, design, context)
+            if error <= _MAX_MISMATCH * Window.around_curve(piece.curve).size:
+                return _TracingTask(mechanism, piece, equation, shape)
+            mechanism = _choose_mechanism(design, None)
+        if error > design.output.tolerance / 10:
+            piece = None
+    piece = piece or trace_single_branch(equation, design._window, context.units)
+    _require_usable_size(piece, design, context)
+    return _TracingTask(mechanism, piece, equation)
 
 
-def _chosen(design: CurveTracer, shape: RecognisedCurve | None) -> str:
-    fitting = [*(name for name, exact in MECHANISMS.items() if isinstance(shape, exact.draws)), "two-cam", "four-bar"]
+def _solve_task(task: _TracingTask, design: CurveTracer, context: Context) -> Solution:
+    piece, equation = task.piece, task.equation
+    target = Solution(curves={"target": lambda tolerance: [fit_contour(piece.curve, tolerance)]})
+    if task.shape and equation:
+        return target.merged(solve_exact(task.mechanism, task.shape, piece, equation, design, context))
+    solution = _GENERAL_SOLVERS[task.mechanism](piece.curve, design, context)
+    checks = piece.checks(context.units)
+    if equation:
+        # The mechanism is measured against the curve that was traced, so that is measured against the equation.
+        subject = "the curve that was traced satisfies the equation"
+        error = _max_distance(piece, equation)
+        checks.append(tracing_check("equation", subject, error, design.output.tolerance, context.units))
+    return target.merged(solution).merged(Solution(checks))
+
+
+def _max_distance(piece: CurvePiece, equation: Equation) -> float:
+    return maximum(lambda t: equation.distance(piece.curve(t)), piece.curve.breaks, _ERROR_SAMPLES).value
+
+
+def _choose_mechanism(design: CurveTracer, shape: RecognisedCurve | None) -> str:
+    """The stated mechanism, or the simplest that suits. Raises DesignError if the stated one cannot draw the curve."""
+    exact = [name for name, mechanism in EXACT_MECHANISMS.items() if isinstance(shape, mechanism.curve_type)]
+    suitable = [*exact, *_GENERAL_SOLVERS]
     if design.mechanism == "auto":
-        return fitting[0]
-    if design.mechanism in fitting:
+        return suitable[0]
+    if design.mechanism in suitable:
         return design.mechanism
-    drawn = MECHANISMS[design.mechanism].draws.name
-    found = f"the curve is {_a(shape.name)}" if shape else "the curve is not one"
-    if shape is None and design.curve is not None:
-        found = "needs its equation rather than a curve"
-    raise DesignError(f'"{design.mechanism}" draws {_a(drawn)}, and {found}; {_either(fitting)} would fit', "mechanism")
+    if shape is not None:
+        reason = f"the curve is {_with_article(shape.name)}"
+    elif design.curve is not None:
+        reason = "needs its equation rather than a curve"
+    else:
+        reason = "the curve is not one"
+    drawn = _with_article(EXACT_MECHANISMS[design.mechanism].curve_type.name)
+    raise DesignError(
+        f'"{design.mechanism}" draws {drawn}, and {reason}; {_list_alternatives(suitable)} would fit',
+        "mechanism",
+        {"mechanism": suitable[0]},
+    )
 
 
-def _a(name: str) -> str:
-    return f"an {name}" if name[0] in "aeiou" else f"a {name}"
+def _with_article(noun: str) -> str:
+    return f"an {noun}" if noun[0] in "aeiou" else f"a {noun}"
 
 
-def _either(names: Sequence[str]) -> str:
-    *first, last = (f'"{name}"' for name in names)
-    return f"{', '.join(first)} or {last}"
+def _list_alternatives(names: Sequence[str]) -> str:
+    *others, last = (f'"{name}"' for name in names)
+    return f"{', '.join(others)} or {last}"
 
 
-def _require_size(curve: Curve, design: CurveTracer, context: Context) -> None:
-    box, key = Window.around_curve(curve), "window" if design.window else "curve" if design.curve else "equation"
-    if not box.size >= _SMALLEST:
+def _require_usable_size(piece: CurvePiece, design: CurveTracer, context: Context) -> None:
+    box = Window.around_curve(piece.curve)
+    key = next((key for key in ("window", "curve") if getattr(design, key)), "equation")
+    if not box.size >= _MIN_SIZE:
         size = context.units.length(box.size)
         raise DesignError(
             f"the piece to draw is only {size} across; make it larger, as lengths are in {design.units}", key
         )
-    if not abs(box.corners).max() < LARGEST / 20:
-        raise DesignError("the piece to draw reaches more than 50 m from the origin; make it smaller or nearer", key)
+    if not abs(box.corners).max() < _MAX_REACH:
+        raise DesignError(
+            f"the piece to draw reaches more than {_MAX_REACH / 1000:g} m from the origin; make it smaller or nearer",
+            key,
+        )
 
 
-def _beside(mechanism: Solution, construction: Solution) -> Solution:
-    return replace(
-        mechanism,
-        checks=[*mechanism.checks, *construction.checks],
-        figures={**construction.figures, **mechanism.figures},
-        drawings=[*construction.drawings, *mechanism.drawings],
-        tables={**mechanism.tables, "construction": construction.mechanism.table(0) if construction.mechanism else {}},
-    )
+def _with_construction(solution: Solution, construction: Solution) -> Solution:
+    """A mechanism's solution with a construction's. They have different inputs, so the second becomes a table.
+
+    The construction's figures and drawing come first, and its check last.
+    """
+    assert construction.mechanism is not None and construction.mechanism.listed_rows is not None
+    before = replace(construction, checks=(), mechanism=None)
+    after = Solution(construction.checks, tables={"construction": construction.mechanism.listed_rows})
+    return before.merged(solution).merged(after)
 
 
-def _unused(design: CurveTracer, solution: Solution) -> list[Check]:
-    """Keys for another mechanism are allowed, so that the mechanism can be varied."""
-    built = solution.figures.get("mechanism")
-    owners = {"work": "ellipse-chuck", "plotter": "two-cam", "seed": "four-bar"}
-    idle = {key: f'mechanism = "{owner}"' for key, owner in owners.items() if owner != built}
-    idle |= dict.fromkeys(("range", "members") * (design.family is None), "a family")
-    stated = [key for key in idle if getattr(design, key) != type(design).model_fields[key].default]
-    return [Check("unused", "warn", f"{key} belongs to {idle[key]}, and was not used") for key in stated[:1]]
+def _unused_key_checks(design: CurveTracer, mechanism: str | None) -> list[Check]:
+    """A warning for the first key that has no effect. Such keys are allowed, so that the mechanism can be varied."""
+    owners = {key: f'mechanism = "{owner}"' for key, owner in _MECHANISM_KEYS.items() if owner != mechanism}
+    if design.family is None:
+        owners |= dict.fromkeys(_FAMILY_KEYS, "a family")
+    for key, owner in owners.items():
+        if getattr(design, key) != CurveTracer.model_fields[key].default:
+            return [Check("unused", "warn", f"{key} belongs to {owner}, and was not used")]
+    return []

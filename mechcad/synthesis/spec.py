@@ -13,39 +13,39 @@ TracerMechanism = Literal[
 
 
 class TracerLimits(Spec):
-    """A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns."""
+    """The `limits` of a curve tracer. A stated limit fails the build when it is passed. A rule of thumb only warns."""
 
     error: Length | None = None
-    """How far the pen may stray. The rule of thumb is `output.tolerance`, or for a four-bar 2% of the curve's size."""
+    """The maximum path error. The rule of thumb is `output.tolerance`, or for a four-bar 2% of the curve's size."""
     transmission_angle: Annotated[Number, Field(gt=0, le=80)] | None = None
-    """The least transmission angle at any joint. The rule of thumb is 30°. A four-bar is fitted to meet it."""
+    """The minimum transmission angle at any joint. The rule of thumb is 30°. A four-bar is fitted to meet it."""
     pressure_angle: Annotated[Number, Field(ge=5, le=60)] | None = None
-    """For two-cam: the largest pressure angle. The rule of thumb is 35°. The arms are sized to meet it."""
+    """The maximum pressure angle of two cams. The rule of thumb is 35°. The arms are sized to meet it."""
 
 
 class Workpiece(Spec):
-    """What the ellipse chuck turns."""
+    """The `work` of a curve tracer: what the ellipse chuck turns."""
 
     type: Literal["profile", "groove", "solid"] = "profile"
     """An elliptical plate, a plate with an elliptical groove, or the ellipse revolved about one of its axes."""
     thickness: Length = 6.0
-    """Of the plate."""
+    """The thickness of the plate."""
     width: Length = 4.0
-    """Of the groove: the diameter of the cutter, whose centre is the pen."""
+    """The width of the groove, which is the diameter of the cutter. The cutter's centre is the pen."""
     depth: Length | None = None
-    """Of the groove. The default is half the thickness."""
+    """The depth of the groove. The default is half the thickness."""
     axis: Literal["major", "minor"] = "major"
     """The axis that a solid is revolved about."""
 
 
 class Plotter(Spec):
-    """The sizes of a two-cam plotter."""
+    """The `plotter` of a curve tracer: the sizes of the two-cam mechanism."""
 
     shaft: Length = 8.0
     """The diameter of the shaft, which has a flat to keep the cams in step."""
     roller: Length = 6.0
     """The radius of the rollers."""
     arm: Length | None = None
-    """From each pivot to its elbow. The default is the shortest that keeps the pressure angle low."""
+    """The length of each arm, from pivot to elbow. The default is the shortest that keeps the pressure angle low."""
     pivot: Length | None = None
-    """From the shaft to each arm's pivot, which sets the size of the cams. The default leaves no undercut."""
+    """The distance from the shaft to each pivot, which sets the size of the cams. The default leaves no undercut."""

@@ -1,78 +1,92 @@
-"""Hands a layout to the linkage solver, as the very design that is written to linkage.toml."""
-
-from __future__ import annotations
+"""Solves a layout as an ordinary linkage design: the very one that is written to linkage.toml."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from mechcad.kit.sizes import KitStock
 from mechcad.linkages.design import Linkage
 from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.position import solve_kinematics
 from mechcad.linkages.solver import linkage_solution
-from mechcad.model.check import Check, advised
+from mechcad.model.check import Advice, Check, Limit, advised, failures
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
-from mechcad.synthesis.layout import TracerLayout, sizes_of
+from mechcad.synthesis.design import CurveTracer
+from mechcad.synthesis.layout import TracerLayout, kit_sizes
 
-if TYPE_CHECKING:
-    from mechcad.synthesis.design import CurveTracer
+USE_TWO_CAMS = {"mechanism": "two-cam"}
+"""The fix for most of what can be wrong with a tracer's linkage, since the plotter draws any curve."""
 
-_THINNEST_PIN = 1.5
+_PIN_LIMIT = Limit.minimum("mm", rule_of_thumb=1.5)  # thinner pins bend in the hand
 _MORE_ROOM = 'draw the curve larger or less of it, or use mechanism = "two-cam"'
-_KIT_CURES = {
-    "clash": f"use a smaller part.pin, or {_MORE_ROOM}",
-    "slots": f"use a smaller part.pin, or {_MORE_ROOM}",
-    "wall": _MORE_ROOM,
+
+# A linkage's own advice is about keys that the tracer sets, so these take its place, by the name of the check.
+_ADVICE = {
+    "clash": Advice(f"use a smaller part.pin, or {_MORE_ROOM}", USE_TWO_CAMS),
+    "slots": Advice(f"use a smaller part.pin, or {_MORE_ROOM}", USE_TWO_CAMS),
+    "wall": Advice(_MORE_ROOM, USE_TWO_CAMS),
+    "transmission_angle": Advice('use a smaller window, or mechanism = "two-cam"', USE_TWO_CAMS),
 }
+_FOUR_BAR_ADVICE = _ADVICE | {"transmission_angle": Advice("state limits.transmission_angle, and the search meets it")}
 
 
 @dataclass(frozen=True, eq=False)
-class Linked:
-    """The linkage's own solution, with its design among the documents, and its movement."""
+class SolvedLayout:
+    """A layout with its motion, and with the linkage's own solution, which has linkage.toml among its documents."""
 
     layout: TracerLayout
+    kinematics: LinkageKinematics
     solution: Solution
-    movement: LinkageKinematics
 
 
-def first_sound(layouts: Sequence[TracerLayout], mechanism: str, design: CurveTracer, context: Context) -> Linked:
-    """The first layout whose kit goes together, or else the very first. It is the same one with or without parts."""
-    for layout in layouts if len(layouts) > 1 else ():
-        # With its pin stated, or the kit would thin the pins rather than fail.
-        sized = replace(layout, stock=KitStock(**{**layout.stock.given(), "pin": sizes_of(layout.stock).pin}))
-        trial = linked(sized, mechanism, design, replace(context, parts=True))
-        if all(check.status != "fail" for check in trial.solution.checks if check.name != "transmission_angle"):
-            return trial if context.parts else linked(sized, mechanism, design, context)
-    return linked(layouts[0], mechanism, design, context)
-
-
-def linked(layout: TracerLayout, mechanism: str, design: CurveTracer, context: Context) -> Linked:
-    keys = {"name": design.name, **design._shared_keys("transmission_angle"), **layout.keys()}
+def solve_layout(
+    layout: TracerLayout,
+    mechanism: str,
+    design: CurveTracer,
+    context: Context,
+    kinematics: LinkageKinematics | None = None,
+) -> SolvedLayout:
+    """Pass the layout's `kinematics` if they have been solved already."""
+    keys = {"name": design.name, **design._shared_keys("transmission_angle"), **layout.linkage_keys()}
     linkage = Linkage._from_data(keys, scale=1 / context.units.millimetres)
-    solved = linkage._in_millimetres()
-    movement = solve_kinematics(solved, context)
-    solution = linkage_solution(solved, movement, context)
-    documents = {**solution.documents, "linkage.toml": f"# The {mechanism} of a curve tracer\n{linkage.to_toml()}"}
-    checks = [*(_reworded(check, mechanism) for check in solution.checks), *_size_checks(solution, design, context)]
-    return Linked(layout, replace(solution, checks=checks, documents=documents), movement)
+    in_millimetres = linkage._in_millimetres()
+    kinematics = kinematics or solve_kinematics(in_millimetres, context)
+    solution = linkage_solution(in_millimetres, kinematics, context)
+    solution = replace(solution, checks=[_with_tracer_advice(check, mechanism) for check in solution.checks])
+    document = f"# The {mechanism} of a curve tracer\n{linkage.to_toml()}"
+    extras = Solution(_pin_size_checks(solution, design, context), documents={"linkage.toml": document})
+    return SolvedLayout(layout, kinematics, solution.merged(extras))
 
 
-def _reworded(check: Check, mechanism: str) -> Check:
-    freer = 'a smaller window runs more freely, and so does mechanism = "two-cam"'
-    if mechanism == "four-bar":
-        freer = "state limits.transmission_angle, and the search keeps to it"
-    cure = {**_KIT_CURES, "transmission_angle": freer}.get(check.name)
-    return advised(check, cure) if cure else check
+def solve_first_buildable(
+    layouts: Sequence[TracerLayout], mechanism: str, design: CurveTracer, context: Context
+) -> SolvedLayout:
+    """The first layout whose kit can be built, or else the very first. It is the same one with or without parts."""
+    if len(layouts) > 1:
+        for layout in map(_with_stated_pin, layouts):
+            trial = solve_layout(layout, mechanism, design, replace(context, parts=True))
+            if all(check.name == "transmission_angle" for check in failures(trial.solution.checks)):
+                return trial if context.parts else solve_layout(layout, mechanism, design, context, trial.kinematics)
+    return solve_layout(layouts[0], mechanism, design, context)
 
 
-def _size_checks(solution: Solution, design: CurveTracer, context: Context) -> list[Check]:
+def _with_stated_pin(layout: TracerLayout) -> TracerLayout:
+    """A kit whose pin is not stated would take thinner pins rather than fail."""
+    return replace(layout, stock=KitStock(**{**layout.stock.given(), "pin": kit_sizes(layout.stock).pin}))
+
+
+def _with_tracer_advice(check: Check, mechanism: str) -> Check:
+    """A fix in `[part]` is kept, because the tracer has that table too."""
+    advice = (_FOUR_BAR_ADVICE if mechanism == "four-bar" else _ADVICE).get(check.name)
+    has_usable_fix = bool(check.fix) and all(key.startswith("part.") for key in check.fix)
+    return check if advice is None or has_usable_fix else advised(check, advice)
+
+
+def _pin_size_checks(solution: Solution, design: CurveTracer, context: Context) -> list[Check]:
+    """A warning, if the kit has pins that were made very thin without the design asking for it."""
     pin = solution.figures.get("pin_mm")
-    if not isinstance(pin, float) or pin >= _THINNEST_PIN or design.part.pin or design.part.width:
+    if design.part.pin or design.part.width or not isinstance(pin, float) or _PIN_LIMIT.allows(pin):
         return []
-    message = (
-        f"the joints come so close that the pins are only {context.units.length(pin)} thick; "
-        'draw the curve larger, or use mechanism = "two-cam"'
-    )
-    return [Check("pin_size", "warn", message, pin, _THINNEST_PIN, "mm")]
+    finding = f"the joints come so close that the pin diameter is only {context.units.length(pin)}"
+    advice = 'draw the curve larger, or use mechanism = "two-cam"'
+    return [_PIN_LIMIT.check("pin_size", pin, finding, context.units, advice)]

@@ -1,10 +1,5 @@
 """Builds the four-bar that was fitted to a curve, and measures its pen against that curve."""
 
-from __future__ import annotations
-
-from dataclasses import replace
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from mechcad.errors import GeometryError
@@ -15,93 +10,111 @@ from mechcad.kit.sizes import KitStock
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
 from mechcad.model.body import Body
+from mechcad.model.check import Advice
 from mechcad.model.context import Context
 from mechcad.model.drawing import Drawing
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.solution import Figure, Solution
 from mechcad.synthesis.accuracy import error_check, fit_contour
-from mechcad.synthesis.coupler.fitting import FourBarFit, FourBarLimits, Target, fit_four_bar
-from mechcad.synthesis.layout import TracerLayout, stock_for
-from mechcad.synthesis.to_linkage import linked
+from mechcad.synthesis.coupler.fitting import FourBarFit, FourBarLimits, TargetCurve, fit_four_bar
+from mechcad.synthesis.design import CurveTracer
+from mechcad.synthesis.layout import TracerLayout, size_stock
+from mechcad.synthesis.to_linkage import USE_TWO_CAMS, solve_layout
 
-if TYPE_CHECKING:
-    from mechcad.synthesis.design import CurveTracer
+# These are multiples of the curve's size.
+_ERROR_RULE_OF_THUMB = 0.02
+_RECOVERED_ERROR = 8e-4  # a fit this close has found the four-bar that drew the curve
+_MAX_LINK_LENGTH = 16.0
 
-_USUAL_ERROR = 0.02  # of the curve's size
-_LONGEST = 16.0  # times the curve's size
-_RECOVERED = 8e-4  # of the curve's size: a fit this close has found the four-bar that drew the curve
+_MIN_TRANSMISSION_ANGLE = 3.0  # degrees; a four-bar that is recovered may have as little, unless a limit is stated
+_TARGET_COLOUR = "#2e8b57"
 
 
 def solve_four_bar(curve: Curve, design: CurveTracer, context: Context) -> Solution:
-    target, tolerance = Target(curve), design.output.tolerance
-    fit = _best_fit(target, design.limits.transmission_angle, design.seed)
-    linkage = linked(_layout(fit, target.closed, design.part), "four-bar", design, context)
-    solution, wanted, drawn = (
-        linkage.solution,
-        fit_contour(curve, tolerance),
-        fit_contour(linkage.movement.path("pen"), tolerance),
-    )
-    gap = hausdorff_distance(wanted, drawn)
+    target = TargetCurve(curve)
+    fit = _choose_fit(target, design.limits.transmission_angle, design.seed)
+    linkage = solve_layout(_lay_out_four_bar(fit, target.closed, design.part), "four-bar", design, context)
+    wanted = fit_contour(curve, design.output.tolerance)
+    drawn = fit_contour(linkage.kinematics.path("pen"), design.output.tolerance)
+    error = hausdorff_distance(wanted, drawn)
+    advice = 'another seed or a smaller window may do better, and mechanism = "two-cam" draws it exactly'
     check = error_check(
         "the pen's path",
-        gap,
+        error,
         stated=design.limits.error,
-        rule_of_thumb=_USUAL_ERROR * target.box.size,
-        advice='another seed or a smaller window may do better, and mechanism = "two-cam" draws it exactly',
+        rule_of_thumb=_ERROR_RULE_OF_THUMB * target.box.size,
+        advice=Advice(advice, USE_TWO_CAMS),
         units=context.units,
     )
-    lengths = dict(zip(("crank", "coupler", "rocker", "frame"), [*fit.bars.lengths.ravel(), 1], strict=True))
+    crank, coupler, rocker = fit.four_bar.lengths.ravel() * abs(fit.frame)
     figures: dict[str, Figure] = {
         "mechanism": "four-bar",
-        "curve_error_mm": gap.size,
-        "curve_error_percent": 100 * gap.size / target.box.size,
-        **{f"{link}_length_mm": length * abs(fit.frame) for link, length in lengths.items()},
+        "curve_error_mm": error.size,
+        "curve_error_percent": 100 * error.size / target.box.size,
+        "crank_length_mm": crank,
+        "coupler_length_mm": coupler,
+        "rocker_length_mm": rocker,
+        "frame_length_mm": abs(fit.frame),
     }
-    mechanism = solution.mechanism
-    if mechanism is not None:
-        shown = Body("curve", None, Motion.fixed(), "#2e8b57", lines=(wanted,), on_top=True)
-        mechanism = replace(mechanism, bodies=(*mechanism.bodies, shown))
-    return replace(
-        solution,
-        checks=[check, *solution.checks],
-        figures={**figures, **solution.figures},
-        mechanism=mechanism,
-        drawings=[*solution.drawings, Drawing("fit", {"CURVE": (wanted,), "PEN": (drawn,)})],
+    target_body = Body("curve", None, Motion.fixed(), _TARGET_COLOUR, lines=(wanted,), on_top=True)
+    comparison = Solution(
+        mechanism=Mechanism(linkage.kinematics.input, bodies=[target_body]),
+        drawings=[Drawing("fit", {"CURVE": (wanted,), "PEN": (drawn,)})],
     )
+    return Solution([check], figures).merged(linkage.solution).merged(comparison)
 
 
-def _best_fit(target: Target, stated_angle: float | None, seed: int) -> FourBarFit:
+def _choose_fit(target: TargetCurve, stated_angle: float | None, seed: int) -> FourBarFit:
     """A compact crank-rocker, unless a four-bar that is harder to build does much better."""
     angle = stated_angle or TRANSMISSION_ANGLE
+    compact = FourBarLimits(np.radians(angle), min_distance=0.15, max_distance=3.0, allows_double_crank=False)
+    larger = FourBarLimits(np.radians(angle), min_distance=0.08, max_distance=5.0, allows_double_crank=True)
     best = None
-    for demands in (
-        FourBarLimits(np.radians(angle), 0.15, 3.0, double_crank=False),
-        FourBarLimits(np.radians(angle), 0.08, 5.0, double_crank=True),
-    ):
-        fit = fit_four_bar(target, demands, seed)
-        if fit and (best is None or fit.error < best.error / 2 or fit.error < _RECOVERED < best.error):
+    for limits in (compact, larger):
+        fit = fit_four_bar(target, limits, seed)
+        if fit and (best is None or fit.error < best.error / 2 or fit.error < _RECOVERED_ERROR < best.error):
             best = fit
-        if best and best.error < _RECOVERED:
+        if best and best.error < _RECOVERED_ERROR:
             return best
-    # An awkward one is taken only if it is the four-bar that drew the curve, and not one that would be longer still.
-    fit = fit_four_bar(target, FourBarLimits(np.radians(stated_angle or 3.0), 0.01, _LONGEST, double_crank=True), seed)
-    if fit and (best is None or (fit.error < _RECOVERED and fit.longest < 0.95 * _LONGEST)):
+    loosest = FourBarLimits(
+        np.radians(stated_angle or _MIN_TRANSMISSION_ANGLE),
+        min_distance=0.01,
+        max_distance=_MAX_LINK_LENGTH,
+        allows_double_crank=True,
+    )
+    fit = fit_four_bar(target, loosest, seed)
+    if fit and (best is None or _is_recovered(fit)):
         return fit
     if best is None:
         raise GeometryError(f"no four-bar was found with a transmission angle of {angle:g}°; lower the limit")
     return best
 
 
-def _layout(fit: FourBarFit, closed: bool, stated: KitStock) -> TracerLayout:
-    bars = fit.bars
-    if bars.lengths[0].item() > 1:  # the crank sweeps over the rocker's pivot, which may then have to hang from above
+def _is_recovered(fit: FourBarFit) -> bool:
+    """Whether this is the four-bar that drew the curve. One at the limit on length stands for a still longer one."""
+    return fit.error < _RECOVERED_ERROR and fit.max_distance < 0.95 * _MAX_LINK_LENGTH
+
+
+def _lay_out_four_bar(fit: FourBarFit, closed: bool, stated: KitStock) -> TracerLayout:
+    """The four-bar at the start of its sweep."""
+    four_bar = fit.four_bar
+    crank, coupler, _ = four_bar.lengths.ravel().tolist()
+    if crank > 1:  # the crank sweeps over the rocker's pivot, which may then have to hang from a cover plate
         stated = KitStock(**{"cover": True, **stated.given()})
-    coupler = bars.coupler(np.zeros(1))
-    pin, turn = coupler.origins.item(), coupler.turns.item()
-    places = {"O": 0, "Q": 1, "A": pin, "B": pin + turn * bars.lengths[1].item(), "pen": pin + turn * bars.pen.item()}
+    pose = four_bar.coupler_poses(np.zeros(1))
+    crank_pin = pose.origins.item()
+    coupler_axis = pose.turns.item()
+    joints = {
+        "O": 0,
+        "Q": 1,
+        "A": crank_pin,
+        "B": crank_pin + coupler_axis * coupler,
+        "pen": crank_pin + coupler_axis * four_bar.pen.item(),
+    }
     return TracerLayout(
-        {joint: fit.origin + fit.frame * place for joint, place in places.items()},
-        {GROUND: ("O", "Q"), "crank": ("O", "A"), "coupler": ("A", "B", "pen"), "rocker": ("Q", "B")},
-        "crank",
-        None if closed else (0, bars.sweep.item()),
-        stock_for(stated, bars.spans.min() * abs(fit.frame)),
+        joints={joint: fit.origin + fit.frame * point for joint, point in joints.items()},
+        links={GROUND: ("O", "Q"), "crank": ("O", "A"), "coupler": ("A", "B", "pen"), "rocker": ("Q", "B")},
+        driver="crank",
+        swing=None if closed else (0, four_bar.sweep.item()),
+        stock=size_stock(stated, four_bar.joint_distances.min() * abs(fit.frame)),
     )

@@ -1,8 +1,8 @@
-"""The curves that have an exact mechanism, each with the parameter that its mechanism is laid out by."""
+"""The curves that have an exact mechanism, each with the parameter u by which its mechanism is laid out."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -13,197 +13,227 @@ from mechcad.geometry.periodic import TURN
 from mechcad.model.solution import Figure
 from mechcad.synthesis.window import Window
 
+# A branch that nears an asymptote has breaks in geometric progression, so that its samples stay close together.
+_ASYMPTOTE_BREAKS = 25
+_MIN_PARAMETER = 1e-6  # as a fraction of the largest; nearer the asymptote, a branch is outside any usable window
+
 
 @dataclass(frozen=True)
-class Axes:
-    """An origin and two unit vectors, which need not be square to each other."""
+class ObliqueAxes:
+    """A curve's own coordinate system: an origin and two unit vectors, which need not be perpendicular."""
 
     origin: complex
-    first: complex
-    second: complex
+    x: complex
+    y: complex
 
     @classmethod
-    def square(cls, origin: complex, first: complex) -> Axes:
-        return cls(origin, first, 1j * first)
+    def rectangular(cls, origin: complex, x: complex) -> ObliqueAxes:
+        return cls(origin, x, 1j * x)
 
     @property
     def skew(self) -> complex:
-        """The second axis, as seen from the first."""
-        return self.second / self.first
+        """The cosine and sine of the angle from the x axis to the y axis."""
+        return self.y / self.x
 
-    def point(self, along: float, across: float) -> complex:
-        return self.origin + self.first * along + self.second * across
+    def point(self, x: float, y: float) -> complex:
+        return self.origin + self.x * x + self.y * y
 
-    def points(self, along: Jet, across: Jet) -> Jet:
-        return along * self.first + across * self.second + self.origin
+    def points(self, x: Jet, y: Jet) -> Jet:
+        return x * self.x + y * self.y + self.origin
 
-    def along(self, points: Array) -> Array:
-        return np.asarray(-((points - self.origin) / self.second).imag / self.skew.imag)
+    def x_of(self, points: Array) -> Array:
+        return np.asarray(-((points - self.origin) / self.y).imag / self.skew.imag)
 
-    def across(self, points: Array) -> Array:
-        return np.asarray(((points - self.origin) / self.first).imag / self.skew.imag)
+    def y_of(self, points: Array) -> Array:
+        return np.asarray(((points - self.origin) / self.x).imag / self.skew.imag)
 
 
 @dataclass(frozen=True)
 class RecognisedCurve:
-    """A recognised curve. One with a `pole` runs to an asymptote as its parameter nears 0, and has two branches."""
+    """A curve in its standard form, on its own axes."""
 
-    axes: Axes
+    axes: ObliqueAxes
     name: ClassVar[str]
-    landmark: ClassVar[str]
-    pole: ClassVar[bool] = False
+    origin_name: ClassVar[str]
+    """What the origin of its axes is called in the figures."""
+    has_asymptote: ClassVar[bool] = False
+    """Whether it runs to infinity at u = 0, and so has two branches."""
 
     def points(self, u: Jet) -> Jet:
         raise NotImplementedError
 
     def parameters(self, points: Array) -> Array:
-        """A function of the plane that equals the parameter on the curve, and is greatest at a window's corner."""
+        """A function of the plane that equals u on the curve, and has its extremes in a window at the corners."""
         raise NotImplementedError
 
     @property
-    def usual(self) -> tuple[float, float]:
-        """The stretch to draw when there is no window."""
+    def default_range(self) -> tuple[float, float]:
+        """The range of u to draw when there is no window."""
         raise NotImplementedError
 
     @property
-    def sizes(self) -> dict[str, Figure]:
+    def dimensions(self) -> dict[str, Figure]:
+        """The figures of its size and direction."""
         raise NotImplementedError
 
-    def at(self, u: float) -> complex:
+    def point_at(self, u: float) -> complex:
         return complex(self.points(Jet.constant(u, 0)).value)
 
-    def over(self, breaks: Array) -> Curve:
+    def arc(self, breaks: Array) -> Curve:
         return Curve(lambda u, order: self.points(Jet.variable(u, order)), breaks)
 
     def branches(self, window: Window | None) -> list[Curve]:
-        """Stretches that between them hold all of the curve that is in the window."""
+        """Arcs that between them hold all of the curve that is in the window."""
         if window is None:
-            usual = np.array(self.usual)
-            return [self.over(usual), *[self.over(-usual[::-1])] * self.pole]
+            ends = np.array(self.default_range)
+            return [self.arc(ends), self.arc(-ends[::-1])] if self.has_asymptote else [self.arc(ends)]
         ends = np.sort(self.parameters(window.corners))[[0, -1]]
-        if not self.pole:
-            return [self.over(ends)]
-        sides = [(sign, np.sort(sign * ends)) for sign in (1, -1) if (sign * ends).max() > 0]
-        return [self.over(np.sort(sign * np.geomspace(max(low, 1e-6 * high), high, 25))) for sign, (low, high) in sides]
+        if not self.has_asymptote:
+            return [self.arc(ends)]
+        branches = []
+        for sign in (1, -1):
+            near, far = np.sort(sign * ends)
+            if far > 0:
+                breaks = np.geomspace(max(near, _MIN_PARAMETER * far), far, _ASYMPTOTE_BREAKS)
+                branches.append(self.arc(np.sort(sign * breaks)))
+        return branches
 
     def figures(self) -> dict[str, Figure]:
-        origin = self.axes.origin
-        place = {f"{self.landmark}_x": origin.real, f"{self.landmark}_y": origin.imag}
-        return {"curve": self.name, **self.sizes, **place}
+        return {
+            "curve": self.name,
+            **self.dimensions,
+            f"{self.origin_name}_x": self.axes.origin.real,
+            f"{self.origin_name}_y": self.axes.origin.imag,
+        }
 
 
-def _degrees(direction: complex) -> float:
+def _angle_in_degrees(direction: complex) -> float:
     return float(np.degrees(np.angle(direction)))
 
 
 @dataclass(frozen=True)
 class EllipseCurve(RecognisedCurve):
-    """The longer semi-axis `a` lies along the first axis."""
+    """x²/a² + y²/b² = 1, with the major axis along x. The parameter is the eccentric angle."""
 
     a: float
     b: float
-    name, landmark = "ellipse", "center"
+    name = "ellipse"
+    origin_name = "center"
 
     def points(self, u: Jet) -> Jet:
         return self.axes.points(u.cos() * self.a, u.sin() * self.b)
 
     def branches(self, window: Window | None) -> list[Curve]:
-        return [Curve(lambda u, order: self.points(Jet.variable(u, order)), np.array([0, TURN]), closed=True)]
+        return [replace(self.arc(np.array([0, TURN])), closed=True)]
 
     @property
-    def sizes(self) -> dict[str, Figure]:
-        return {"a_mm": self.a, "b_mm": self.b, "axis_deg": _degrees(self.axes.first)}
+    def dimensions(self) -> dict[str, Figure]:
+        return {"a_mm": self.a, "b_mm": self.b, "axis_deg": _angle_in_degrees(self.axes.x)}
 
 
 @dataclass(frozen=True)
 class Hyperbola(RecognisedCurve):
-    """xy = k², with its asymptotes as axes."""
+    """xy = k², with the asymptotes as axes. The parameter is x."""
 
     k: float
-    name, landmark, pole = "hyperbola", "center", True
+    name = "hyperbola"
+    origin_name = "center"
+    has_asymptote = True
 
     def points(self, u: Jet) -> Jet:
         return self.axes.points(u, self.k**2 / u)
 
     def parameters(self, points: Array) -> Array:
-        return self.axes.along(points)
+        return self.axes.x_of(points)
 
     @property
-    def usual(self) -> tuple[float, float]:
+    def default_range(self) -> tuple[float, float]:
         return 0.6 * self.k, self.k / 0.6
 
     @property
-    def sizes(self) -> dict[str, Figure]:
-        first, second = self.axes.first, self.axes.second
-        a, b = self.k * abs(first + second), self.k * abs(first - second)
-        return {"a_mm": a, "b_mm": b, "axis_deg": _degrees(first + second)}
+    def dimensions(self) -> dict[str, Figure]:
+        transverse = self.axes.x + self.axes.y
+        conjugate = self.axes.x - self.axes.y
+        return {
+            "a_mm": self.k * abs(transverse),
+            "b_mm": self.k * abs(conjugate),
+            "axis_deg": _angle_in_degrees(transverse),
+        }
 
 
 @dataclass(frozen=True)
 class Parabola(RecognisedCurve):
-    """y² = 2px. The parameter is y/p, the cotangent of the tangent's slope."""
+    """y² = 2px. The parameter is y/p, the cotangent of the tangent's angle."""
 
     p: float
-    name, landmark = "parabola", "vertex"
+    name = "parabola"
+    origin_name = "vertex"
 
     def points(self, u: Jet) -> Jet:
         return self.axes.points(u * u * (self.p / 2), u * self.p)
 
     def parameters(self, points: Array) -> Array:
-        return self.axes.across(points) / self.p
+        return self.axes.y_of(points) / self.p
 
     @property
-    def usual(self) -> tuple[float, float]:
+    def default_range(self) -> tuple[float, float]:
         return -1.5, 1.5
 
     @property
-    def sizes(self) -> dict[str, Figure]:
-        return {"p_mm": self.p, "axis_deg": _degrees(self.axes.first)}
+    def dimensions(self) -> dict[str, Figure]:
+        return {"p_mm": self.p, "axis_deg": _angle_in_degrees(self.axes.x)}
 
 
 @dataclass(frozen=True)
 class Semicubical(RecognisedCurve):
-    """y² = -8x³/(27p), on axes at any angle. The first axis points away from the curve."""
+    """y² = -8x³/(27p), on axes at any angle, so x points away from the curve. The parameter is the cube root of y/p."""
 
     p: float
-    name, landmark = "semicubical parabola", "cusp"
+    name = "semicubical parabola"
+    origin_name = "cusp"
 
     def points(self, u: Jet) -> Jet:
         return self.axes.points(u * u * (-1.5 * self.p), u * u * u * self.p)
 
     def parameters(self, points: Array) -> Array:
-        return np.cbrt(self.axes.across(points) / self.p)
+        return np.cbrt(self.axes.y_of(points) / self.p)
 
     @property
-    def usual(self) -> tuple[float, float]:
+    def default_range(self) -> tuple[float, float]:
         return -1.0, 1.0
 
     @property
-    def sizes(self) -> dict[str, Figure]:
-        return {"p_mm": self.p, "axis_deg": _degrees(-self.axes.first), "skew_deg": 90 - _degrees(self.axes.skew)}
+    def dimensions(self) -> dict[str, Figure]:
+        return {
+            "p_mm": self.p,
+            "axis_deg": _angle_in_degrees(-self.axes.x),
+            "skew_deg": 90 - _angle_in_degrees(self.axes.skew),
+        }
 
 
 @dataclass(frozen=True)
 class Trident(RecognisedCurve):
-    """y = x²/a + slope·x + ab/x, with `a` positive. The classical one has slope = b/a."""
+    """y = x²/a + slope·x + ab/x, with a positive. The classical one has slope = b/a. The parameter is x."""
 
     a: float
     b: float
     slope: float
-    name, landmark, pole = "trident", "origin", True
+    name = "trident"
+    origin_name = "origin"
+    has_asymptote = True
 
     def points(self, u: Jet) -> Jet:
         return self.axes.points(u, u * u / self.a + u * self.slope + self.a * self.b / u)
 
     def parameters(self, points: Array) -> Array:
-        return self.axes.along(points)
+        return self.axes.x_of(points)
 
     @property
-    def usual(self) -> tuple[float, float]:
-        """On the branch that has the bend."""
-        near, far = sorted(np.sign(self.b) * self.a * np.array([0.6, 1.4]))
-        return near, far
+    def default_range(self) -> tuple[float, float]:
+        """A range on the branch that has the turning point."""
+        start, end = sorted(np.sign(self.b) * self.a * np.array([0.6, 1.4]))
+        return start, end
 
     @property
-    def sizes(self) -> dict[str, Figure]:
-        return {"a_mm": self.a, "b_mm": self.b, "axis_deg": _degrees(self.axes.first)}
+    def dimensions(self) -> dict[str, Figure]:
+        return {"a_mm": self.a, "b_mm": self.b, "axis_deg": _angle_in_degrees(self.axes.x)}

@@ -1,4 +1,7 @@
-"""What the ellipse chuck turns, in the frame of its plate: the ellipse's centre, with x along the major axis."""
+"""The work that the ellipse chuck turns.
+
+It has the coordinates of the chuck's plate: the origin is the ellipse's centre, and x lies along the major axis.
+"""
 
 from __future__ import annotations
 
@@ -9,83 +12,133 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry import shapes
+from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Motion
 from mechcad.geometry.outline import Outline
-from mechcad.model.body import COLOURS, Body, placements
+from mechcad.model.body import COLOURS, Body, SpatialMotion, placements
 from mechcad.model.drawing import Drawing
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.output import Output
 from mechcad.model.part import Part, Prism
+from mechcad.model.quantity import Quantity
+from mechcad.model.solution import Solution
 from mechcad.model.units import Units
 from mechcad.solids.kernel import cadquery
+from mechcad.synthesis.design import CurveTracer
 from mechcad.synthesis.exact.curves import EllipseCurve
-from mechcad.synthesis.layout import TracerLayout, sizes_of
+from mechcad.synthesis.layout import TracerLayout, kit_sizes
 from mechcad.synthesis.spec import Workpiece
+from mechcad.synthesis.to_linkage import SolvedLayout
 
 if TYPE_CHECKING:
     import cadquery as cq
 
+_COLOUR = COLOURS[3]
+_COARSE_TOLERANCE = 0.01  # mm; this is enough to tell whether a bolt clears the cut
+_RIM_OFFSET = 2  # groove widths, from the middle of a groove to the rim of its plate
 
-def workpiece(work: Workpiece, ellipse: EllipseCurve, layout: TracerLayout, output: Output, units: Units) -> Part:
-    """A plate has the chuck's two bolt holes, if there is room for them inside the cut."""
+
+def solve_workpiece(chuck: SolvedLayout, ellipse: EllipseCurve, design: CurveTracer, units: Units) -> Solution:
+    """What the work adds to the chuck's solution: a part, its body, and the tool's path on it."""
+    layout = chuck.layout
+    plate = chuck.kinematics.motion(layout.driver)
+    part = _make_part(design.work, ellipse, layout, design.output, units)
+    drawing = _draw_tool_path(part, ellipse)
+    lines = tuple(contour for layer in drawing.layers.values() for contour in layer)
+    bodies = [Body("tool path", None, plate, _COLOUR, lines=lines, on_top=True)]
+    stack_height = chuck.solution.figures.get("stack_height_mm")
+    if isinstance(stack_height, float):
+        bodies.append(_mount_work(design.work, part, ellipse, plate, stack_height + layout.stock.gap))
+    path = pen_path_on_work(chuck)
+    return Solution(
+        mechanism=Mechanism(chuck.kinematics.input, [Quantity.point("work", path.function)], bodies),
+        parts=[part],
+        drawings=[drawing],
+        curves={"work_path": path},
+    )
+
+
+def pen_path_on_work(chuck: SolvedLayout) -> Curve:
+    return chuck.kinematics.motion(chuck.layout.driver).inverse().path(chuck.layout.joints["pen"])
+
+
+def _make_part(work: Workpiece, ellipse: EllipseCurve, layout: TracerLayout, output: Output, units: Units) -> Part:
     if work.type == "solid":
-        return Part("work", output, make_solid=lambda: _spheroid(*_radii(work, ellipse)))
-    curve, pin = shapes.ellipse(ellipse.a, ellipse.b), sizes_of(layout.stock).pin
-    bolts = np.array([layout.frame("plate").seen(layout.places[joint]) for joint in layout.links["plate"]])
-    inside = np.hypot(bolts.real / ellipse.a, bolts.imag / ellipse.b) < 1
-    clear = fit_curve(curve, 0.01).distance(bolts) > pin + work.width / 2 * (work.type == "groove")
-    holes = tuple(Outline.circle((pin + layout.stock.fit) / 2, bolt) for bolt in bolts[inside & clear])
-    plate = Part("work", output, Outline([curve]), holes, work.thickness)
+        return Part("work", output, make_solid=lambda: _make_spheroid(*_spheroid_radii(work, ellipse)))
+    curve = shapes.ellipse(ellipse.a, ellipse.b)
+    plate = Part("work", output, Outline([curve]), _bolt_holes(work, ellipse, layout), work.thickness)
     if work.type == "profile":
         return plate
-    tightest, depth = ellipse.b**2 / ellipse.a, work.depth or work.thickness / 2
-    if work.width >= 2 * tightest:
-        raise DesignError(f"must be less than {units.length(2 * tightest)}, to turn the ellipse's ends", "work.width")
+    max_width = 2 * (ellipse.b**2 / ellipse.a)
+    if work.width >= max_width:
+        raise DesignError(
+            f"must be less than {units.length(max_width)}, which is twice the ellipse's minimum radius of curvature",
+            "work.width",
+        )
+    depth = work.depth or work.thickness / 2
     if depth >= work.thickness:
         raise DesignError(f"must be less than the thickness, {units.length(work.thickness)}", "work.depth")
-    inner, outer, rim = (Outline([curve.offset(work.width * share)]) for share in (-0.5, 0.5, 2))
+    inner, outer, rim = (Outline([curve.offset(work.width * widths)]) for widths in (-0.5, 0.5, _RIM_OFFSET))
     return replace(plate, outline=rim, pockets=(Prism(outer, work.thickness - depth, work.thickness, (inner,)),))
 
 
-def mounted(work: Workpiece, part: Part, ellipse: EllipseCurve, plate: Motion, z: float) -> Body:
-    """The work on the chuck's plate, with its underside at this height. A solid lies with its axis level."""
+def _bolt_holes(work: Workpiece, ellipse: EllipseCurve, layout: TracerLayout) -> tuple[Outline, ...]:
+    """The holes for those of the chuck's two bolts that lie inside the cut, and clear of it."""
+    pin = kit_sizes(layout.stock).pin
+    bolts = np.array(list(layout.local_joints(layout.driver).values()))
+    is_inside = np.hypot(bolts.real / ellipse.a, bolts.imag / ellipse.b) < 1
+    min_distance = pin + work.width / 2 if work.type == "groove" else pin
+    is_clear = fit_curve(shapes.ellipse(ellipse.a, ellipse.b), _COARSE_TOLERANCE).distance(bolts) > min_distance
+    return tuple(Outline.circle((pin + layout.stock.fit) / 2, bolt) for bolt in bolts[is_inside & is_clear])
+
+
+def _draw_tool_path(part: Part, ellipse: EllipseCurve) -> Drawing:
+    """The whole ellipse, and the walls of a groove."""
+    tolerance = part.output.tolerance
+    path = fit_curve(shapes.ellipse(ellipse.a, ellipse.b), tolerance)
+    walls = tuple(wall.contour(tolerance) for groove in part.pockets for wall in (groove.outline, *groove.holes))
+    return Drawing("tool-path", {"PATH": (path,), "WALLS": walls})
+
+
+def _mount_work(work: Workpiece, part: Part, ellipse: EllipseCurve, plate: Motion, z: float) -> Body:
+    """The work on the chuck's plate, with its underside at this height. A solid lies with its axis horizontal."""
     if work.type != "solid":
-        return Body("work", part, plate, COLOURS[3], z=z)
-    equator, polar = _radii(work, ellipse)
-    tipped = np.array([[0, 0, 1, -polar], [0, 1, 0, 0], [-1, 0, 0, equator], [0, 0, 0, 1]])
-    lying = placements(Motion.fixed(0, np.pi / 2 if work.axis == "minor" else 0.0), np.zeros(1))[0] @ tipped
+        return Body("work", part, plate, _COLOUR, z=z)
+    equatorial, polar = _spheroid_radii(work, ellipse)
+    axis_along_x = np.array([[0, 0, 1, -polar], [0, 1, 0, 0], [-1, 0, 0, equatorial], [0, 0, 0, 1]])
+    axis_angle = np.pi / 2 if work.axis == "minor" else 0.0
+    on_plate = placements(Motion.fixed(0, axis_angle), np.zeros(1), z)[0] @ axis_along_x
+    return Body("work", part, _carry_in_space(plate, on_plate), _COLOUR)
+
+
+def _carry_in_space(carrier: Motion, placement: Array) -> SpatialMotion:
+    """The motion of a solid that has a fixed placement, a 4 by 4 matrix, on a body that moves in the plane."""
 
     def matrices(inputs: Array, order: int) -> Jet:
-        pose = plate.pose(inputs, order)
-        turn, origin = pose.angle.cis(), pose.origin
-        entries = {(0, 0): turn.real, (0, 1): -turn.imag, (1, 0): turn.imag, (1, 1): turn.real}
-        entries |= {(0, 3): origin.real, (1, 3): origin.imag}
+        pose = carrier.pose(inputs, order)
+        x_axis = pose.angle.cis()
         derivatives = np.zeros((order + 1, *np.shape(inputs), 4, 4))
-        derivatives[0, ..., 2:, 2:] = np.array([[1, z], [0, 1]])
-        for (row, column), entry in entries.items():
-            derivatives[..., row, column] = [entry.d(k) for k in range(order + 1)]
-        return Jet.from_derivatives(list(derivatives @ lying))
+        derivatives[0, ..., 2:, 2:] = np.eye(2)
+        for column, vector in ((0, x_axis), (1, x_axis * 1j), (3, pose.origin)):
+            values = np.array([vector.d(k) for k in range(order + 1)])
+            derivatives[..., 0, column] = values.real
+            derivatives[..., 1, column] = values.imag
+        return Jet.from_derivatives(list(derivatives @ placement))
 
-    return Body("work", part, matrices, COLOURS[3])
-
-
-def tool_path(work: Part, ellipse: EllipseCurve) -> Drawing:
-    """The pen's path on the work, and the walls of a groove."""
-    tolerance = work.output.tolerance
-    walls = tuple(wall.contour(tolerance) for groove in work.pockets for wall in (groove.outline, *groove.holes))
-    return Drawing("tool-path", {"PATH": (fit_curve(shapes.ellipse(ellipse.a, ellipse.b), tolerance),), "WALLS": walls})
+    return matrices
 
 
-def _radii(work: Workpiece, ellipse: EllipseCurve) -> tuple[float, float]:
-    """Of a solid: at its equator, and along its axis."""
+def _spheroid_radii(work: Workpiece, ellipse: EllipseCurve) -> tuple[float, float]:
+    """The equatorial and the polar radius of a solid."""
     return (ellipse.b, ellipse.a) if work.axis == "major" else (ellipse.a, ellipse.b)
 
 
-def _spheroid(equator: float, polar: float) -> cq.Solid:
-    """Standing on one pole, with its axis along z."""
+def _make_spheroid(equatorial: float, polar: float) -> cq.Solid:
+    """A spheroid that stands on one pole, with its axis along z."""
     kernel = cadquery()
-    meridian = kernel.Edge.makeEllipse(equator, polar, (0, 0, polar), (0, -1, 0), (1, 0, 0), -90, 90)
+    meridian = kernel.Edge.makeEllipse(equatorial, polar, (0, 0, polar), (0, -1, 0), (1, 0, 0), -90, 90)
     axis = kernel.Edge.makeLine(meridian.endPoint(), meridian.startPoint())
     section = kernel.Wire.assembleEdges([meridian, axis])
     return cast("cq.Solid", kernel.Solid.revolve(section, [], 360, (0, 0, 0), (0, 0, 1)))

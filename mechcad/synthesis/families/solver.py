@@ -103,8 +103,8 @@ def solve_crossings(equation: Equation, first: Family, design: CurveTracer, cont
     )
 
 
-def solve_envelope(family: Family, design: CurveTracer, context: Context) -> Solution:
-    """Draws a family of lines with their envelope, and the points at which they touch it."""
+def solve_envelope(family: Family, design: CurveTracer, context: Context) -> tuple[Solution, Equation | None]:
+    """Draws a family of lines with their envelope. It also gives the envelope's equation, if that is algebraic."""
     tolerance = design.output.tolerance
     span = _parameter_range(family, design)
     envelope = envelope_curve(family, _UNBOUNDED_BREAKS if span is None else np.array(span))
@@ -136,7 +136,7 @@ def solve_envelope(family: Family, design: CurveTracer, context: Context) -> Sol
         subject = "the drawn envelope touches the lines"
         # The middle of each arc is measured too, since the window may hold no drawn member's contact.
         error = deviation(np.append(visible_contacts, envelope(intervals.mean(axis=1))), contours).size
-    return Solution(
+    solution = Solution(
         [tracing_check("envelope", subject, error, tolerance, context.units)],
         figures,
         mechanism=_construction_mechanism(
@@ -145,6 +145,7 @@ def solve_envelope(family: Family, design: CurveTracer, context: Context) -> Sol
         drawings=[Drawing("construction", layers)],
         curves={"envelope": lambda tolerance: _fit_contours(arcs, tolerance)},
     )
+    return solution, equation
 
 
 def _construction_mechanism(

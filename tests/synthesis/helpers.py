@@ -12,8 +12,8 @@ def build(*, parts=False, **keys):
 def moved(equation, angle, shift):
     """The same curve, turned about the origin and then shifted."""
     x, y = f"(x - {shift.real})", f"(y - {shift.imag})"
-    ways = {"x": f"(cos({angle})*{x} + sin({angle})*{y})", "y": f"(cos({angle})*{y} - sin({angle})*{x})"}
-    return "".join(ways.get(letter, letter) for letter in equation)
+    coordinates = {"x": f"(cos({angle})*{x} + sin({angle})*{y})", "y": f"(cos({angle})*{y} - sin({angle})*{x})"}
+    return "".join(coordinates.get(letter, letter) for letter in equation)
 
 
 def residual(equation, **values):

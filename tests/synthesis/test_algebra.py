@@ -79,7 +79,7 @@ def test_closed_curves_are_traced_whole(text, lengths):
     assert max(Equation.parse(text).distance(curve(np.linspace(0, curve.end, 9999))).max() for curve in curves) < 2e-4
 
 
-def test_a_window_cuts_an_endless_curve_at_its_edges():
+def test_a_window_cuts_an_unbounded_curve_at_its_edges():
     text = "x^2*y = 40000"
     curves = trace_branches(Equation.parse(text), Window(-80 + 0j, 80 + 100j), MILLIMETRES)
     ends = np.sort_complex(np.concatenate([curve(curve.breaks[[0, -1]]) for curve in curves]))

@@ -12,11 +12,11 @@ def coupler_curve(crank, coupler, rocker, pen, angles):
     """With a frame of 100, by the law of cosines."""
     pin = crank * np.exp(1j * np.radians(angles))
     diagonal = abs(100 - pin)
-    lean = np.arccos((coupler**2 + diagonal**2 - rocker**2) / (2 * coupler * diagonal))
-    return (pin + pen * (100 - pin) / diagonal * np.exp(1j * lean)) * np.exp(2j) + 300
+    from_diagonal = np.arccos((coupler**2 + diagonal**2 - rocker**2) / (2 * coupler * diagonal))
+    return (pin + pen * (100 - pin) / diagonal * np.exp(1j * from_diagonal)) * np.exp(2j) + 300
 
 
-def gap(one, other):
+def hausdorff(one, other):
     return shapely.hausdorff_distance(*(shapely.LineString(np.column_stack([z.real, z.imag])) for z in (one, other)))
 
 
@@ -35,7 +35,7 @@ def test_a_known_four_bar_is_recovered(lengths, pen, sweep, tmp_path):
     result.export(tmp_path / "out", [])
     again = mechcad.load(tmp_path / "out" / "linkage.toml").replace({"output.samples": 1440}).build(parts=False)
     assert result.ok
-    assert gap(path(again.motion, "pen"), wanted) < 1e-3 * max(np.ptp(wanted.real), np.ptp(wanted.imag))
+    assert hausdorff(path(again.motion, "pen"), wanted) < 1e-3 * max(np.ptp(wanted.real), np.ptp(wanted.imag))
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +45,7 @@ def bean():
 
 def test_the_stated_error_is_the_true_one(bean):
     t = np.linspace(0, 2 * np.pi, 1441)
-    error = gap(path(bean.motion, "pen"), 50 * np.cos(t) + 1j * (18 * np.sin(t) + 8 * np.cos(2 * t)))
+    error = hausdorff(path(bean.motion, "pen"), 50 * np.cos(t) + 1j * (18 * np.sin(t) + 8 * np.cos(2 * t)))
     assert bean.figures["curve_error_mm"] == approx(error, abs=0.003)
     assert error < 0.5
     assert check(bean, "clash").status == "pass"
@@ -53,11 +53,12 @@ def test_the_stated_error_is_the_true_one(bean):
 
 def test_the_fit_keeps_its_branch_its_order_and_its_transmission_angle(bean):
     a, b, q, pen = (path(bean.motion, joint) for joint in ("A", "B", "Q", "pen"))
-    bend, t = np.angle((a - b) / (q - b)), np.linspace(0, 2 * np.pi, 720, endpoint=False)
+    transmission = np.angle((a - b) / (q - b))
+    t = np.linspace(0, 2 * np.pi, 720, endpoint=False)
     nearest = t[abs(pen[::20, None] - 50 * np.cos(t) - 1j * (18 * np.sin(t) + 8 * np.cos(2 * t))).argmin(axis=1)]
     steps = np.diff(np.unwrap(nearest))
-    assert len(set(np.sign(bend))) == 1
-    assert abs(np.sin(bend)).min() >= np.sin(np.radians(35))
+    assert len(set(np.sign(transmission))) == 1
+    assert abs(np.sin(transmission)).min() >= np.sin(np.radians(35))
     assert abs(steps.sum()) == approx(2 * np.pi)
     assert abs(steps).sum() == approx(2 * np.pi)
 

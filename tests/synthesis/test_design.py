@@ -3,9 +3,9 @@ import re
 
 import pytest
 
-from mechcad import DesignError
+from mechcad import CurveTracer, DesignError
 from tests.exported import check
-from tests.synthesis.helpers import build
+from tests.synthesis.helpers import build, distances
 
 HYPERBOLA = "x*y = 1600"
 
@@ -53,7 +53,59 @@ def test_bad_input_says_what_is_wrong(keys, words):
 def test_a_bad_window_is_told_one_that_works(equation, window, words):
     with pytest.raises(DesignError, match=f"window: .*{words}") as refusal:
         build(equation=equation, window=window)
-    assert build(equation=equation, window=json.loads(re.search(r"\[.*\]", str(refusal.value))[0])).ok
+    suggested = json.loads(re.search(r"\[.*\]", str(refusal.value))[0])
+    assert refusal.value.fix == {"window": suggested}
+    assert build(equation=equation, window=suggested).ok
+
+
+@pytest.mark.parametrize(
+    ("keys", "key"),
+    [
+        ({"equation": "x*y = 2.5", "window": [-3, -3, 3, 3]}, "window"),
+        ({"equation": "x*y = 2.5", "mechanism": "trident"}, "mechanism"),
+        ({"family": "y = t*x + 1/t", "window": [-2, -2, -1, 2]}, "window"),
+    ],
+)
+def test_the_fix_of_a_refusal_is_in_the_designs_units(keys, key):
+    design = CurveTracer(**keys, units="inch")
+    with pytest.raises(DesignError) as refusal:
+        design.build()
+    assert list(refusal.value.fix) == [key]
+    assert design.replace(refusal.value.fix).build().ok
+
+
+@pytest.mark.parametrize(
+    ("keys", "name"),
+    [
+        (
+            {"equation": HYPERBOLA, "window": [20, 20, 80, 80], "limits": {"transmission_angle": 35}},
+            "transmission_angle",
+        ),
+        (
+            {
+                "equation": "y^2 + 0.005*x^2 = 3*x",
+                "window": [0, -2, 1.5, 2],
+                "limits": {"error": 1e-3},
+                "units": "inch",
+            },
+            "curve_error",
+        ),
+    ],
+)
+def test_a_linkage_that_fails_is_fixed_by_two_cams(keys, name):
+    design = CurveTracer(**keys)
+    fix = design.build().checks[name].fix
+    assert fix == {"mechanism": "two-cam"}
+    assert design.replace(fix).build().ok
+
+
+def test_a_mechanism_beside_a_family_has_the_curves_of_both_and_the_constructions_table():
+    result = build(family="y = t*x + 20/t", mechanism="parabolograph")
+    assert list(result.curves) == ["envelope", "target", "edge1edge2_envelope"]
+    assert list(result.solution.tables["construction"]) == ["t", "envelope_x", "envelope_y"]
+    assert next(iter(result.motion)) == "input_deg"
+    for points in result.curves.values():
+        assert distances("y^2 = 80*x", points @ [1, 1j]).max() < 1e-3
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from tests.exported import check, columns, contours
 from tests.synthesis.helpers import box, build, distances, moved, path
 
 U = np.linspace(0, 1, 50)
-placings = {
+placements = {
     "angle": st.integers(40, 628).map(lambda k: k / 100),
     "shift": st.builds(complex, *[st.integers(-300, 300)] * 2),
 }
@@ -35,7 +35,7 @@ PENS = {
 
 @pytest.mark.parametrize("name", PENS)
 @settings(max_examples=2)
-@given(**placings)
+@given(**placements)
 def test_the_pen_draws_the_curve_wherever_it_lies(name, angle, shift):
     mechanism, equation, points = PENS[name]
     equation, points = moved(equation, angle, shift), placed(points, angle, shift)
@@ -56,17 +56,18 @@ EDGES = {
 
 @pytest.mark.parametrize("name", EDGES)
 @settings(max_examples=2)
-@given(**placings)
+@given(**placements)
 def test_each_position_of_the_edge_meets_the_next_on_the_curve(name, angle, shift):
     equation, points = moved(EDGES[name][0], angle, shift), placed(EDGES[name][1], angle, shift)
     result = build(equation=equation, window=box(points, 0.1), output={"samples": 2000}, parts=True)
-    start, way = path(result.motion, "edge1"), path(result.motion, "edge2") - path(result.motion, "edge1")
-    share = (np.diff(start) / way[1:]).imag / (way[:-1] / way[1:]).imag
-    meetings = start[:-1] + share * way[:-1]
+    start = path(result.motion, "edge1")
+    direction = path(result.motion, "edge2") - start
+    fraction = (np.diff(start) / direction[1:]).imag / (direction[:-1] / direction[1:]).imag
+    meetings = start[:-1] + fraction * direction[:-1]
     assert result.ok
     assert np.quantile(distances(equation, meetings), 0.98) < 1e-4
     assert abs(points[:, None] - meetings).min(axis=1).max() < 0.5
-    assert share.max() < 1
+    assert fraction.max() < 1
 
 
 def test_the_figures_of_a_turned_conic():
@@ -119,7 +120,7 @@ def test_a_window_or_a_root_bounds_the_piece():
     assert check(strip, "window").status == "warn"
 
 
-def test_rounded_coefficients_are_forgiven_and_the_miss_is_measured():
+def test_rounded_coefficients_are_forgiven_and_the_error_is_measured():
     keys = {"equation": "0.75*x^2 + 0.868*x*y + 0.251*y^2 + 40*x - 69.3*y = 0", "window": [-60, -20, 40, 60]}
     result = build(**keys)
     assert result.figures["mechanism"] == "parabolograph"
@@ -146,12 +147,14 @@ def test_inches_in_and_out(tmp_path):
 
 def test_the_chuck_carries_an_ellipse_past_a_fixed_pen(tmp_path):
     chuck = {"equation": moved("x^2/3600 + y^2/1225 = 1", 0.5, 20j), "mechanism": "ellipse-chuck", "parts": True}
-    build(**chuck).export(tmp_path, ["dxf", "csv"])
+    result = build(**chuck)
+    result.export(tmp_path, ["dxf", "csv"])
     motion = columns(tmp_path / "motion.csv")
     first, second, pen = (path(motion, joint) for joint in ("bolt1", "bolt2", "pen"))
     on_work = (pen - (first + second) / 2) * np.exp(-1j * np.radians(motion["plate_deg"]))
     assert np.ptp(abs(pen)) == 0
     assert path(motion, "work") == approx(on_work, abs=1e-7)
+    assert box(result.curves["work_path"] @ [1, 1j]) == approx([-60, -35, 60, 35], abs=2e-3)
     assert box(on_work) == approx([-60, -35, 60, 35], abs=1e-2)
     for points, tolerance in ((on_work, 1e-7), (contours(tmp_path / "work.dxf")[-1], 1e-3)):
         assert distances("x^2/3600 + y^2/1225 = 1", points).max() < tolerance
@@ -164,14 +167,14 @@ def work(**keys):
 def test_the_groove_is_what_the_cutter_sweeps():
     solid, t = work(type="groove", width=4, depth=2), np.array([0, 0.7, 2, 4])
     normal = np.exp(1j * np.arctan2(60 * np.sin(t), 35 * np.cos(t)))
-    for aside, z, material in (
+    for offset, z, material in (
         (-2.01, 5, True),
         (-1.99, 5, False),
         (1.99, 4.01, False),
         (2.01, 5, True),
         (0, 3.99, True),
     ):
-        points = 60 * np.cos(t) + 35j * np.sin(t) + aside * normal
+        points = 60 * np.cos(t) + 35j * np.sin(t) + offset * normal
         assert {solid.isInside((point.real, point.imag, z)) for point in points} == {material}
     with pytest.raises(DesignError, match=r"work.width: must be less than 40.83 mm"):
         work(type="groove", width=41)
@@ -185,8 +188,8 @@ def test_the_work_rides_over_the_chuck_with_its_edge_at_the_pen(keys):
     center = body.Center()
     radius = pen - complex(center.x, center.y)
     assert body.BoundingBox().zmin > max(solid.BoundingBox().zmax for solid in solids.values())
-    for share in (0.999, 1.001):
-        assert body.isInside(center + type(center)(share * radius.real, share * radius.imag)) == (share < 1)
+    for fraction in (0.999, 1.001):
+        assert body.isInside(center + type(center)(fraction * radius.real, fraction * radius.imag)) == (fraction < 1)
 
 
 def test_the_solid_is_a_spheroid():

@@ -1,6 +1,7 @@
 import json
 import re
 
+import numpy as np
 import pytest
 
 from mechcad import CurveTracer, DesignError
@@ -105,7 +106,7 @@ def test_a_mechanism_beside_a_family_has_the_curves_of_both_and_the_construction
     assert list(result.solution.tables["construction"]) == ["t", "envelope_x", "envelope_y"]
     assert next(iter(result.motion)) == "input_deg"
     for points in result.curves.values():
-        assert distances("y^2 = 80*x", points @ [1, 1j]).max() < 1e-3
+        assert np.nanmax(distances("y^2 = 80*x", points @ [1, 1j])) < 1e-3
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def _reference(name: str) -> str:
         definitions = (curves := TypeAdapter(CurveSpec).json_schema())["$defs"]
         kinds = [_resolved(each, definitions) for each in curves["oneOf"]]
         return "\n\n".join(
-            f'**`type = "{kind["properties"]["type"]["const"]}"`.** {_prose(kind)}\n\n'
+            f'**`type = "{kind["properties"]["type"]["const"]}"`.** {_summary(kind)}\n\n'
             + _table(kind, definitions, {"type"})
             for kind in kinds
         )
@@ -96,6 +96,11 @@ def _default(value: Any) -> str:
     if value is None or value == [] or isinstance(value, dict):
         return ""
     return f"`{re.sub(r'[.]0(?![0-9])', '', json.dumps(value)).replace('6.283185307179586', '2π')}`"
+
+
+def _summary(table: Schema) -> str:
+    """The first paragraph of a table's docstring."""
+    return _prose({"description": table["description"].partition("\n\n")[0]})
 
 
 def _prose(key: Schema) -> str:

@@ -1,1 +1,1 @@
-"""What people write, read into designs, curves and functions: design files, formulas, tables and drawings."""
+"""Reads design files, formulas, tables and drawings into designs, curves and functions."""

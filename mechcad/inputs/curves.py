@@ -1,4 +1,4 @@
-"""The one vocabulary of curves that every kind of design uses."""
+"""The types of curve that any key which holds a curve accepts, in every kind of design."""
 
 from __future__ import annotations
 
@@ -11,17 +11,26 @@ from mechcad.errors import DesignError
 from mechcad.geometry import shapes
 from mechcad.geometry.calculus import rescaled
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import grid, merged
 from mechcad.inputs.file_curve import FileCurve
 from mechcad.inputs.formula import Constant, compile_formula, formula_in
 from mechcad.model.context import Context
 from mechcad.model.spec import LARGEST, Length, Number, Point, Spec, tagged
 
-_MOST_TURNS = 1000
+_MAX_TURNS = 1000
+_MIN_EXTENT = 1e-9  # of a range, or of a curve in millimetres: anything smaller is rounding error
 
 
 class Line(Spec):
-    """An endless straight line."""
+    """An infinite straight line.
+
+    It is for any key that holds a curve, such as a slider's `guide`.
+
+    Example:
+        >>> mechcad.Line(point=(0, 10), angle=30).point
+        (0.0, 10.0)
+    """
 
     type: Literal["line"] = "line"
     point: Point = (0.0, 0.0)
@@ -34,7 +43,15 @@ class Line(Spec):
 
 
 class Circle(Spec):
-    """A circle, anticlockwise from its rightmost point."""
+    """A circle, anticlockwise from its rightmost point.
+
+    It is for any key that holds a curve, such as a cam's `profile`.
+
+    Example:
+        >>> profile = mechcad.Circle(radius=40, center=(0, -10))
+        >>> mechcad.DiscCam(profile=profile, follower=mechcad.Follower(type="flat")).build().ok
+        True
+    """
 
     type: Literal["circle"] = "circle"
     radius: Length
@@ -47,7 +64,14 @@ class Circle(Spec):
 
 
 class Ellipse(Spec):
-    """An ellipse, anticlockwise from the end of `a`."""
+    """An ellipse, anticlockwise from the end of `a`.
+
+    It is for any key that holds a curve, such as a gear pair's `pitch`.
+
+    Example:
+        >>> mechcad.Ellipse(a=50, b=30, angle=15).center
+        (0.0, 0.0)
+    """
 
     type: Literal["ellipse"] = "ellipse"
     a: Length
@@ -57,54 +81,76 @@ class Ellipse(Spec):
     center: Point = (0.0, 0.0)
     """Its centre."""
     angle: Number = 0.0
-    """Turns it about its centre."""
+    """Its rotation about its centre."""
 
     def curve(self, context: Context, key: str) -> Curve:
         return shapes.ellipse(self.a, self.b).placed(np.exp(1j * np.radians(self.angle)), complex(*self.center))
 
 
 class Polar(Spec):
-    """A radius for each direction."""
+    """A curve given by its polar equation: the radius as a formula in the polar angle.
+
+    It is for any key that holds a curve, such as a cam's `profile`.
+
+    Example:
+        >>> mechcad.Polar(r="40 + 5*cos(3*theta)").range
+        (0.0, 360.0)
+    """
 
     type: Literal["polar"] = "polar"
     r: Annotated[str, formula_in("theta")]
     """A formula in `theta`, which is in radians."""
     range: tuple[Number, Number] = (0.0, 360.0)
-    """The first and last direction, in degrees."""
+    """The first and last polar angle, in degrees."""
     center: Point = (0.0, 0.0)
     """The point that the radius is measured from."""
 
     def curve(self, context: Context, key: str) -> Curve:
-        start, end = np.radians(_rising(self.range, key))
+        start, end = np.radians(_validate_range(self.range, key))
         curve = shapes.polar(*compile_formula(self.r, "theta", start, end, f"{key}.r"))
-        return _sound(curve.placed(context.units.millimetres, complex(*self.center)), key)
+        return _validate_curve(curve.placed(context.units.millimetres, complex(*self.center)), key)
 
 
 class Parametric(Spec):
-    """Both coordinates as formulas."""
+    """A curve given by parametric equations: each coordinate as a formula in `t`.
+
+    It is for any key that holds a curve, such as a slider's `guide`.
+
+    Example:
+        >>> mechcad.Parametric(x="20*t", y="5*sin(t)", range=(0, "1 + 2")).range
+        (0.0, 3.0)
+    """
 
     type: Literal["parametric"] = "parametric"
     x: Annotated[str, formula_in("t")]
     """A formula in `t`."""
     y: Annotated[str, formula_in("t")]
     """A formula in `t`."""
-    range: tuple[Constant, Constant] = (0.0, 2 * np.pi)
+    range: tuple[Constant, Constant] = (0.0, TURN)
     """The first and last value of `t`. Each may be a formula, such as "2*pi"."""
 
     def curve(self, context: Context, key: str) -> Curve:
-        start, end = _rising(self.range, key)
+        start, end = _validate_range(self.range, key)
         x, x_breaks = compile_formula(self.x, "t", start, end, f"{key}.x")
         y, y_breaks = compile_formula(self.y, "t", start, end, f"{key}.y")
         curve = Curve.over(lambda t, order: x(t, order) + y(t, order) * 1j, merged(x_breaks, y_breaks))
-        return _sound(curve.placed(context.units.millimetres), key)
+        return _validate_curve(curve.placed(context.units.millimetres), key)
 
 
 class Natural(Spec):
-    """A curve given by its curvature along its length."""
+    """A curve given by its intrinsic (Cesàro) equation: the curvature as a formula in the arc length.
+
+    It is for any key that holds a curve, such as a Frenet chain's `guide`.
+
+    Example:
+        >>> clothoid = mechcad.Natural(curvature="s/500", length=80)
+        >>> clothoid.start
+        (0.0, 0.0)
+    """
 
     type: Literal["natural"] = "natural"
     curvature: Annotated[str, formula_in("s")]
-    """A formula in `s`, the distance from the start. Positive turns left."""
+    """A formula in `s`, the arc length from the start. A positive curvature turns left."""
     length: Length
     """The curve's whole length."""
     start: Point = (0.0, 0.0)
@@ -114,17 +160,14 @@ class Natural(Spec):
 
     def curve(self, context: Context, key: str) -> Curve:
         unit = context.units.millimetres
-        bend, breaks = compile_formula(self.curvature, "s", 0, self.length / unit, f"{key}.curvature")
-        if abs(bend(grid(breaks), 0).value).mean() * breaks[-1] > 2 * np.pi * _MOST_TURNS:
-            raise DesignError(
-                f"turns the curve more than {_MOST_TURNS} times; it is 1 over a radius", f"{key}.curvature"
-            )
-        return shapes.natural(
-            rescaled(bend, unit, 1 / unit),
-            breaks * unit,
-            complex(*self.start),
-            np.radians(self.heading),
-        )
+        curvature_key = f"{key}.curvature"
+        curvature, breaks = compile_formula(self.curvature, "s", 0, self.length / unit, curvature_key)
+        total_turn = abs(curvature(grid(breaks), 0).value).mean() * breaks[-1]
+        if total_turn > _MAX_TURNS * TURN:
+            problem = f"turns the curve more than {_MAX_TURNS} times; a curvature is 1 over a radius"
+            raise DesignError(problem, curvature_key)
+        in_millimetres = rescaled(curvature, unit, 1 / unit)
+        return shapes.natural(in_millimetres, breaks * unit, complex(*self.start), np.radians(self.heading))
 
 
 CurveSpec = Annotated[
@@ -135,17 +178,17 @@ CurveSpec = Annotated[
 """The type of any key that holds a curve. `spec.curve(context, key)` gives the curve, in millimetres."""
 
 
-def _rising(ends: tuple[float, float], key: str) -> tuple[float, float]:
-    if ends[1] - ends[0] < 1e-9:
+def _validate_range(ends: tuple[float, float], key: str) -> tuple[float, float]:
+    if ends[1] - ends[0] < _MIN_EXTENT:
         raise DesignError(
             f"must run from a smaller value to a larger one, not from {ends[0]:g} to {ends[1]:g}", f"{key}.range"
         )
     return ends
 
 
-def _sound(curve: Curve, key: str) -> Curve:
+def _validate_curve(curve: Curve, key: str) -> Curve:
     points = curve(grid(curve.breaks))
-    if abs(points - points[0]).max() < 1e-9:
+    if abs(points - points[0]).max() < _MIN_EXTENT:
         raise DesignError("is a single point, not a curve", key)
     if abs(points).max() > LARGEST:
         raise DesignError("reaches more than a kilometre from the origin", key)

@@ -1,148 +1,89 @@
-"""Reads a design file, and values written as they would be in one.
+"""Reads a design file, and values that are written as they would be in one.
 
-What has only one meaning is accepted although TOML forbids it: a Windows path, `True`, a no-break space. Any other
-slip is refused with its line, and with that line as it should be.
+What has only one meaning is accepted although TOML forbids it: a Windows path, `True` or a no-break space. Any other
+mistake is refused, with its line and the correction.
 """
 
 import re
 import tomllib
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mechcad.errors import DesignError
 from mechcad.inputs.limits import DESIGN_BYTES, NESTING
 from mechcad.inputs.text import read_text
+from mechcad.inputs.toml_errors import VALUE_END, apply_outside_strings, explain_toml_error
 
-_PATH = re.compile(r'(\b(?:file|linkage)"?[ \t]*=[ \t]*")([^"\n]{1,4096})"', re.IGNORECASE)
-_WELL_ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4})*")
-_STRING_OR_COMMENT = r"""("(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|#.*)"""
-_VALUE_END = r"(?=\s*(?:[,}\]#]|$))"
-
-_CURLY = re.compile("[\u201c\u201d\u201e\u00ab\u00bb\u2018\u2019\u201a]")
-
-
-def _quoted(found: re.Match[str]) -> str:
-    return found[0] if _is_toml(f"key = {found[1]}") else f'= "{found[1]}"'
-
-
-_SLIPS: dict[str, Callable[[str], str]] = {
-    "a minus must be a plain hyphen": partial(re.sub, "[\u2212\u2013\u2014]", "-"),
-    "a decimal is written with a point, not a comma": partial(re.sub, r"(=\s*[-+]?\d+),(?=\d)", r"\1."),
-    "a point needs a digit on each side": partial(re.sub, r"(?<![\w.])(?=\.\d)|(?<=\d\.)(?![\w.])", "0"),
-    "a number has no leading zero": partial(re.sub, r"(?<![\w.])0+(?=\d)", ""),
-    "lengths are in the design's `units`, and a number has none of its own": partial(
-        re.sub, r"(?<=\d)\s*(?:mm|inch|in|°|deg|rpm)(?!\w)", ""
-    ),
-    "a comment starts with #": partial(re.sub, r"//|^;", "#"),
-    "a key is followed by =": partial(re.sub, r"(?<=\w)\s*:\s", " = "),
-    "a list stands in square brackets": partial(re.sub, r"=\s*\(([-+\d.\s]+,[^()]*)\)", r"= [\1]"),
-    "a table in { } has no comma at its end": partial(re.sub, r",\s*}", " }"),
-    "a word or a formula stands in quotes": partial(re.sub, rf"=\s*([^\s\[{{=,][^=,}}#]*?){_VALUE_END}", _quoted),
-}
-"""Each with what mends it, outside strings and comments."""
+_PATH_VALUE = re.compile(r'(\b(?:file|linkage)"?[ \t]*=[ \t]*")([^"\n]{1,4096})"', re.IGNORECASE)
+_ALREADY_ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4})*")
+_DEEP_KEY = re.compile(rf"(?:\.[\w-]{{1,99}}){{{NESTING}}}")
+_BOOLEAN = re.compile(rf"\b(?:true|false)\b{VALUE_END}", re.IGNORECASE | re.MULTILINE)
+_BARE_KEY = re.compile(r"(?<![\w-])[\w-]+(?= *=)")
 
 
 def read_design(path: Path) -> dict[str, Any]:
-    """The file's tables, named after the file unless they state a name."""
-    text = design_text(path)
+    """The file's tables. The design is named after the file, unless it states a name."""
+    text = read_design_text(path)
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise DesignError(_explained(path.name, text, str(error))) from None
+        raise DesignError(explain_toml_error(path.name, text, error)) from None
     except RecursionError:
-        raise _too_deep(path.name) from None
+        raise _nesting_error(path.name) from None
     except ValueError:
         raise DesignError(f"{path.name} holds a number with thousands of digits") from None
-    if _depth(data) > NESTING:
-        raise _too_deep(path.name)
+    if _measure_depth(data) > NESTING:
+        raise _nesting_error(path.name)
     return data if any(key.lower() == "name" for key in data) else {"name": path.stem, **data}
 
 
-def design_text(path: Path) -> str:
-    """The file's text, with its comments and layout, and with what is accepted beyond TOML rewritten as TOML."""
-    text = _PATH.sub(_literal_path, read_text(path, most=DESIGN_BYTES))
-    if re.search(rf"(?:\.[\w-]{{1,99}}){{{NESTING}}}", text):  # the parser's time grows as the square of a key's depth
-        raise _too_deep(path.name)
+def read_design_text(path: Path) -> str:
+    """The file's text with its comments and layout. What is accepted beyond TOML is rewritten as TOML."""
+    text = _PATH_VALUE.sub(_escape_path, read_text(path, max_bytes=DESIGN_BYTES))
+    if _DEEP_KEY.search(text):  # the parser's time grows as the square of a key's depth
+        raise _nesting_error(path.name)
     try:
         tomllib.loads(text)
     except (ValueError, RecursionError):
-        return _outside_strings(text, _forgiven)
+        return apply_outside_strings(text, _normalise_syntax)
     return text
 
 
 def read_value(text: str) -> Any:
-    """A value from the command line: TOML if it is, and otherwise the text itself."""
+    """A value from the command line or a cell: what it means in TOML, or else the text itself."""
+    value = apply_outside_strings(_PATH_VALUE.sub(_escape_path, text), _normalise_syntax)
     try:
-        data = tomllib.loads(f"value = {_outside_strings(_PATH.sub(_literal_path, text), _forgiven)}")
+        data = tomllib.loads(f"value = {value}")
     except (ValueError, RecursionError):
         return text.strip()
-    return data["value"] if len(data) == 1 and _depth(data) <= NESTING else text.strip()
+    return data["value"] if len(data) == 1 and _measure_depth(data) <= NESTING else text.strip()
 
 
-def _too_deep(name: str) -> DesignError:
+def _nesting_error(name: str) -> DesignError:
     return DesignError(f"{name} has tables or lists nested more than {NESTING} deep")
 
 
-def _depth(data: Any) -> int:
-    depth, level = 0, [data]
-    while level := [each for each in level if isinstance(each, dict | list)]:
-        depth, level = (
-            depth + 1,
-            [item for each in level for item in (each.values() if isinstance(each, dict) else each)],
-        )
+def _measure_depth(data: dict[str, Any]) -> int:
+    """How deeply tables and lists are nested. The search is breadth-first, so it cannot overflow the stack."""
+    depth = 0
+    containers: list[dict[str, Any] | list[Any]] = [data]
+    while containers:
+        depth += 1
+        items = [item for each in containers for item in (each.values() if isinstance(each, dict) else each)]
+        containers = [item for item in items if isinstance(item, dict | list)]
     return depth
 
 
-def _literal_path(found: re.Match[str]) -> str:
-    r"""In "data\table.csv" the \t is no tab."""
-    return found[0] if _WELL_ESCAPED.fullmatch(found[2]) else found[1] + found[2].replace("\\", "\\\\") + '"'
+def _escape_path(found: re.Match[str]) -> str:
+    r"""Doubles the backslashes of a Windows path, so that the \t in "data\table.csv" is not read as a tab."""
+    opening, path = found.groups()
+    if _ALREADY_ESCAPED.fullmatch(path):
+        return found[0]
+    return opening + path.replace("\\", "\\\\") + '"'
 
 
-def _outside_strings(text: str, change: Callable[[str], str]) -> str:
-    parts = re.split(_STRING_OR_COMMENT, text)
-    return "".join(part if k % 2 else change(part) for k, part in enumerate(parts))
-
-
-def _forgiven(code: str) -> str:
+def _normalise_syntax(code: str) -> str:
+    """Makes every space a plain one, puts booleans in lower case, and quotes any key that is not ASCII."""
     code = re.sub(r"[^\S\n\t]", " ", code).replace("\u200b", "")
-    code = re.sub(rf"\b(?:true|false)\b{_VALUE_END}", lambda found: found[0].lower(), code, flags=re.I | re.M)
-    # A name in any script may be a key.
-    return re.sub(r"(?<![\w-])[\w-]+(?= *=)", lambda found: found[0] if found[0].isascii() else f'"{found[0]}"', code)
-
-
-def _explained(name: str, text: str, problem: str) -> str:
-    lines = text.rstrip().split("\n")
-    place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", problem)
-    number = min(int(place[1]), len(lines)) if place and place[1] else len(lines)
-    line, problem = lines[number - 1].strip()[:300], problem[: place.start() if place else None]
-    where, mended = f"{name}, line {number}", _CURLY.sub('"', line)
-    reasons = ["quotes must be straight ones, not curly"] * (mended != line)
-    for reason, mend in _SLIPS.items():
-        if not (reasons and _is_toml(mended)) and (tried := _outside_strings(mended, mend)) != mended:
-            mended, reasons = tried, [*reasons, reason]
-    if reasons and _is_toml(mended):
-        return f"{where}: {', and '.join(reasons)}; write {mended}"
-    if "overwrite" in problem or "twice" in problem or "Duplicate" in problem:
-        problem = "this is given twice"
-    elif line.count("{") > line.count("}"):
-        problem = "a table in { } must stay on one line"
-    elif "Unclosed array" in problem:
-        problem = "a list lacks its closing ], or a comma before this"
-    elif "\\" in line:
-        problem = "a backslash needs single quotes, as in 'data\\lift.csv'"
-    elif reasons:
-        problem = reasons[0]
-    return f"{where} is not valid TOML: {problem[:1].lower()}{problem[1:]}: {line[:100]}"
-
-
-def _is_toml(line: str) -> bool:
-    """As a line of its own, or of a list, or as the start of one."""
-    for text in (line, f"list = [\n{line}\n]", f"{line}\n]", f"list = [\n{line}"):
-        try:
-            tomllib.loads(text)
-        except (ValueError, RecursionError):
-            continue
-        return True
-    return False
+    code = _BOOLEAN.sub(lambda found: found[0].lower(), code)
+    return _BARE_KEY.sub(lambda found: found[0] if found[0].isascii() else f'"{found[0]}"', code)

@@ -7,25 +7,37 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
+from mechcad.geometry.singularities import CORNER_TURN
 from mechcad.inputs.drawings.chains import EntityChain
-from mechcad.inputs.drawings.chords import CORNER, DRAWN, TABULATED, smoothed
+from mechcad.inputs.drawings.chords import DRAWING_RULES, TABLE_RULES, smooth_chords
 from mechcad.inputs.drawings.edges import Affine, Edges
-from mechcad.inputs.drawings.healing import gaps, mended
-from mechcad.inputs.drawings.origin import hole, middle
-from mechcad.inputs.drawings.outline import SUFFIXES, ImportedDrawing, read_sketch
-from mechcad.inputs.drawings.units import UNITS
-from mechcad.inputs.tables.choice import for_points
-from mechcad.inputs.tables.points import distinct_points, looped, seems_closed
-from mechcad.inputs.tables.source import TableSource, shown
+from mechcad.inputs.drawings.healing import heal_edges, measure_gaps
+from mechcad.inputs.drawings.origin import locate_centroid, locate_largest_hole
+from mechcad.inputs.drawings.outline import DRAWING_SUFFIXES, ImportedDrawing, read_sketch
+from mechcad.inputs.drawings.units import UNIT_SIZES
+from mechcad.inputs.tables.choice import choose_point_columns
+from mechcad.inputs.tables.data import format_error
+from mechcad.inputs.tables.points import close_loop, read_points, seems_closed
+from mechcad.inputs.tables.source import TableSource
 from mechcad.model.check import Check
 from mechcad.model.context import Context
 from mechcad.model.spec import LARGEST, Length, Point
 
 _OTHER_FORMATS = (".dwg", ".step", ".stp", ".igs", ".iges", ".stl", ".pdf", ".ai", ".eps", ".cdr", ".png", ".jpg")
+_MIN_EXTENT = 1e-3  # mm: anything smaller is a stray point
+_MIN_REPORTED_GAP = 1e-5  # mm: a smaller gap is only the rounding of the file's coordinates
 
 
 class FileCurve(TableSource):
-    """The largest outline of a drawing, or the smooth curve through a table of points."""
+    """The largest outline of a drawing, or the smooth curve through a table of points.
+
+    It is for any key that holds a curve, such as a cam's `profile`. From Python, `file` may be a path.
+
+    Example:
+        >>> from pathlib import Path
+        >>> mechcad.FileCurve(file=Path("cam.dxf"), layer="CUT", origin="hole")
+        FileCurve(file='cam.dxf', layer='CUT', origin='hole')
+    """
 
     type: Literal["file"] = "file"
     file: str
@@ -33,9 +45,9 @@ class FileCurve(TableSource):
     layer: str | None = None
     """Look only on this layer of a drawing. In an SVG it is the label or id of a layer, a group or a shape."""
     units: Literal["mm", "cm", "m", "inch", "pt", "px"] | None = None
-    """What the file's coordinates are in, whatever it says itself."""
+    """The unit of the file's coordinates. It overrules any unit that the file states."""
     origin: Point | Literal["hole", "middle"] = (0.0, 0.0)
-    """The file's point that becomes the origin; or the centre of the outline's largest hole, or of its area."""
+    """The point of the file that becomes the origin; or the centre of the largest hole, or the outline's centroid."""
     gap: Length = 0.05
     """The widest gap between a drawing's entities that is closed."""
     closed: bool | None = None
@@ -45,63 +57,77 @@ class FileCurve(TableSource):
         path = context.file(self.file, f"{key}.file")
         if path.suffix.lower() in _OTHER_FORMATS:
             raise DesignError(f"{path.name} cannot be read; export the outline as DXF or SVG", f"{key}.file")
-        if path.suffix.lower() in SUFFIXES:
+        if path.suffix.lower() in DRAWING_SUFFIXES:
             self._refuse_keys(("columns", "scale", "sheet"), "a drawing", key)
-            chain, holes = self._outline(path, context, key)
+            chain, holes = self._read_drawing(path, context, key)
         else:
             self._refuse_keys(("layer",), "a table", key)
-            chain, holes = self._points(path, context, key), []
+            chain = self._read_table(path, context, key)
+            holes = []
         if self.origin == "hole":
-            center = hole(holes, path.name, context, f"{key}.origin")
+            origin = locate_largest_hole(holes, path.name, context, f"{key}.origin")
+        elif self.origin == "middle":
+            origin = locate_centroid(chain, path.name, context)
         else:
-            center = middle(chain, path.name, context) if self.origin == "middle" else complex(*self.origin)
-        edges = chain.edges.mapped(Affine(shift=-center))
+            origin = complex(*self.origin)
+        edges = chain.edges.transform(Affine(shift=-origin))
         if abs(edges.samples).max() > LARGEST:
             raise DesignError(f"{path.name} reaches more than a kilometre from the origin", f"{key}.file")
-        return edges.curve(closed=chain.closed)
+        return edges.to_curve(closed=chain.closed)
 
-    def _refuse_keys(self, names: tuple[str, ...], what: str, key: str) -> None:
+    def _refuse_keys(self, names: tuple[str, ...], file_type: str, key: str) -> None:
         for name in names:
             if getattr(self, name) is not None:
-                raise DesignError(f"means nothing for {what}; leave it out", f"{key}.{name}")
+                raise DesignError(f"does not apply to {file_type}; leave it out", f"{key}.{name}")
 
-    def _outline(self, path: Path, context: Context, key: str) -> tuple[EntityChain, list[EntityChain]]:
+    def _read_drawing(self, path: Path, context: Context, key: str) -> tuple[EntityChain, list[EntityChain]]:
+        """The drawing's outline, healed and smoothed, and the holes in it."""
         sketch = read_sketch(path, f"{key}.file")
-        chain, holes = ImportedDrawing(sketch, context, key, self.layer, self.units, self.gap, self.closed).outline()
-        edges, closed = chain.edges, chain.closed
-        if chain.across < 1e-3:
-            raise sketch.error("holds only specks, and no curve")
-        if closed:  # the same shape gives the same curve, however it was drawn
-            edges = edges if edges.area >= 0 else edges.reversed()
-            edges = edges.rolled(_first(edges))
-        widest = abs(gaps(edges, closed=closed)).max()
-        fitted = smoothed(mended(edges, closed=closed), DRAWN, self._error("length", context), closed=closed)
-        gap, bulge = (shown(each, "length", context) for each in (widest, fitted.bulge))
-        message = f"{path.name} gives {'an outline' if closed else 'an open curve'}{_corners(fitted.edges, closed)}"
-        if widest > 1e-5:
-            message += f"; gaps of up to {gap} were closed"
-        if fitted.chords:
-            message += f"; {fitted.chords} chords became a smooth curve, within {bulge} of them"
-        context.notes.append(Check("drawing_fit", "pass", message, max(widest, fitted.bulge), None, "mm"))
-        return EntityChain(fitted.edges, closed), holes
+        drawing = ImportedDrawing(sketch, context, key, self.layer, self.units, self.gap, self.closed)
+        chain, holes = drawing.find_outline()
+        if chain.extent < _MIN_EXTENT:
+            raise sketch.error("holds only stray points, and no curve")
+        closed = chain.closed
+        edges = _normalise_loop(chain.edges) if closed else chain.edges
+        widest_gap = abs(measure_gaps(edges, closed=closed)).max()
+        edges = heal_edges(edges, closed=closed)
+        fit = smooth_chords(edges, DRAWING_RULES, self._convert_error("length", context), closed=closed)
 
-    def _points(self, path: Path, context: Context, key: str) -> EntityChain:
-        readings = self._read(path, context, key, for_points)
-        readings, points = distinct_points(readings, self._factors, UNITS[self.units] if self.units else None)
+        shape = "an outline" if closed else "an open curve"
+        message = f"{path.name} gives {shape} with {_describe_corners(fit.edges, closed)}"
+        if widest_gap > _MIN_REPORTED_GAP:
+            message += f"; gaps of up to {format_error(widest_gap, 'length', context)} were closed"
+        if fit.chord_count:
+            sagitta = format_error(fit.max_sagitta, "length", context)
+            message += f"; {fit.chord_count} chords became a smooth curve, within {sagitta} of them"
+        context.notes.append(Check("drawing_fit", "pass", message, max(widest_gap, fit.max_sagitta), None, "mm"))
+        return EntityChain(fit.edges, closed), holes
+
+    def _read_table(self, path: Path, context: Context, key: str) -> EntityChain:
+        """The smooth curve through a table's points."""
+        data = self._read_file(path, context, key, choose_point_columns)
+        data, points = read_points(data, self._factors, UNIT_SIZES[self.units] if self.units else None)
         closed = seems_closed(points) if self.closed is None else self.closed
-        chords = Edges.polyline(looped(points) if closed else points)
-        fitted = smoothed(chords, TABULATED, self._error("length", context), closed=closed)
-        found = f", as {'a closed' if closed else 'an open'} curve{_corners(fitted.edges, closed)}"
-        readings.report_fit(fitted.misses, fitted.scatter, "length", found)
-        return EntityChain(fitted.edges, closed)
+        chords = Edges.from_polyline(close_loop(points) if closed else points)
+        fit = smooth_chords(chords, TABLE_RULES, self._convert_error("length", context), closed=closed)
+        shape = "a closed curve" if closed else "an open curve"
+        data.report_fit(fit.residuals, fit.noise, "length", f", as {shape} with {_describe_corners(fit.edges, closed)}")
+        return EntityChain(fit.edges, closed)
 
 
-def _first(edges: Edges) -> int:
-    """The edge of a loop that starts at its rightmost corner or, with none, furthest right."""
-    corner = abs(edges.turns) > CORNER
-    return int(np.lexsort((edges.start.imag.round(1), edges.start.real.round(1), corner))[-1])
+def _normalise_loop(edges: Edges) -> Edges:
+    """The loop anticlockwise from its rightmost corner, or with none, from its rightmost vertex.
+
+    The same shape then gives the same curve, however it was drawn.
+    """
+    if edges.area < 0:
+        edges = edges.reverse()
+    is_corner = abs(edges.turns) > CORNER_TURN
+    x, y = edges.start.real.round(1), edges.start.imag.round(1)  # rounded, so that a tie is settled by y
+    return edges.start_at(np.lexsort((y, x, is_corner))[-1])
 
 
-def _corners(edges: Edges, closed: bool) -> str:
-    count = int((abs(edges.turns[not closed :]) > CORNER).sum())
-    return f" with {count or 'no'} corner{'s' * (count != 1)}"
+def _describe_corners(edges: Edges, closed: bool) -> str:
+    turns = edges.turns if closed else edges.turns[1:]
+    count = int((abs(turns) > CORNER_TURN).sum())
+    return "1 corner" if count == 1 else f"{count or 'no'} corners"

@@ -1,4 +1,4 @@
-"""Reads a text file in whatever encoding and with whatever line ends it was saved."""
+"""Reads a text file, whatever its encoding and its line ends."""
 
 import codecs
 import re
@@ -7,64 +7,75 @@ from pathlib import Path
 from mechcad.errors import DesignError
 from mechcad.inputs.limits import FILE_BYTES
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256", "cp874", "cp866", "koi8_r"]
-_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19]")
+"""The code pages of scripts other than Latin. In a tie, the earlier one is taken."""
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
+_MAX_CONTROL_CHARACTERS = 2  # near the start of a file: a text may have a stray one, but a binary file has many
+_CODE_PAGE_SAMPLE = 100_000  # bytes
 
 
-def read_bytes(path: Path, key: str = "", most: int = FILE_BYTES) -> bytes:
+def read_bytes(path: Path, key: str = "", max_bytes: int = FILE_BYTES) -> bytes:
+    """The file's content. Raises DesignError if it cannot be read, or is too large."""
     try:
         with path.open("rb") as file:
-            data = file.read(min(path.stat().st_size or most, most) + 1)
+            size = path.stat().st_size or max_bytes  # a pipe reports no size
+            data = file.read(min(size, max_bytes) + 1)
     except OSError as error:
         raise DesignError(f"cannot read {path}: {error.strerror}", key) from None
-    if len(data) > most:
-        raise DesignError(f"{path.name} is larger than the limit of {most // 10**6} MB", key)
+    if len(data) > max_bytes:
+        raise DesignError(f"{path.name} is larger than the limit of {max_bytes // 10**6} MB", key)
     return data
 
 
-def read_text(path: Path, key: str = "", most: int = FILE_BYTES) -> str:
-    return decoded(read_bytes(path, key, most), path.name, key)
+def read_text(path: Path, key: str = "", max_bytes: int = FILE_BYTES) -> str:
+    return decode_text(read_bytes(path, key, max_bytes), path.name, key)
 
 
-def decoded(data: bytes, name: str, key: str = "") -> str:
-    """The text, with a line feed for every line end and without byte-order marks or a Markdown fence."""
-    text = data.decode(_encoding(data), "replace").replace("\ufeff", "").rstrip("\x00\x1a")
-    if len(_CONTROLS.findall(text[:10_000])) > 2 or "\x00" in text:
+def decode_text(data: bytes, name: str, key: str = "") -> str:
+    """The text, with a line feed for every line end, and without byte-order marks or a Markdown fence."""
+    text = data.decode(_detect_encoding(data), "replace").replace("\ufeff", "").rstrip("\x00\x1a")
+    if len(_CONTROL_CHARACTER.findall(text[:10_000])) > _MAX_CONTROL_CHARACTERS or "\x00" in text:
         raise DesignError(f"{name} is not a text file; save it as plain text", key)
     text = re.sub(r"\r\r?\n|[\r\x85\u2028\u2029]", "\n", text)
     return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
 
 
-def _encoding(data: bytes) -> str:
-    if marked := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
-        return marked
+def _detect_encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # In UTF-16, every other byte of a digit or a Latin letter is zero.
     start = data[:4096].rstrip(b"\x00")
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 8:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    even_zeros = start[::2].count(0)
+    odd_zeros = start[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(start) / 8:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+    # Text in a code page hardly ever decodes as UTF-8, so a few invalid bytes among valid letters are only strays.
     text = data.decode("utf-8", "replace")
-    # Text in a code page hardly ever passes for UTF-8, so a few bad bytes among good letters are only strays.
-    wrong = text.count("\ufffd")
-    return _code_page(data) if wrong and len(re.findall(r"[^\x00-\x7f\ufffd]", text)) < 2 * wrong else "utf-8"
+    invalid = text.count("\ufffd")
+    if invalid and len(re.findall(r"[^\x00-\x7f\ufffd]", text)) < 2 * invalid:
+        return _guess_code_page(data)
+    return "utf-8"
 
 
-def _code_page(data: bytes) -> str:
-    """A guess, on which only words depend: digits and separators are the same in every code page."""
-    words = b" ".join([word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data[:100_000]) if not word.isascii()])
-    # In Latin script the odd accent stands among plain letters; other scripts have whole words of high bytes.
-    if not re.search(rb"[\x80-\xff]{3}", words):
+def _guess_code_page(data: bytes) -> str:
+    """Only words depend on this guess, since digits and separators are the same in every code page."""
+    sample = data[:_CODE_PAGE_SAMPLE]
+    # In Latin script an accented letter stands among plain ones. Other scripts have whole words of high bytes.
+    if not re.search(rb"[\x80-\xff]{3}", sample):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    lines = b"\n".join(line for line in data[:100_000].splitlines() if not line.isascii())
-    readings = from_bytes(lines, cp_isolation=_CODE_PAGES)
-    if (best := readings.best()) is None:
+    lines = b"\n".join(line for line in sample.splitlines() if not line.isascii())
+    matches = from_bytes(lines, cp_isolation=_CODE_PAGES)
+    best = matches.best()
+    if best is None:
         return "cp1252"
-    tied = [each.encoding for each in readings if each.chaos <= best.chaos and each.coherence >= best.coherence]
+    tied = [each.encoding for each in matches if each.chaos <= best.chaos and each.coherence >= best.coherence]
     return min(tied, key=_CODE_PAGES.index, default=best.encoding)

@@ -95,7 +95,7 @@ def test_a_missing_file_suggests_the_nearest(tmp_path):
         ("pivot = [80, 0]", "pivot = (80, 0)", 10, "brackets"),
     ],
 )
-def test_a_slip_gets_its_line_and_the_fix(tmp_path, right, wrong, line, cause):
+def test_a_mistake_gets_its_line_and_the_fix(tmp_path, right, wrong, line, cause):
     lines = CLEAN.splitlines()
     lines[line - 1] = '{ law = "cycloidal", ' * wrong.endswith(",") + wrong
     with pytest.raises(DesignError, match=f"cam.toml, line {line}: .*{cause}") as refusal:

@@ -167,7 +167,7 @@ def test_a_spline_is_the_one_that_ezdxf_draws(tmp_path):
     tool = ezdxf.readfile(path).modelspace()[0].construction_tool()
     shape = Shape(path)
     assert not shape.curve.closed
-    expected = [complex(*tool.point(share * tool.max_t).vec2) for share in shape.t / shape.curve.end]
+    expected = [complex(*tool.point(fraction * tool.max_t).vec2) for fraction in shape.t / shape.curve.end]
     assert shape.points == approx(expected, abs=1e-8)
 
 
@@ -186,9 +186,9 @@ def test_many_short_chords_become_a_smooth_curve(tmp_path, count, digits, tolera
     turn = np.exp(2j * np.pi * np.arange(count) / count)
     rows = np.column_stack([50 * turn.real, 30 * turn.imag]).round(digits)
     shape = Shape(drawn(tmp_path, lambda space: space.add_lwpolyline(rows, close=True)))
-    bends = shape.curve.curvature(shape.t)
+    curvatures = shape.curve.curvature(shape.t)
     assert shape.off_ellipse(50, 30) < tolerance
-    assert (bends.min(), bends.max()) == approx((30 / 50**2, 50 / 30**2), rel=0.02)
+    assert (curvatures.min(), curvatures.max()) == approx((30 / 50**2, 50 / 30**2), rel=0.02)
     assert len(shape.curve.breaks) == 2
 
 
@@ -253,10 +253,10 @@ def sheet(space):
 
 
 @pytest.mark.parametrize("keys", [{}, {"layer": "0"}])
-def test_a_frame_on_the_outlines_own_layer_is_passed_over(tmp_path, keys):
+def test_a_frame_on_the_outlines_own_layer_is_ignored(tmp_path, keys):
     shape = Shape(drawn(tmp_path, lambda space: (sheet(space), loose(space))), **keys)
     assert shape.off(CAM) < 1e-9
-    assert shape.warnings.endswith("passed over as a frame or the page")
+    assert shape.warnings.endswith("ignored as a frame or the page")
     assert shape.note("drawing_units").value == approx(75)
 
 
@@ -309,11 +309,11 @@ def test_a_layer_settles_a_frame(tmp_path):
         (lambda space: space.add_circle((200, 0), 30), "another large curve"),
         (lambda space: space.add_circle((0, 0), 60, dxfattribs={"linetype": "CENTER"}), "profile.layer"),
         (lambda space: space.add_circle((0, 0), 60, dxfattribs={"extrusion": (0, 1, 0)}), "do not lie flat"),
-        (lambda space: polyline(space, scale=0.7), "no bore, inside"),
+        (lambda space: polyline(space, scale=0.7), "not a bore, inside"),
     ],
     ids=["untrimmed", "second part", "pitch circle", "upright", "inside"],
 )
-def test_a_rival_is_named(tmp_path, other, warning):
+def test_an_alternative_outline_is_named(tmp_path, other, warning):
     shape = Shape(drawn(tmp_path, lambda space: (polyline(space), other(space))))
     assert shape.off(CAM) < 1e-9
     assert warning in shape.warnings
@@ -360,8 +360,8 @@ PLACES = st.tuples(st.integers(-2, 2), st.integers(-2, 2), st.sampled_from([0, 0
 
 
 @given(st.lists(st.lists(PLACES, min_size=1, max_size=4), min_size=1, max_size=6))
-def test_any_scribble_gives_a_curve_or_a_design_error(tmp_path, strokes):
-    path = drawn(tmp_path, lambda space: [space.add_polyline2d(rows, "xyb") for rows in strokes], "R12", 0)
+def test_any_scribble_gives_a_curve_or_a_design_error(tmp_path, polylines):
+    path = drawn(tmp_path, lambda space: [space.add_polyline2d(rows, "xyb") for rows in polylines], "R12", 0)
     try:
         assert np.isfinite(Shape(path).points).all()
     except DesignError as error:

@@ -5,7 +5,7 @@ from pytest import approx
 
 from mechcad.errors import DesignError
 from mechcad.inputs.formula import PoleError, compile_formula
-from mechcad.inputs.formula.parser import DEEPEST, LONGEST
+from mechcad.inputs.formula.parser import MAX_DEPTH, MAX_LENGTH
 
 X = np.linspace(0.1, 0.9, 9)
 CLOSED_FORMS = {
@@ -55,8 +55,8 @@ def test_kinks_become_breaks():
         ("(x", "brackets"),
         ("y = 2*x", "right-hand side"),
         ("sin(30°)", r"radians\(30\)"),
-        ("x+" * LONGEST + "x", "limit"),
-        ("-" * (DEEPEST + 5) + "x", "nested"),
+        ("x+" * MAX_LENGTH + "x", "limit"),
+        ("-" * (MAX_DEPTH + 5) + "x", "nested"),
         ("(" * 4000 + "x" + ")" * 4000, "nested"),
     ],
     ids=lambda value: value[:20],
@@ -78,8 +78,8 @@ def test_a_formula_is_never_code(tmp_path, monkeypatch, text):
 
 
 def test_the_deepest_formula_allowed_works():
-    function, _ = compile_formula("+".join(["x"] * DEEPEST), "x", 0, 1, "key")
-    assert function(X, 0).value == approx(DEEPEST * X)
+    function, _ = compile_formula("+".join(["x"] * MAX_DEPTH), "x", 0, 1, "key")
+    assert function(X, 0).value == approx(MAX_DEPTH * X)
 
 
 def _grown(parts):

@@ -48,9 +48,9 @@ def test_measured_points_give_the_true_curvature(tmp_path, seed):
     t = np.radians(np.arange(720) / 2 + random.uniform(-0.2, 0.2, 720))
     x, y = np.array([50 * np.cos(t), 30 * np.sin(t)]) + random.normal(0, 0.01, (2, 720))
     shape = read(tmp_path, text_of(x, y, form="%.3f"))
-    bends = shape.curve.curvature(shape.t)
+    curvatures = shape.curve.curvature(shape.t)
     assert shape.off_ellipse(50, 30) < 0.015
-    assert (bends.min(), bends.max()) == approx((30 / 50**2, 50 / 30**2), rel=0.1)
+    assert (curvatures.min(), curvatures.max()) == approx((30 / 50**2, 50 / 30**2), rel=0.1)
     assert shape.note("table_fit").value == approx(0.035, abs=0.015)
 
 
@@ -80,10 +80,10 @@ def test_an_open_curve_stays_open(tmp_path):
 @pytest.mark.parametrize(
     ("content", "keys", "message"),
     [
-        (text_of(X, Y, T, head="x,y,z"), {}, r'profile.columns: .*flat curve.*\["x", "y"\]'),
+        (text_of(X, Y, T, head="x,y,z"), {}, r'profile.columns: .*plane curve.*\["x", "y"\]'),
         (text_of(T, X, Y, Y, X, head="t,A_x,A_y,B_x,B_y"), {}, r'profile.columns: .*\["A_x", "A_y"\]'),
         ("1,2\n0,0\n1,2\n", {}, "three or more different points"),
-        (FORMS["plain"], {"layer": "CUT"}, "profile.layer: means nothing for a table"),
+        (FORMS["plain"], {"layer": "CUT"}, "profile.layer: does not apply to a table"),
         (FORMS["plain"], {"origin": "hole"}, "profile.origin: .*no hole"),
     ],
     ids=["not flat", "two curves", "two points", "layer", "hole"],

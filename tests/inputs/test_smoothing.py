@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import mechcad
-from mechcad.inputs.smoothing.noise import last_digit
+from mechcad.inputs.smoothing.noise import find_rounding_step
 from tests.exported import check
 from tests.inputs.samples import FINE, Lift, cycloid, harmonic, rise_and_fall, saved, text_of
 
@@ -25,7 +25,7 @@ def rows(angles, values):
     [([0, 0.25, 1.31], 0.01), ([0.005, 0.02, 7.115], 0.005), ([0.0001234, 1.234, 5.678, 9.001], 0.001), ([np.pi], 0)],
 )
 def test_the_step_of_rounding(values, step):
-    assert last_digit(np.array(values)) == approx(step)
+    assert find_rounding_step(np.array(values)) == approx(step)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -65,7 +65,7 @@ def test_rounding_alone_stays_within_its_step(tmp_path, step):
     assert "rounded to 0.01 mm" in lift.note("table_fit").message
 
 
-def test_the_top_of_a_hill_is_no_dwell(tmp_path):
+def test_a_smooth_peak_is_not_a_dwell(tmp_path):
     lift = Lift(tmp_path, points=rows(DEGREES, gauged(1, motion=harmonic, noise=0.02)))
     assert lift(FINE, 2) == approx(10 * np.cos(np.radians(FINE)), abs=0.6)
 
@@ -98,7 +98,7 @@ def test_a_stated_error_is_kept(tmp_path):
     assert "would follow noise" in Lift(tmp_path, points=rows(DEGREES, readings), error=0.011).warnings
 
 
-def test_a_slip_is_left_out_and_named(tmp_path):
+def test_an_outlier_is_left_out_and_named(tmp_path):
     readings = gauged(2)
     readings[40] += 1
     lift = Lift(tmp_path, text_of(DEGREES, readings, head="angle,lift"))
@@ -114,9 +114,9 @@ def test_a_few_round_numbers_are_exact(tmp_path):
     assert (lift().min(), lift().max(), lift(150)) == approx((0, 20, 20))
 
 
-def test_a_curve_that_swings_beyond_its_rows_says_so(tmp_path):
+def test_a_curve_that_overshoots_its_rows_says_so(tmp_path):
     points = [[0, 0], [10, 10], [20, 11], [180, 12], [300, 1]]
-    assert "beyond their range" in Lift(tmp_path, points=points).warnings
+    assert "overshoots their range" in Lift(tmp_path, points=points).warnings
 
 
 def test_a_segment_starts_and_ends_at_rest_and_keeps_its_rise(tmp_path):

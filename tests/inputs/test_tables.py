@@ -10,7 +10,7 @@ from pytest import approx
 from mechcad.errors import DesignError
 from mechcad.inputs import limits
 from mechcad.inputs.tables import read_records
-from mechcad.inputs.tables.cells import number
+from mechcad.inputs.tables.cells import parse_number
 from mechcad.model.units import INCHES
 from tests.inputs.samples import FINE, Lift, harmonic, rise_and_fall, saved, text_of
 
@@ -140,7 +140,7 @@ def test_a_sheet_is_named(tmp_path):
     ("content", "warning"),
     [
         (each("{a},{v},{other:.3f}"), r"motion.0.columns = [1, 2]"),
-        (lines("All readings in inches", PLAIN), "a title speaks of in"),
+        (lines("All readings in inches", PLAIN), "a title mentions the unit 'in'"),
         (lines("angle,lift (1/64)", BARE), "heading says '1/64'"),
     ],
     ids=["columns", "title", "heading"],
@@ -193,7 +193,7 @@ REFUSALS = {
 
 
 @pytest.mark.parametrize("case", REFUSALS)
-def test_a_doubtful_table_is_refused_with_its_cure(tmp_path, case):
+def test_a_doubtful_table_is_refused_with_advice(tmp_path, case):
     content, keys, message = REFUSALS[case]
     with pytest.raises(DesignError, match=message):
         Lift(tmp_path, content, **keys)
@@ -215,7 +215,7 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
     ],
 )
 def test_a_number(cell, value):
-    assert number(cell) == value
+    assert parse_number(cell) == value
 
 
 KEYS = ["variant", "base_radius", "follower"]
@@ -255,7 +255,7 @@ def test_one_column_of_variants_with_decimal_commas(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("variant,base_radius\na,30,5\n", "line 2: '5' stands in a column that has no heading"),
+        ("variant,base_radius\na,30,5\n", "line 2: '5' is in a column that has no heading"),
         ('variant,base_radius\na,"1,250"\n', "line 2: 1,250 could mean 1250 or 1.250"),
         ("base_radius,base_radius\n1,2\n", "line 1: two columns"),
         ("base_radius\n", "rows of values"),

@@ -1,1 +1,1 @@
-"""DXF and SVG drawings: their entities become strokes, the strokes chains, and the largest chain a curve."""
+"""Reads DXF and SVG drawings: their entities are joined into chains, and the largest chain becomes a curve."""

@@ -1,4 +1,4 @@
-"""Joins strokes end to end, whatever their order and direction, past doubles and across small gaps."""
+"""Joins a drawing's entities end to end, in any order and direction, despite duplicates and small gaps."""
 
 from __future__ import annotations
 
@@ -13,19 +13,31 @@ import shapely
 from mechcad.geometry.contour import xy
 from mechcad.geometry.jet import Array
 from mechcad.geometry.search import runs
+from mechcad.geometry.singularities import turn_between
 from mechcad.inputs.drawings.edges import Edges
 from mechcad.inputs.drawings.sketch import DrawingEntity
 
-_RIVALS = 40  # chains of each sort that are worth a closer look
+SAME_SIZE = 0.99
+"""A chain that is larger than this fraction of another, and inside it, is a duplicate of it and not a hole."""
+
+_MAX_CHAINS = 40  # only this many of the largest closed chains, and of the largest open ones, are examined
+_LINE_WIDTH = 1e-3  # of its length: the width that a straight line is given, so that lines can be ranked by area
+_REVERSAL = 3.12  # radians: a turn that is this sharp goes back along a duplicate of the same entity
+_NEAREST_ENDS = 10  # the most ends that are considered for joining to any one
+_COINCIDENT = 1000  # ends within the gap tolerance divided by this were snapped together
+
+_Walk = list[int]
+"""Entities in order, each given as the end by which it is entered."""
+_EndsByNode = dict[int, set[int]]
 
 
 @dataclass(frozen=True, eq=False)
 class EntityChain:
-    """`strokes` are positions in the list that it was made from."""
+    """Entities that join end to end. `members` are their positions in the list that the chain was found in."""
 
     edges: Edges
     closed: bool
-    strokes: Sequence[int] = ()
+    members: Sequence[int] = ()
 
     @cached_property
     def line(self) -> shapely.LineString:
@@ -37,154 +49,211 @@ class EntityChain:
 
     @cached_property
     def region(self) -> shapely.Geometry:
-        """What an outline surrounds; nothing for an open chain."""
+        """The area that a closed chain surrounds. It is empty for an open one."""
         return shapely.make_valid(shapely.Polygon(self.line)) if self.closed else shapely.Polygon()
-
-    def holds(self, other: EntityChain) -> bool:
-        return bool(self.region.contains(other.line))
 
     @property
     def size(self) -> float:
-        """An area, by which even a straight line counts for a little."""
-        return float(self.hull.area + 1e-3 * self.across**2)
+        """The area of the convex hull, by which chains are ranked."""
+        return float(self.hull.area + _LINE_WIDTH * self.extent**2)
 
     @property
-    def across(self) -> float:
+    def extent(self) -> float:
+        """The longer side of the bounding box."""
         return float(np.ptp(xy(self.edges.samples.ravel()), axis=0).max())
 
+    def contains(self, other: EntityChain) -> bool:
+        return bool(self.region.contains(other.line))
 
-class Network:
-    """Strokes as links between nodes. End 2k is the start of stroke k, and end 2k + 1 its finish."""
+    def has_hole(self, other: EntityChain) -> bool:
+        """Whether the other chain is a hole in this one."""
+        return other.closed and other.size < SAME_SIZE * self.size and self.contains(other)
 
-    def __init__(self, strokes: Sequence[DrawingEntity], gap: float) -> None:
-        self.edges = edges = Edges.joined(stroke.edges for stroke in strokes)
-        self.counts = np.array([len(stroke.edges) for stroke in strokes])
-        self.first = first = np.cumsum(self.counts) - self.counts
-        last = first + self.counts - 1
-        self.ends = np.column_stack([edges.start[first], edges.end[last]]).ravel()
-        self.away = np.column_stack([edges.leaving[first], -edges.arriving[last]]).ravel()
+
+def find_chains(entities: Sequence[DrawingEntity], gap: float) -> list[EntityChain]:
+    """The larger closed and open chains, the largest first. Of loops that touch, only the outer boundary is taken.
+
+    Ends that are up to `gap` apart are joined.
+    """
+    return _EntityGraph(entities, gap).find_chains()
+
+
+def _other_end(end: int) -> int:
+    return end ^ 1
+
+
+class _EntityGraph:
+    """A graph in which the entities join nodes. End 2k is the start of entity k, and end 2k + 1 is its finish."""
+
+    def __init__(self, entities: Sequence[DrawingEntity], gap: float) -> None:
+        edges = Edges.concatenate(entity.edges for entity in entities)
+        counts = np.array([len(entity.edges) for entity in entities])
+        first = np.cumsum(counts) - counts
+        last = first + counts - 1
+        samples = xy(edges.samples)
+        self.edges = edges
+        # For each entity:
+        self.edge_counts = counts
+        self.first_edges = first
         self.lengths = np.add.reduceat(edges.lengths, first)
-        points = xy(edges.samples)
-        self.low, self.high = (
-            np.minimum.reduceat(points.min(axis=1), first),
-            np.maximum.reduceat(points.max(axis=1), first),
-        )
-        ends = (2 * self._singles(gap)[:, None] + [0, 1]).ravel()
-        self.node = dict(
-            zip(ends.tolist(), _nodes(self.ends[ends], self.lengths[ends // 2], gap).tolist(), strict=True)
-        )
+        self.box_low = np.minimum.reduceat(samples.min(axis=1), first)
+        self.box_high = np.maximum.reduceat(samples.max(axis=1), first)
+        # For each end:
+        self.points = np.column_stack([edges.start[first], edges.end[last]]).ravel()
+        self.inward_tangents = np.column_stack([edges.start_velocity[first], -edges.end_velocity[last]]).ravel()
+        ends = (2 * self._drop_duplicates(gap)[:, None] + [0, 1]).ravel()
+        nodes = _cluster_ends(self.points[ends], self.lengths[ends // 2], gap)
+        self.node_of: dict[int, int] = dict(zip(ends.tolist(), nodes.tolist(), strict=True))
 
-    def chains(self) -> list[EntityChain]:
-        """The larger outlines and open chains, the largest first. Of loops that touch, the outer edge is taken."""
-        whole = [end for end in self.node if not end % 2 and self.node[end] == self.node[end + 1]]
-        meeting: dict[int, set[int]] = defaultdict(set)
-        for end, node in self.node.items():
-            if node != self.node[end ^ 1]:
-                meeting[node].add(end)
-        loose = self._pruned(meeting)
-        loops, paths = [[end] for end in whole] + list(self._loops(meeting)), list(self._paths(loose))
-        found = [self._chain(walk, closed=True) for walk in sorted(loops, key=self._reach)[-_RIVALS:]]
-        found += [self._chain(walk, closed=False) for walk in sorted(paths, key=self._reach)[-_RIVALS:]]
-        return sorted(found, key=lambda chain: -chain.size)
+    def find_chains(self) -> list[EntityChain]:
+        loops: list[_Walk] = []
+        linked: _EndsByNode = defaultdict(set)
+        for end, node in self.node_of.items():
+            if node != self._far_node(end):
+                linked[node].add(end)
+            elif end % 2 == 0:  # the entity is closed by itself
+                loops.append([end])
+        dangling = self._remove_dangling(linked)
+        loops.extend(self._trace_loops(linked))
+        paths = list(self._trace_paths(dangling))
+        chains = [
+            self._build_chain(walk, closed=closed)
+            for walks, closed in ((loops, True), (paths, False))
+            for walk in sorted(walks, key=self._measure_box)[-_MAX_CHAINS:]
+        ]
+        return sorted(chains, key=lambda chain: -chain.size)
 
-    def _singles(self, gap: float) -> Array:
-        """The strokes that are left when only the longest of each set of doubles is kept."""
+    def _far_node(self, end: int) -> int:
+        """The node that is reached by entering an entity at this end."""
+        return self.node_of[_other_end(end)]
+
+    def _turn(self, entered: int, following: int) -> float:
+        """The angle by which a walk turns from one entity to the next, positive to the left."""
+        return float(turn_between(-self.inward_tangents[_other_end(entered)], self.inward_tangents[following]))
+
+    def _drop_duplicates(self, gap: float) -> Array:
+        """The entities that are left when only the longest of each set of duplicates is kept."""
         from scipy.spatial import KDTree
 
-        middles = (self.edges.samples[:, 1:] + self.edges.samples[:, :-1]).mean(axis=1) / 2
-        weighted = np.add.reduceat(middles * self.edges.lengths, self.first) / self.lengths.clip(1e-300)
-        chord = self.ends[1::2] - self.ends[::2]
-        either_way = abs(chord) * np.exp(2j * np.angle(chord)) / 4
-        traits = np.column_stack([xy(weighted), xy(self.ends[::2] + chord / 2), xy(either_way), self.lengths / 4])
-        distinct = np.unique((traits / (gap / 100)).round(), axis=0, return_index=True)[1]
+        signatures = self._compute_signatures()
+        # Exact duplicates go first, since there may be more than the search for neighbours returns. An entity that
+        # is shorter than that rounding can resolve is spared.
+        distinct = np.unique((signatures / (gap / 100)).round(), axis=0, return_index=True)[1]
         distinct = np.union1d(distinct, np.flatnonzero(self.lengths < gap / 10))
         ranked = distinct[np.argsort(-self.lengths[distinct], kind="stable")]
-        apart, other = KDTree(traits[ranked]).query(traits[ranked], k=[1, 2, 3, 4])
-        near = apart < np.minimum(gap, self.lengths[ranked] / 4)[:, None]
-        return np.sort(ranked[~(near & (other < np.arange(len(ranked))[:, None])).any(axis=1)])
+        distances, neighbours = KDTree(signatures[ranked]).query(signatures[ranked], k=[1, 2, 3, 4])
+        is_near = distances < np.minimum(gap, self.lengths[ranked] / 4)[:, None]
+        is_longer = neighbours < np.arange(len(ranked))[:, None]
+        return np.sort(ranked[~(is_near & is_longer).any(axis=1)])
 
-    def _pruned(self, meeting: dict[int, set[int]]) -> dict[int, set[int]]:
-        """Moves every stroke that leads nowhere out of `meeting`, into a map of the same sort."""
-        loose: dict[int, set[int]] = defaultdict(set)
-        tips = [node for node, ends in meeting.items() if len(ends) == 1]
-        while tips:
-            for end in list(meeting[tips.pop()]):
-                for each in (end, end ^ 1):
-                    meeting[self.node[each]].remove(each)
-                    loose[self.node[each]].add(each)
-                tips += [self.node[end ^ 1]] * (len(meeting[self.node[end ^ 1]]) == 1)
-        return loose
+    def _compute_signatures(self) -> Array:
+        """For each entity, a row of lengths that its duplicates share, whichever way they were drawn."""
+        samples = self.edges.samples
+        edge_centroids = (samples[:, 1:] + samples[:, :-1]).mean(axis=1) / 2
+        centroids = np.add.reduceat(edge_centroids * self.edges.lengths, self.first_edges) / self.lengths.clip(1e-300)
+        chords = self.points[1::2] - self.points[::2]
+        chord_middles = self.points[::2] + chords / 2
+        undirected_chords = abs(chords) * np.exp(2j * np.angle(chords))
+        return np.column_stack([xy(centroids), xy(chord_middles), xy(undirected_chords / 4), self.lengths / 4])
 
-    def _turn(self, arrived: int, leaving: int) -> float:
-        return float(np.angle(-self.away[leaving] * self.away[arrived].conjugate()))
+    def _remove_dangling(self, linked: _EndsByNode) -> _EndsByNode:
+        """Removes every entity that leads to a dead end from `linked`, and returns those."""
+        dangling: _EndsByNode = defaultdict(set)
+        dead_ends = [node for node, ends in linked.items() if len(ends) == 1]
+        while dead_ends:
+            for end in list(linked[dead_ends.pop()]):
+                for each in (end, _other_end(end)):
+                    linked[self.node_of[each]].remove(each)
+                    dangling[self.node_of[each]].add(each)
+                if len(linked[self._far_node(end)]) == 1:
+                    dead_ends.append(self._far_node(end))
+        return dangling
 
-    def _loops(self, meeting: dict[int, set[int]]) -> Iterator[list[int]]:
-        """From the leftmost stroke of each cluster, a walk that keeps turning right goes round its outside."""
-        seen: set[int] = set()
-        for stroke in sorted({end // 2 for ends in meeting.values() for end in ends}, key=lambda k: self.low[k, 0]):
-            if not {self.node[2 * stroke], self.node[2 * stroke + 1]} <= seen:
-                walks = [self._round(meeting, end, seen) for end in (2 * stroke, 2 * stroke + 1)]
-                seen.update(self.node[end] for walk in walks for end in walk)
-                seen.update((self.node[2 * stroke], self.node[2 * stroke + 1]))
-                if walks := list(filter(None, walks)):
-                    yield max(walks, key=lambda walk: abs(self._chain(walk, closed=True).edges.area))
+    def _trace_loops(self, linked: _EndsByNode) -> Iterator[_Walk]:
+        """The outer boundary of each connected group. It is traced both ways from the group's leftmost entity."""
+        visited: set[int] = set()
+        entities = {end // 2 for ends in linked.values() for end in ends}
+        for entity in sorted(entities, key=lambda k: self.box_low[k, 0]):
+            ends = (2 * entity, 2 * entity + 1)
+            own_nodes = {self.node_of[end] for end in ends}
+            if own_nodes <= visited:
+                continue
+            faces = [self._trace_face(linked, end, visited) for end in ends]
+            faces = [face for face in faces if face]
+            visited.update(own_nodes, (self.node_of[end] for face in faces for end in face))
+            if faces:
+                yield max(faces, key=lambda face: abs(self._build_chain(face, closed=True).edges.area))
 
-    def _round(self, meeting: dict[int, set[int]], end: int, seen: set[int]) -> list[int]:
-        walk: list[int] = []
-        places: dict[int, int] = {}
-        while self.node[end] not in places:
-            if self.node[end] in seen:
+    def _trace_face(self, linked: _EndsByNode, end: int, visited: set[int]) -> _Walk:
+        """The loop that is made by always taking the rightmost branch. It is empty if it meets a `visited` node."""
+        walk: _Walk = []
+        positions: dict[int, int] = {}
+        while self.node_of[end] not in positions:
+            if self.node_of[end] in visited:
                 return []
-            places[self.node[end]] = len(walk)
+            positions[self.node_of[end]] = len(walk)
             walk.append(end)
-            onward = sorted(meeting[self.node[end ^ 1]] - {end ^ 1})
-            if len(onward) > 1:  # to turn right back is to follow a double
-                turns = {each: self._turn(end ^ 1, each) for each in onward}
-                onward.sort(key=lambda each: (abs(turns[each]) > 3.12, turns[each]))
-            end = onward[0]
-        return walk[places[self.node[end]] :]
+            branches = sorted(linked[self._far_node(end)] - {_other_end(end)})
+            if len(branches) > 1:
+                turns = {branch: self._turn(end, branch) for branch in branches}
+                branches.sort(key=lambda branch: (abs(turns[branch]) > _REVERSAL, turns[branch]))
+            end = branches[0]
+        return walk[positions[self.node_of[end]] :]
 
-    def _paths(self, loose: dict[int, set[int]]) -> Iterator[list[int]]:
-        """From each free end, straight on at every fork, and in the direction that most of it was drawn."""
-        for tip in sorted(loose, key=lambda node: len(loose[node]) > 1):
-            while loose[tip]:
-                walk: list[int] = []
-                onward = [min(loose[tip])]
-                while onward:
-                    end = min(onward, key=lambda each: abs(self._turn(walk[-1] ^ 1, each))) if onward[1:] else onward[0]
-                    walk.append(end)
-                    loose[self.node[end]].remove(end)
-                    loose[self.node[end ^ 1]].remove(end ^ 1)
-                    onward = sorted(loose[self.node[end ^ 1]])
-                forward = sum(self.lengths[end // 2] * (-1) ** end for end in walk) >= 0
-                yield walk if forward else [end ^ 1 for end in walk[::-1]]
+    def _trace_paths(self, dangling: _EndsByNode) -> Iterator[_Walk]:
+        """The open chains, from free ends first. Each runs in the direction in which most of it was drawn."""
+        for node in sorted(dangling, key=lambda node: len(dangling[node]) > 1):
+            while dangling[node]:
+                walk = self._take_path(dangling, min(dangling[node]))
+                forward_length = sum(self.lengths[end // 2] * (-1 if end % 2 else 1) for end in walk)
+                yield walk if forward_length >= 0 else [_other_end(end) for end in reversed(walk)]
 
-    def _reach(self, walk: list[int]) -> float:
-        strokes = np.array(walk) // 2
-        return float((self.high[strokes].max(axis=0) - self.low[strokes].min(axis=0)).sum())
+    def _take_path(self, dangling: _EndsByNode, end: int) -> _Walk:
+        """Follows the straightest branch at each fork, and removes the entities that it uses from `dangling`."""
+        walk: _Walk = []
+        while True:
+            walk.append(end)
+            dangling[self.node_of[end]].remove(end)
+            dangling[self._far_node(end)].remove(_other_end(end))
+            branches = sorted(dangling[self._far_node(end)])
+            if not branches:
+                return walk
+            if len(branches) > 1:
+                branches.sort(key=lambda branch: abs(self._turn(walk[-1], branch)))
+            end = branches[0]
 
-    def _chain(self, walk: list[int], *, closed: bool) -> EntityChain:
-        strokes, backward = np.divmod(walk, 2)
-        which, step = runs(self.counts[strokes])
-        step = np.where(backward[which], self.counts[strokes][which] - 1 - step, step)
-        return EntityChain(
-            self.edges[self.first[strokes][which] + step].flipped(backward[which] == 1), closed, strokes.tolist()
-        )
+    def _measure_box(self, walk: _Walk) -> float:
+        """The width plus the height of a walk's bounding box, which is a quick guide to its size."""
+        members = np.array(walk) // 2
+        return float((self.box_high[members].max(axis=0) - self.box_low[members].min(axis=0)).sum())
+
+    def _build_chain(self, walk: _Walk, *, closed: bool) -> EntityChain:
+        members, entered_at = np.divmod(walk, 2)
+        counts = self.edge_counts[members]
+        member, step = runs(counts)
+        is_backward = entered_at[member] == 1
+        step = np.where(is_backward, counts[member] - 1 - step, step)
+        edges = self.edges[self.first_edges[members][member] + step].flip(is_backward)
+        return EntityChain(edges, closed, members.tolist())
 
 
-def _nodes(ends: Array, lengths: Array, gap: float) -> Array:
-    """A label for each end. Those that coincide share one; then a free end joins the nearest, a free one by choice."""
+def _cluster_ends(points: Array, entity_lengths: Array, gap: float) -> Array:
+    """A node for each end. Ends that coincide share one. A free end joins the nearest end, and prefers a free one."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
 
-    own = np.arange(len(ends))[:, None]
-    apart, other = KDTree(xy(ends)).query(xy(ends), k=list(range(1, min(len(ends), 10) + 1)))
-    allowed = (other != own) & (apart <= gap) & ((other != own ^ 1) | (lengths[:, None] > 3 * apart))
-    links = allowed & (apart <= np.minimum(gap / 1000, lengths / 4)[:, None])
-    free = ~links.any(axis=1)
-    nearest = np.where(allowed, apart + gap * ~free[other], np.inf).argmin(axis=1)
-    links[own[:, 0], nearest] |= free & allowed.any(axis=1)
-    rows, columns = np.nonzero(links)
-    graph = coo_array((np.ones(len(rows)), (rows, other[rows, columns])), (len(ends), len(ends)))
+    count = len(points)
+    ends = np.arange(count)
+    distances, neighbours = KDTree(xy(points)).query(xy(points), k=list(range(1, min(count, _NEAREST_ENDS) + 1)))
+    is_itself = neighbours == ends[:, None]
+    # An entity that is nearly as short as the gap between its own two ends is a short line, and not a loop.
+    would_collapse = (neighbours == ends[:, None] ^ 1) & (entity_lengths[:, None] <= 3 * distances)
+    joinable = (distances <= gap) & ~is_itself & ~would_collapse
+    joined = joinable & (distances <= np.minimum(gap / _COINCIDENT, entity_lengths / 4)[:, None])
+    is_free = ~joined.any(axis=1)
+    costs = np.where(joinable, distances + np.where(is_free[neighbours], 0, gap), np.inf)
+    joined[ends, costs.argmin(axis=1)] |= is_free & joinable.any(axis=1)
+    rows, columns = np.nonzero(joined)
+    graph = coo_array((np.ones(len(rows)), (rows, neighbours[rows, columns])), (count, count))
     return np.asarray(connected_components(graph, directed=False)[1])

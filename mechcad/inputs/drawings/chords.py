@@ -1,4 +1,7 @@
-"""Turns runs of chords into the smooth curves that they stand for, and leaves real corners and real lines alone."""
+"""Replaces runs of chords with the smooth curves that they approximate, and keeps true corners and true lines.
+
+Vertex k is the start of edge k.
+"""
 
 from __future__ import annotations
 
@@ -7,164 +10,231 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.geometry.jet import Array
+from mechcad.geometry.singularities import turn_between
 from mechcad.inputs.drawings.edges import Edges
-from mechcad.inputs.smoothing.noise import Scatter, last_digit
-from mechcad.inputs.smoothing.spline import Ends, as_function, fit_spline
+from mechcad.inputs.smoothing.noise import NoiseModel, find_rounding_step
+from mechcad.inputs.smoothing.spline import EndConditions, fit_spline, wrap_spline
 
-CORNER = 1e-3
-"""The least turn, in radians, that counts as a corner."""
-_USUAL_NOISE = 0.02  # mm
+_MAX_NOISE = 0.02  # mm: a larger scatter could be a feature that is meant to be cut, such as a knurl
+_MAX_NOISE_PER_CHORD = 0.1  # of the usual chord: a larger scatter is a zigzag
+_TURN_NOISE = 12  # a turn's standard deviation is sqrt(6) sigma over the chord, so this is five of those
+_COLLINEAR = 1e-9  # radians: exact chords that turn by less lie on one line
+_MAX_SPARSE_TURN = np.radians(30)  # beside a long step in a table; with a sharper turn, the step is a line
+_SIMILAR_CURVATURE = 0.6  # the fraction by which the curvature across such a step may differ from that beside it
+_CORNER_FACTOR = 4  # a corner turns this many times as much as the curve beside it would
+_MIN_CORNER_EXCESS = np.radians(1)  # and by this much more, so that a vertex on a nearly straight run is not one
+_TANGENT_FACTOR = 1.1  # a run meets a line or an arc smoothly if it turns there by at most this times its next turn
+# The logarithm of the ratio of two neighbouring chords' lengths.
+_STEADY_CHORDS = 0.2
+_CHORD_JUMP = 1.0
+_MAX_SQUARED_SWEEP = 2.5  # of an arc of about 90°: the series for an arc's length is not used beyond that
 
 
 @dataclass(frozen=True)
-class Reading:
-    """How readily chords are taken for a curve: a drawing may well be a polygon, but a table seldom is.
+class ChordRules:
+    """How readily straight edges are taken for chords of a curve. A drawing may be a polygon, but a table seldom is."""
 
-    A turn above `sharp` is always a corner, and so is one above `polygonal` if most turns are. A chord is a true
-    line if it is `long` times its neighbours, or the share `longest` of the whole. A run has at least `fewest`.
-    """
+    corner_turn: float
+    """A larger turn is always a corner."""
+    polygon_turn: float
+    """A larger turn is a corner if most of the turns are that large."""
+    line_ratio: float
+    """An edge that is this many times as long as its neighbours is a true line."""
+    line_fraction: float
+    """So is an edge that is more than this fraction of the whole curve."""
+    min_chords: int
+    """A shorter run is left as it is."""
+    is_drawing: bool
 
-    sharp: float
-    polygonal: float
-    long: float
-    longest: float
-    fewest: int
-    drawn: bool
 
-
-DRAWN = Reading(np.radians(50), np.radians(19), 3, 0.08, 3, drawn=True)
-TABULATED = Reading(np.radians(85), np.radians(85), 5, 1, 2, drawn=False)
+DRAWING_RULES = ChordRules(
+    corner_turn=np.radians(50),
+    polygon_turn=np.radians(19),
+    line_ratio=3,
+    line_fraction=0.08,
+    min_chords=3,
+    is_drawing=True,
+)
+TABLE_RULES = ChordRules(
+    corner_turn=np.radians(85),
+    polygon_turn=np.radians(85),
+    line_ratio=5,
+    line_fraction=1,
+    min_chords=2,
+    is_drawing=False,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Smoothed:
-    """`misses` are the distances of the replaced vertices from the curve; `bulge` is its furthest from their chords."""
+class SmoothedEdges:
+    """Edges with splines in place of their runs of chords."""
 
     edges: Edges
-    scatter: Scatter
-    misses: Array
-    chords: int
-    bulge: float
+    noise: NoiseModel
+    residuals: Array
+    """The distance of each replaced vertex from its spline."""
+    chord_count: int
+    """The number of chords that were replaced."""
+    max_sagitta: float
+    """The greatest distance of a spline from the middle of one of its chords."""
 
 
-def smoothed(edges: Edges, reading: Reading, error: float | None, *, closed: bool) -> Smoothed:
-    scatter = _scatter(edges, reading).stated(error)
-    joints = _Joints(edges, reading, scatter, closed)
-    periodic = bool(joints.inner.all())
-    if first := joints.inner.argmin():  # so that no run passes the end of the list
-        edges = edges.rolled(first)
-        joints = _Joints(edges, reading, scatter, closed)
-    starts = np.union1d(0, np.flatnonzero(~joints.inner))
-    stops, vertices = (
-        np.append(starts[1:], len(edges)),
-        np.append(edges.start, edges.start[0] if closed else edges.end[-1]),
-    )
-    enough = stops - starts >= reading.fewest
-    parts, misses, bulge, done = [], [np.zeros(0)], 0.0, 0
-    for start, stop in zip(starts[enough].tolist(), stops[enough].tolist(), strict=True):
-        points = vertices[start : stop + 1]
-        t = _distances(points, periodic)
-        ends = Ends((points[0], *joints.tangent(start)), (points[-1], *joints.tangent(stop)))
-        spline = fit_spline(t, points, scatter, Ends(periodic=True) if periodic else ends)
+def smooth_chords(edges: Edges, rules: ChordRules, error: float | None, *, closed: bool) -> SmoothedEdges:
+    """Fits a spline to each run of chords, within the `error` if the design states one."""
+    noise = _estimate_noise(edges, rules).with_bound(error)
+    vertices = _Vertices(edges, rules, noise, closed)
+    periodic = bool(vertices.is_interior.all())
+    first_break = vertices.is_interior.argmin()
+    if first_break:  # start there, so that no run passes the end of the list
+        edges = edges.start_at(first_break)
+        vertices = _Vertices(edges, rules, noise, closed)
+    starts = np.union1d(0, np.flatnonzero(~vertices.is_interior))
+    stops = np.append(starts[1:], len(edges))
+    is_run = stops - starts >= rules.min_chords
+    all_points = np.append(edges.start, edges.start[0] if closed else edges.end[-1])
+
+    pieces = []
+    residuals = [np.zeros(0)]
+    max_sagitta = 0.0
+    previous_stop = 0
+    for start, stop in zip(starts[is_run].tolist(), stops[is_run].tolist(), strict=True):
+        points = all_points[start : stop + 1]
+        t = _estimate_arc_lengths(points, periodic=periodic)
+        if periodic:
+            ends = EndConditions(periodic=True)
+        else:
+            ends = EndConditions((points[0], *vertices.tangent(start)), (points[-1], *vertices.tangent(stop)))
+        spline = fit_spline(t, points, noise, ends)
         knots = np.unique(spline.t[spline.k : len(spline.t) - spline.k])
-        parts += [edges[done:start], Edges.following(as_function(spline), knots)]
-        misses.append(abs(spline(t) - points))
-        sideways = (spline((t[1:] + t[:-1]) / 2) - points[:-1]) * np.exp(-1j * np.angle(np.diff(points)))
-        bulge, done = max(bulge, abs(sideways.imag).max()), stop
-    count = int((stops - starts)[enough].sum())
-    return Smoothed(Edges.joined([*parts, edges[done:]]), scatter, np.concatenate(misses), count, bulge)
+        pieces += [edges[previous_stop:start], Edges.from_function(wrap_spline(spline), knots)]
+        residuals.append(abs(spline(t) - points))
+        middles = spline((t[1:] + t[:-1]) / 2)
+        sagittas = ((middles - points[:-1]) * np.exp(-1j * np.angle(np.diff(points)))).imag
+        max_sagitta = max(max_sagitta, abs(sagittas).max())
+        previous_stop = stop
+    pieces.append(edges[previous_stop:])
+    chord_count = int((stops - starts)[is_run].sum())
+    return SmoothedEdges(Edges.concatenate(pieces), noise, np.concatenate(residuals), chord_count, max_sagitta)
 
 
-class _Joints:
-    """Joint k is the start of edge k. It is `inner` if a smooth run of chords passes through it.
+class _Vertices:
+    """Classifies the vertices. One `is_interior` if a smooth run of chords passes through it.
 
-    A run that ends without a corner is given its direction there: that of the line or arc which it meets; or, where
-    a drawing's chords suddenly change their length because the curvature jumps, the one that both sides lead to.
+    A run that ends without a corner has a prescribed tangent there. Where it meets a line or an arc, that is theirs.
+    Where a drawing's chords suddenly change their length, the curvature jumps, and it is what both sides lead to.
     """
 
-    def __init__(self, edges: Edges, reading: Reading, scatter: Scatter, closed: bool) -> None:
-        lengths, turns = edges.lengths, edges.turns
-        noise = 12 * scatter.sigma / np.minimum(lengths, np.roll(lengths, 1))  # in a turn, at five sigma
-        after = _chords(edges, reading, noise, closed)
-        before = _beside(after, 1, closed)
-        self.inner = before & after & ~_corners(edges, after, reading, noise, closed)
-        earlier, later = abs(np.roll(turns, 1)), abs(np.roll(turns, -1))
-        change = abs(np.log(lengths / np.roll(lengths, 1)))
-        steady = np.logical_and.reduce([np.roll(self.inner & (change < 0.2), shift) for shift in (-2, -1, 1, 2)])
-        seam = self.inner & steady & (change > 1) & reading.drawn
-        meets = (before != after) & (abs(turns) <= 1.1 * np.where(after, later, earlier) + noise)
-        meets[0] &= closed
-        self.inner &= ~seam
-        share = np.where(seam, later / (earlier + later).clip(1e-300), after)
-        self._directions = np.where(seam | meets, np.exp(1j * (np.angle(edges.leaving) - share * turns)), 0)
+    def __init__(self, edges: Edges, rules: ChordRules, noise: NoiseModel, closed: bool) -> None:
+        lengths = edges.lengths
+        turns = edges.turns
+        turn_noise = _TURN_NOISE * noise.sigma / np.minimum(lengths, np.roll(lengths, 1))
+        chord_after = _mark_chords(edges, rules, turn_noise, closed)
+        chord_before = _shift(chord_after, 1, closed)
+        is_smooth = chord_before & chord_after & ~_mark_corners(edges, chord_after, rules, turn_noise, closed)
 
-    def tangent(self, joint: int) -> tuple[complex, ...]:
-        direction = self._directions[joint % len(self.inner)]
-        return (direction,) if direction else ()
+        length_change = abs(np.log(lengths / np.roll(lengths, 1)))
+        is_steady = is_smooth & (length_change < _STEADY_CHORDS)
+        steady_on_both_sides = np.logical_and.reduce([np.roll(is_steady, shift) for shift in (-2, -1, 1, 2)])
+        curvature_jumps = is_smooth & steady_on_both_sides & (length_change > _CHORD_JUMP) & rules.is_drawing
+        self.is_interior = is_smooth & ~curvature_jumps
+
+        previous_turns = abs(np.roll(turns, 1))
+        next_turns = abs(np.roll(turns, -1))
+        turn_within_run = np.where(chord_after, next_turns, previous_turns)
+        is_tangent = (chord_before != chord_after) & (abs(turns) <= _TANGENT_FACTOR * turn_within_run + turn_noise)
+        is_tangent[0] &= closed
+        # The fraction of each vertex's turn that lies between its tangent and the edge after it.
+        fractions = np.where(curvature_jumps, next_turns / (previous_turns + next_turns).clip(1e-300), chord_after)
+        tangents = np.exp(1j * (np.angle(edges.start_velocity) - fractions * turns))
+        self._tangents = np.where(curvature_jumps | is_tangent, tangents, 0)
+
+    def tangent(self, vertex: int) -> tuple[complex, ...]:
+        """The unit tangent that is prescribed at a vertex, or nothing."""
+        tangent = self._tangents[vertex % len(self._tangents)]
+        return (tangent,) if tangent else ()
 
 
-def _distances(points: Array, periodic: bool) -> Array:
-    """Along the arcs through the points, which unlike their chords do not depend on how they are spaced."""
-    steps = np.diff(points)
-    lengths = abs(steps)
-    bend = 2 * np.angle(steps * np.roll(steps, 1).conj()) / (lengths + np.roll(lengths, 1))
-    before, after = bend.copy(), np.roll(bend, -1)
+def _estimate_arc_lengths(points: Array, *, periodic: bool) -> Array:
+    """The distance to each point along circular arcs. Unlike the chord length, it hardly depends on the spacing."""
+    chords = np.diff(points)
+    lengths = abs(chords)
+    at_start = 2 * turn_between(np.roll(chords, 1), chords) / (lengths + np.roll(lengths, 1))
+    at_end = np.roll(at_start, -1)
     if not periodic:
-        before[0], after[-1] = after[0], before[-1]
-    return np.append(0, np.cumsum(lengths * (1 + np.minimum(((before + after) / 2 * lengths) ** 2, 2.5) / 24)))
+        at_start[0] = at_end[0]
+        at_end[-1] = at_start[-1]
+    curvatures = (at_start + at_end) / 2
+    squared_sweeps = np.minimum((curvatures * lengths) ** 2, _MAX_SQUARED_SWEEP)
+    return np.append(0, np.cumsum(lengths * (1 + squared_sweeps / 24)))
 
 
-def _scatter(edges: Edges, reading: Reading) -> Scatter:
-    """Teeth and zigzags look like noise, but noise is small beside the chords or beside anything that is cut."""
-    if edges.straight.mean() < 0.5:
-        return Scatter()
+def _estimate_noise(edges: Edges, rules: ChordRules) -> NoiseModel:
+    """The error of the vertices. Teeth and zigzags look like noise, so only a small scatter is accepted."""
+    if edges.is_straight.mean() < 0.5:
+        return NoiseModel()
     points = np.append(edges.start, edges.end[-1])
-    digit = last_digit(np.concatenate([edges.start.real, edges.start.imag]))
-    scatter = Scatter.of(_distances(points, periodic=False), points, digit)
-    slight = scatter.sigma < 0.1 * np.median(edges.lengths), scatter.sigma < _USUAL_NOISE
-    return scatter if (all(slight) if reading.drawn else any(slight)) else Scatter()
+    rounding_step = find_rounding_step(np.concatenate([edges.start.real, edges.start.imag]))
+    noise = NoiseModel.estimate(_estimate_arc_lengths(points, periodic=False), points, rounding_step)
+    small_beside_chords = noise.sigma < _MAX_NOISE_PER_CHORD * np.median(edges.lengths)
+    small_in_itself = noise.sigma < _MAX_NOISE
+    if rules.is_drawing:
+        return noise if small_beside_chords and small_in_itself else NoiseModel()
+    return noise if small_beside_chords or small_in_itself else NoiseModel()
 
 
-def _beside(values: Array, shift: int, closed: bool, missing: float = 0.0) -> Array:
-    """Each edge's neighbour `shift` places back."""
-    moved = np.roll(values, shift)
+def _shift(values: Array, places: int, closed: bool, missing: float = 0.0) -> Array:
+    """The value that is this many places before each one. Past the end of an open curve, it is `missing`."""
+    shifted = np.roll(values, places)
     if not closed:
-        moved[slice(shift) if shift > 0 else slice(shift, None)] = missing
-    return moved
+        shifted[slice(places) if places > 0 else slice(places, None)] = missing
+    return shifted
 
 
-def _chords(edges: Edges, reading: Reading, noise: Array, closed: bool) -> Array:
-    """The straight edges that are no lines in their own right."""
+def _mark_chords(edges: Edges, rules: ChordRules, turn_noise: Array, closed: bool) -> Array:
+    """Whether each edge is a chord: straight, but not a line in its own right."""
     from scipy.ndimage import median_filter
 
-    lengths, turns = edges.lengths, edges.turns
-    chords = np.where(edges.straight, lengths, 0)
-    beside = np.maximum(_beside(chords, 1, closed), _beside(chords, -1, closed))
-    usual = median_filter(lengths, 9, mode="wrap" if closed else "mirror")
-    long = (lengths > reading.long * beside) | (lengths > 1.5 * reading.long * usual)
-    if not reading.drawn:  # rows may just be far apart, if the curve bends across the gap as it does beside it
-        bend = turns / (lengths + np.roll(lengths, 1))
-        near = (_beside(bend, 1, closed) + _beside(bend, -2, closed)) / 2
-        alike = abs((bend + np.roll(bend, -1)) / 2 - near) <= 0.6 * abs(near) + noise / lengths
-        long &= ~(alike & (abs(turns) < np.radians(30)))
-    level = (abs(turns) < 1e-9) & (noise == 0)
-    return np.asarray(
-        edges.straight & ~long & ~level & ~np.roll(level, -1) & (lengths <= reading.longest * lengths.sum())
-    )
+    lengths = edges.lengths
+    straight_lengths = np.where(edges.is_straight, lengths, 0)
+    longer_neighbour = np.maximum(_shift(straight_lengths, 1, closed), _shift(straight_lengths, -1, closed))
+    # The local median finds two lines in a row, each of which has a long neighbour.
+    local_median = median_filter(lengths, 9, mode="wrap" if closed else "mirror")
+    is_line = (lengths > rules.line_ratio * longer_neighbour) | (lengths > 1.5 * rules.line_ratio * local_median)
+    if not rules.is_drawing:
+        is_line &= ~_mark_sparse_steps(edges, turn_noise, closed)
+    is_line |= lengths > rules.line_fraction * lengths.sum()
+    is_collinear = (abs(edges.turns) < _COLLINEAR) & (turn_noise == 0)
+    is_line |= is_collinear | np.roll(is_collinear, -1)
+    return np.asarray(edges.is_straight & ~is_line)
 
 
-def _corners(edges: Edges, chord: Array, reading: Reading, noise: Array, closed: bool) -> Array:
-    """The joints that turn much more than the bending on either side would make them."""
-    turns, spans = abs(edges.turns), edges.lengths + np.roll(edges.lengths, 1)
-    turns[0] *= closed
+def _mark_sparse_steps(edges: Edges, turn_noise: Array, closed: bool) -> Array:
+    """Whether the curve bends across each step as it does beside it, so that a long step only means sparse rows."""
+    lengths = edges.lengths
+    turns = edges.turns
+    half_curvatures = turns / (lengths + np.roll(lengths, 1))
+    across = (half_curvatures + np.roll(half_curvatures, -1)) / 2
+    beside = (_shift(half_curvatures, 1, closed) + _shift(half_curvatures, -2, closed)) / 2
+    is_similar = abs(across - beside) <= _SIMILAR_CURVATURE * abs(beside) + turn_noise / lengths
+    return np.asarray(is_similar & (abs(turns) < _MAX_SPARSE_TURN))
 
-    def nearby(values: Array) -> Array:
-        # A corner that falls between two rows shows at both, so the second neighbour has a say.
-        sides = [np.minimum(_beside(values, k, closed), 3 * _beside(values, 2 * k, closed, np.inf)) for k in (1, -1)]
+
+def _mark_corners(edges: Edges, is_chord: Array, rules: ChordRules, turn_noise: Array, closed: bool) -> Array:
+    """Whether each vertex turns sharply, or much more than the curvature on either side would make it."""
+    turns = abs(edges.turns)
+    if not closed:
+        turns[0] = 0
+    spans = edges.lengths + np.roll(edges.lengths, 1)
+
+    def greater_neighbour(values: Array) -> Array:
+        """A corner that falls between two vertices shows at both, so each neighbour is capped by the one beyond it."""
+        sides = [np.minimum(_shift(values, k, closed), 3 * _shift(values, 2 * k, closed, np.inf)) for k in (1, -1)]
         return np.asarray(np.maximum(*sides))
 
-    between = turns[chord & np.roll(chord, 1)]
-    sharp = reading.polygonal if len(between) and np.median(between) > reading.polygonal else reading.sharp
-    expected = np.maximum(nearby(turns), nearby(turns / spans) * spans)
-    alone = (turns > 4 * expected + np.radians(1)) & (len(edges) > 4)
-    return np.asarray((turns > noise) & ((turns > sharp + noise / 2) | (alone & (turns > 4 * expected + noise))))
+    between_chords = turns[is_chord & np.roll(is_chord, 1)]
+    is_polygon = len(between_chords) > 0 and np.median(between_chords) > rules.polygon_turn
+    is_sharp = turns > (rules.polygon_turn if is_polygon else rules.corner_turn) + turn_noise / 2
+    expected = np.maximum(greater_neighbour(turns), greater_neighbour(turns / spans) * spans)
+    has_neighbours = len(edges) > 4
+    stands_out = (turns > _CORNER_FACTOR * expected + np.maximum(_MIN_CORNER_EXCESS, turn_noise)) & has_neighbours
+    return np.asarray((turns > turn_noise) & (is_sharp | stands_out))

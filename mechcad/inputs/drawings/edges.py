@@ -1,6 +1,7 @@
-"""One form for all that is drawn: polynomial edges, which any transform, mirrored or skewed, maps exactly.
+"""Polynomial edges: the one form of every drawn curve. Any affine transform, even a mirror or a skew, maps it exactly.
 
-Lines, Béziers and plain splines are polynomials already. Conics are cut so short that their series is true to rounding.
+Lines, Bézier curves and non-rational splines are polynomials already. Arcs of circles and ellipses are cut so short
+that their Taylor series is exact but for rounding.
 """
 
 from __future__ import annotations
@@ -16,92 +17,114 @@ from numpy.typing import ArrayLike
 
 from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.curve import Curve
-from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.jet import Array, Function
 from mechcad.geometry.search import runs
+from mechcad.geometry.singularities import turn_between
+from mechcad.inputs.smoothing.spline import wrap_spline
 
-_POWERS = np.arange(10)
-_FACTORIALS = np.array([factorial(k) for k in range(10)], float)
-_BACKWARD = np.array([[comb(j, k) * (-1) ** k for k in range(10)] for j in range(10)], float)
-_SWEEP = np.radians(15.001)
+EDGES_PER_TURN = 24
+
+_TERM_COUNT = 10
+_POWERS = np.arange(_TERM_COUNT)
+_FACTORIALS = np.array([factorial(k) for k in range(_TERM_COUNT)], float)
+_REVERSAL = np.array([[comb(j, k) * (-1) ** k for k in range(_TERM_COUNT)] for j in range(_TERM_COUNT)], float)
+"""The matrix that takes a power series in u to one in 1 - u."""
+_MAX_SWEEP = np.radians(360 / EDGES_PER_TURN + 0.001)  # the excess keeps rounding from adding an edge to a quadrant
+_SAMPLES_PER_EDGE = 9
+
+_STRAIGHT = 1e-9  # of an edge's length: higher terms that are this small are rounding error
+_ON_CHORD = 1e-6  # of a Bézier curve's chord: a handle this near to the chord, or to its end, was meant to be on it
+_HANDLE_EXTENSION = 1e-4  # of the way to the next control point: it gives a direction, and hardly moves the curve
+_MAX_HALVINGS = 8
+_SERIES_TOLERANCE = 1e-11  # of the largest coordinate: a little above the rounding error of a series
+_JUST_INSIDE = 1e-9  # of a span: its end is tested here, so that the next span's polynomial is not used
+_SMOOTH_JOIN = 1e-7  # a derivative that changes by a smaller fraction at a join is continuous, but for rounding
 
 
 @dataclass(frozen=True)
 class Affine:
-    """The map from z to `a z + b conj(z) + shift`."""
+    """The affine map of the plane that takes z to `a z + b conj(z) + shift`."""
 
     a: complex = 1
     b: complex = 0
     shift: complex = 0
 
     @classmethod
-    def of_axes(cls, x: complex, y: complex, origin: complex) -> Affine:
-        """From where it takes the two unit vectors and the origin."""
+    def from_axes(cls, x: complex, y: complex, origin: complex) -> Affine:
+        """The map that takes the two unit vectors to `x` and `y`, and the origin to `origin`."""
         return cls((x - 1j * y) / 2, (x + 1j * y) / 2, origin)
 
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """Row k of `terms` is the power series of edge k from 0 to 1; `widths[k]` is its share of a curve's parameter."""
+    """A sequence of polynomial edges, each in a parameter u from 0 to 1."""
 
     terms: Array
+    """Row k holds the complex coefficients of edge k, in rising powers of u."""
     widths: Array
+    """The interval that each edge takes in the parameter of the whole curve. It is about its length."""
 
     @classmethod
-    def polyline(cls, points: ArrayLike, bulges: ArrayLike = 0.0) -> Edges:
-        """Through all the points; `bulges[k]` bends the segment that leaves point k."""
+    def from_polyline(cls, points: ArrayLike, bulges: ArrayLike = 0.0) -> Edges:
+        """Lines and arcs through the points. `bulges[k]` is that of the segment that leaves point k, as in DXF."""
         vertices = np.asarray(points, complex)
-        bends = (np.zeros(len(vertices)) + np.asarray(bulges, float))[:-1]
-        if not bends.any():
-            terms = np.zeros((len(bends), len(_POWERS)), complex)
-            terms[:, 0], terms[:, 1] = vertices[:-1], np.diff(vertices)
+        segment_bulges = np.broadcast_to(np.asarray(bulges, float), len(vertices))[:-1]
+        if not segment_bulges.any():
+            terms = np.zeros((len(segment_bulges), _TERM_COUNT), complex)
+            terms[:, 0] = vertices[:-1]
+            terms[:, 1] = np.diff(vertices)
             return cls(terms, abs(terms[:, 1]))
-        arcs = Arcs.bulged(vertices[:-1], vertices[1:], bends)
-        counts = np.ceil(abs(np.nan_to_num(arcs.sweep)) / _SWEEP).clip(1, 24).astype(int)
+        whole = Arcs.bulged(vertices[:-1], vertices[1:], segment_bulges)
+        counts = _count_edges(whole.sweep)
         arc, step = runs(counts)
-        widths = (arcs.length / counts)[arc]
-        arcs = arcs[arc].between(widths * step, widths * (step + 1))
-        rates = (arcs.tangent * widths)[:, None] * (1j * arcs.sweep[:, None]) ** _POWERS[:-1] / _FACTORIALS[1:]
-        return cls(np.column_stack([arcs.start, rates]), widths)
+        widths = (whole.length / counts)[arc]
+        arcs = whole[arc].between(widths * step, widths * (step + 1))
+        higher_terms = (arcs.tangent * widths)[:, None] * (1j * arcs.sweep[:, None]) ** _POWERS[:-1] / _FACTORIALS[1:]
+        return cls(np.column_stack([arcs.start, higher_terms]), widths)
 
     @classmethod
-    def conic(cls, center: complex, major: complex, minor: complex, start: float, sweep: float) -> Edges:
-        """The points `center + major cos t + minor sin t`, from t = `start`."""
-        count = int(np.clip(np.ceil(abs(np.nan_to_num(sweep)) / _SWEEP), 1, 24))
+    def from_ellipse(cls, center: complex, major: complex, minor: complex, start: float, sweep: float) -> Edges:
+        """The arc `center + major cos t + minor sin t`, from t = `start`."""
+        count = int(_count_edges(sweep))
         step = sweep / count
-        turn = np.exp(1j * (start + step * np.arange(count)))[:, None] * (1j * step) ** _POWERS / _FACTORIALS
-        terms = turn.real * complex(major) + turn.imag * complex(minor)
+        unit_circle = np.exp(1j * (start + step * np.arange(count)))[:, None] * (1j * step) ** _POWERS / _FACTORIALS
+        terms = unit_circle.real * complex(major) + unit_circle.imag * complex(minor)
         terms[:, 0] += center
         return cls(terms, np.full(count, abs(step) * (abs(major) + abs(minor)) / 2))
 
     @classmethod
-    def bezier(cls, *controls: complex) -> Edges:
-        poles, chord = np.array(controls, complex), controls[-1] - controls[0]
-        if chord and abs(((poles - poles[0]) / chord).imag).max() < 1e-6:
-            return cls.polyline(poles[[0, -1]])
-        # A handle that is drawn right back would leave the end without a direction.
-        for end, handle, beyond in ((0, 1, 2), (-1, -2, -3)):
-            poles[handle] += 1e-4 * (poles[beyond] - poles[end]) * (abs(poles[handle] - poles[end]) < 1e-6 * abs(chord))
-        terms = np.zeros((1, len(_POWERS)), complex)
-        terms[0, : len(poles)] = [comb(len(poles) - 1, k) * np.diff(poles, k)[0] for k in range(len(poles))]
-        return cls(terms, abs(np.diff(poles)).sum(keepdims=True))
+    def from_bezier(cls, *control_points: complex) -> Edges:
+        """A quadratic or cubic Bézier curve. One that is straight becomes a line."""
+        points = np.array(control_points, complex)
+        chord = control_points[-1] - control_points[0]
+        if chord and abs(((points - points[0]) / chord).imag).max() < _ON_CHORD:
+            return cls.from_polyline(points[[0, -1]])
+        points = extend_retracted_handles(points, _ON_CHORD * abs(chord))
+        degree = len(points) - 1
+        terms = np.zeros((1, _TERM_COUNT), complex)
+        terms[0, : degree + 1] = [comb(degree, k) * np.diff(points, k)[0] for k in range(degree + 1)]
+        return cls(terms, abs(np.diff(points)).sum(keepdims=True))
 
     @classmethod
-    def following(cls, function: Function, knots: Array) -> Edges:
-        """Any function that is smooth between its knots. Spans are halved until their series reach their ends."""
-        for _ in range(8):
-            widths, jet = np.diff(knots), function(knots[:-1], len(_POWERS) - 1)
+    def from_function(cls, function: Function, knots: Array) -> Edges:
+        """Any function that is smooth between its knots. A span is halved until its Taylor series reaches its end."""
+        for _ in range(_MAX_HALVINGS):
+            widths = np.diff(knots)
+            jet = function(knots[:-1], _TERM_COUNT - 1)
             terms = np.stack(np.broadcast_arrays(*jet.terms), axis=1) * widths[:, None] ** _POWERS
-            reached = terms @ (1 - 1e-9) ** _POWERS
-            short = abs(reached - function(knots[1:] - 1e-9 * widths, 0).value) > 1e-11 * abs(terms).max()
-            if not short.any():
+            series_ends = terms @ (1 - _JUST_INSIDE) ** _POWERS
+            true_ends = function(knots[1:] - _JUST_INSIDE * widths, 0).value
+            inaccurate = abs(series_ends - true_ends) > _SERIES_TOLERANCE * abs(terms).max()
+            if not inaccurate.any():
                 break
-            knots = np.union1d(knots, (knots[:-1] + widths / 2)[short])
+            knots = np.union1d(knots, (knots[:-1] + widths / 2)[inaccurate])
         edges = cls(terms.astype(complex), widths)
         return cls(edges.terms, widths * edges.lengths.sum() / widths.sum())
 
     @classmethod
-    def joined(cls, parts: Iterable[Edges]) -> Edges:
-        every = [cls.polyline([0]), *parts]
+    def concatenate(cls, parts: Iterable[Edges]) -> Edges:
+        empty = cls(np.zeros((0, _TERM_COUNT), complex), np.zeros(0))
+        every = [empty, *parts]
         return cls(np.concatenate([part.terms for part in every]), np.concatenate([part.widths for part in every]))
 
     def __len__(self) -> int:
@@ -119,71 +142,90 @@ class Edges:
         return np.asarray(self.terms.sum(axis=1))
 
     @property
-    def leaving(self) -> Array:
-        """The velocity at each edge's start, along its own series."""
+    def start_velocity(self) -> Array:
+        """The derivative by u at the start of each edge."""
         return self.terms[:, 1]
 
     @property
-    def arriving(self) -> Array:
+    def end_velocity(self) -> Array:
         return np.asarray(self.terms @ _POWERS)
 
     @property
+    def start_curvature(self) -> Array:
+        speed = abs(self.start_velocity).clip(1e-30)
+        return np.asarray(2 * (self.terms[:, 2] * self.start_velocity.conj()).imag / speed**3)
+
+    @property
+    def end_curvature(self) -> Array:
+        return -self.reverse().start_curvature[::-1]
+
+    @property
     def turns(self) -> Array:
-        """The angle at each edge's start, from the edge before; the first is from the last."""
-        return np.asarray(np.angle(self.leaving * np.roll(self.arriving, 1).conj()))
+        """The angle by which the tangent turns at the start of each edge. The first edge follows the last."""
+        return turn_between(np.roll(self.end_velocity, 1), self.start_velocity)
 
     @property
-    def bends(self) -> Array:
-        """The curvature at each edge's start."""
-        return np.asarray(2 * (self.terms[:, 2] * self.leaving.conj()).imag / abs(self.leaving).clip(1e-30) ** 3)
-
-    @property
-    def straight(self) -> Array:
-        return np.asarray(abs(self.terms[:, 2:]).sum(axis=1) <= 1e-9 * abs(self.terms[:, 1]))
+    def is_straight(self) -> Array:
+        return np.asarray(abs(self.terms[:, 2:]).sum(axis=1) <= _STRAIGHT * abs(self.terms[:, 1]))
 
     @cached_property
     def samples(self) -> Array:
-        """A row of nine points along each edge, with both its ends."""
-        return np.asarray(self.terms @ np.linspace(0, 1, 9) ** _POWERS[:, None])
+        """A row of points along each edge, which includes both its ends."""
+        return np.asarray(self.terms @ np.linspace(0, 1, _SAMPLES_PER_EDGE) ** _POWERS[:, None])
 
     @cached_property
     def lengths(self) -> Array:
+        """The approximate length of each edge, from its samples."""
         return np.asarray(abs(np.diff(self.samples)).sum(axis=1))
 
     @property
     def area(self) -> float:
-        """Roughly; positive if the edges run anticlockwise."""
+        """The approximate area inside the edges, by the shoelace formula. It is positive if they run anticlockwise."""
         points = self.samples.ravel() - self.start[0]
         return float((points.conj() * np.roll(points, -1)).imag.sum() / 2)
 
-    def flipped(self, which: Array) -> Edges:
-        """With some edges turned end for end, each in its place."""
-        return Edges(np.where(which[:, None], self.terms @ _BACKWARD, self.terms), self.widths)
+    def flip(self, which: Array) -> Edges:
+        """A copy with some edges turned end for end, each in its own place."""
+        return Edges(np.where(which[:, None], self.terms @ _REVERSAL, self.terms), self.widths)
 
-    def reversed(self) -> Edges:
-        return self[::-1].flipped(np.ones(len(self), bool))
+    def reverse(self) -> Edges:
+        """A copy that runs the other way."""
+        return self[::-1].flip(np.ones(len(self), bool))
 
-    def rolled(self, first: int | np.integer) -> Edges:
+    def start_at(self, first: int | np.integer) -> Edges:
+        """A copy of a loop that starts with this edge."""
         return self[np.roll(np.arange(len(self)), -first)]
 
-    def mapped(self, by: Affine) -> Edges:
+    def transform(self, by: Affine) -> Edges:
         terms = by.a * self.terms + by.b * self.terms.conj()
         terms[:, 0] += by.shift
         return Edges(terms, self.widths * (abs(by.a) + abs(by.b)))
 
-    def curve(self, *, closed: bool) -> Curve:
-        """With a break wherever the velocity or the acceleration jumps. Its parameter is roughly its length."""
+    def to_curve(self, *, closed: bool) -> Curve:
+        """A curve whose parameter is about its length, with a break wherever its velocity or acceleration jumps."""
         from scipy.interpolate import PPoly
 
         knots = np.append(0, np.cumsum(self.widths))
-        series = PPoly((self.terms / np.diff(knots)[:, None] ** _POWERS).T[::-1], knots)
-        scale = self.widths[:, None] ** np.array([-1.0, -2.0])
-        ending, starting = (self.terms @ _BACKWARD)[:, 1:3] * [-1, 1] * scale, self.terms[:, 1:3] * scale
-        smooth = (abs(ending[:-1] - starting[1:]) <= 1e-7 * (abs(starting[1:]) + np.array([0, 1 / knots[-1]]))).all(
-            axis=1
-        )
+        spline = PPoly((self.terms / np.diff(knots)[:, None] ** _POWERS).T[::-1], knots)
+        # The first- and second-order terms at both ends of each edge, in the curve's parameter.
+        to_curve_parameter = self.widths[:, None] ** np.array([-1.0, -2.0])
+        at_start = self.terms[:, 1:3] * to_curve_parameter
+        at_end = (self.terms @ _REVERSAL)[:, 1:3] * [-1, 1] * to_curve_parameter
+        # A line has no acceleration to compare with, so that of a curve of this length is added.
+        sizes = abs(at_start[1:]) + np.array([0, 1 / knots[-1]])
+        is_smooth = (abs(at_end[:-1] - at_start[1:]) <= _SMOOTH_JOIN * sizes).all(axis=1)
+        return Curve(wrap_spline(spline), knots[np.concatenate([[True], ~is_smooth, [True]])], closed)
 
-        def points(t: Array, order: int) -> Jet:
-            return Jet.from_derivatives([series(t, k) for k in range(order + 1)])
 
-        return Curve(points, knots[np.concatenate([[True], ~smooth, [True]])], closed)
+def extend_retracted_handles(control_points: Array, min_length: float) -> Array:
+    """The control points, with an end handle extended slightly if it is so short that its end has no direction."""
+    points = control_points.copy()
+    for end, handle, beyond in ((0, 1, 2), (-1, -2, -3)):
+        if abs(points[handle] - points[end]) < min_length:
+            points[handle] += _HANDLE_EXTENSION * (points[beyond] - points[end])
+    return points
+
+
+def _count_edges(sweeps: ArrayLike) -> Array:
+    """The number of edges that each arc is cut into."""
+    return np.asarray(np.ceil(abs(np.nan_to_num(sweeps)) / _MAX_SWEEP).clip(1, EDGES_PER_TURN).astype(int))

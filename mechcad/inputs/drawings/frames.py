@@ -6,42 +6,40 @@ import numpy as np
 import shapely
 
 from mechcad.geometry.contour import xy
+from mechcad.inputs.drawings.bores import is_bore
 from mechcad.inputs.drawings.chains import EntityChain
 from mechcad.inputs.drawings.edges import Edges
 from mechcad.inputs.drawings.sketch import DrawingEntity
 
+_MIN_FILL = 0.999  # of its bounding box: a rectangle fills all of it, but for rounding
+_MAX_SKEW = 1e-3  # the sine of twice a line's angle to an axis, which allows for rounded coordinates
+_MIN_PART_SIZE = 1e-4  # of the frame's area: anything smaller is a symbol or a dot
+_PART_MARGIN = 0.01  # of the part's extent: a line that comes this near may belong to it, across a gap
+
 
 def is_rectangle(chain: EntityChain) -> bool:
-    """With its sides along the axes."""
-    return chain.closed and _is_ruled(chain.edges) and abs(chain.edges.area) >= 0.999 * chain.hull.envelope.area
+    """Whether a chain is a rectangle with its sides along the axes."""
+    if not chain.closed or not _is_axis_aligned(chain.edges):
+        return False
+    return bool(abs(chain.edges.area) >= _MIN_FILL * chain.hull.envelope.area)
 
 
-def framed(rectangle: EntityChain, chains: Sequence[EntityChain]) -> EntityChain | None:
+def find_framed_part(rectangle: EntityChain, chains: Sequence[EntityChain]) -> EntityChain | None:
     """The largest curve inside a rectangle, unless that could be the bore of a rectangular part."""
-    inside = [chain for chain in chains if not _is_ruled(chain.edges) and rectangle.holds(chain)]
-    if not inside or inside[0].size < 1e-4 * rectangle.size:
+    inside = [chain for chain in chains if not _is_axis_aligned(chain.edges) and rectangle.contains(chain)]
+    if not inside or inside[0].size < _MIN_PART_SIZE * rectangle.size:
         return None
     largest = inside[0]
-    has_hole = any(other.closed and other.size < 0.99 * largest.size and largest.holds(other) for other in inside)
-    return largest if has_hole or not is_bore(largest) else None
+    return largest if any(map(largest.has_hole, inside)) or not is_bore(largest) else None
 
 
-def frame_of(part: EntityChain, strokes: Sequence[DrawingEntity]) -> set[DrawingEntity]:
-    """The borders and tables: the strokes that run only along the axes, and away from the part."""
-    reach = part.hull.buffer(0.01 * part.across)
-    ruled = [stroke for stroke in strokes if _is_ruled(stroke.edges)]
-    return {stroke for stroke in ruled if not reach.intersects(shapely.MultiPoint(xy(stroke.edges.samples.ravel())))}
+def find_frame_entities(part: EntityChain, entities: Sequence[DrawingEntity]) -> set[DrawingEntity]:
+    """The borders and the title block: the entities that run only along the axes, and stay clear of the part."""
+    near_part = part.hull.buffer(_PART_MARGIN * part.extent)
+    aligned = [entity for entity in entities if _is_axis_aligned(entity.edges)]
+    return {each for each in aligned if not near_part.intersects(shapely.MultiPoint(xy(each.edges.samples.ravel())))}
 
 
-def _is_ruled(edges: Edges) -> bool:
-    return bool(edges.straight.all() and (abs(np.sin(2 * np.angle(edges.end - edges.start))) < 1e-3).all())
-
-
-def is_bore(chain: EntityChain) -> bool:
-    """Whether all of an outline that is curved lies on one circle, as in a round, D-shaped or keyed hole."""
-    points = chain.edges.samples[~chain.edges.straight].ravel()
-    if not chain.closed or not len(points):
-        return False
-    points -= points.mean()
-    rows, squares = np.column_stack([xy(points), np.ones(len(points))]), abs(points) ** 2
-    return bool(abs(rows @ np.linalg.lstsq(rows, squares)[0] - squares).max() < 0.005 * squares.mean())
+def _is_axis_aligned(edges: Edges) -> bool:
+    skews = abs(np.sin(2 * np.angle(edges.end - edges.start)))
+    return bool(edges.is_straight.all() and (skews < _MAX_SKEW).all())

@@ -1,4 +1,4 @@
-"""Picks the outline that a drawing is about, at its true size, and says what was assumed on the way."""
+"""Chooses the outline of the part in a drawing, at its true size, and reports what was assumed."""
 
 from __future__ import annotations
 
@@ -11,22 +11,35 @@ import shapely
 
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import xy
-from mechcad.inputs.drawings.chains import EntityChain, Network
+from mechcad.inputs.drawings.bores import is_bore
+from mechcad.inputs.drawings.chains import SAME_SIZE, EntityChain, find_chains
 from mechcad.inputs.drawings.edges import Affine
-from mechcad.inputs.drawings.frames import frame_of, framed, is_bore, is_rectangle
-from mechcad.inputs.drawings.healing import gaps
+from mechcad.inputs.drawings.frames import find_frame_entities, find_framed_part, is_rectangle
+from mechcad.inputs.drawings.healing import measure_gaps
 from mechcad.inputs.drawings.sketch import DrawingEntity, Sketch
 from mechcad.inputs.drawings.units import DrawingUnit
 from mechcad.inputs.text import read_bytes
-from mechcad.model.check import Check
+from mechcad.model.check import Check, advised
 from mechcad.model.context import Context
 from mechcad.model.spec import normalise_choice, suggestion
 
-SUFFIXES = (".dxf", ".svg", ".svgz")
-_WIDE_GAP = 0.03  # of the drawing: a gap that was surely not meant, though too wide to close unasked
+DRAWING_SUFFIXES = (".dxf", ".svg", ".svgz")
+
+_WIDE_GAP = 0.03  # of the drawing's extent: a gap that was surely not meant, but that is too wide to close unasked
+_DUPLICATE_MARGIN = 0.003  # of the outline's extent: a copy of it, drawn as chords or arcs, is no further outside
+_MAX_LISTED = 200  # characters of layer names in a message
+
+# Each of these is the size of another chain, as a multiple of the size of the one that was chosen.
+_DOMINANT_OPEN_CHAIN = 20  # the loop beside so large an open curve is only a symbol
+_BROKEN_ROUND_CLOSED = 2  # a chain that appears when wide gaps are closed is then a broken outline round a bore
+_BROKEN_ROUND_OPEN = 1.2  # it is then the whole of a curve of which only a piece was chosen
+_UNTRIMMED_CURVE = 1.5  # an open curve is then part of the true outline
+_LARGE_INSIDE = 0.25  # an outline inside may then be the part, and not a hole
+_LARGE_BESIDE = 0.5  # a curve beside it may then be a second part
 
 
 def read_sketch(path: Path, key: str) -> Sketch:
+    """Each format's library is imported only when a file needs it."""
     data = read_bytes(path, key)
     if path.suffix.lower() == ".dxf":
         from mechcad.inputs.drawings.dxf import read_dxf
@@ -37,35 +50,9 @@ def read_sketch(path: Path, key: str) -> Sketch:
     return read_svg(path.name, data, key)
 
 
-def _largest(chains: Sequence[EntityChain]) -> EntityChain:
-    """An open chain beats an outline only if it could be a broken outline round it, or dwarfs it."""
-    loop = next((chain for chain in chains if chain.closed), None)
-    if loop is None or chains[0].hull.contains(loop.hull) or chains[0].size > 20 * loop.size:
-        return chains[0]
-    return loop
-
-
-def _roughly(strokes: Sequence[DrawingEntity]) -> EntityChain:
-    """The largest chain when even wide gaps are closed, which needs no units and so can help to settle them."""
-    points = xy(np.concatenate([stroke.edges.start for stroke in strokes]))
-    extent = np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max()
-    return _largest(Network(strokes, _WIDE_GAP * max(extent, strokes[0].edges.lengths.max())).chains())
-
-
-def _rivalry(chosen: EntityChain, reach: shapely.Geometry, other: EntityChain) -> str | None:
-    """How another chain stands to the chosen one, if it might have been meant. `reach` is a little wider than that."""
-    if reach.contains(other.hull):
-        large = other.closed and 0.25 * chosen.size < other.size < 0.99 * chosen.size
-        return "a large outline, which is no bore, inside" if large and not is_bore(other) else None
-    if other.closed and chosen.region.intersects(other.line):
-        return "an outline that crosses"
-    large = other.size > 0.5 * chosen.size and (other.closed or len(other.edges) > 2)
-    return "another large curve beside" if large else None
-
-
 @dataclass(frozen=True, eq=False)
 class ImportedDrawing:
-    """A sketch with the choices that a design makes about it. `key` is that of the curve."""
+    """A sketch with the choices that a design makes about it. `key` is that of the curve, and the rest are its keys."""
 
     sketch: Sketch
     context: Context
@@ -74,111 +61,181 @@ class ImportedDrawing:
     units: str | None
     gap: float
     closed: bool | None
-    unframed: bool = False
+    frame_removed: bool = False
 
-    def outline(self) -> tuple[EntityChain, list[EntityChain]]:
-        """The chosen chain, in millimetres, and the outlines that lie inside it on any layer."""
-        drawn = self._candidates()
-        rough = _roughly(drawn)
-        unit = DrawingUnit.of(self.sketch, rough.across, self.units, self.context.units)
-        scale = Affine(unit.millimetres)
-        scaled = {stroke: replace(stroke, edges=stroke.edges.mapped(scale)) for stroke in self.sketch.strokes}
-        strokes = [scaled[stroke] for stroke in drawn]
-        chains = Network(strokes, self.gap).chains()
-        chosen = _largest(chains)
-        if frame := self._frame(chosen, chains, strokes):
-            kept = [stroke for stroke in self.sketch.strokes if scaled[stroke] not in frame]
-            return replace(self, sketch=replace(self.sketch, strokes=kept), unframed=True).outline()
-        self.context.notes.append(unit.note(self.sketch.name, rough.across, self.key, self.context.units))
-        self._warn_of_the_rest()
-        self._refuse_gaps(chosen, replace(rough, edges=rough.edges.mapped(scale)))
-        self._refuse_unjoined(chosen, chains)
-        visible = [stroke for stroke in scaled.values() if not stroke.hidden]
-        around = Network(visible, self.gap).chains() if visible and visible != strokes else chains
-        holes = [each for each in around if each.closed and each.size < 0.99 * chosen.size and chosen.holds(each)]
+    def find_outline(self) -> tuple[EntityChain, list[EntityChain]]:
+        """The chosen chain in millimetres, and the holes in it, which may be on any layer."""
+        candidates = self._select_entities()
+        approximate = _approximate_outline(candidates)
+        unit = DrawingUnit.infer(self.sketch, approximate.extent, self.units, self.context.units)
+        to_millimetres = Affine(unit.millimetres)
+        scaled = {each: replace(each, edges=each.edges.transform(to_millimetres)) for each in self.sketch.entities}
+        entities = [scaled[entity] for entity in candidates]
+        chains = find_chains(entities, self.gap)
+        chosen = _choose_largest(chains)
+        frame = self._find_frame(chosen, chains, entities)
+        if frame:  # start again without it, since the units are judged by the size of the part
+            kept = [entity for entity in self.sketch.entities if scaled[entity] not in frame]
+            return replace(self, sketch=replace(self.sketch, entities=kept), frame_removed=True).find_outline()
+
+        self.context.notes.append(unit.check(self.sketch.name, approximate.extent, self.key, self.context.units))
+        self._warn_of_ignored()
+        self._refuse_gaps(chosen, replace(approximate, edges=approximate.edges.transform(to_millimetres)))
+        self._refuse_untrimmed(chosen, chains[0])
+
+        visible = [entity for entity in scaled.values() if not entity.hidden]
+        chains_on_any_layer = find_chains(visible, self.gap) if visible and visible != entities else chains
+        holes = list(filter(chosen.has_hole, chains_on_any_layer))
         if is_rectangle(chosen):
-            self._doubt_rectangle(chosen, holes if self.layer is None else chains, strokes)
-        self._warn_of_rivals(chosen, chains if self.layer else around)
+            self._question_rectangle(chosen, holes if self.layer is None else chains, entities)
+        self._warn_of_alternatives(chosen, chains if self.layer else chains_on_any_layer)
         return chosen, holes
 
-    def _warn(self, message: str) -> None:
-        self.context.notes.append(Check("drawing_outline", "warn", f"{self.sketch.name} {message}"))
-
-    @property
-    def _skipped(self) -> str:
-        return ", ".join(f"{what} ({count})" for what, count in self.sketch.skipped.items())
-
-    def _warn_of_the_rest(self) -> None:
-        if self._skipped:
-            self._warn(f"also holds {self._skipped}, which were passed over")
-        if self.unframed:
-            self._warn("has a rectangle round its outline, which was passed over as a frame or the page")
-
-    def _candidates(self) -> list[DrawingEntity]:
-        """What is on the layer; without one, what is visible, and drawn solid if anything is."""
-        strokes, skipped = self.sketch.strokes, self._skipped
-        if self.layer is not None and strokes:
-            names = list(dict.fromkeys(name for stroke in strokes for name in stroke.layers))
-            if (layer := normalise_choice(self.layer, names)) not in names:
-                hint = suggestion(self.layer, names[:50]) if names else "it has no layers, so leave the key out"
-                raise DesignError(f"{self.sketch.name} has no curves on {self.layer!r}; {hint}", f"{self.key}.layer")
-            strokes = [stroke for stroke in strokes if layer in stroke.layers]
-        visible = [stroke for stroke in strokes if not stroke.hidden] or (strokes if self.layer else [])
+    def _select_entities(self) -> list[DrawingEntity]:
+        """The entities on the layer, if one is named. Visible ones are preferred to hidden, and solid to dashed."""
+        entities = self.sketch.entities
+        if self.layer is not None and entities:
+            layer = self._resolve_layer(self.layer)
+            entities = [entity for entity in entities if layer in entity.layers]
+        visible = [entity for entity in entities if not entity.hidden]
+        if self.layer and not visible:
+            visible = entities
         if not visible:
-            others = f", only {skipped}; draw or explode the outline as curves in the xy plane" if skipped else ""
-            raise self.sketch.error(f"shows no lines, arcs or curves{others}")
-        return [stroke for stroke in visible if not stroke.dashed] or visible
+            problem = "shows no lines, arcs or curves"
+            if self.sketch.skipped:
+                problem += f", only {self._list_skipped()}; draw or explode the outline as curves in the xy plane"
+            raise self.sketch.error(problem)
+        return [entity for entity in visible if not entity.dashed] or visible
 
-    def _refuse_gaps(self, chosen: EntityChain, rough: EntityChain) -> None:
-        """A broken outline must never leave its bore to be taken for it."""
-        if self.closed is False or (chosen.closed and rough.size < 2 * chosen.size):
-            return
-        if not rough.closed and not self.closed and not chosen.closed and rough.size < 1.2 * chosen.size:
-            return
-        steps, units = abs(gaps(rough.edges, closed=rough.closed or bool(self.closed))), self.context.units
-        if steps.max() > self.gap:
-            where = f"{units.length(steps.max())} at {units.point(rough.edges.start[steps.argmax()])}"
-            advice = f"mend it, or close it with {self.key}.gap = {units.at_least(1.01 * steps.max())}"
-            raise self.sketch.error(f"has a gap of {where} in its outline; {advice} (or keep it with closed = false)")
+    def _resolve_layer(self, written: str) -> str:
+        """The drawing's own spelling of a layer's name."""
+        names = list(dict.fromkeys(name for entity in self.sketch.entities for name in entity.layers))
+        layer: str = normalise_choice(written, names)
+        if layer not in names:
+            hint = suggestion(written, names[:50]) if names else "it has no layers, so leave the key out"
+            raise DesignError(f"{self.sketch.name} has no curves on {written!r}; {hint}", f"{self.key}.layer")
+        return layer
 
-    def _refuse_unjoined(self, chosen: EntityChain, chains: list[EntityChain]) -> None:
-        """Curves that cross, or that lie far apart, make no outline; what they surround is no stand-in for it."""
-        larger = chains[0]
-        if chosen.closed and larger.size > 1.5 * chosen.size and not larger.edges.straight.all():
-            ends = " to ".join(map(self.context.units.point, (larger.edges.start[0], larger.edges.end[-1])))
+    def _find_frame(
+        self, chosen: EntityChain, chains: list[EntityChain], entities: list[DrawingEntity]
+    ) -> set[DrawingEntity]:
+        """The entities to ignore, if the largest outline is a frame that no choice of layer would leave out."""
+        if self.frame_removed or not is_rectangle(chosen):
+            return set()
+        part = find_framed_part(chosen, chains)
+        if part is None:
+            return set()
+        shared_layers = _collect_layers(chosen, entities) & _collect_layers(part, entities)
+        return find_frame_entities(part, entities) if shared_layers or self.layer is not None else set()
+
+    def _refuse_gaps(self, chosen: EntityChain, approximate: EntityChain) -> None:
+        """Refuses an outline with a wide gap, so that its bore is never taken in its place."""
+        if self.closed is False:
+            return
+        should_close = approximate.closed or bool(self.closed)
+        if chosen.closed:
+            is_complete = approximate.size < _BROKEN_ROUND_CLOSED * chosen.size
+        else:
+            is_complete = not should_close and approximate.size < _BROKEN_ROUND_OPEN * chosen.size
+        if is_complete:
+            return
+        gaps = abs(measure_gaps(approximate.edges, closed=should_close))
+        widest = gaps.max()
+        if widest > self.gap:
+            units = self.context.units
+            where = units.point(approximate.edges.start[gaps.argmax()])
+            enough = units.round_up(1.01 * widest)
+            raise DesignError(
+                f"{self.sketch.name} has a gap of {units.length(widest)} at {where} in its outline; correct the "
+                f"drawing, or close the gap with {self.key}.gap = {enough:.10g} (or keep it with closed = false)",
+                self.sketch.key,
+                {f"{self.key}.gap": enough},
+            )
+
+    def _refuse_untrimmed(self, chosen: EntityChain, largest: EntityChain) -> None:
+        """Curves that cross, or whose ends are far apart, make no outline. A loop among them is not taken for it."""
+        is_dwarfed = chosen.closed and largest.size > _UNTRIMMED_CURVE * chosen.size
+        if is_dwarfed and not largest.edges.is_straight.all():
+            start = self.context.units.point(largest.edges.start[0])
+            end = self.context.units.point(largest.edges.end[-1])
             raise self.sketch.error(
-                f"has an open curve, from {ends}, that is larger than any closed one; "
+                f"has an open curve, from {start} to {end}, that is larger than any closed one; "
                 f"trim the outline so that its pieces meet end to end, or choose by {self.key}.layer"
             )
 
-    def _frame(
-        self, chosen: EntityChain, chains: list[EntityChain], strokes: list[DrawingEntity]
-    ) -> set[DrawingEntity]:
-        """What to pass over, if the largest outline is a frame that no choice of layer would leave out."""
-        if self.unframed or not is_rectangle(chosen) or (part := framed(chosen, chains)) is None:
-            return set()
-        shared = {strokes[k].layers for k in chosen.strokes} & {strokes[k].layers for k in part.strokes}
-        return frame_of(part, strokes) if shared or self.layer is not None else set()
-
-    def _doubt_rectangle(self, chosen: EntityChain, others: list[EntityChain], strokes: list[DrawingEntity]) -> None:
-        if not any(other is not chosen and other.closed and chosen.holds(other) for other in others):
+    def _question_rectangle(
+        self, chosen: EntityChain, others: list[EntityChain], entities: list[DrawingEntity]
+    ) -> None:
+        """A rectangle round other outlines may be a frame. It is refused if a layer could settle that."""
+        if not any(other is not chosen and other.closed and chosen.contains(other) for other in others):
             return
-        doubt = "has a rectangle round its other outlines, which may be a frame or the page"
-        own = {strokes[k].layers for k in chosen.strokes}
-        if self.layer is None and any(stroke.layers not in own for stroke in strokes):
-            names = ", ".join(dict.fromkeys([each.layers[-1] for each in strokes if each.layers][:500]))[:200]
-            raise DesignError(f"{self.sketch.name} {doubt}; name the outline's layer, of {names}", f"{self.key}.layer")
-        self._warn(f"{doubt}; it was taken as the outline, so delete it if it is not")
+        finding = "has a rectangle round its other outlines, which may be a frame or the page"
+        own_layers = _collect_layers(chosen, entities)
+        if self.layer is None and any(entity.layers not in own_layers for entity in entities):
+            names = _list_names([entity.layers[-1] for entity in entities if entity.layers][:500])
+            problem = f"{self.sketch.name} {finding}; name the outline's layer, of {names}"
+            raise DesignError(problem, f"{self.key}.layer")
+        self._warn(finding, "it was taken as the outline, so delete it if it is not")
 
-    def _warn_of_rivals(self, chosen: EntityChain, chains: list[EntityChain]) -> None:
-        """Of an outline that could as well have been meant, and of curves that were left untrimmed."""
-        reach = chosen.hull.buffer(max(2 * self.gap, 0.003 * chosen.across))
+    def _warn_of_ignored(self) -> None:
+        if self.sketch.skipped:
+            self._warn(f"also holds {self._list_skipped()}, which were ignored")
+        if self.frame_removed:
+            self._warn("has a rectangle round its outline, which was ignored as a frame or the page")
+
+    def _warn_of_alternatives(self, chosen: EntityChain, chains: list[EntityChain]) -> None:
+        """Warns of the first other chain that could as well have been meant, or that was left untrimmed."""
+        surroundings = chosen.hull.buffer(max(2 * self.gap, _DUPLICATE_MARGIN * chosen.extent))
         for other in chains:
-            if other is not chosen and (what := _rivalry(chosen, reach, other)):
+            description = None if other is chosen else _describe_alternative(chosen, surroundings, other)
+            if description:
                 where = self.context.units.point(complex(*other.hull.centroid.coords[0]))
-                layers = dict.fromkeys(stroke.layers[0] for stroke in self.sketch.strokes if stroke.layers)
-                advice = (
-                    f"trim or delete it, or choose by {self.key}.layer (it has {', '.join(layers)[:200] or 'none'})"
-                )
-                self._warn(f"has {what} the one that was used, about {where}; {advice}")
+                layers = _list_names([entity.layers[0] for entity in self.sketch.entities if entity.layers])
+                advice = f"trim or delete it, or choose by {self.key}.layer (it has {layers or 'none'})"
+                self._warn(f"has {description} the one that was used, near {where}", advice)
                 return
+
+    def _warn(self, finding: str, advice: str = "") -> None:
+        self.context.notes.append(advised(Check("drawing_outline", "warn", f"{self.sketch.name} {finding}"), advice))
+
+    def _list_skipped(self) -> str:
+        return ", ".join(f"{what} ({count})" for what, count in self.sketch.skipped.items())
+
+
+def _choose_largest(chains: Sequence[EntityChain]) -> EntityChain:
+    """The largest closed chain, unless an open one could be a broken outline round it, or is far larger."""
+    largest = chains[0]
+    loop = next((chain for chain in chains if chain.closed), None)
+    if loop is None or largest.hull.contains(loop.hull) or largest.size > _DOMINANT_OPEN_CHAIN * loop.size:
+        return largest
+    return loop
+
+
+def _approximate_outline(entities: Sequence[DrawingEntity]) -> EntityChain:
+    """The largest chain when even wide gaps are closed. It needs no units, and so can help to settle them."""
+    points = xy(np.concatenate([entity.edges.start for entity in entities]))
+    extent = np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max()  # without stray entities far away
+    gap = _WIDE_GAP * max(extent, entities[0].edges.lengths.max())
+    return _choose_largest(find_chains(entities, gap))
+
+
+def _describe_alternative(chosen: EntityChain, surroundings: shapely.Geometry, other: EntityChain) -> str | None:
+    """How another chain lies relative to the chosen one, if it might have been meant instead.
+
+    `surroundings` is the convex hull of the chosen chain, with a small margin.
+    """
+    if surroundings.contains(other.hull):
+        is_large = other.closed and _LARGE_INSIDE * chosen.size < other.size < SAME_SIZE * chosen.size
+        return "a large outline, which is not a bore, inside" if is_large and not is_bore(other) else None
+    if other.closed and chosen.region.intersects(other.line):
+        return "an outline that crosses"
+    is_leader_line = not other.closed and len(other.edges) <= 2
+    return "another large curve beside" if other.size > _LARGE_BESIDE * chosen.size and not is_leader_line else None
+
+
+def _collect_layers(chain: EntityChain, entities: Sequence[DrawingEntity]) -> set[tuple[str, ...]]:
+    return {entities[k].layers for k in chain.members}
+
+
+def _list_names(names: list[str]) -> str:
+    return ", ".join(dict.fromkeys(names))[:_MAX_LISTED]

@@ -1,18 +1,23 @@
-"""What a drawing holds, whatever its format."""
+"""The contents of a drawing, whatever its format."""
 
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mechcad.errors import DesignError
 from mechcad.inputs import limits
-from mechcad.inputs.drawings.edges import Edges
+from mechcad.inputs.drawings.edges import EDGES_PER_TURN, Edges
+
+_MAX_COORDINATE = 1e12  # in any unit: a larger one is a program's stand-in for infinity
+# An edge that is shorter than the sum of these has no length, but for rounding.
+_ZERO_FRACTION = 1e-9  # of its entity
+_ZERO_LENGTH = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class DrawingEntity:
-    """One unbroken entity. `layers` are its own and those of the groups or blocks round it, the outermost first."""
+    """One unbroken curve. `layers` are its own and those of the groups or blocks round it, the outermost first."""
 
     edges: Edges
     layers: tuple[str, ...]
@@ -22,37 +27,40 @@ class DrawingEntity:
 
 @dataclass
 class Sketch:
-    """Strokes in the file's own coordinates, with y upward.
-
-    `unit` is the millimetres in one of those, if the file says, and `unit_name` words it. If it does not, `usual` is
-    what its format implies, if anything. `skipped` counts by kind what was drawn but cannot be read as a flat curve.
-    """
+    """The entities of a drawing, in the file's own coordinates with y upward. `key` is the key that names the file."""
 
     name: str
     key: str
-    unit: float | None = None
+    stated_unit: float | None = None
+    """The size of the file's unit in millimetres, if the file states it."""
     unit_name: str = ""
-    usual: float | None = None
-    strokes: list[DrawingEntity] = field(default_factory=list)
+    """The name of that unit, for a message."""
+    implied_unit: float | None = None
+    """The size that the file's format implies, if it implies one."""
+    entities: list[DrawingEntity] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
-    _items: int = 0
+    """A count, by kind, of what was drawn but cannot be read as a plane curve."""
+    _item_count: int = 0
 
-    def add(self, stroke: DrawingEntity) -> None:
-        if not abs(stroke.edges.terms).max(initial=0) < 1e12:
+    def add(self, entity: DrawingEntity) -> None:
+        """Adds an entity that has been counted as one item, without its edges of no length."""
+        edges = entity.edges
+        if not abs(edges.terms).max(initial=0) < _MAX_COORDINATE:
             raise self.error("holds a coordinate that is not a usable number")
-        self.count(max(len(stroke.edges) - 24, 0))  # a whole circle has 24 edges, and was counted as one item
-        if (drawn := stroke.edges.widths > 1e-9 * stroke.edges.widths.sum() + 1e-12).any():
-            edges = stroke.edges if drawn.all() else stroke.edges[drawn]
-            self.strokes.append(DrawingEntity(edges, stroke.layers, stroke.hidden, stroke.dashed))
+        self.count_items(max(len(edges) - EDGES_PER_TURN, 0))  # a whole circle is still only one item
+        has_length = edges.widths > _ZERO_FRACTION * edges.widths.sum() + _ZERO_LENGTH
+        if has_length.any():
+            self.entities.append(entity if has_length.all() else replace(entity, edges=edges[has_length]))
 
-    def expect(self, items: int) -> None:
-        """Refuses a drawing that so many more items would take past the limit, before they are read."""
-        if self._items + items > limits.DRAWN_ITEMS:
+    def check_room(self, items: int) -> None:
+        """Refuses a drawing that this many more items would take past the limit, before they are read."""
+        if self._item_count + items > limits.DRAWN_ITEMS:
             raise self.error(f"has more than the limit of {limits.DRAWN_ITEMS:,} items; save the outline alone")
 
-    def count(self, items: int, depth: int = 0) -> None:
-        self.expect(items)
-        self._items += items
+    def count_items(self, items: int, depth: int = 0) -> None:
+        """Counts items that are nested this deep, and refuses a drawing that passes either limit."""
+        self.check_room(items)
+        self._item_count += items
         if depth > limits.NESTING:
             raise self.error(f"has blocks or groups nested more than {limits.NESTING} deep, or one inside itself")
 

@@ -1,4 +1,4 @@
-"""Formulas: arithmetic and a fixed list of functions, parsed and never run."""
+"""Formulas: arithmetic and a fixed list of functions. They are parsed, and never run as code."""
 
 from mechcad.inputs.formula.function import Constant, Formula, PoleError, compile_formula, formula_in
 from mechcad.inputs.formula.parser import shorten_text

@@ -12,11 +12,13 @@ from pydantic import BeforeValidator
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.search import grid, maxima, merged, roots
-from mechcad.inputs.formula.parser import parsed, shorten_text
-from mechcad.inputs.formula.tree import Node, divisors, switches
+from mechcad.inputs.formula.parser import parse_tree, shorten_text
+from mechcad.inputs.formula.tree import Node, find_divisors, find_switches
 from mechcad.model.spec import Number
 
-_SURVEY = 4096
+_SAMPLES = 4096
+_ZERO_DIVISOR = 1e-7  # of a divisor's greatest size, or of 1: about how near the search comes to a true zero
+_MAX_VALUE = 1e12  # no length or ratio is this large, so the formula has blown up
 
 
 class PoleError(DesignError):
@@ -25,6 +27,8 @@ class PoleError(DesignError):
 
 @dataclass(frozen=True)
 class Formula:
+    """The text of a formula, and its expression tree."""
+
     text: str
     tree: Node
 
@@ -32,10 +36,10 @@ class Formula:
     @lru_cache(maxsize=256)
     def parse(text: str, *variables: str) -> Formula:
         """Raises DesignError, without a key, if the text is not a formula in these variables."""
-        return Formula(text, parsed(text, variables))
+        return Formula(text, parse_tree(text, variables))
 
     def __call__(self, **values: Jet) -> Jet:
-        """The formula's value, in the shape and to the order of its variables."""
+        """The formula's value, with the shape and the order of its variables."""
         first = next(iter(values.values()))
         with np.errstate(all="ignore"):
             return self.tree.jet(values, first.order) + np.zeros(first.value.shape)
@@ -43,46 +47,56 @@ class Formula:
     def as_function(self, variable: str, start: float, end: float, key: str) -> tuple[Function, Array]:
         """The formula as a function of its one variable, and its breaks: both ends, and any kinks.
 
-        It is refused if it has a pole, or no real value, anywhere from `start` to `end`.
+        Raises PoleError if it divides by zero anywhere from `start` to `end`, and DesignError if it has no real value.
         """
 
-        def bound(node: Node) -> Function:
+        def compile_node(node: Node) -> Function:
             return lambda t, order: Formula(self.text, node)(**{variable: Jet.variable(t, order)})
 
         def describe(problem: str, at: float) -> str:
             return f"{shorten_text(self.text)!r} {problem} at {variable} = {round(at, 6) + 0:g}"
 
-        function, ends = bound(self.tree), np.array([start, end], float)
-        for divisor in map(bound, dict.fromkeys(divisors(self.tree))):
-            least, most = maxima(lambda t, f=divisor: abs(f(t, 0).value) * [[-1], [1]], ends, _SURVEY)  # type: ignore[misc]
-            if -least.value <= 1e-7 * min(most.value, 1.0):
-                raise PoleError(describe("divides by zero", least.at), key)
-        t = grid(ends, _SURVEY)
-        if (wrong := ~(abs(function(t, 0).value) < 1e12)).any():
-            raise DesignError(describe("has no finite real value", t[wrong.argmax()]), key)
-        kinks = [roots(bound(node), ends, _SURVEY) for node in dict.fromkeys(switches(self.tree))]
+        ends = np.array([start, end], float)
+        for divisor in dict.fromkeys(find_divisors(self.tree)):
+            pole = _find_zero(compile_node(divisor), ends)
+            if pole is not None:
+                raise PoleError(describe("divides by zero", pole), key)
+        function = compile_node(self.tree)
+        samples = grid(ends, _SAMPLES)
+        finite = abs(function(samples, 0).value) < _MAX_VALUE
+        if not finite.all():
+            raise DesignError(describe("has no finite real value", samples[finite.argmin()]), key)
+        kinks = [roots(compile_node(switch), ends, _SAMPLES) for switch in dict.fromkeys(find_switches(self.tree))]
         return function, merged(ends, *kinks)
-
-
-def formula_in(*variables: str) -> BeforeValidator:
-    """For a design's key that holds a formula: `Annotated[str, formula_in("theta")]`. A plain number is one too."""
-
-    def check(value: Any) -> str:
-        if isinstance(value, bool) or not isinstance(value, str | int | float):
-            raise ValueError(f"must be a formula in {' and '.join(variables)}, in quotes")
-        return Formula.parse(str(value), *variables).text
-
-    return BeforeValidator(check, json_schema_input_type=str | float)
-
-
-def _evaluated(value: Any) -> Any:
-    return Formula.parse(value).tree.head if isinstance(value, str) else value
-
-
-Constant = Annotated[Number, BeforeValidator(_evaluated, json_schema_input_type=str | float)]
-"""A number that may be written as a formula, such as "2*pi"."""
 
 
 def compile_formula(text: str, variable: str, start: float, end: float, key: str) -> tuple[Function, Array]:
     """A formula of one variable as a function that is finite from `start` to `end`, and its breaks."""
     return Formula.parse(text, variable).as_function(variable, start, end, key)
+
+
+def formula_in(*variables: str) -> BeforeValidator:
+    """Marks a key that holds a formula, as in `Annotated[str, formula_in("theta")]`. A plain number is accepted too."""
+
+    def validate(value: Any) -> str:
+        if isinstance(value, bool) or not isinstance(value, str | int | float):
+            raise ValueError(f"must be a formula in {' and '.join(variables)}, in quotes")
+        return Formula.parse(str(value), *variables).text
+
+    return BeforeValidator(validate, json_schema_input_type=str | float)
+
+
+def _evaluate_constant(value: Any) -> Any:
+    """The parser folds a formula without variables into a single number."""
+    return Formula.parse(value).tree.head if isinstance(value, str) else value
+
+
+Constant = Annotated[Number, BeforeValidator(_evaluate_constant, json_schema_input_type=str | float)]
+"""A number that may be written as a formula, such as "2*pi"."""
+
+
+def _find_zero(function: Function, ends: Array) -> float | None:
+    """A parameter at which a function reaches zero, if there is one. It need not change sign there."""
+    negated_minimum, maximum = maxima(lambda t: abs(function(t, 0).value) * [[-1], [1]], ends, _SAMPLES)
+    minimum = -negated_minimum
+    return minimum.at if minimum.value <= _ZERO_DIVISOR * min(maximum.value, 1.0) else None

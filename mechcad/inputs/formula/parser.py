@@ -1,4 +1,4 @@
-"""Turns a formula's text into a tree. Only the operations named here are accepted, and nothing is ever executed."""
+"""Parses a formula into an expression tree. Only the listed operations are accepted, and nothing is executed."""
 
 from __future__ import annotations
 
@@ -14,97 +14,117 @@ from mechcad.errors import DesignError
 from mechcad.inputs.formula.tree import FUNCTIONS, OPERATORS, Node
 from mechcad.model.spec import suggestion
 
-LONGEST = 10_000
-DEEPEST = 200
+MAX_LENGTH = 10_000
+MAX_DEPTH = 200
 
+_MAX_QUOTED = 60  # characters of a formula in a message
+_MAX_LITERAL = 1e300  # a longer integer might overflow when it is converted to a float
 _CONSTANTS = {"pi": math.pi, "tau": math.tau, "e": math.e}
-_TWO_ARGUMENTS = ("atan2", "hypot", "min", "max")
-_SPELLINGS = str.maketrans(
+_BINARY_FUNCTIONS = ("atan2", "hypot", "min", "max")
+_TO_PYTHON = str.maketrans(
     {"^": "**", "π": "pi", "θ": "theta", "φ": "phi", "−": "-", "×": "*", "·": "*", "²": "**2", "³": "**3"}
 )
+_IMPLIED_PRODUCT = re.compile(r"(?<![a-zA-Z_])[\d.]+\s*[a-df-zA-Z(]|\)\s*[\w(]")
 
 
-def parsed(text: str, variables: Sequence[str]) -> Node:
+def parse_tree(text: str, variables: Sequence[str]) -> Node:
     """Raises DesignError, without a key, if the text is not a formula in these variables."""
-    return _node(_syntax(text), variables, 0)
+    return _convert_node(_parse_syntax(text), variables, 0)
 
 
 def shorten_text(text: str) -> str:
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    """The text, cut to a length that suits a message."""
+    return text if len(text) <= _MAX_QUOTED else f"{text[: _MAX_QUOTED - 3]}..."
 
 
-def _syntax(text: str) -> ast.expr:
-    """The unchecked syntax tree of a formula's text."""
-    if len(text) > LONGEST:
-        raise DesignError(f"the formula has {len(text)} characters, and the limit is {LONGEST}")
-    plain = " ".join(text.translate(_SPELLINGS).split())
+def _parse_syntax(text: str) -> ast.expr:
+    """Python's syntax tree of a formula, which may still hold anything."""
+    if len(text) > MAX_LENGTH:
+        raise DesignError(f"the formula has {len(text)} characters, and the limit is {MAX_LENGTH}")
+    code = " ".join(text.translate(_TO_PYTHON).split())
     try:
-        if "#" in plain:
+        if "#" in code:  # Python would drop the rest as a comment
             raise SyntaxError
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return ast.parse(plain, mode="eval").body
+            return ast.parse(code, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        if plain.count("(") != plain.count(")"):
-            hint = "its brackets do not match"
-        elif "(" * 50 in plain:
-            hint = "it is nested too deeply"
-        elif "=" in plain:
-            hint = "give only the right-hand side, without ="
-        elif "°" in plain:
-            hint = "its angles are in radians, so write 30° as radians(30)"
-        elif re.search(r"(?<![a-zA-Z_])[\d.]+\s*[a-df-zA-Z(]|\)\s*[\w(]", plain):
-            hint = "write * for every product, as in 2*x"
-        else:
-            hint = "use numbers, + - * / ^, brackets and functions such as sin(x)"
-        raise DesignError(f"{shorten_text(text)!r} is not a formula; {hint}") from None
+        raise DesignError(f"{shorten_text(text)!r} is not a formula; {_diagnose_syntax(code)}") from None
 
 
-def _node(source: ast.expr, variables: Sequence[str], depth: int) -> Node:
-    if depth > DEEPEST:
-        raise DesignError(f"the formula is nested more than {DEEPEST} deep")
+def _diagnose_syntax(code: str) -> str:
+    """The likeliest reason that a formula did not parse."""
+    if code.count("(") != code.count(")"):
+        return "its brackets do not match"
+    if "(" * 50 in code:
+        return "it is nested too deeply"
+    if "=" in code:
+        return "give only the right-hand side, without ="
+    if "°" in code:
+        return "its angles are in radians, so write 30° as radians(30)"
+    if _IMPLIED_PRODUCT.search(code):
+        return "write * for every product, as in 2*x"
+    return "use numbers, + - * / ^, brackets and functions such as sin(x)"
+
+
+def _convert_node(source: ast.expr, variables: Sequence[str], depth: int) -> Node:
+    """Checks a piece of Python's syntax tree and converts it, with constant folding."""
+    if depth > MAX_DEPTH:
+        raise DesignError(f"the formula is nested more than {MAX_DEPTH} deep")
     head: str | type[ast.AST]
     match source:
         case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
-            return _number(number if abs(number) < 1e300 else math.inf)
+            return _convert_number(number if abs(number) < _MAX_LITERAL else math.inf)
         case ast.Name(id=written):
-            name = written if written in variables else written.lower()
-            if name in variables:
-                return Node(name)
-            if name in _CONSTANTS:
-                return Node(_CONSTANTS[name])
-            if name in FUNCTIONS:
-                raise DesignError(f"{name} is a function; write its argument in brackets, as in {name}(x)")
-            raise DesignError(
-                f"{shorten_text(written)!r} is not known in this formula; {suggestion(name, [*variables, *_CONSTANTS])}"
-            )
+            return _convert_name(written, variables)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
-            head, sources = type(op), [left, right]
+            head = type(op)
+            operands = [left, right]
         case ast.UnaryOp(op=op, operand=operand) if type(op) in OPERATORS:
-            head, sources = type(op), [operand]
-        case ast.Call(func=ast.Name(id=written), args=sources, keywords=[]):
-            head = re.sub("^arc", "a", written.lower())
-            if head not in FUNCTIONS:
-                hint = "write * for a product" if head in (*variables, *_CONSTANTS) else suggestion(head, FUNCTIONS)
-                raise DesignError(f"{shorten_text(written)!r} is not a function; {hint}")
-            if len(sources) != (wanted := 2 if head in _TWO_ARGUMENTS else 1):
-                raise DesignError(
-                    f"{head} takes {wanted} argument{'s' * (wanted - 1)}; a decimal is written with a point"
-                )
+            head = type(op)
+            operands = [operand]
+        case ast.Call(func=ast.Name(id=written), args=operands, keywords=[]):
+            head = _resolve_function(written, len(operands), variables)
         case ast.Tuple():
             raise DesignError("the formula has a stray comma; a decimal is written with a point, as in 0.5")
         case _:
             raise DesignError(
                 "a formula holds only numbers, + - * / ^, brackets and functions such as sin(x); write * for a product"
             )
-    node = Node(head, tuple(_node(each, variables, depth + 1) for each in sources))
+    node = Node(head, tuple(_convert_node(each, variables, depth + 1) for each in operands))
     if all(isinstance(argument.head, float) for argument in node.arguments):
         with np.errstate(all="ignore"):
-            return _number(float(node.jet({}, 0).value))
+            return _convert_number(float(node.jet({}, 0).value))
     return node
 
 
-def _number(value: float) -> Node:
+def _convert_number(value: float) -> Node:
     if not math.isfinite(value):
         raise DesignError("a number in the formula is too large, or has no real value")
     return Node(float(value))
+
+
+def _convert_name(written: str, variables: Sequence[str]) -> Node:
+    """A variable or a constant, in any letter case."""
+    name = written if written in variables else written.lower()
+    if name in variables:
+        return Node(name)
+    if name in _CONSTANTS:
+        return Node(_CONSTANTS[name])
+    if name in FUNCTIONS:
+        raise DesignError(f"{name} is a function; write its argument in brackets, as in {name}(x)")
+    hint = suggestion(name, [*variables, *_CONSTANTS])
+    raise DesignError(f"{shorten_text(written)!r} is not known in this formula; {hint}")
+
+
+def _resolve_function(written: str, argument_count: int, variables: Sequence[str]) -> str:
+    """The name in `FUNCTIONS` that a call means."""
+    name = re.sub("^arc", "a", written.lower())
+    if name not in FUNCTIONS:
+        hint = "write * for a product" if name in (*variables, *_CONSTANTS) else suggestion(name, FUNCTIONS)
+        raise DesignError(f"{shorten_text(written)!r} is not a function; {hint}")
+    is_binary = name in _BINARY_FUNCTIONS
+    if argument_count != (2 if is_binary else 1):
+        wanted = "2 arguments" if is_binary else "1 argument"
+        raise DesignError(f"{name} takes {wanted}; a decimal is written with a point")
+    return name

@@ -1,4 +1,4 @@
-"""A formula as a tree of operations, evaluated with exact derivatives."""
+"""The expression tree of a formula, which is evaluated with exact derivatives."""
 
 from __future__ import annotations
 
@@ -13,12 +13,19 @@ import numpy as np
 
 from mechcad.geometry.jet import Jet
 
+_TANH_SATURATION = 100  # beyond this tanh is 1 to the last bit, and the exponential could overflow
+
+
+def _tanh(x: Jet) -> Jet:
+    return Jet.where(abs(x.value) < _TANH_SATURATION, 1 - 2 / ((2 * x).exp() + 1), 0 * x + np.sign(x.value))
+
+
 FUNCTIONS: dict[str, Callable[..., Jet]] = {
     "sin": Jet.sin, "cos": Jet.cos, "tan": Jet.tan, "asin": Jet.asin, "acos": Jet.acos, "atan": Jet.atan,
     "sqrt": Jet.sqrt, "exp": Jet.exp, "log": Jet.log, "ln": Jet.log, "abs": Jet.__abs__,
     "sinh": lambda x: (x.exp() - (-x).exp()) / 2,
     "cosh": lambda x: (x.exp() + (-x).exp()) / 2,
-    "tanh": lambda x: Jet.where(abs(x.value) < 100, 1 - 2 / ((2 * x).exp() + 1), 0 * x + np.sign(x.value)),
+    "tanh": _tanh,
     "radians": lambda x: x * (math.pi / 180),
     "degrees": lambda x: x * (180 / math.pi),
     "atan2": lambda y, x: (x + y * 1j).angle(),
@@ -40,11 +47,13 @@ class Node:
     arguments: tuple[Node, ...] = ()
 
     def walk(self) -> Iterator[Node]:
+        """This node and all those below it."""
         yield self
         for argument in self.arguments:
             yield from argument.walk()
 
     def jet(self, values: Mapping[str, Jet], order: int) -> Jet:
+        """The node's value and derivatives, given those of the variables."""
         if isinstance(self.head, float):
             return Jet.constant(self.head, order)
         if isinstance(self.head, str) and not self.arguments:
@@ -53,38 +62,50 @@ class Node:
         if isinstance(self.head, str):
             return FUNCTIONS[self.head](*arguments)
         if self.head is ast.Pow:
-            exponent = self.arguments[1].head
-            return (
-                arguments[0] ** exponent if isinstance(exponent, float) else (arguments[0].log() * arguments[1]).exp()
-            )
+            base, exponent = arguments
+            constant = _constant_exponent(self)
+            return (base.log() * exponent).exp() if constant is None else base**constant
         result: Jet = OPERATORS[self.head](*arguments)
         return result
 
 
-def divisors(tree: Node) -> Iterator[Node]:
+def find_divisors(tree: Node) -> Iterator[Node]:
     """The parts of a formula that must not reach zero."""
     for node in tree.walk():
-        divisor = None
-        if node.head is ast.Div:
-            divisor = node.arguments[1]
-        elif node.head in ("log", "ln") or (
-            node.head is ast.Pow and isinstance(power := node.arguments[1].head, float) and power < 0
-        ):
-            divisor = node.arguments[0]
-        elif node.head == "tan":
-            divisor = Node("cos", node.arguments)
-        while divisor and (
-            divisor.head == "sqrt" or (divisor.head is ast.Pow and isinstance(divisor.arguments[1].head, float))
-        ):
+        divisor = _own_divisor(node)
+        if divisor is None:
+            continue
+        # A root or a power is zero where its base is, and the zero of the base is found more accurately.
+        while divisor.head == "sqrt" or _constant_exponent(divisor) is not None:
             divisor = divisor.arguments[0]
-        if divisor and not isinstance(divisor.head, float):
+        if not isinstance(divisor.head, float):
             yield divisor
 
 
-def switches(tree: Node) -> Iterator[Node]:
-    """The parts of a formula at whose zeros it has a kink or a jump."""
+def find_switches(tree: Node) -> Iterator[Node]:
+    """The parts of a formula at whose zeros it switches branch, and so has a kink or a jump."""
     for node in tree.walk():
         if node.head in ("abs", "atan2"):
             yield node.arguments[0]
         elif node.head in ("min", "max"):
             yield Node(ast.Sub, node.arguments)
+
+
+def _own_divisor(node: Node) -> Node | None:
+    """The expression at whose zeros this one operation is infinite, if there is one."""
+    if node.head is ast.Div:
+        return node.arguments[1]
+    if node.head == "tan":
+        return Node("cos", node.arguments)
+    exponent = _constant_exponent(node)
+    if node.head in ("log", "ln") or (exponent is not None and exponent < 0):
+        return node.arguments[0]
+    return None
+
+
+def _constant_exponent(node: Node) -> float | None:
+    """The exponent, if the node raises something to a fixed power."""
+    if node.head is not ast.Pow:
+        return None
+    exponent = node.arguments[1].head
+    return exponent if isinstance(exponent, float) else None

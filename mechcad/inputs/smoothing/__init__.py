@@ -1,1 +1,1 @@
-"""Smooth functions and curves from rows that are exact, rounded or noisy."""
+"""Fits smooth functions and curves to rows that are exact, rounded or noisy."""

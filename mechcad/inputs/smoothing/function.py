@@ -1,98 +1,120 @@
-"""A smooth function through, or within the error of, a table's rows: flat in its dwells and a spline between them."""
+"""Fits a smooth function to a table: constant in its dwells, and a spline from each dwell to the next."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
 
 from mechcad.geometry.calculus import piecewise, polynomial
-from mechcad.geometry.jet import Array, Function, Jet
+from mechcad.geometry.jet import Array, Function
+from mechcad.geometry.periodic import Cycle
 from mechcad.geometry.search import merged
-from mechcad.inputs.smoothing.dwells import Dwell, Onset, find_dwells, onset
-from mechcad.inputs.smoothing.noise import Scatter
-from mechcad.inputs.smoothing.spline import Ends, as_function, fit_spline
+from mechcad.inputs.smoothing.dwells import Dwell, Onset, find_dwells, find_onset
+from mechcad.inputs.smoothing.noise import NoiseModel
+from mechcad.inputs.smoothing.spline import EndConditions, fit_spline, wrap_spline
 
 Boundary = Literal["periodic", "at rest", "free"]
-"""A periodic table's last row repeats its first. One at rest starts and stops gently unless its rows say otherwise."""
+"""A periodic table's last row repeats its first. One at rest starts and stops smoothly, unless its rows show a jump."""
+
+_PERIOD_ROUNDING = 1e-9  # of a period: a dwell that starts on the first row counts once, despite rounding
+# A row this near to the end of a dwell, as a fraction of the shortest step, is left out of the spline beside it.
+_NOISY_ROW_MARGIN = 0.19  # its noise would bend the spline sharply; the next row is at least 0.2 from an onset
+_EXACT_ROW_MARGIN = 1e-6  # it is the end itself, but for rounding
 
 
 @dataclass(frozen=True, eq=False)
 class FittedFunction:
-    """A smooth function. Its breaks hold its first and last parameter, and the ends of its dwells."""
+    """A smooth function. Its breaks are its first and last parameter, and the ends of its dwells."""
 
     function: Function
     breaks: Array
-    dwells: int = 0
+    dwell_count: int = 0
 
 
-def laps(t: Array, values: Array) -> tuple[Array, Array]:
-    """A periodic table three times over, with the table itself in the middle."""
+def fit_function(t: Array, values: Array, noise: NoiseModel, boundary: Boundary) -> FittedFunction:
+    """A function that passes through the rows, or within their error. The parameters must rise."""
+    constant_band = 2 * noise.bound if noise.is_bounded and not noise.rounding_step else 0
+    if np.ptp(values) <= constant_band:
+        return FittedFunction(polynomial([(values.max() + values.min()) / 2]), t[[0, -1]], dwell_count=1)
+    if boundary == "periodic":
+        return _fit_periodic(t, values, noise)
+    return _fit_open(t, values, noise, at_rest=boundary == "at rest")
+
+
+def tile_periods(t: Array, values: Array) -> tuple[Array, Array]:
+    """Three periods of a periodic table, with the table itself in the middle."""
     period = t[-1] - t[0]
     return np.concatenate([t[:-1] - period, t[:-1], t + period]), np.concatenate([values[:-1], values[:-1], values])
 
 
-def fit_function(t: Array, values: Array, scatter: Scatter, boundary: Boundary) -> FittedFunction:
-    if np.ptp(values) <= (2 * scatter.bound if np.isfinite(scatter.bound) and not scatter.step else 0):
-        return FittedFunction(polynomial([(values.max() + values.min()) / 2]), t[[0, -1]], 1)
-    return _periodic(t, values, scatter) if boundary == "periodic" else _open(t, values, scatter, boundary)
-
-
-def _periodic(t: Array, values: Array, scatter: Scatter) -> FittedFunction:
-    period, (long_t, long_values) = t[-1] - t[0], laps(t, values)
-    dwells = find_dwells(long_t, long_values, scatter, period)
-    dwells = [dwell for dwell in dwells if -1e-9 <= (dwell.start.at - t[0]) / period < 1 - 1e-9]
+def _fit_periodic(t: Array, values: Array, noise: NoiseModel) -> FittedFunction:
+    """Fits the period that starts with the first dwell, if there is one, and repeats it."""
+    table = Cycle(t[0], t[-1])
+    period = table.length
+    tiled_t, tiled_values = tile_periods(t, values)
+    dwells = [
+        dwell
+        for dwell in find_dwells(tiled_t, tiled_values, noise, period)
+        if -_PERIOD_ROUNDING <= (dwell.start.at - table.start) / period < 1 - _PERIOD_ROUNDING
+    ]
     if dwells and dwells[-1].end.at < dwells[0].start.at + period:
-        again = replace(dwells[0].start, at=dwells[0].start.at + period)
-        lap = _joined(long_t, long_values, scatter, [*dwells, Dwell(again, again, dwells[0].level)])
+        closing = replace(dwells[0].start, at=dwells[0].start.at + period)
+        fit = _join_dwells(tiled_t, tiled_values, noise, [*dwells, Dwell(closing, closing, dwells[0].level)])
     else:
-        lap = FittedFunction(as_function(fit_spline(t, values, scatter, Ends(periodic=True))), t[[0, -1]])
-    first = lap.breaks[0]
-
-    def repeating(at: Array, order: int) -> Jet:
-        return lap.function(first + (at - first) % period, order)
-
-    return FittedFunction(repeating, merged(t[[0, -1]], t[0] + (lap.breaks - t[0]) % period), lap.dwells)
+        fit = FittedFunction(wrap_spline(fit_spline(t, values, noise, EndConditions(periodic=True))), t[[0, -1]])
+    function = Cycle(fit.breaks[0], fit.breaks[-1]).extend(fit.function)
+    return FittedFunction(function, merged(t[[0, -1]], table.wrap(fit.breaks)), fit.dwell_count)
 
 
-def _open(t: Array, values: Array, scatter: Scatter, boundary: Boundary) -> FittedFunction:
-    dwells = find_dwells(t, values, scatter, t[-1] - t[0])
+def _fit_open(t: Array, values: Array, noise: NoiseModel, *, at_rest: bool) -> FittedFunction:
+    """Where the table does not start or end with a dwell, one of no length holds the condition at that end."""
+    dwells = find_dwells(t, values, noise, t[-1] - t[0])
     if not dwells or dwells[0].start.at > t[0]:
-        leaving = onset(t, values - values[0], 0, 0, scatter) if boundary == "at rest" else Onset(t[0], 0)
-        dwells.insert(0, Dwell(leaving, leaving, values[0]))
+        start = find_onset(t, values - values[0], 0, 0, noise) if at_rest else Onset(t[0], power=0)
+        dwells.insert(0, Dwell(start, start, values[0]))
     if dwells[-1].end.at < t[-1]:
-        power = onset(-t[::-1], values[::-1] - values[-1], 0, 0, scatter).power if boundary == "at rest" else 0
-        dwells.append(Dwell(Onset(t[-1], power), Onset(t[-1], power), values[-1]))
-    if boundary == "at rest":
-        # Other segments must make up this one's rise, which the user reads off its first and last row.
-        first, last = dwells[0].level, dwells[-1].level
-        rise = 0.0 if abs(last - first) <= scatter.error else values[-1] - values[0]
-        first = (first + last - rise) / 2 if scatter.sigma and not scatter.step else first
-        dwells[0], dwells[-1] = replace(dwells[0], level=first), replace(dwells[-1], level=first + rise)
-    return _joined(t, values, scatter, dwells)
+        power = find_onset(-t[::-1], values[::-1] - values[-1], 0, 0, noise).power if at_rest else 0
+        end = Onset(t[-1], power)
+        dwells.append(Dwell(end, end, values[-1]))
+    if at_rest:
+        # The cam's other segments must cancel this one's rise, which the user reads off its first and last row.
+        first_level = dwells[0].level
+        last_level = dwells[-1].level
+        rise = 0.0 if abs(last_level - first_level) <= noise.max_error else values[-1] - values[0]
+        if noise.is_random:
+            first_level = (first_level + last_level - rise) / 2
+        dwells[0] = replace(dwells[0], level=first_level)
+        dwells[-1] = replace(dwells[-1], level=first_level + rise)
+    return _join_dwells(t, values, noise, dwells)
 
 
-def _joined(t: Array, values: Array, scatter: Scatter, dwells: list[Dwell]) -> FittedFunction:
-    """From the first dwell to the last. One of no length only says how the function starts or ends."""
-    starts, functions = [], []
-    for dwell, following in pairwise([*dwells, None]):
-        assert dwell is not None
+def _join_dwells(t: Array, values: Array, noise: NoiseModel, dwells: list[Dwell]) -> FittedFunction:
+    """The function from the first dwell to the last. A dwell of no length gives only an end condition."""
+    starts = []
+    pieces = []
+    dwell_count = 0
+    for dwell, following in zip_longest(dwells, dwells[1:]):
         if dwell.end.at > dwell.start.at:
             starts.append(dwell.start.at)
-            functions.append(polynomial([dwell.level]))
+            pieces.append(polynomial([dwell.level]))
+            dwell_count += 1
         if following is not None:
             starts.append(dwell.end.at)
-            functions.append(_move(t, values, scatter, dwell, following))
+            pieces.append(_fit_between_dwells(t, values, noise, dwell, following))
     breaks = np.append(starts, dwells[-1].end.at)
-    return FittedFunction(piecewise(breaks, functions), breaks, len(starts) - len(dwells) + 1)
+    return FittedFunction(piecewise(breaks, pieces), breaks, dwell_count)
 
 
-def _move(t: Array, values: Array, scatter: Scatter, before: Dwell, after: Dwell) -> Function:
-    start, end = before.end, after.start
-    margin = np.diff(t).min() * (0.19 if scatter.sigma else 1e-6)
-    rows = (t > start.at + margin) & (t < end.at - margin)
-    ends = Ends((before.level, 0.0, 0.0)[: start.power], (after.level, 0.0, 0.0)[: end.power])
-    heights = np.concatenate([[before.level], values[rows], [after.level]])
-    return as_function(fit_spline(np.concatenate([[start.at], t[rows], [end.at]]), heights, scatter, ends))
+def _fit_between_dwells(t: Array, values: Array, noise: NoiseModel, before: Dwell, after: Dwell) -> Function:
+    """The spline of a rise or a return, which meets each dwell as smoothly as its onset says."""
+    start = before.end
+    end = after.start
+    margin = np.diff(t).min() * (_EXACT_ROW_MARGIN if noise.is_exact else _NOISY_ROW_MARGIN)
+    inside = (t > start.at + margin) & (t < end.at - margin)
+    own_t = np.concatenate([[start.at], t[inside], [end.at]])
+    own_values = np.concatenate([[before.level], values[inside], [after.level]])
+    ends = EndConditions((before.level, 0.0, 0.0)[: start.power], (after.level, 0.0, 0.0)[: end.power])
+    return wrap_spline(fit_spline(own_t, own_values, noise, ends))

@@ -1,4 +1,4 @@
-"""How far a table's rows can be trusted, status_of from the rows themselves."""
+"""Estimates the error of a table from its own rows: their rounding, their noise and their outliers."""
 
 from __future__ import annotations
 
@@ -9,117 +9,179 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mechcad.geometry.jet import Array
 
-_ROWS_TO_SEE_ROUNDING = 12
-_ROWS_TO_SEE_NOISE = 30
-_MOST = 0.02  # of the range: a larger scatter is the shape of a coarse table, and no error
-_ROUNDING = 12**-0.5  # the standard deviation of rounding, in steps
+_HIGH_ORDER = 8  # of the differences that measure the noise
+_LOW_ORDER = 5  # of those that they are compared with
+_MIN_DIFFERENCES_FOR_ROUNDING = 12
+_MIN_DIFFERENCES_FOR_NOISE = 30
+_MIN_NOISE_RATIO = 0.7  # of high-order to low-order differences: 1 for white noise, and far less for a smooth signal
+_MAX_ERROR = 0.02  # of the range of the values: anything larger is the shape of a coarse table, and not error
+_MIN_SIGMA = 1e-10  # of that range: anything smaller is floating-point error
+_MIN_STEP = 1e-9  # the same, for a step of rounding
+_ROUNDING_SIGMA = 12**-0.5  # the standard deviation of rounding, in steps
+_NOISE_OVER_ROUNDING = 1.4  # a scatter this many times that of rounding has some other cause
+
+_NEGLIGIBLE = 1e-12  # a column with no larger value is all zeros
+_MAX_DECIMALS = 10
+_WHOLE_TOLERANCE = 1e-4  # allows for floating-point error in a number that has been multiplied by 10**_MAX_DECIMALS
+
+_MIN_ROWS_FOR_OUTLIERS = 20
+_OUTLIER_FACTOR = 4  # an outlier is this many times further from the local cubic than any of its neighbours
+_MEDIAN_PER_SIGMA = 0.6745  # the median size of normal noise, in standard deviations
+_TRIM_SIGMAS = 3.5  # normal noise is larger than this in one row of 2,000
 
 
 @dataclass(frozen=True)
-class Scatter:
-    """`sigma` is the rows' standard deviation about the truth, and 0 if they are exact.
-
-    `step` is what they were rounded to, if that is all their error. `bound` is how far a fit may pass from a row.
-    """
+class NoiseModel:
+    """The error of a table's values."""
 
     sigma: float = 0.0
-    step: float = 0.0
+    """The standard deviation of the rows about the true curve. It is 0 if they are exact."""
+    rounding_step: float = 0.0
+    """The step that the rows were rounded to, if rounding is their only error. Otherwise it is 0."""
     bound: float = np.inf
+    """The greatest distance that a fit may pass from a row."""
 
     @classmethod
-    def of(cls, t: Array, values: Array, step: float) -> Scatter:
-        """For real or complex values whose digits end at `step`.
+    def estimate(cls, t: Array, values: Array, rounding_step: float) -> NoiseModel:
+        """For real or complex values whose last digit is worth `rounding_step`, by the variate difference method.
 
         A difference of high order cancels a smooth signal and leaves the noise. What is left is noise only if it
-        no longer falls as the order rises; otherwise the table is merely coarse, and its rows are taken as exact.
+        no longer falls as the order rises. Otherwise the table is merely coarse, and its rows are taken as exact.
         """
-        high, size = _differences(t, values, 8), np.ptp(values.real) + np.ptp(values.imag)
-        if len(high) < _ROWS_TO_SEE_ROUNDING:
+        differences = _take_differences(t, values, _HIGH_ORDER)
+        if len(differences) < _MIN_DIFFERENCES_FOR_ROUNDING:
             return cls()
-        sigma = _spread(high)
-        noisy = len(high) >= _ROWS_TO_SEE_NOISE and sigma > 0.7 * _spread(_differences(t, values, 5))
-        if noisy and max(1.4 * _ROUNDING * step, 1e-10 * size) < sigma < _MOST * size:
+        size = np.ptp(values.real) + np.ptp(values.imag)
+        sigma = _estimate_sigma(differences)
+        is_white = False
+        if len(differences) >= _MIN_DIFFERENCES_FOR_NOISE:
+            is_white = sigma > _MIN_NOISE_RATIO * _estimate_sigma(_take_differences(t, values, _LOW_ORDER))
+        min_sigma = max(_NOISE_OVER_ROUNDING * _ROUNDING_SIGMA * rounding_step, _MIN_SIGMA * size)
+        if is_white and min_sigma < sigma < _MAX_ERROR * size:
             return cls(sigma)
-        if 1e-9 * size < step < (3 * _MOST if noisy else _MOST) * size and sigma > step / 10:
-            return cls(_ROUNDING * step, step, step)
+        # Round numbers on a smooth curve leave almost no differences, and are exact.
+        shows_rounding = sigma > rounding_step / 10
+        max_step = (3 * _MAX_ERROR if is_white else _MAX_ERROR) * size
+        if shows_rounding and _MIN_STEP * size < rounding_step < max_step:
+            return cls(_ROUNDING_SIGMA * rounding_step, rounding_step, bound=rounding_step)
         return cls()
 
-    def stated(self, error: float | None) -> Scatter:
-        """With the bound that the user gave, if any."""
+    def with_bound(self, error: float | None) -> NoiseModel:
+        """The model with the `error` that the design states, if any. That is taken as 1.6 to 4 standard deviations."""
         if error is None:
             return self
         sigma = float(np.clip(self.sigma, error / 4, error / 1.6))
-        return replace(self, sigma=sigma, step=self.step if error < 2 * self.step else 0.0, bound=error)
+        rounding_step = self.rounding_step if error < 2 * self.rounding_step else 0.0
+        return replace(self, sigma=sigma, rounding_step=rounding_step, bound=error)
 
     @property
-    def is_tight(self) -> bool:
-        """Whether noise alone can put a row out of bounds, so that to chase the bound would be to follow noise."""
+    def is_exact(self) -> bool:
+        return not self.sigma
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the rows have noise other than rounding."""
+        return not self.is_exact and not self.rounding_step
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(np.isfinite(self.bound))
+
+    @property
+    def has_tight_bound(self) -> bool:
+        """Whether noise alone can put a row outside the bound, so that a fit within it would follow the noise."""
         return self.sigma > 0.3 * self.bound
 
     @property
-    def error(self) -> float:
+    def max_error(self) -> float:
         """The size of an error that hardly any row exceeds."""
-        return self.bound if np.isfinite(self.bound) else 4 * self.sigma
+        return self.bound if self.is_bounded else 4 * self.sigma
 
 
-def last_digit(values: Array) -> float:
-    """The step that the values are rounded to, whether by decimal places or by significant digits; 0 for none."""
+def find_rounding_step(values: Array) -> float:
+    """The step that the values are rounded to, by decimal places or by significant digits. It is 0 if there is none."""
     sizes = np.unique(abs(values[values != 0]))
-    if not len(sizes) or sizes[-1] < 1e-12:
+    if not len(sizes) or sizes[-1] < _NEGLIGIBLE:
         return 0.0
-
-    def places(numbers: Array) -> int | None:
-        scaled = (numbers * 10.0**count for count in range(11))
-        return next((k for k, each in enumerate(scaled) if abs(each - each.round()).max() < 1e-4), None)
-
-    top, step = 10 ** np.ceil(np.log10(sizes[-1])), 0.0
-    if (count := places(sizes / top)) is not None:
-        step = np.gcd.reduce((sizes / top * 10.0**count).round().astype(np.int64)) * top / 10.0**count
-    decades = 10 ** np.floor(np.log10(sizes.clip(1e-300)) + 1e-12)
-    if (count := places(sizes / decades)) is not None:
-        step = max(step, decades[3 * len(sizes) // 4] / 10.0**count)
-    return float(step)
+    return float(max(_find_fixed_step(sizes), _find_significant_step(sizes)))
 
 
-def strays(t: Array, values: Array, least: float) -> Array:
-    """The rows that stand alone, more than `least` off the curve that their neighbours agree on."""
-    if len(t) < 20:
+def find_outliers(t: Array, values: Array, min_distance: float) -> Array:
+    """The single rows that lie more than `min_distance` off the cubic through their eight neighbours."""
+    if len(t) < _MIN_ROWS_FOR_OUTLIERS:
         return np.zeros(0, int)
-    around, heights = sliding_window_view(t, 9), sliding_window_view(values, 9)
-    jolt = abs((_weights(around[:, 2:7]) * heights[:, 2:7]).sum(axis=1))
-    rows = np.flatnonzero((jolt > least / 2) & (jolt >= np.roll(jolt, 1)) & (jolt > np.roll(jolt, -1)))
-    offsets = np.delete(around[rows] - around[rows, 4:5], 4, axis=1)
-    others = np.delete(heights[rows], 4, axis=1)[..., None]
-    powers = (offsets / abs(offsets).max(axis=1, keepdims=True, initial=0))[..., None] ** np.arange(4)
-    cubic = np.linalg.pinv(powers) @ others
-    miss, disagreement = (
-        abs(heights[rows, 4] - cubic[:, 0, 0]),
-        abs(powers @ cubic - others).max(axis=(1, 2), initial=0),
-    )
-    return np.asarray(rows[(miss > least) & (miss > 4 * disagreement)] + 4)
+    middle = 4
+    t_windows = sliding_window_view(t, 2 * middle + 1)
+    value_windows = sliding_window_view(values, 2 * middle + 1)
+
+    # An outlier makes a peak in the fourth difference, so only those windows need a fit.
+    five = slice(middle - 2, middle + 3)
+    fourth = abs((_difference_weights(t_windows[:, five]) * value_windows[:, five]).sum(axis=1))
+    is_peak = (fourth >= np.roll(fourth, 1)) & (fourth > np.roll(fourth, -1))
+    suspects = np.flatnonzero(is_peak & (fourth > min_distance / 2))
+
+    offsets = np.delete(t_windows[suspects] - t_windows[suspects, middle, None], middle, axis=1)
+    neighbours = np.delete(value_windows[suspects], middle, axis=1)[..., None]
+    vandermonde = (offsets / abs(offsets).max(axis=1, keepdims=True, initial=0))[..., None] ** np.arange(4)
+    cubics = np.linalg.pinv(vandermonde) @ neighbours
+    distances = abs(value_windows[suspects, middle] - cubics[:, 0, 0])
+    neighbour_residuals = abs(vandermonde @ cubics - neighbours).max(axis=(1, 2), initial=0)
+    is_outlier = (distances > min_distance) & (distances > _OUTLIER_FACTOR * neighbour_residuals)
+    return np.asarray(suspects[is_outlier] + middle)
 
 
-def _weights(places: Array) -> Array:
-    """For each row of places, the divided difference that keeps the size of white noise."""
-    places = (places - places[:, :1]) / (places[:, -1:] - places[:, :1])
-    weights = np.ones(places.shape)
-    for shift in range(1, places.shape[1]):
-        weights /= places - np.roll(places, shift, axis=1)
+def _find_fixed_step(sizes: Array) -> float:
+    """The greatest common divisor of rising numbers that have a fixed count of decimals, or else 0."""
+    scale = 10 ** np.ceil(np.log10(sizes[-1]))
+    decimals = _count_decimals(sizes / scale)
+    if decimals is None:
+        return 0.0
+    integers = (sizes / scale * 10.0**decimals).round().astype(np.int64)
+    return float(np.gcd.reduce(integers) * scale / 10.0**decimals)
+
+
+def _find_significant_step(sizes: Array) -> float:
+    """For rising numbers with a fixed count of significant digits, the last digit at the upper quartile; or else 0."""
+    decades = 10 ** np.floor(np.log10(sizes.clip(1e-300)) + _NEGLIGIBLE)
+    decimals = _count_decimals(sizes / decades)
+    if decimals is None:
+        return 0.0
+    return float(decades[3 * len(sizes) // 4] / 10.0**decimals)
+
+
+def _count_decimals(numbers: Array) -> int | None:
+    """The fewest decimal places that write all these numbers exactly, if any do."""
+    for decimals in range(_MAX_DECIMALS + 1):
+        scaled = numbers * 10.0**decimals
+        if abs(scaled - scaled.round()).max() < _WHOLE_TOLERANCE:
+            return decimals
+    return None
+
+
+def _difference_weights(windows: Array) -> Array:
+    """The weights of the divided difference over each window of parameters, scaled to keep the size of white noise."""
+    u = (windows - windows[:, :1]) / (windows[:, -1:] - windows[:, :1])
+    weights = np.ones(u.shape)
+    for shift in range(1, u.shape[1]):
+        weights /= u - np.roll(u, shift, axis=1)
     return np.asarray(weights / np.linalg.norm(weights, axis=1, keepdims=True))
 
 
-def _differences(t: Array, values: Array, order: int) -> Array:
-    """Where the values move at all: a gauge that rests on one digit shows nothing of its noise."""
+def _take_differences(t: Array, values: Array, order: int) -> Array:
+    """The sizes of the divided differences where the values change. A gauge that rests on one digit shows no noise."""
     if len(t) <= order:
         return np.zeros(0)
-    heights = sliding_window_view(values, order + 1)
-    found = (_weights(sliding_window_view(t, order + 1)) * (heights - heights[:, :1])).sum(axis=1)
-    if np.iscomplexobj(values):
-        found = (found * np.exp(-1j * np.angle(heights[:, -1] - heights[:, 0]))).imag  # across the curve
-    return np.asarray(abs(found)[(heights != heights[:, :1]).any(axis=1)])
+    windows = sliding_window_view(values, order + 1)
+    weights = _difference_weights(sliding_window_view(t, order + 1))
+    differences = (weights * (windows - windows[:, :1])).sum(axis=1)
+    if np.iscomplexobj(values):  # of a point's error, only the part normal to the curve counts
+        chord_angles = np.angle(windows[:, -1] - windows[:, 0])
+        differences = (differences * np.exp(-1j * chord_angles)).imag
+    changing = (windows != windows[:, :1]).any(axis=1)
+    return np.asarray(abs(differences)[changing])
 
 
-def _spread(sizes: Array) -> float:
-    """A standard deviation that ignores the few large values which kinks and slips cause."""
-    rough = np.median(sizes) / 0.6745
-    return float(np.sqrt(np.mean(sizes[sizes <= 3.5 * rough] ** 2)))
+def _estimate_sigma(sizes: Array) -> float:
+    """A trimmed root mean square, which ignores the few large values that kinks and outliers cause."""
+    initial_sigma = np.median(sizes) / _MEDIAN_PER_SIGMA
+    return float(np.sqrt(np.mean(sizes[sizes <= _TRIM_SIGMAS * initial_sigma] ** 2)))

@@ -1,4 +1,4 @@
-"""Tables, from CSV, TSV, text and xlsx: first a grid of cells, then columns of numbers or rows of settings."""
+"""Reads CSV, TSV, text and xlsx: first as a grid of cells, and then as columns of numbers or as rows of settings."""
 
 from mechcad.inputs.tables.records import Record, read_records
 

@@ -1,4 +1,6 @@
-"""Numbers as people and spreadsheets write them."""
+"""Parses numbers as people and spreadsheets write them."""
+
+from __future__ import annotations
 
 import math
 import re
@@ -6,65 +8,79 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-_SIGNS = str.maketrans({"−": "-", "\u2013": "-", "\u2019": "'", "\u066b": ".", "\u200b": None, "\u200e": None})
+_ASCII_SIGNS = str.maketrans({"−": "-", "\u2013": "-", "\u2019": "'", "\u066b": ".", "\u200b": None, "\u200e": None})
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_WITH_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
 
-def number(cell: str) -> float | None:
-    """The finite number in a cell, with a decimal point or comma; None if it holds something else.
+def parse_number(cell: str) -> float | None:
+    """The finite number in a cell, with a decimal point or a decimal comma. It is None for anything else.
 
-    A lone mark is a decimal one. Whether 1,234 is meant so takes the rest of its table to say: see `Notation`.
+    A single mark is taken as the decimal mark. To settle a cell such as 1,234 from its table, use `NumberFormat`.
     """
     if not _PLAIN.fullmatch(cell):
-        cell = _tidied(cell)
+        cell = _normalise_cell(cell)
         if not _PLAIN.fullmatch(cell):
-            if not (grouped := _GROUPED.fullmatch(cell)):
+            grouped = _WITH_THOUSANDS.fullmatch(cell)
+            if not grouped:
                 return None
             cell = cell.replace(grouped[1], "")
     value = float(cell.replace(",", "."))
     return value if math.isfinite(value) else None
 
 
-def _tidied(cell: str) -> str:
-    """With plain digits and signs, and without the wrapping that makes a spreadsheet keep a number as text."""
-    if not cell.isascii():
-        cell = cell if re.search("[²³¹]", cell) else unicodedata.normalize("NFKC", cell).translate(_SIGNS)
+def is_number(cell: str) -> bool:
+    return parse_number(cell) is not None
+
+
+def _normalise_cell(cell: str) -> str:
+    """The cell with ASCII digits and signs, and without the quoting that makes a spreadsheet keep a number as text."""
+    if not cell.isascii() and not re.search("[²³¹]", cell):  # normalising would turn 10² into 102
+        cell = unicodedata.normalize("NFKC", cell).translate(_ASCII_SIGNS)
     return cell.strip().removeprefix("'").removeprefix("=").strip('"')
 
 
 @dataclass(frozen=True)
-class Notation:
-    """The marks that a table is seen to use for decimals, which settle cells such as 1,234 and 1.234."""
+class NumberFormat:
+    """How a table writes its decimals, which settles whether 1,234 and 1.234 are decimals or thousands."""
 
     decimal_marks: frozenset[str]
+    """The marks that some cell uses unambiguously as a decimal mark."""
     usual_mark: str
+    """The decimal mark that usually goes with the table's separator."""
 
     @classmethod
-    def of(cls, cells: Iterable[str], separator: str) -> "Notation":
+    def detect(cls, cells: Iterable[str], separator: str) -> NumberFormat:
         marks = set()
         for cell in cells:
-            mark = "," if cell.rfind(",") > cell.rfind(".") else "." if "." in cell else None
-            if mark and mark not in marks and cell.count(mark) == 1 and not _EITHER.fullmatch(cell):
-                marks |= {mark} if number(cell) is not None else set()
+            mark = "," if cell.rfind(",") > cell.rfind(".") else "."
+            if mark not in marks and cell.count(mark) == 1 and not _AMBIGUOUS.fullmatch(cell) and is_number(cell):
+                marks.add(mark)
         return cls(frozenset(marks), "," if separator == ";" else ".")
 
-    def value(self, cell: str) -> float | None:
-        either = _EITHER.fullmatch(cell)
-        if either and self.decimal_marks and either[1] not in self.decimal_marks:
-            return number(cell.replace(either[1], ""))
-        return number(cell)
+    def parse(self, cell: str) -> float | None:
+        """The number in a cell. A mark that differs from the table's decimal mark separates thousands."""
+        ambiguous = _AMBIGUOUS.fullmatch(cell)
+        if ambiguous and self.decimal_marks and ambiguous[1] not in self.decimal_marks:
+            return parse_number(cell.replace(ambiguous[1], ""))
+        return parse_number(cell)
 
-    def doubt(self, column: list[str]) -> tuple[int, str] | None:
-        """The position of a cell that could be either a decimal or thousands, and what to tell its writer."""
-        hundreds = any(re.fullmatch(r"[-+]?\d{3}", cell) for cell in column)
+    def find_ambiguous_cell(self, column: list[str]) -> tuple[int, str] | None:
+        """The position of the first cell that could be either a decimal or thousands, and a message about it."""
+        has_hundreds = any(re.fullmatch(r"[-+]?\d{3}", cell) for cell in column)
         for position, cell in enumerate(column):
-            either = _EITHER.fullmatch(cell)
-            if not either or either[1] in self.decimal_marks:
-                continue
-            # Thousands are believed only beside hundreds, and decimals only where nothing speaks against them.
-            if hundreds != bool(self.decimal_marks) or (not hundreds and either[1] not in (".", self.usual_mark)):
-                whole, decimal = cell.replace(either[1], ""), cell.replace(",", ".")
+            ambiguous = _AMBIGUOUS.fullmatch(cell)
+            if ambiguous and not self._settles(ambiguous[1], has_hundreds):
+                whole = cell.replace(ambiguous[1], "")
+                decimal = cell.replace(",", ".")
                 return position, f"{cell} could mean {whole} or {decimal}; write {whole}, or {cell}0 for the decimal"
         return None
+
+    def _settles(self, mark: str, has_hundreds: bool) -> bool:
+        """Thousands are believed only in a column with hundreds, and decimals only if nothing suggests thousands."""
+        if mark in self.decimal_marks:
+            return True
+        if has_hundreds:
+            return bool(self.decimal_marks)
+        return not self.decimal_marks and mark in (".", self.usual_mark)

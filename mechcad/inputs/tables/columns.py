@@ -1,4 +1,4 @@
-"""The block of numbers in a table, found among its titles, notes and totals."""
+"""Finds the block of numbers in a table, among its titles, notes and totals."""
 
 from __future__ import annotations
 
@@ -11,17 +11,21 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
-from mechcad.inputs.tables.cells import Notation, number
+from mechcad.inputs.tables.cells import NumberFormat, parse_number
 from mechcad.inputs.tables.grid import Grid, GridRow
-from mechcad.inputs.tables.headings import Heading, unit_named, with_unit, without_unit
+from mechcad.inputs.tables.headings import ColumnUnit, Heading, join_heading, parse_unit, split_unit
 
-_RULE = re.compile(r"[-=_:+| ]*")
-_SAMPLE = 2000
+_RULED_LINE = re.compile(r"[-=_:+| ]*")
+_SAMPLE_ROWS = 2000
+_MAX_VALUE = 1e9  # a kilometre in micrometres; anything larger is a gauge's error code or a typing error
+_MIN_TRANSPOSED_COLUMNS = 13  # a table with fewer columns is never taken to run across the page
+_MIN_ROWS_BELOW_SETTINGS = 7  # in a shorter table, every row of numbers is data
+_HEADING_SEARCH_ROWS = 3  # above the numbers
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`values` are as written, without their unit."""
+    """A column of numbers. `position` counts from 0, and `values` are as written, in the heading's unit."""
 
     position: int
     heading: Heading
@@ -30,122 +34,179 @@ class Column:
     def __str__(self) -> str:
         return repr(self.heading.text) if self.heading.text else f"column {self.position + 1}"
 
+    def with_unit(self, unit: ColumnUnit | None) -> Column:
+        return replace(self, heading=replace(self.heading, unit=unit))
 
-def _value(cell: str) -> float | None:
-    return number(without_unit(cell)[0]) if cell else None
 
+class NumericBlock:
+    """The part of a grid that holds a table of numbers.
 
-class Block:
-    """`numeric` are the positions that mostly hold numbers; `titles` are the rows above the headings."""
+    `positions` are those of the columns that mostly hold numbers. `headings` are by position. `titles` are the other
+    rows above the numbers.
+    """
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        sample = [row for row in grid.rows[:: len(grid.rows) // _SAMPLE + 1] if not row.is_comment]
-        found = [[k for k, cell in enumerate(row.cells) if _value(cell) is not None] for row in sample]
-        counts = Counter(position for positions in found if len(positions) > 1 for position in positions)
-        self.numeric = sorted(position for position, count in counts.items() if count > max(counts.values()) / 2)
-        if len(self.numeric) < 2:
-            raise DesignError(
-                f"{grid.name} has no two columns of numbers, parted by commas, semicolons or tabs", grid.key
-            )
-        if len(self.numeric) > max(12, 2 * len(grid.rows)):
-            raise DesignError(f"{grid.name} runs across the page; transpose it, so that each point is a row", grid.key)
-        self._first = next((k for k in range(len(grid.rows)) if self._starts_at(k)), 0)
-        self.titles = [row for row in grid.rows[: self._first] if not _RULE.fullmatch("".join(row.cells))]
-        self._head: list[GridRow] = []
+        self._sample_step = len(grid.rows) // _SAMPLE_ROWS + 1
+        self.positions = self._find_numeric_positions()
+        self._first_row = next((k for k in range(len(grid.rows)) if self._starts_at(k)), 0)
+        self.titles = [row for row in grid.rows[: self._first_row] if not _is_ruled_line(row)]
+        self._heading_rows: list[GridRow] = []
         self.headings = self._take_headings()
 
     def heading(self, position: int) -> Heading:
         return self.headings.get(position, Heading())
 
     @cached_property
-    def survey(self) -> list[Column]:
-        """The numeric columns, roughly read, to choose among."""
-        rows = self.grid.rows[self._first :: len(self.grid.rows) // _SAMPLE + 1]
-        cells = np.array([[_value(row.cell(position)) for position in self.numeric] for row in rows], float).T
-        return [Column(k, self.heading(k), each[~np.isnan(each)]) for k, each in zip(self.numeric, cells, strict=True)]
+    def sampled_columns(self) -> list[Column]:
+        """A sample of the numbers in each numeric column. It is unchecked, and serves only to choose among them."""
+        rows = self.grid.rows[self._first_row :: self._sample_step]
+        columns = []
+        for position in self.positions:
+            values = np.array([_parse_cell(row.cell(position)) for row in rows], float)
+            columns.append(Column(position, self.heading(position), values[~np.isnan(values)]))
+        return columns
 
-    def body(self, first: int, second: int) -> list[GridRow]:
-        """The rows of two columns. A row that is half filled is never taken for a title or a footnote."""
-        top = self._head[0].line if self._head else None
-        early = [row for row in self.titles if row.line > top] if top else self.titles[-1:]
-        # Without headings, a number after a word is a setting, such as `Points,73`.
-        early = [
-            row for row in early if row.cells[1:] and (self._count(row) if top else _value(row.cell(first)) is not None)
-        ]
-        rows = [row for row in [*early, *self.grid.rows[self._first :]] if not self._is_aside(row)]
-        while rows and _value(rows[-1].cell(first)) is None and not self._has_lost_its_first(rows[-1], first, second):
+    def select_rows(self, first: int, second: int) -> list[GridRow]:
+        """The data rows of two columns. A half-filled row is kept, to be refused, and is not taken for a footnote."""
+        candidates = [*self._find_faulty_top_rows(first), *self.grid.rows[self._first_row :]]
+        rows = [row for row in candidates if not self._is_ignored(row)]
+        while rows and _is_footer(rows[-1], first, second):
             rows.pop()
         self._refuse_split_decimals(rows)
         return rows
 
-    def column(self, position: int, rows: list[GridRow]) -> Column:
-        heading, parted = self.heading(position), [without_unit(row.cell(position)) for row in rows]
-        cells = [cell for cell, _ in parted]
-        notation = Notation.of(cells, self.grid.separator)
-        if not notation.decimal_marks:
-            notation = Notation.of((cell for row in rows for cell in row.cells), self.grid.separator)
-        values = np.array([notation.value(cell) for cell in cells], float)
-        column = Column(position, heading, values)
-        if (wrong := ~(abs(values) < 1e9)).any():
-            row = rows[wrong.argmax()]
-            fault = "is empty" if not row.cell(position) else f"holds {row.cell(position)[:40]!r}, not a usable number"
-            raise self.grid.error(row, f"{column} {fault}; mend the row, or delete it")
-        if self.grid.separator and (doubt := notation.doubt(cells)):
-            raise self.grid.error(rows[doubt[0]], doubt[1])
-        units = [unit for _, unit in parted]
-        usual = Counter(unit for unit, value in zip(units, values, strict=True) if value or unit)
-        unit = heading.unit or max(usual, key=usual.__getitem__, default=None)
-        if odd := [row for row, each in zip(rows, units, strict=True) if each not in (None, unit)]:
-            raise self.grid.error(odd[0], f"{column} changes its unit here; use one unit throughout")
-        return replace(column, heading=replace(heading, unit=unit))
+    def read_column(self, position: int, rows: list[GridRow]) -> Column:
+        """Raises DesignError for a cell that is not a number, that is ambiguous, or that has a different unit."""
+        cells_and_units = [split_unit(row.cell(position)) for row in rows]
+        cells = [cell for cell, _ in cells_and_units]
+        number_format = NumberFormat.detect(cells, self.grid.separator)
+        if not number_format.decimal_marks:
+            number_format = NumberFormat.detect((cell for row in rows for cell in row.cells), self.grid.separator)
+        values = np.array([number_format.parse(cell) for cell in cells], float)
+        column = Column(position, self.heading(position), values)
+        usable = abs(values) < _MAX_VALUE
+        if not usable.all():
+            row = rows[usable.argmin()]
+            cell = row.cell(position)
+            fault = f"holds {cell[:40]!r}, not a usable number" if cell else "is empty"
+            raise self.grid.error(row, f"{column} {fault}; correct the row, or delete it")
+        self.grid.refuse_ambiguous_numbers(rows, cells, number_format)
+        return column.with_unit(self._find_common_unit(column, rows, [unit for _, unit in cells_and_units]))
 
-    def _count(self, row: GridRow) -> int:
-        return 0 if row.is_comment else sum(_value(row.cell(position)) is not None for position in self.numeric)
+    def _find_common_unit(
+        self, column: Column, rows: list[GridRow], units: list[ColumnUnit | None]
+    ) -> ColumnUnit | None:
+        """The heading's unit, or else the commonest in the cells. A plain zero suits any unit, so it is not counted."""
+        counts = Counter(unit for unit, value in zip(units, column.values, strict=True) if value or unit)
+        common = column.heading.unit or max(counts, key=lambda unit: counts[unit], default=None)
+        for row, unit in zip(rows, units, strict=True):
+            if unit not in (None, common):
+                raise self.grid.error(row, f"{column} changes its unit here; use one unit throughout")
+        return common
+
+    def _find_numeric_positions(self) -> list[int]:
+        grid = self.grid
+        counts: Counter[int] = Counter()
+        for row in grid.rows[:: self._sample_step]:
+            filled = [k for k, cell in enumerate(row.cells) if _holds_number(cell)]
+            if len(filled) > 1 and not row.is_comment:
+                counts.update(filled)
+        greatest = max(counts.values(), default=0)
+        positions = sorted(position for position, count in counts.items() if count > greatest / 2)
+        if len(positions) < 2:
+            raise DesignError(
+                f"{grid.name} has no two columns of numbers, separated by commas, semicolons or tabs", grid.key
+            )
+        if len(positions) >= _MIN_TRANSPOSED_COLUMNS and len(positions) > 2 * len(grid.rows):
+            raise DesignError(f"{grid.name} runs across the page; transpose it, so that each point is a row", grid.key)
+        return positions
+
+    def _count_numbers(self, row: GridRow) -> int:
+        return 0 if row.is_comment else sum(_holds_number(row.cell(position)) for position in self.positions)
 
     def _starts_at(self, first: int) -> bool:
-        """A row or two of numbers above the headings are settings, and not yet the table."""
+        """Whether the data start at this row. A row or two of numbers above the headings are only settings."""
         row, *following = self.grid.rows[first : first + 3]
-        if self._count(row) < max(2, len(self.numeric) / 2):
+        if self._count_numbers(row) < max(2, len(self.positions) / 2):
             return False
-        words = [{each.cell(k) for k in self.numeric if each.cell(k)[:1].isalpha()} for each in following]
-        return len(self.grid.rows) - first < 7 or all(len(names) < len(self.numeric) for names in words)
+        is_short = len(self.grid.rows) - first < _MIN_ROWS_BELOW_SETTINGS
+        return is_short or not any(map(self._names_every_column, following))
 
-    def _is_aside(self, row: GridRow) -> bool:
-        repeated = any(row.cells == head.cells for head in self._head)
-        return repeated or row.is_comment or bool(_RULE.fullmatch("".join(row.cells)))
+    def _names_every_column(self, row: GridRow) -> bool:
+        names = {row.cell(position) for position in self.positions if row.cell(position)[:1].isalpha()}
+        return len(names) == len(self.positions)
 
-    def _has_lost_its_first(self, row: GridRow, first: int, second: int) -> bool:
-        return _value(row.cell(second)) is not None and any(map(str.isdigit, row.cell(first)[:1]))
+    def _find_faulty_top_rows(self, first: int) -> list[GridRow]:
+        """The rows that were taken for titles, but that are data with a cell missing or mistyped."""
+        if self._heading_rows:
+            rows = [row for row in self.titles if row.line > self._heading_rows[0].line and self._count_numbers(row)]
+        else:  # a number after a word is then a setting, such as `Points,73`
+            rows = [row for row in self.titles[-1:] if _holds_number(row.cell(first))]
+        return [row for row in rows if len(row.cells) > 1]
+
+    def _is_ignored(self, row: GridRow) -> bool:
+        repeats_headings = any(row.cells == each.cells for each in self._heading_rows)
+        return repeats_headings or row.is_comment or _is_ruled_line(row)
 
     def _take_headings(self) -> dict[int, Heading]:
-        """From the last title row that could name the columns, with the row of units that may follow it."""
-
-        def take() -> GridRow | None:
-            for row in self.titles[:-4:-1]:
-                aligned = self.grid.separator != " " or row.width == self.grid.rows[self._first].width
-                if aligned and not self._count(row) and sum(bool(row.cell(k)) for k in self.numeric) > 1:
-                    self.titles.remove(row)
-                    self._head.append(row)
-                    return row
-            return None
-
-        if (names := take()) is None:
+        """The headings, from the last title row that could name the columns. If that holds units, names are above."""
+        lower = self._take_heading_row()
+        if lower is None:
             return {}
-        headings = {position: Heading.of(cell) for position, cell in enumerate(names.cells)}
-        lone_units = sum(bool(unit_named(cell)) or cell.startswith(("(", "[")) for cell in names.cells)
-        if lone_units < min(2, sum(cell not in ("", "-") for cell in names.cells)) or (above := take()) is None:
-            return headings
-        return {k: Heading.of(with_unit(cell, names.cell(k))) for k, cell in enumerate(above.cells)}
+        upper = self._take_heading_row() if _is_row_of_units(lower) else None
+        if upper is None:
+            return {k: Heading.parse(cell) for k, cell in enumerate(lower.cells)}
+        return {k: Heading.parse(join_heading(cell, lower.cell(k))) for k, cell in enumerate(upper.cells)}
+
+    def _take_heading_row(self) -> GridRow | None:
+        """Moves the lowest row that could head the columns out of the titles, and returns it."""
+        for row in reversed(self.titles[-_HEADING_SEARCH_ROWS:]):
+            is_aligned = self.grid.separator != " " or row.width == self.grid.rows[self._first_row].width
+            filled_count = sum(bool(row.cell(position)) for position in self.positions)
+            if is_aligned and filled_count > 1 and not self._count_numbers(row):
+                self.titles.remove(row)
+                self._heading_rows.append(row)
+                return row
+        return None
 
     def _refuse_split_decimals(self, rows: list[GridRow]) -> None:
-        """Commas that part both the cells and the decimals make 5,0,038 of the two numbers 5 and 0.038."""
+        """Where commas mark both the columns and the decimals, the two numbers 5 and 0.038 are written 5,0,038."""
         if self.grid.separator != "," or any("." in cell for row in rows for cell in row.cells):
             return
-        named = max((position + 1 for position, heading in self.headings.items() if heading.text), default=0)
+        headed_width = max((position + 1 for position, heading in self.headings.items() if heading.text), default=0)
         for row in rows:
-            surplus = row.width > (named or 2) and row.cells[row.width - 1].isdigit()
-            if surplus and (named or row.width != rows[0].width or any(re.fullmatch(r"0\d+", c) for c in row.cells)):
+            has_extra_number = row.width > (headed_width or 2) and row.cells[row.width - 1].isdigit()
+            if not has_extra_number:
+                continue
+            # Without headings it may be a true third column, unless it comes and goes or has a leading zero.
+            has_leading_zero = any(re.fullmatch(r"0\d+", cell) for cell in row.cells)
+            if headed_width or row.width != rows[0].width or has_leading_zero:
                 raise self.grid.error(
                     row, "commas seem to mark both columns and decimals; save it with semicolons or decimal points"
                 )
+
+
+def _parse_cell(cell: str) -> float | None:
+    """The number in a cell, which may have a unit after it."""
+    return parse_number(split_unit(cell)[0]) if cell else None
+
+
+def _holds_number(cell: str) -> bool:
+    return _parse_cell(cell) is not None
+
+
+def _is_ruled_line(row: GridRow) -> bool:
+    return bool(_RULED_LINE.fullmatch("".join(row.cells)))
+
+
+def _is_footer(row: GridRow, first: int, second: int) -> bool:
+    """Whether a last row is a note or a total, and not data whose first number is mistyped."""
+    is_mistyped = row.cell(first)[:1].isdigit() and _holds_number(row.cell(second))
+    return not _holds_number(row.cell(first)) and not is_mistyped
+
+
+def _is_row_of_units(row: GridRow) -> bool:
+    unit_count = sum(bool(parse_unit(cell)) or cell.startswith(("(", "[")) for cell in row.cells)
+    filled_count = sum(cell not in ("", "-") for cell in row.cells)
+    return unit_count >= min(2, filled_count)

@@ -1,4 +1,4 @@
-"""A table file as rows of text cells."""
+"""Reads a table file as rows of text cells."""
 
 import csv
 import io
@@ -6,21 +6,30 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from mechcad.errors import DesignError
 from mechcad.inputs import limits
-from mechcad.inputs.tables.cells import number
-from mechcad.inputs.tables.workbook import sheet_rows
-from mechcad.inputs.text import decoded, read_bytes
+from mechcad.inputs.tables.cells import NumberFormat, is_number
+from mechcad.inputs.tables.workbook import read_worksheet
+from mechcad.inputs.text import decode_text, read_bytes
 
-_SEPARATORS = "\t;|, "
-_SAMPLE = 400
-_JUMBLE = re.compile(r"(?=.*\d)(?=.*[\s,;|])[-+\d\s.,;|eE]+")
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_SEPARATORS = "\t;|, "  # in a tie, the earlier one is taken
+_DECLARED_SEPARATOR = re.compile(r'"?sep=([,;|\t ])"?[,;\t]*\n', re.IGNORECASE)
+_SAMPLE_LINES = 400
+_MAX_SAMPLE_WIDTH = 2000  # characters of a line that are examined, which bounds the time that a pattern can take
+_MAX_LINES = 3 * limits.ROWS  # allows for blank lines, which are not rows
+_SEVERAL_NUMBERS = re.compile(r"(?=.*\d)(?=.*[\s,;|])[-+\d\s.,;|eE]+")
+_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d)\s(?=(?:mm|in|deg|°)(?:\s|$))")
+_HEADING_GAPS = (r"\s{2,}|\t", r"(?<=[)\]])\s+", r"\s+(?![(\[\s])")
+"""The gaps between headings, the clearest first: a wide gap, a space after a bracket, and any space before a word."""
 
 
 @dataclass(frozen=True)
 class GridRow:
-    """`line` counts from 1, as editors and spreadsheets do."""
+    """The cells of one row. `line` counts from 1, as editors and spreadsheets do."""
 
     line: int
     cells: list[str]
@@ -30,104 +39,149 @@ class GridRow:
 
     @property
     def width(self) -> int:
-        """Up to the last cell that is not empty."""
+        """The number of cells up to the last one that is not empty."""
         return max((position + 1 for position, cell in enumerate(self.cells) if cell), default=0)
 
     @property
     def is_comment(self) -> bool:
+        """A spreadsheet's error value, such as #N/A or #DIV/0!, does not start a comment."""
         return self.cell(0).startswith(("#", "//", "%")) and not self.cell(0).endswith(("N/A", "!", "?"))
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that are not empty. A workbook has no `separator`; `sheets` names those with cells, this one first."""
+    """The rows of a file that are not empty. `key` is the design's key that names the file."""
 
     name: str
     key: str
     rows: list[GridRow]
     separator: str = ""
+    """It is empty for a workbook."""
     sheets: tuple[str, ...] = ()
+    """The sheets of a workbook that hold a table, with this one first."""
+
+    @property
+    def row_word(self) -> str:
+        """What the user's own program calls a row."""
+        return "line" if self.separator else "row"
 
     def error(self, row: GridRow, problem: str) -> DesignError:
-        return DesignError(f"{self.name}, {'line' if self.separator else 'row'} {row.line}: {problem}", self.key)
+        return DesignError(f"{self.name}, {self.row_word} {row.line}: {problem}", self.key)
+
+    def refuse_ambiguous_numbers(self, rows: list[GridRow], cells: list[str], number_format: NumberFormat) -> None:
+        """`cells` is one column of these rows. A workbook stores numbers as such, so it has no ambiguous ones."""
+        ambiguous = number_format.find_ambiguous_cell(cells) if self.separator else None
+        if ambiguous:
+            position, problem = ambiguous
+            raise self.error(rows[position], problem)
 
 
 def read_grid(path: Path, key: str = "", sheet: str | None = None) -> Grid:
-    """The format is told from the content, since a file's name often lies."""
+    """The format is detected from the content, since a file's extension is often wrong."""
     data = read_bytes(path, key)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DesignError(f"{path.name} is an old or a locked Excel file; save it as xlsx or CSV", key)
-    if data.startswith(b"PK\x03\x04"):
-        sheets, cells = sheet_rows(data, path.name, key, sheet)
-        return Grid(path.name, key, _bounded(enumerate(cells, 1), path.name, key), sheets=sheets)
-    text = decoded(data, path.name, key).replace("\uff0c", ",").replace("\uff1b", ";")
-    if text.count("\n") > 3 * limits.ROWS:
+    if data.startswith(_XLS_SIGNATURE):
+        raise DesignError(f"{path.name} is an old or a password-protected Excel file; save it as xlsx or CSV", key)
+    if data.startswith(_ZIP_SIGNATURE):
+        sheets, cells = read_worksheet(data, path.name, key, sheet)
+        return Grid(path.name, key, _collect_rows(enumerate(cells, 1), path.name, key), sheets=sheets)
+    text = decode_text(data, path.name, key).replace("\uff0c", ",").replace("\uff1b", ";")  # full-width separators
+    if text.count("\n") > _MAX_LINES:
         raise DesignError(f"{path.name} has more than the limit of {limits.ROWS:,} rows", key)
-    declared = re.match(r'"?sep=([,;|\t ])"?[,;\t]*\n', text, re.IGNORECASE)
-    text = text[declared.end() - 1 :] if declared else text
     try:
-        separator = declared[1] if declared else _separator(text)
-        return Grid(path.name, key, _bounded(_split(text, separator), path.name, key), separator)
+        if declared := _DECLARED_SEPARATOR.match(text):
+            separator = declared[1]
+            text = text[declared.end() - 1 :]  # its line feed stays, so that the lines keep their numbers
+        else:
+            separator = _detect_separator(text)
+        return Grid(path.name, key, _collect_rows(_split_lines(text, separator), path.name, key), separator)
     except csv.Error as error:
         raise DesignError(f"{path.name} is not a table: {error}; look for a stray quotation mark", key) from None
 
 
-def _bounded(lines: Iterable[tuple[int, list[str]]], name: str, key: str) -> list[GridRow]:
-    rows, count = [], 0
+def _collect_rows(lines: Iterable[tuple[int, list[str]]], name: str, key: str) -> list[GridRow]:
+    """The rows that are not empty. It stops with an error as soon as the table passes a limit."""
+    rows = []
+    cell_count = 0
     for line, cells in lines:
-        count += len(cells)
-        if any(cells := [cell.strip() for cell in cells]):
-            rows.append(GridRow(line, cells))
-        for size, most, what in (
+        cell_count += len(cells)
+        stripped = [cell.strip() for cell in cells]
+        if any(stripped):
+            rows.append(GridRow(line, stripped))
+        for size, limit, what in (
             (len(rows), limits.ROWS, "rows"),
             (len(cells), limits.COLUMNS, "columns"),
-            (count, limits.CELLS, "cells"),
+            (cell_count, limits.CELLS, "cells"),
         ):
-            if size > most:
-                raise DesignError(f"{name} has more than the limit of {most:,} {what}", key)
+            if size > limit:
+                raise DesignError(f"{name} has more than the limit of {limit:,} {what}", key)
     if not rows:
         raise DesignError(f"{name} is empty", key)
     return rows
 
 
-def _separator(text: str) -> str:
-    """Of the marks that part most lines, the one that leaves the fewest jumbles of digits, such as `5;0`."""
+class _SeparatorFaults(NamedTuple):
+    """What is wrong with a table when it is split at one separator, the most serious first."""
+
+    leaves_rows_whole: bool
+    is_ragged: bool
+    unsplit_rows: int
+    """The number of rows in which some cell still holds several numbers, such as `5;0`."""
+
+
+def _detect_separator(text: str) -> str:
+    """The separator with the fewest faults. If none splits most of the rows, the table is a single column."""
     lines = [line for line in text.split("\n") if line.strip()]
-    sample = "\n".join(line[:2000] for line in lines[:: len(lines) // _SAMPLE + 1])
-
-    def faults(separator: str) -> tuple[bool, bool, int]:
-        rows = [[cell.strip() for cell in cells] for _, cells in _split(sample, separator)]
-        numeric = [cells for cells in rows if any(map(str.isdigit, "".join(cells)))] or rows
-        parted = sum(len(cells) > 1 for cells in numeric) > len(numeric) / 2
-        jumbles = sum(any(_JUMBLE.fullmatch(cell) and number(cell) is None for cell in cells) for cells in rows)
-        # Tabs that only line columns up leave the numbers in other places from row to row.
-        filled = {tuple(k for k, cell in enumerate(cells) if cell) for cells in rows if len(cells) > 1}
-        ragged = separator == "\t" and len(filled) > 1 and len(set(map(len, filled))) == 1
-        return not parted, ragged, jumbles
-
-    found = {separator: faults(separator) for separator in _SEPARATORS}
-    best = min(_SEPARATORS, key=found.__getitem__)
-    return "\t" if found[best][0] else best
+    sample = "\n".join(line[:_MAX_SAMPLE_WIDTH] for line in lines[:: len(lines) // _SAMPLE_LINES + 1])
+    faults = {separator: _find_faults(sample, separator) for separator in _SEPARATORS}
+    best = min(_SEPARATORS, key=lambda separator: faults[separator])
+    return "\t" if faults[best].leaves_rows_whole else best
 
 
-def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _find_faults(sample: str, separator: str) -> _SeparatorFaults:
+    rows = [[cell.strip() for cell in cells] for _, cells in _split_lines(sample, separator)]
+    numeric_rows = [cells for cells in rows if any(map(str.isdigit, "".join(cells)))] or rows
+    split_count = sum(len(cells) > 1 for cells in numeric_rows)
+    # Tabs that only align the columns leave the same number of values in different places from row to row.
+    layouts = {tuple(k for k, cell in enumerate(cells) if cell) for cells in rows if len(cells) > 1}
+    return _SeparatorFaults(
+        leaves_rows_whole=split_count <= len(numeric_rows) / 2,
+        is_ragged=separator == "\t" and len(layouts) > 1 and len(set(map(len, layouts))) == 1,
+        unsplit_rows=sum(any(map(_holds_several_numbers, cells)) for cells in rows),
+    )
+
+
+def _holds_several_numbers(cell: str) -> bool:
+    return bool(_SEVERAL_NUMBERS.fullmatch(cell)) and not is_number(cell)
+
+
+def _split_lines(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The number of each line, and its cells."""
     if separator == " ":
-        yield from enumerate(map(_spaced, text.split("\n")), 1)
+        yield from enumerate(map(_split_at_spaces, text.split("\n")), 1)
         return
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     for cells in reader:
         yield reader.line_num, cells
 
 
-def _spaced(line: str) -> list[str]:
-    """The cells of a line that is parted by spaces. A unit stays with its number or its name."""
+def _split_at_spaces(line: str) -> list[str]:
+    """The cells of a line that is separated by spaces. A unit stays with its number or its name."""
     line = line.strip()
-    if '"' in line and line.count('"') % 2 == 0 and line.startswith('"'):
+    if line.startswith('"') and line.count('"') % 2 == 0:
         return next(csv.reader([line.replace("\t", " ")], delimiter=" ", skipinitialspace=True))
-    if any(number(word) is not None for word in line.split()):
-        return re.sub(r"(?<=\d)\s(?=(?:mm|in|deg|°)(?:\s|$))", "", line).split()
-    # Names may hold spaces themselves, so a heading is parted at the clearest gaps that it has.
-    mark, names = ("#", line[1:2000].lstrip()) if line.startswith(("#", "%")) else ("", line[:2000])
-    gaps = (r"\s{2,}|\t", r"(?<=[)\]])\s+", r"\s+(?![(\[\s])")
-    first, *others = max((re.split(gap, names) for gap in gaps), key=lambda cells: len(cells) > 1)
-    return [mark + first, *others]
+    if any(map(is_number, line.split())):
+        return _SPACE_BEFORE_UNIT.sub("", line).split()
+    line = line[:_MAX_SAMPLE_WIDTH]
+    if line.startswith(("#", "%")):
+        first, *others = _split_headings(line[1:].lstrip())
+        return [f"#{first}", *others]
+    return _split_headings(line)
+
+
+def _split_headings(line: str) -> list[str]:
+    """A name may hold spaces itself, so the line is split at the clearest kind of gap that it has."""
+    for gap in _HEADING_GAPS:
+        names = re.split(gap, line)
+        if len(names) > 1:
+            return names
+    return [line]

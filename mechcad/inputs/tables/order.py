@@ -1,73 +1,118 @@
-"""Puts the rows of a function's table in rising order, and closes its turn."""
+"""Puts the rows of a function's table in rising order, and closes a table that covers a whole turn."""
 
 import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
-from mechcad.inputs.smoothing.noise import last_digit
-from mechcad.inputs.tables.source import Readings
+from mechcad.geometry.periodic import TURN
+from mechcad.inputs.smoothing.noise import find_rounding_step
+from mechcad.inputs.tables.data import TableData
+from mechcad.model.check import Advice
+
+_EVEN_STEPS = 0.01  # of the step: shuffled rows are accepted if, once sorted, their steps differ by less
+_MIN_STEP = 1e-7  # of the range: rows any closer would make the spline's equations singular
+_MIN_RANGE = 1e-6  # degrees or millimetres
+_ROUNDED_STEP = 0.05  # of a step: an argument this near to where it should be has only been rounded
+_ROUNDED_TURN = 0.02  # degrees: enough for a turn that was written as 6.283 radians
+_FLOAT_ERROR = 1e-9  # degrees
+_MAX_CLOSING_STEPS = 1.5  # times the longest step: a turn that is short by less lacks only its closing row
+_MAX_CLOSING_ANGLE = 170  # degrees: half a turn is never taken for a whole one, however few its rows
 
 
-def rising(readings: Readings, factor: float, *, turns: bool) -> tuple[Readings, Array]:
-    """The rows in order and without repeats, and their first column times `factor`.
+def sort_rows(data: TableData, factor: float, *, is_angle: bool) -> tuple[TableData, Array]:
+    """The rows in rising order and without repeats, and their first column times `factor`.
 
-    A table may run backwards, pass through 0° if it `turns`, or be evenly spaced and shuffled. Any other disorder
-    is most likely a slip of the hand, and is refused.
+    A table may run backwards, pass through 0° if it `is_angle`, or be evenly spaced and shuffled. Any other disorder
+    is most likely a typing error, and is refused.
     """
-    changes = (np.diff(readings.first.values) != 0) | (np.diff(readings.second.values) != 0)
-    readings = readings[np.append(True, changes)]
-    at = readings.first.values * factor
-    if len(at) < 3:
-        raise DesignError(f"{readings.name} needs at least three different rows", readings.key)
-    way = 1 if (np.diff(at) > 0).sum() >= (np.diff(at) < 0).sum() else -1
-    back = np.flatnonzero(way * np.diff(at) <= 0)
-    if turns and len(back) == 1 and 180 < abs(np.diff(at)[back[0]]) < 360 and np.ptp(at) <= 360:
-        lapped = at + way * 360 * (np.arange(len(at)) > back[0])
-        at, back = (lapped, back[:0]) if np.ptp(lapped) <= 360 + 1e-9 else (at, back)
-    order = np.argsort(at)
-    steps = np.diff(at[order])
-    if len(back) and not np.ptp(steps) < 0.01 * steps.max():
-        before, value = readings.first.values[back[0] : back[0] + 2]
-        fault = f"{value:g} comes twice, with different values" if value == before else f"{value:g} follows {before:g}"
-        advice = "the rows must run one way" + _other_way_round(readings) * (len(back) > 2)
-        raise DesignError(f"{readings.place(back[0] + 1)}: {fault}; {advice}", readings.key)
-    if steps.min() < 1e-7 * np.ptp(at) or np.ptp(at) < 1e-6:
-        raise DesignError(f"{readings.place(order[steps.argmin() + 1])} all but repeats its neighbour", readings.key)
-    # Thirds of a degree are written 0.33 and 0.67, and their rounding would pass for noise in the values.
-    at, even = at[order], np.linspace(at.min(), at.max(), len(at))
-    digit = last_digit(readings.first.values)
-    return readings[order], even if abs(at - even).max() <= min(digit * abs(factor), 0.05 * steps.min()) else at
+    differs = (np.diff(data.first.values) != 0) | (np.diff(data.second.values) != 0)
+    data = data[np.append(True, differs)]
+    arguments = data.first.values * factor
+    if len(arguments) < 3:
+        raise data.error(f"{data.name} needs at least three different rows")
+    if is_angle:
+        arguments = _unwrap_through_zero(arguments)
+    reversals = _find_reversals(arguments)
+    order = np.argsort(arguments)
+    steps = np.diff(arguments[order])
+    is_even = np.ptp(steps) < _EVEN_STEPS * steps.max()
+    if len(reversals) and not is_even:
+        raise _disorder_error(data, reversals)
+    if steps.min() < _MIN_STEP * np.ptp(arguments) or np.ptp(arguments) < _MIN_RANGE:
+        raise data.error(f"{data.locate(order[steps.argmin() + 1])} almost repeats its neighbour")
+    # Thirds of a degree are written 0.33 and 0.67, and their rounding would look like noise in the values.
+    arguments = arguments[order]
+    even = np.linspace(arguments[0], arguments[-1], len(arguments))
+    rounding = min(find_rounding_step(data.first.values) * abs(factor), _ROUNDED_STEP * steps.min())
+    return data[order], even if abs(arguments - even).max() <= rounding else arguments
 
 
-def _other_way_round(readings: Readings) -> str:
-    """Advice for a file whose second column does run one way."""
-    first, second = readings.first, readings.second
-    if not readings.key.endswith(".file") or len(set(np.sign(np.diff(second.values)))) > 1:
-        return ""
-    return f", as they would with columns = [{second.position + 1}, {first.position + 1}]"
-
-
-def whole_turn(readings: Readings, angles: Array, scale: tuple[float, float], key: str) -> Array:
+def complete_turn(data: TableData, angles: Array, scale: tuple[float, float]) -> Array:
     """The angles of a whole turn, in degrees, with the closing one added if the table lacks it."""
-    steps, covered = np.diff(angles), angles[-1] - angles[0]
+    steps = np.diff(angles)
+    covered = angles[-1] - angles[0]
     missing = 360 - covered
-    if abs(missing) <= min(0.05 * steps[-1], 0.02):
+    if abs(missing) <= min(_ROUNDED_STEP * steps[-1], _ROUNDED_TURN):
         return np.append(angles[:-1], angles[0] + 360)
-    if 0 < missing <= 1.5 * steps.max() and missing < 170:
+    max_closing_step = _MAX_CLOSING_STEPS * steps.max()
+    if 0 < missing <= max_closing_step and missing < _MAX_CLOSING_ANGLE:
         return np.append(angles, angles[0] + 360)
+    advice = _advise_on_turn(data.table_key, covered, max_closing_step, scale)
+    raise data.error(f"{data.name} covers {covered:.6g}°, and must cover 360°", advice)
 
-    def near(whole: float) -> bool:
-        return bool(-0.001 * whole <= whole - covered <= 1.5 * steps.max())
 
-    def rescaled(factor: float) -> str:
+def _find_direction(arguments: Array) -> int:
+    """1 if most of the steps rise, and -1 if most of them fall."""
+    steps = np.diff(arguments)
+    return 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+
+
+def _find_reversals(arguments: Array) -> Array:
+    """The rows after which the argument does not advance in its usual direction."""
+    return np.flatnonzero(_find_direction(arguments) * np.diff(arguments) <= 0)
+
+
+def _unwrap_through_zero(angles: Array) -> Array:
+    """Adds a turn to the rows after the place where a table passes through 0°, if it does so once."""
+    reversals = _find_reversals(angles)
+    if len(reversals) != 1 or np.ptp(angles) > 360 or not 180 < abs(np.diff(angles)[reversals[0]]) < 360:
+        return angles
+    unwrapped = angles.copy()
+    unwrapped[reversals[0] + 1 :] += _find_direction(angles) * 360
+    return unwrapped if np.ptp(unwrapped) <= 360 + _FLOAT_ERROR else angles
+
+
+def _disorder_error(data: TableData, reversals: Array) -> DesignError:
+    row = reversals[0] + 1
+    previous, value = data.first.values[row - 1 : row + 1]
+    fault = f"{value:g} comes twice, with different values" if value == previous else f"{value:g} follows {previous:g}"
+    advice = Advice("the rows must run one way")
+    second_is_monotonic = len(set(np.sign(np.diff(data.second.values)))) == 1
+    if data.source == "file" and len(reversals) > 2 and second_is_monotonic:
+        swapped = [data.second.position + 1, data.first.position + 1]
+        advice = Advice(
+            f"{advice.text}, as they would with columns = {swapped}", {f"{data.table_key}.columns": swapped}
+        )
+    return data.error(f"{data.locate(row)}: {fault}", advice)
+
+
+def _advise_on_turn(key: str, covered: float, max_closing_step: float, scale: tuple[float, float]) -> Advice:
+    """For a table that does not cover one turn. Only a change of unit is a fix, as the rest change the motion."""
+
+    def covers(whole: float) -> bool:
+        """It may lack its closing row, or pass the end by a rounding of the fourth digit."""
+        return -0.001 * whole <= whole - covered <= max_closing_step
+
+    def format_scale(factor: float) -> str:
         return f"{key}.scale = [{scale[0] * factor:.10g}, {scale[1]:g}]"
 
-    if near(720):
-        advice = f"if these are an engine's crank degrees, set {rescaled(0.5)}"
-    elif near(2 * np.pi):
-        advice = f"if these are radians, set {rescaled(180 / np.pi)}"
-    elif missing > 0 and key.split(".")[-1].isdecimal():
-        advice = f'if the follower rests for the rest, add {{ law = "dwell", angle = {missing:.10g} }} after the table'
-    else:
-        advice = f"add or delete rows, or stretch it with {rescaled(360 / covered)}"
-    raise DesignError(f"{readings.name} covers {covered:.6g}°, and must cover 360°; {advice}", readings.key)
+    for whole, unit in ((720, "an engine's crank degrees"), (TURN, "radians")):
+        if covers(whole):
+            factor = 360 / whole
+            fix = {f"{key}.scale": [scale[0] * factor, scale[1]]}
+            return Advice(f"if these are {unit}, set {format_scale(factor)}", fix)
+    is_cam_segment = key.split(".")[-1].isdecimal()
+    if covered < 360 and is_cam_segment:
+        dwell = f'{{ law = "dwell", angle = {360 - covered:.10g} }}'
+        return Advice(f"if the follower dwells for the rest of the turn, add {dwell} after the table")
+    return Advice(f"add or delete rows, or stretch it with {format_scale(360 / covered)}")

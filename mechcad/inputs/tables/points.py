@@ -1,47 +1,57 @@
-"""A table's two columns as points of the plane."""
-
-from dataclasses import replace
+"""Converts a table's two columns to points in the plane."""
 
 import numpy as np
 
-from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
 from mechcad.inputs.tables.choice import ANGLE
 from mechcad.inputs.tables.columns import Column
-from mechcad.inputs.tables.source import Readings
+from mechcad.inputs.tables.data import TableData
 from mechcad.model.spec import LARGEST
 
+# A point repeats the one before if it is within the sum of these, which is far below the resolution of any gauge.
+_REPEAT_FRACTION = 1e-7  # of the curve's size
+_REPEAT_DISTANCE = 1e-9  # mm
 
-def distinct_points(readings: Readings, scale: tuple[float, float], unit: float | None) -> tuple[Readings, Array]:
+_MAX_CLOSING_STEPS = 1.5  # times the longest step: a gap that is no wider is one more step of a closed curve
+_MIN_LENGTH_PER_GAP = 2.9  # just under 3, so that the four corners of a square make a closed curve
+_SAME_POINT = 0.2  # of a step: a last point this near to the first is a second reading of it
+
+
+def read_points(data: TableData, scale: tuple[float, float], unit: float | None) -> tuple[TableData, Array]:
     """The rows that do not repeat the one before, and their points in millimetres. A `unit` overrules the table's."""
-    points = _points(readings, scale, unit)
-    moved = np.append(True, abs(np.diff(points)) > 1e-7 * abs(points - points[0]).max() + 1e-9)
-    if len(np.unique(points[moved])) < 3 or abs(points).max() > LARGEST:
-        raise DesignError(f"{readings.name} needs three or more different points within a kilometre", readings.key)
-    return readings[moved], points[moved]
+    points = _convert_columns(data, scale, unit)
+    size = abs(points - points[0]).max()
+    distinct = np.append(True, abs(np.diff(points)) > _REPEAT_FRACTION * size + _REPEAT_DISTANCE)
+    if len(np.unique(points[distinct])) < 3 or abs(points).max() > LARGEST:
+        raise data.error(f"{data.name} needs three or more different points within a kilometre")
+    return data[distinct], points[distinct]
 
 
 def seems_closed(points: Array) -> bool:
-    """Whether the way from the last point to the first is one more step like the others."""
-    steps, gap = abs(np.diff(points)), abs(points[-1] - points[0])
-    return bool(gap <= 1.5 * steps.max() and gap < steps.sum() / 2.9)
+    """Whether the gap from the last point to the first is one more step like the others."""
+    steps = abs(np.diff(points))
+    gap = abs(points[-1] - points[0])
+    return bool(gap <= _MAX_CLOSING_STEPS * steps.max() and gap < steps.sum() / _MIN_LENGTH_PER_GAP)
 
 
-def looped(points: Array) -> Array:
-    """Ending on the first point, which takes the place of a last one that is only another reading of it."""
-    again = len(points) > 3 and abs(points[-1] - points[0]) < 0.2 * abs(np.diff(points))[[0, -1]].min()
-    return np.append(points[:-1] if again else points, points[0])
+def close_loop(points: Array) -> Array:
+    """The points with the first one again at the end. It replaces a last point that is only another reading of it."""
+    end_steps = abs(np.diff(points))[[0, -1]]
+    repeats_first = len(points) > 3 and abs(points[-1] - points[0]) < _SAME_POINT * end_steps.min()
+    return np.append(points[:-1] if repeats_first else points, points[0])
 
 
-def _points(readings: Readings, scale: tuple[float, float], unit: float | None) -> Array:
-    first, second = readings.first, readings.second
+def _convert_columns(data: TableData, scale: tuple[float, float], unit: float | None) -> Array:
+    """The columns are polar coordinates if the first is headed as an angle, and otherwise x and y."""
 
-    def lengths(column: Column, other: Column) -> Array:
-        """A unit that only one coordinate names holds for both."""
-        named = replace(column, heading=replace(column.heading, unit=column.heading.unit or other.heading.unit))
-        return column.values * (unit or readings.size(named, "length"))
+    def to_millimetres(column: Column) -> Array:
+        return column.values * (unit or data.resolve_unit(column, "length"))
 
-    if ANGLE.suits(first.heading):
-        angles = np.radians(first.values * scale[0] * readings.size(first, "angle"))
-        return np.asarray(lengths(second, second) * scale[1] * np.exp(1j * angles))
-    return np.asarray(lengths(first, second) * scale[0] + 1j * lengths(second, first) * scale[1])
+    first, second = data.first, data.second
+    if ANGLE.matches(first.heading):
+        angles = np.radians(first.values * scale[0] * data.resolve_unit(first, "angle"))
+        return np.asarray(to_millimetres(second) * scale[1] * np.exp(1j * angles))
+    # A unit that only one coordinate names holds for both.
+    x = to_millimetres(first.with_unit(first.heading.unit or second.heading.unit))
+    y = to_millimetres(second.with_unit(second.heading.unit or first.heading.unit))
+    return np.asarray(x * scale[0] + 1j * y * scale[1])

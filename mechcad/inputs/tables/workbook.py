@@ -1,4 +1,4 @@
-"""The cells of an xlsx workbook."""
+"""Reads the cells of an xlsx workbook."""
 
 import io
 import re
@@ -10,68 +10,88 @@ from typing import Any
 
 from mechcad.errors import DesignError
 from mechcad.inputs import limits
-from mechcad.inputs.tables.cells import number
+from mechcad.inputs.tables.cells import is_number
 from mechcad.model.spec import normalise_choice, suggestion
 
-_EXCEL_ROWS = 1_048_576
-_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_MAX_EXCEL_ROWS = 1_048_576
+_SAMPLE_ROWS = 200
+_MIN_NUMBERS = 6  # the smallest table has three rows of two
+_UNCALCULATED_FORMULA = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
-def sheet_rows(data: bytes, name: str, key: str, wanted: str | None) -> tuple[tuple[str, ...], Iterator[list[str]]]:
-    """The names of the sheets that hold a table, the one that is read first; and its rows, as text.
+def read_worksheet(data: bytes, name: str, key: str, wanted: str | None) -> tuple[tuple[str, ...], Iterator[list[str]]]:
+    """The titles of the sheets that hold a table, and the rows of the first of those, as text.
 
-    That sheet is the `wanted` one, or else the first visible one with numbers. A formula gives its saved result.
+    That is the `wanted` sheet, or else the first visible one with numbers. A formula gives its saved result.
     """
+    sheets = _open_sheets(data, name, key)
+    if wanted is None:
+        titles = _find_table_sheets(sheets, name, key)
+    else:
+        titles = [normalise_choice(wanted, sheets)]
+        if titles[0] not in sheets:
+            raise DesignError(f"{name} has no sheet {wanted!r}; {suggestion(wanted, sheets)}", key)
+    rows = _read_rows(sheets[titles[0]], name, key) if titles else iter(())
+    return tuple(titles), rows
+
+
+def _open_sheets(data: bytes, name: str, key: str) -> dict[str, Any]:
+    """The worksheets, by title."""
     import openpyxl
 
     try:
-        _inspect(zipfile.ZipFile(io.BytesIO(data)), name, key)
+        _check_archive(zipfile.ZipFile(io.BytesIO(data)), name, key)
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no cells
+            warnings.simplefilter("ignore")  # they are about styles and extensions, which hold no cells
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except DesignError:
         raise
-    except Exception:  # a damaged archive fails in as many ways as it has parts
-        raise _unreadable(name, key) from None
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
-    if wanted is not None:
-        if (title := normalise_choice(wanted, sheets)) not in sheets:
-            raise DesignError(f"{name} has no sheet {wanted!r}; {suggestion(wanted, sheets)}", key)
-        return (title,), _rows(sheets[title], name, key)
-    visible = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible"]
-    tops = {title: [cell for row in islice(_rows(sheets[title], name, key), 200) for cell in row] for title in visible}
-    titles = [title for title, cells in tops.items() if sum(number(cell) is not None for cell in cells) > 5]
-    titles = titles or sorted(tops, key=lambda title: -len(tops[title]))[:1]
-    return tuple(titles), _rows(sheets[titles[0]], name, key) if titles else iter(())
+    except Exception:  # the libraries raise errors of many classes for a damaged archive
+        raise _damaged_error(name, key) from None
+    return {sheet.title: sheet for sheet in book.worksheets}
 
 
-def _inspect(archive: zipfile.ZipFile, name: str, key: str) -> None:
-    """A formula that a script wrote has no result yet, and would pass for an empty cell."""
+def _check_archive(archive: zipfile.ZipFile, name: str, key: str) -> None:
+    """Refuses a workbook that is too large, or that has a formula with no result, which would be read as empty."""
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
         raise DesignError(f"{name} unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6} MB", key)
-    for member in archive.namelist():
-        if "worksheets/" in member and (cell := _UNCALCULATED.search(archive.read(member))):
+    worksheets = [member for member in archive.namelist() if "worksheets/" in member]
+    for member in worksheets:
+        if cell := _UNCALCULATED_FORMULA.search(archive.read(member)):
             problem = f"the formula in cell {cell[1].decode()} has no saved result"
             raise DesignError(f"{name}: {problem}; open the workbook in a spreadsheet, and save it", key)
 
 
-def _unreadable(name: str, key: str) -> DesignError:
-    return DesignError(f"{name} is damaged, or is not an xlsx workbook; save it as xlsx or CSV", key)
+def _find_table_sheets(sheets: dict[str, Any], name: str, key: str) -> list[str]:
+    """The titles of the visible sheets that hold numbers. If none does, it is that of the one with most cells."""
+    samples = {
+        title: [cell for row in islice(_read_rows(sheet, name, key), _SAMPLE_ROWS) for cell in row]
+        for title, sheet in sheets.items()
+        if sheet.sheet_state == "visible"
+    }
+    numeric = [title for title, cells in samples.items() if sum(map(is_number, cells)) >= _MIN_NUMBERS]
+    return numeric or sorted(samples, key=lambda title: -len(samples[title]))[:1]
 
 
-def _rows(sheet: Any, name: str, key: str) -> Iterator[list[str]]:
+def _read_rows(sheet: Any, name: str, key: str) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # some programs record a wrong size, which would cut the table short
     try:
-        for values in islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS):
-            cells = [_text(value) for value in values]
+        for values in islice(sheet.iter_rows(values_only=True), _MAX_EXCEL_ROWS):
+            cells = [_format_cell(value) for value in values]
             while cells and not cells[-1]:
                 cells.pop()
             yield cells
     except Exception:
-        raise _unreadable(name, key) from None
+        raise _damaged_error(name, key) from None
 
 
-def _text(value: Any) -> str:
+def _format_cell(value: Any) -> str:
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return str(value).lower()
-    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+    return f"{value:.15g}" if isinstance(value, float) else str(value)  # Excel keeps 15 digits
+
+
+def _damaged_error(name: str, key: str) -> DesignError:
+    return DesignError(f"{name} is damaged, or is not an xlsx workbook; save it as xlsx or CSV", key)

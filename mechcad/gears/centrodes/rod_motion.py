@@ -21,26 +21,37 @@ _CLOSING_GAP = 1e-7  # as a fraction of the mechanism's size: a rod that ends th
 class RodMotion:
     """A rod's motion, with M at its origin and N at `length` along its x axis, and the `guides` that M and N run on.
 
-    `dimension` and `label` are those of the input, which is the motion's parameter.
+    `dimension`, `dead_points` and `label` are those of the input, which is the motion's parameter.
     """
 
     motion: Motion
     length: float
     guides: tuple[Curve, Curve]
     dimension: Dimension = ANGLE
+    dead_points: tuple[float, ...] = ()
     label: str = "Input"
 
     @classmethod
-    def of(cls, motion: Motion, length: float, dimension: Dimension = ANGLE) -> RodMotion:
+    def of(
+        cls, motion: Motion, length: float, dimension: Dimension = ANGLE, dead_points: tuple[float, ...] = ()
+    ) -> RodMotion:
         """A motion that has no guides of its own. The paths of M and N stand for them."""
-        return cls(motion, length, (motion.path(0), motion.path(length)), dimension)
+        return cls(motion, length, (motion.path(0), motion.path(length)), dimension, dead_points)
 
     @cached_property
     def input(self) -> Input:
         breaks = self.motion.breaks
         first, last = self._end_points(breaks[[0, -1]])
         repeats = bool(abs(last - first).max() < _CLOSING_GAP * self.size)
-        return Input(self.dimension, float(breaks[0]), float(breaks[-1]), self.label, repeats=repeats, breaks=breaks)
+        return Input(
+            self.dimension,
+            float(breaks[0]),
+            float(breaks[-1]),
+            self.label,
+            repeats=repeats,
+            breaks=breaks,
+            dead_points=self.dead_points,
+        )
 
     @cached_property
     def size(self) -> float:

@@ -11,7 +11,7 @@ from mechcad.linkages.chain import GROUND
 from mechcad.linkages.source import solve_source
 from mechcad.model.context import Context
 from mechcad.model.spec import suggestion
-from mechcad.model.units import ANGLE, LENGTH, Units
+from mechcad.model.units import Units
 
 _MIN_RANGE = 1e-9  # the ends of a shorter range of `t` differ only by rounding
 
@@ -35,8 +35,8 @@ def _link_motion(design: Centrodes, context: Context) -> RodMotion:
     if design.link not in links:
         raise DesignError(f"{design.link!r} is not a moving link; {suggestion(design.link, links)}", "link")
     first, second, *_ = links[design.link].values()
-    dimension = ANGLE if kinematics.unit == "deg" else LENGTH
-    return RodMotion.of(kinematics.motion(design.link), design.rod or abs(second - first), dimension)
+    length = design.rod or abs(second - first)
+    return RodMotion.of(kinematics.motion(design.link), length, kinematics.input.dimension, kinematics.dead_points)
 
 
 def _formula_motion(pose: PoseFormulas, units: Units) -> Motion:

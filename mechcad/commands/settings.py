@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import accumulate
 from typing import Any, NoReturn
 
@@ -39,10 +40,10 @@ def _read_value(text: str) -> Any:
     from mechcad.inputs.limits import NESTING
 
     if _nesting_depth(text) < NESTING:
-        try:
-            return json.loads(text, parse_constant=_refuse_constant)
-        except (ValueError, RecursionError):
-            pass
+        with suppress(ValueError, RecursionError):
+            value = json.loads(text, parse_constant=_refuse_constant)
+            json.dumps(value, ensure_ascii=False).encode()  # refuses half a surrogate pair, which no file could hold
+            return value
     return read_value(text)
 
 

@@ -33,9 +33,10 @@ class Optimum:
     """What `optimize` returns: the best design that passed or, if none did, the one that came nearest to passing.
 
     Example:
-        >>> best = mechcad.optimize("eccentric-cam", choices={"profile.center.1": [4, 6]}, maximize="stroke_mm", jobs=1)
+        >>> choices = {"base_radius": [20, 30, 40]}
+        >>> best = mechcad.optimize("roller-cam", choices=choices, minimize="outer_radius_mm", jobs=1)
         >>> best
-        <Optimum of 2 designs: stroke_mm = 12>
+        <Optimum of 3 designs: outer_radius_mm = 50>
         >>> best.save("best.toml")
     """
 

@@ -100,9 +100,9 @@ def sweep(
         progress: Show a progress bar on standard error.
 
     Example:
-        >>> done = mechcad.sweep("eccentric-cam", {"profile.center": [[0, 4], [0, 6]]}, formats=["dxf"], jobs=1)
-        >>> [round(variant.figures["stroke_mm"], 6) for variant in done.variants]
-        [8.0, 12.0]
+        >>> done = mechcad.sweep("roller-cam", {"base_radius": [20, 30]}, formats=["dxf"], jobs=1)
+        >>> [(variant.name, variant.ok) for variant in done.variants]
+        [('base_radius=20', False), ('base_radius=30', True)]
     """
     base = BaseDesign.load(design, changes)
     chosen = chosen_formats(formats)

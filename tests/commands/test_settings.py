@@ -43,6 +43,7 @@ def test_set_reads_any_json_value(value):
         (" flat ", "flat"),
         ("NaN", "NaN"),
         ("Infinity", "Infinity"),
+        ('"\\ud800"', '"\\ud800"'),
         ("data\\table.csv", "data\\table.csv"),
         ("x^2 + y^2 = 9", "x^2 + y^2 = 9"),
     ],

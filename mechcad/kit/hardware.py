@@ -1,4 +1,4 @@
-"""Flat parts and their hardware, stacked on pins: all that the lists, the clash check and the assembly need."""
+"""The pieces of a kit: plates, and the round hardware that holds them, each at its height and with its motion."""
 
 from __future__ import annotations
 
@@ -18,14 +18,21 @@ from mechcad.model.part import Part
 from mechcad.solids import prisms
 
 Role = Literal["plate", "shoe", "roller", "shaft", "pin", "dowel", "spacer", "collar"]
-RODS = ("shaft", "pin", "dowel")
+
+SIZE_DECIMALS = 9
+"""Sizes are rounded to this many decimals, so that pieces which differ only by rounding error are one part."""
+
+SAME_HEIGHT = 1e-6
+"""Heights that are fewer millimetres apart than this are level: the rest is rounding."""
+
+_HARDWARE_COLOUR = "#7d8690"
 
 
 @dataclass(frozen=True, eq=False)
 class KitPiece:
-    """One body of the assembly, from the height `bottom` to `top`, with the `radius` of one that is round.
+    """One body of the assembly, from the height `bottom` to `top`.
 
-    It belongs to the plate `link`, or is on the pin of `joint`. A shoe or a roller has both: it runs on that plate.
+    It belongs to a `plate`, or is on the pin of a `joint`. A shoe or a roller has both, since it runs on that plate.
     """
 
     role: Role
@@ -33,10 +40,16 @@ class KitPiece:
     motion: Motion
     bottom: float
     top: float
-    link: str | None = None
+    plate: str | None = None
     joint: str | None = None
     radius: float | None = None
-    colour: str = "#7d8690"
+    """The outer radius of a piece that is round."""
+    colour: str = _HARDWARE_COLOUR
+
+    @property
+    def is_rod(self) -> bool:
+        """Whether it is cut to length from rod, and not from sheet."""
+        return self.role in ("shaft", "pin", "dowel")
 
     @property
     def label(self) -> str:
@@ -45,50 +58,53 @@ class KitPiece:
 
 
 class Hardware:
-    """Makes round pieces. Those that are alike share one part."""
+    """Makes rods and rings. Those that are alike share one part."""
 
     def __init__(self, sizes: KitSizes, output: Output) -> None:
-        self._sizes, self._output, self._stock = sizes, output, dict[tuple[object, ...], Part]()
+        self.sizes = sizes
+        self.output = output
+        self._parts: dict[tuple[object, ...], Part] = {}
 
-    def shared(self, part: Part, *sizes: float) -> Part:
-        """The first part of this name that had these sizes."""
-        return self._stock.setdefault((part.name, part.thickness, *sizes), part)
+    def share(self, part: Part, *dimensions: float) -> Part:
+        """The first part that had this one's name and thickness, and these other dimensions."""
+        return self._parts.setdefault((part.name, part.thickness, *dimensions), part)
 
     def rod(
-        self, role: Role, bottom: float, top: float, place: Motion, diameter: float, section: Outline | None = None
+        self, role: Role, bottom: float, top: float, motion: Motion, diameter: float, section: Outline | None = None
     ) -> KitPiece:
-        """It is cut to length, and has no cutting file. It is round, unless it has another `section`."""
-        length, rim = round(top - bottom, 9), section or Outline.circle(diameter / 2)
-        solid = partial(prisms.prism, rim, (), 0.0, length, self._output.tolerance)
-        part = self.shared(Part(role, self._output, thickness=length, make_solid=solid), diameter)
-        return KitPiece(role, part, place, bottom, top, radius=diameter / 2)
+        """A piece that is cut to length, and so has no cutting file. It is round, unless it has another `section`."""
+        length = round(top - bottom, SIZE_DECIMALS)
+        solid = partial(prisms.prism, section or Outline.circle(diameter / 2), (), 0.0, length, self.output.tolerance)
+        part = self.share(Part(role, self.output, thickness=length, make_solid=solid), diameter)
+        return KitPiece(role, part, motion, bottom, top, radius=diameter / 2)
 
-    def ring(self, role: Role, bottom: float, top: float, place: Motion, radius: float, pin: float) -> KitPiece:
-        """On a pin of the diameter `pin`. A collar's tight bore fixes it there, and any other runs free."""
-        bore = Outline.circle((pin + self._sizes.fit * (role != "collar")) / 2)
-        part = self.shared(
-            Part(role, self._output, Outline.circle(radius), (bore,), round(top - bottom, 9)), radius, pin
-        )
-        return KitPiece(role, part, place, bottom, top, radius=radius)
+    def ring(self, role: Role, bottom: float, top: float, motion: Motion, radius: float, pin: float) -> KitPiece:
+        """A ring on a pin of the diameter `pin`. A collar is a tight fit on it, and any other ring runs free."""
+        bore = pin if role == "collar" else pin + self.sizes.fit
+        thickness = round(top - bottom, SIZE_DECIMALS)
+        part = Part(role, self.output, Outline.circle(radius), (Outline.circle(bore / 2),), thickness)
+        return KitPiece(role, self.share(part, radius, pin), motion, bottom, top, radius=radius)
 
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """`pins` gives the plates that each joint's pin passes through."""
+    """Every piece of a kit. This is all that the parts list, the interference check and the assembly need."""
 
     pieces: Sequence[KitPiece]
     pins: Mapping[str, Sequence[str]]
+    """The plates that each joint's pin passes through."""
 
     @classmethod
     def of(cls, pieces: Sequence[KitPiece], pins: Mapping[str, Sequence[str]]) -> Stack:
         """Gives each part its quantity. Hardware that comes in several sizes is numbered, shortest first."""
-        parts, hardware = {}, dict.fromkeys(piece.part for piece in pieces if piece.role != "plate")
+        hardware = dict.fromkeys(piece.part for piece in pieces if piece.role != "plate")
+        counted = {}
         for part, quantity in Counter(piece.part for piece in pieces).items():
-            alike = sorted((each for each in hardware if each.name == part.name), key=lambda each: each.thickness)
-            name = f"{part.name}-{alike.index(part) + 1}" if part in hardware and len(alike) > 1 else part.name
-            parts[part] = replace(part, name=name, quantity=quantity)
-        _require_distinct(part.name for part in parts.values())
-        return cls([replace(piece, part=parts[piece.part]) for piece in pieces], pins)
+            sizes = sorted((each for each in hardware if each.name == part.name), key=lambda each: each.thickness)
+            name = f"{part.name}-{sizes.index(part) + 1}" if part in hardware and len(sizes) > 1 else part.name
+            counted[part] = replace(part, name=name, quantity=quantity)
+        _require_distinct(part.name for part in counted.values())
+        return cls([replace(piece, part=counted[piece.part]) for piece in pieces], pins)
 
     @property
     def parts(self) -> list[Part]:
@@ -96,35 +112,44 @@ class Stack:
         pieces = sorted(self.pieces, key=lambda piece: "" if piece.role == "plate" else piece.part.name)
         return list(dict.fromkeys(piece.part for piece in pieces))
 
-    def plies(self, plate: str) -> list[KitPiece]:
-        """The plate's own piece, and then any islands and floor."""
-        return [piece for piece in self.pieces if piece.role == "plate" and piece.link == plate]
-
-    def layer(self, plate: str) -> int:
-        """The lowest is 0."""
-        bottoms = {piece.link: min(ply.bottom for ply in self.plies(str(piece.link))) for piece in self._plates}
-        return len({round(z, 6) for z in bottoms.values() if z < bottoms[plate] - 1e-6})
-
     @property
     def height(self) -> float:
-        """Of the top of the highest plate."""
-        return max(piece.top for piece in self._plates)
+        """The height of the top of the highest plate."""
+        return max(piece.top for piece in self._sheets)
 
-    @property
-    def _plates(self) -> list[KitPiece]:
-        return [piece for piece in self.pieces if piece.role == "plate"]
+    def sheets_of(self, plate: str) -> list[KitPiece]:
+        """A plate's main piece, and then any islands and floor."""
+        return [piece for piece in self._sheets if piece.plate == plate]
+
+    def heights_of(self, plate: str) -> tuple[float, float]:
+        """The bottom and the top of a plate, with any floor."""
+        sheets = self.sheets_of(plate)
+        return min(sheet.bottom for sheet in sheets), max(sheet.top for sheet in sheets)
+
+    def layer_of(self, plate: str) -> int:
+        """The number of a plate's layer. The lowest is 0."""
+        own, _ = self.heights_of(plate)
+        bottoms = (self.heights_of(str(piece.plate))[0] for piece in self._sheets)
+        return len({round(bottom / SAME_HEIGHT) for bottom in bottoms if bottom < own - SAME_HEIGHT})
 
     def bodies(self) -> list[Body]:
-        bodies, seen = [], Counter[str]()
+        """A body for each piece. The second and later pieces of one name are numbered."""
+        bodies = []
+        counts: Counter[str] = Counter()
         for piece in self.pieces:
-            name = f"{piece.role} {piece.joint}" if piece.joint else piece.part.name
-            seen[name] += 1
-            name += f" {seen[name]}" * (seen[name] > 1)
+            stem = f"{piece.role} {piece.joint}" if piece.joint else piece.part.name
+            counts[stem] += 1
+            name = stem if counts[stem] == 1 else f"{stem} {counts[stem]}"
             bodies.append(Body(name, piece.part, piece.motion, piece.colour, z=piece.bottom))
         return bodies
 
+    @property
+    def _sheets(self) -> list[KitPiece]:
+        return [piece for piece in self.pieces if piece.role == "plate"]
+
 
 def _require_distinct(names: Iterable[str]) -> None:
+    """Parts become files, and some file systems ignore letter case."""
     for name, count in Counter(name.casefold() for name in names).items():
         if count > 1:
             problem = f"two parts of the kit would both be called {name!r}; give that link another name"

@@ -1,4 +1,4 @@
-"""Runs a kit's exported outlines through the whole motion, each where the assembly puts it.
+"""The interference check: runs a kit's exported outlines through the whole motion, each where the assembly puts it.
 
 Nothing here uses the skeletons or the rules that chose the layers.
 """
@@ -6,26 +6,28 @@ Nothing here uses the skeletons or the rules that chose the layers.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations
 
 import numpy as np
 import shapely
 
+from mechcad.geometry.clearance import polygon_gaps, polygons_overlap
+from mechcad.geometry.distance import distance_to
 from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import SampledPoses
-from mechcad.geometry.sampled_motion import SampledMotion
-from mechcad.kit.hardware import RODS, KitPiece, Stack
-from mechcad.model.check import Check, status_of
+from mechcad.geometry.sampled_motion import LeastGap, SampledMotion
+from mechcad.kit.hardware import SAME_HEIGHT, KitPiece, Stack
+from mechcad.model.check import Check, Limit
 from mechcad.model.input import Input
 from mechcad.model.part import Part
 from mechcad.model.units import Units
 
-SLACK = 0.02
-"""Gaps are measured to within this many millimetres."""
-
-_SAGITTA = SLACK / 8
+_ACCURACY = 0.02  # mm, to which gaps are measured
+_SAGITTA = _ACCURACY / 8
+_NOMINAL_OVERLAP = -1.0  # mm; the gap given to two flat parts that overlap, since the depth is not measured
+_AT_REST = 1e-7  # mm or radians; two pieces that move less against each other are fixed together
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,93 +39,116 @@ class ClosestApproach:
     gap: float
     at: float
 
+    @property
+    def collides(self) -> bool:
+        return self.gap < 0
 
-def clash_check(stack: Stack, film: SampledMotion, input: Input, clearance: float, units: Units) -> Check:
-    worst = min(_encounters(stack, film, input), key=_severity, default=None)
-    if worst is None:
+
+def find_closest_approach(stack: Stack, sampled: SampledMotion, input: Input) -> ClosestApproach | None:
+    """The worst collision, or else the narrowest pass. It is None if no piece passes another."""
+    return min(_find_approaches(stack, sampled, input), key=_severity, default=None)
+
+
+def clash_check(approach: ClosestApproach | None, input: Input, clearance: float, units: Units) -> Check:
+    """A collision fails, and a pass within the clearance warns."""
+    if approach is None:
         return Check("clash", "pass", "no part passes another", None, clearance, "mm")
-    first, second, gap = worst.first.label, worst.second.label, round(worst.gap, 2) + 0
-    where = f"at {input.text(worst.at, units)}"
-    if worst.gap < 0:
+    first, second = approach.first.label, approach.second.label
+    where = f"at {input.text(approach.at, units)}"
+    if approach.collides:
         return Check("clash", "fail", f"{first} hits {second} {where}", 0.0, clearance, "mm")
-    message = f"nothing hits: {first} passes {units.length(gap)} from {second} {where}"
-    if not (within := clearance - SLACK <= worst.gap):
-        message += f", under part.clearance of {units.length(clearance)}; a smaller part.pin gives more room"
-    return Check("clash", status_of(within, hard=False), message, gap, clearance, "mm")
+    gap = round(approach.gap, 2)
+    finding = f"there is no collision: {first} passes {units.length(gap)} from {second} {where}"
+    limit = Limit.minimum("mm", rule_of_thumb=clearance)
+    advice = "part.clearance asks for that much room, and a smaller part.pin gives more"
+    return replace(limit.check("clash", approach.gap, finding, units, advice, slack=_ACCURACY), value=gap)
 
 
-def _severity(encounter: ClosestApproach) -> tuple[int, float]:
-    """Of several overlaps, that of a plate with a pin says most about the cause."""
-    if encounter.gap >= 0:
-        return 0, encounter.gap
-    return -1 - (encounter.first.role == "plate") - (encounter.second.role in RODS), encounter.gap
+def _severity(approach: ClosestApproach) -> tuple[int, float]:
+    """The worst sorts first. Of several collisions, that of a plate with a pin says most about the cause."""
+    if not approach.collides:
+        return 0, approach.gap
+    rank = 1 + sum((approach.first.role == "plate", approach.second.is_rod))
+    return -rank, approach.gap
 
 
-def _encounters(stack: Stack, film: SampledMotion, input: Input) -> Iterator[ClosestApproach]:
-    """Each overlap, and each pass that is closer than any before. Pieces made to fit count only if they bind."""
-    inputs, least = film.inputs, np.inf
-    shape, poses = cache(_shape), {piece: film.poses(piece.motion) for piece in stack.pieces}
-    for pair in combinations(stack.pieces, 2):
-        if min(piece.top for piece in pair) - max(piece.bottom for piece in pair) < 1e-6:
+def _find_approaches(stack: Stack, sampled: SampledMotion, input: Input) -> Iterator[ClosestApproach]:
+    """Each collision, and each pass that is closer than any before. Pieces that mate count only if they bind."""
+    polygon_of = cache(_shrunk_polygon)
+    narrowest = np.inf
+    for one, other in combinations(stack.pieces, 2):
+        if min(one.top, other.top) - max(one.bottom, other.bottom) < SAME_HEIGHT:
             continue
-        # The first is the one that is seen standing still: a flat part, rather than a rod.
-        first, second = sorted(pair, key=lambda piece: (piece.radius is not None, piece.role in RODS))
-        seen, fits = poses[second].relative_to(poses[first]), _fits(first, second, stack)
-        gaps = _gaps(first, second, seen, shape, fits)
-        still = (
-            abs(seen.origins - seen.origins[0]).max() + abs(seen.turns - seen.turns[0]).max() * (not second.radius)
-            < 1e-7
-        )
-        if still or fits:
-            found = gaps(np.arange(1 if still else len(inputs)))
-            gap, frame = float(found.min()), int(found.argmin())
-        else:
-            nearest = film.least_gap(gaps, max(least, 0))
-            gap, frame = nearest.gap, nearest.frame
-        if gap < (-max(SLACK / 4, 2 * first.part.output.tolerance) if fits else max(least, 0)):
-            least = min(least, gap)
-            yield ClosestApproach(first, second, gap, float(film.inputs[frame % (len(inputs) - input.repeats)]))
+        first, second = sorted((one, other), key=lambda piece: (piece.radius is not None, piece.is_rod))
+        poses = sampled.poses(second.motion).relative_to(sampled.poses(first.motion))
+        pair = _PiecePair(first, second, poses, _are_mating(first, second, stack), polygon_of)
+        least = pair.least_gap(sampled, narrowest)
+        if least.gap < (-pair.allowed_overlap if pair.mating else narrowest):
+            narrowest = max(min(narrowest, least.gap), 0)
+            is_start_again = input.repeats and least.frame == len(sampled.inputs) - 1
+            yield ClosestApproach(first, second, least.gap, float(sampled.inputs[0 if is_start_again else least.frame]))
 
 
-def _fits(first: KitPiece, second: KitPiece, stack: Stack) -> bool:
-    """Whether one is made to run in the other, or both are of one plate."""
-    if first.joint is not None and first.joint == second.joint:
-        return True
+def _are_mating(first: KitPiece, second: KitPiece, stack: Stack) -> bool:
+    """Whether one is made to run in or on the other, or both belong to one plate."""
     if first.joint is not None and second.joint is not None:
-        return False
-    plate, other = (first, second) if first.joint is None else (second, first)
-    return plate.link == other.link or (other.role in RODS and plate.link in stack.pins.get(str(other.joint), ()))
+        return first.joint == second.joint
+    sheet, other = (first, second) if first.joint is None else (second, first)
+    return sheet.plate == other.plate or (other.is_rod and sheet.plate in stack.pins.get(str(other.joint), ()))
 
 
-def _shape(part: Part) -> shapely.Geometry:
-    """Shrunk a little, so that outlines which only touch do not seem to overlap."""
-    shape = shapely.make_valid(part.polygon(_SAGITTA)).buffer(-SLACK / 2)
-    shapely.prepare(shape)
-    return shape
+def _shrunk_polygon(part: Part) -> shapely.Geometry:
+    """The exported shape, shrunk a little so that outlines which only touch do not seem to overlap."""
+    polygon = shapely.make_valid(part.polygon(_SAGITTA)).buffer(-_ACCURACY / 2)
+    shapely.prepare(polygon)
+    return polygon
 
 
-def _gaps(
-    first: KitPiece, second: KitPiece, seen: SampledPoses, shape: Callable[[Part], shapely.Geometry], fits: bool
-) -> Callable[[Array], Array]:
-    """The gap in any frames, where `seen` is the second piece's pose in the frame of the first."""
+@dataclass(frozen=True, eq=False)
+class _PiecePair:
+    """Two pieces that are level with each other. If only one is round, or only one is a rod, that is the second."""
 
-    def between_rounds(frames: Array) -> Array:
-        return np.asarray(abs(seen.origins[frames]) - (first.radius or 0) - (second.radius or 0))
+    first: KitPiece
+    second: KitPiece
+    poses: SampledPoses
+    """Those of the second piece, in the frame of the first."""
+    mating: bool
+    polygon_of: Callable[[Part], shapely.Geometry]
 
-    def round_and_flat(frames: Array) -> Array:
-        centers = seen.origins[frames]
-        distances = np.min([contour.distance(centers) for contour in first.part.contours], axis=0)
-        inside = shapely.contains_xy(shape(first.part), centers.real, centers.imag)
-        return np.asarray(np.where(inside, -distances, distances) - (second.radius or 0))
+    @property
+    def allowed_overlap(self) -> float:
+        """Mating pieces touch, and the outline of each may be out by the tolerance."""
+        return max(_ACCURACY / 4, 2 * self.first.part.output.tolerance)
 
-    def between_flats(frames: Array) -> Array:
-        others = seen[frames].placed(shape(second.part))
-        overlaps, gaps = shapely.intersects(shape(first.part), others), np.zeros(len(frames))
-        if not fits:
-            gaps[~overlaps] = np.maximum(shapely.distance(shape(first.part), others[~overlaps]) - SLACK, 0)
-        return np.where(overlaps, -1.0, gaps)
+    def least_gap(self, sampled: SampledMotion, within: float) -> LeastGap:
+        """It is exact if it is under `within`, or if the pieces mate."""
+        if self._moves() and not self.mating:
+            return sampled.least_gap(self._gaps, within)
+        gaps = self._gaps(np.arange(len(self.poses) if self._moves() else 1))
+        return LeastGap(float(gaps.min()), int(gaps.argmin()))
 
-    if second.radius is None:
-        return between_flats
-    threaded = fits and second.role in RODS and first.role not in RODS
-    return round_and_flat if first.radius is None or threaded else between_rounds
+    def _moves(self) -> bool:
+        """Whether the second piece moves against the first. A round one that only spins does not."""
+        movement = abs(self.poses.origins - self.poses.origins[0]).max()
+        if self.second.radius is None:
+            movement += abs(self.poses.turns - self.poses.turns[0]).max()
+        return not movement < _AT_REST
+
+    def _gaps(self, frames: Array) -> Array:
+        first, second = self.first, self.second
+        if second.radius is None:
+            return self._gaps_between_outlines(self.poses[frames])
+        centers = self.poses.origins[frames]
+        is_in_bore = self.mating and second.is_rod and not first.is_rod
+        if first.radius is not None and not is_in_bore:
+            return np.asarray(abs(centers) - first.radius - second.radius)
+        distances = distance_to(first.part.contours, centers)
+        in_material = shapely.contains_xy(self.polygon_of(first.part), centers.real, centers.imag)
+        return np.asarray(np.where(in_material, -distances, distances) - second.radius)
+
+    def _gaps_between_outlines(self, poses: SampledPoses) -> Array:
+        first, second = self.polygon_of(self.first.part), self.polygon_of(self.second.part)
+        if self.mating:
+            return np.where(polygons_overlap(first, second, poses), _NOMINAL_OVERLAP, 0.0)
+        gaps = polygon_gaps(first, second, poses)
+        return np.where(gaps > 0, np.maximum(gaps - _ACCURACY, 0), _NOMINAL_OVERLAP)

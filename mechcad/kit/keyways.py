@@ -17,27 +17,33 @@ _INCH = (
     (7 / 16, 3 / 32), (9 / 16, 1 / 8), (7 / 8, 3 / 16), (1.25, 1 / 4), (1.375, 5 / 16), (1.75, 3 / 8), (2.25, 1 / 2),
     (2.75, 5 / 8), (3.25, 3 / 4), (3.75, 7 / 8), (4.5, 1), (5.5, 1.25),
 )  # fmt: skip
-_INCH_CLEARANCE = 0.005 * 25.4
+_INCH_CLEARANCE = 0.005 * INCHES.millimetres  # over the top of the key
+_MIN_METRIC_SHAFT = 6
+_MIN_INCH_SHAFT = 5 / 16
+_ROUNDING = 1e-9  # mm; a shaft of exactly a listed size takes that row's key
 
 
 @dataclass(frozen=True)
 class Keyway:
-    """In millimetres. The depth is counted from the bore, on the keyway's centre line."""
+    """A keyway's sizes in millimetres. The depth is counted from the bore, on the keyway's centre line."""
 
     width: float
     depth: float
 
 
 def standard_keyway(bore: float, units: Units, key: str) -> Keyway:
-    least, most = (5 / 16 * 25.4, _INCH[-1][0] * 25.4) if units == INCHES else (6, _METRIC[-1][0])
-    if not least - 1e-9 <= bore <= most + 1e-9:
+    """The keyway for a shaft of this diameter in millimetres, by the standard that suits the design's units."""
+    smallest, largest = (_MIN_INCH_SHAFT, _INCH[-1][0]) if units == INCHES else (_MIN_METRIC_SHAFT, _METRIC[-1][0])
+    least = smallest * units.millimetres
+    most = largest * units.millimetres
+    if not least - _ROUNDING <= bore <= most + _ROUNDING:
         raise DesignError(
             f"standard keys cover shafts from {units.length(least)} to {units.length(most)}; "
             f'for {units.length(bore)}, give key_width and key_depth, or use bore_shape = "d"',
             f"{key}.bore",
         )
     if units != INCHES:
-        return next(Keyway(width, depth) for shaft, width, depth in _METRIC if bore <= shaft + 1e-9)
-    side = next(side * 25.4 for shaft, side in _INCH if bore <= shaft * 25.4 + 1e-9)
+        return next(Keyway(width, depth) for shaft, width, depth in _METRIC if bore <= shaft + _ROUNDING)
+    side = next(side * units.millimetres for shaft, side in _INCH if bore <= shaft * units.millimetres + _ROUNDING)
     # Half of the key stands in the hub, measured at the keyway's side wall.
     return Keyway(side, side / 2 - (bore - math.sqrt(bore**2 - side**2)) / 2 + _INCH_CLEARANCE)

@@ -22,14 +22,16 @@ from mechcad.model.spec import Count, Length, LengthOrZero, Number, Spec
 from mechcad.model.units import Units
 
 AUTO_BORES = (8.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0)
-"""Tried in turn when no bore is stated, in millimetres."""
+"""The diameters that are tried in turn when no bore is stated, in millimetres."""
+
+_EXACT = 1e-4  # mm; holes are lines and arcs already, so fitting them to any tolerance changes nothing
 
 
 class Bolts(Spec):
-    """Equal holes on a circle round the axis."""
+    """The `[part.bolts]` table: equal holes on a circle round the axis."""
 
     count: Annotated[Count, Field(ge=1, le=360)]
-    """How many holes."""
+    """The number of holes."""
     circle: Length
     """The diameter of the circle through their centres."""
     diameter: Length
@@ -39,7 +41,7 @@ class Bolts(Spec):
 
 
 class Hub(Spec):
-    """A boss round the bore, on the top face. It is in the solid, and not in the cutting file."""
+    """The `[part.hub]` table: a boss round the bore, on the top face. It is in the solid, and not the cutting file."""
 
     diameter: Length
     """Its outside diameter."""
@@ -48,10 +50,10 @@ class Hub(Spec):
 
 
 class ShaftMount(Spec):
-    """The material of a part that turns on a shaft, and how it is fixed there."""
+    """The `[part]` table of a cam or a gear: the thickness of the part, and how it is fixed on its shaft."""
 
     thickness: Length = 6.0
-    """Of the plate."""
+    """The thickness of the plate."""
     bore: LengthOrZero | Literal["auto"] = "auto"
     """The shaft hole's diameter, or 0 for none. "auto" is 8 mm, or less where the part has no room."""
     bore_shape: Literal["round", "d", "keyed"] = "round"
@@ -100,8 +102,8 @@ class Mounting:
             bore = next((size for size in AUTO_BORES if at_most(size / 2 + least_wall(size), room)), 0.0)
         else:
             bore = wheel.bore
-        holes = [_bore(wheel, bore, units, key)] if bore else []
-        reach = _reach(holes[0]) if holes else 0.0
+        holes = [_bore_outline(wheel, bore, units, key)] if bore else []
+        reach = _outer_radius(holes[0]) if holes else 0.0
         if wheel.hub and wheel.hub.diameter / 2 <= reach:
             raise DesignError(
                 f"must be more than {units.length(2 * reach)}, to stand round the bore", f"{key}.hub.diameter"
@@ -111,16 +113,21 @@ class Mounting:
         return cls(wheel, bore, tuple(holes), least_wall(bore), wall is not None, units)
 
     def rims(self) -> list[Contour]:
-        """The holes' edges, exactly."""
-        return [hole.contour(1e-4) for hole in self.holes]
+        """The edges of the holes, as exact lines and arcs."""
+        return [hole.contour(_EXACT) for hole in self.holes]
 
     def part(self, name: str, outline: Outline, output: Output) -> Part:
-        wheel, marks, bosses = self.wheel, [], []
+        """The wheel with this outline, and with its holes, hub and timing mark."""
+        wheel = self.wheel
+        marks = []
+        bosses = []
         if wheel.hub:
-            rim, top = Outline.circle(wheel.hub.diameter / 2), wheel.thickness + wheel.hub.height
-            bosses.append(Prism(rim, wheel.thickness, top))
+            rim = Outline.circle(wheel.hub.diameter / 2)
+            bosses.append(Prism(rim, wheel.thickness, wheel.thickness + wheel.hub.height))
         if wheel.timing_mark:
-            inner = max(_reach(self.holes[0]) if self.bore else 0.0, wheel.hub.diameter / 2 if wheel.hub else 0.0)
+            inner = max(
+                _outer_radius(self.holes[0]) if self.bore else 0.0, wheel.hub.diameter / 2 if wheel.hub else 0.0
+            )
             outer = float(outline.contour(output.tolerance).distance(0))
             marks.append(Contour.polyline(1j * (inner + (outer - inner) * np.array([0.55, 0.9]))))
         drilled = [Prism(hole, wheel.thickness, boss.top) for boss in bosses for hole in self.holes]
@@ -146,12 +153,13 @@ class Mounting:
         return [limit.check(name, wall, finding, self.units, advice, slack=slack)]
 
 
-def _reach(hole: Outline) -> float:
-    return float(abs(hole.contour(1e-4).flattened(1e-4)).max())
+def _outer_radius(hole: Outline) -> float:
+    """The distance from the axis to the farthest point of a hole."""
+    return float(abs(hole.contour(_EXACT).flattened(_EXACT)).max())
 
 
-def _bore(wheel: ShaftMount, bore: float, units: Units, key: str) -> Outline:
-    """Drawn with its flat or keyway on the x axis, and then turned."""
+def _bore_outline(wheel: ShaftMount, bore: float, units: Units, key: str) -> Outline:
+    """The bore is drawn with its flat or keyway on the x axis, and then turned."""
     radius = bore / 2
     if wheel.bore_shape == "round":
         return Outline.circle(radius)
@@ -173,7 +181,9 @@ def _bore(wheel: ShaftMount, bore: float, units: Units, key: str) -> Outline:
         edge = radius * np.exp(1j * np.arcsin(width / bore))
         corners = [complex(radius + depth, -width / 2), complex(radius + depth, width / 2)]
     points = np.array([edge, edge.conjugate(), *corners]) * np.exp(1j * np.radians(wheel.bore_angle))
-    return Outline.polygon(points, [np.tan((np.pi - np.angle(edge)) / 2), 0, *[0] * len(corners)])
+    bulges = np.zeros(len(points))
+    bulges[0] = np.tan((np.pi - np.angle(edge)) / 2)  # the round side is the only arc
+    return Outline.polygon(points, bulges)
 
 
 def _bolt_holes(bolts: Bolts, bore: list[Outline], units: Units, key: str) -> list[Outline]:
@@ -184,9 +194,9 @@ def _bolt_holes(bolts: Bolts, bore: list[Outline], units: Units, key: str) -> li
             f"the holes run into each other; the circle must be more than {units.length(least)}", f"{key}.circle"
         )
     for hole in bore:
-        rim = hole.contour(1e-4)
+        rim = hole.contour(_EXACT)
         if rim.distance(centers).min() <= bolts.diameter / 2 or bolts.circle / 2 < rim.distance(0):
-            least = 2 * _reach(hole) + bolts.diameter
+            least = 2 * _outer_radius(hole) + bolts.diameter
             raise DesignError(
                 f"a hole runs into the bore; a circle of more than {units.length(least)} clears it", f"{key}.circle"
             )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -191,9 +191,3 @@ class PlanarChain:
             joint, place = next(iter(self.links[slider.on].items()))
             point = (point - self.approximate[joint]) / self.approximate_turn(slider.on) + place
         return ((point - slider.point) / slider.direction).real if slider.straight else slider.guide.nearest(point)
-
-
-def listed(names: Iterable[str]) -> str:
-    """Names as a sentence lists them."""
-    *first, last = list(dict.fromkeys(names)) or ["nothing"]
-    return f"{', '.join(first)} and {last}" if first else last

@@ -4,11 +4,10 @@ import numpy as np
 
 from mechcad.geometry.periodic import TURN
 from mechcad.linkages.analysis import LinkageAnalysis
-from mechcad.linkages.chain import listed
 from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.loops import LoopEquations
 from mechcad.linkages.transmission import MinTransmissionAngle
-from mechcad.model.check import Check, Limit, advised
+from mechcad.model.check import Check, Limit, advised, listed
 from mechcad.model.units import ANGLE, Units, degrees
 
 _MAX_ASSEMBLY_DISTANCE = 0.4  # as a fraction of the linkage's size; farther off, another assembly may have been meant
@@ -47,7 +46,7 @@ def _check_assembly(kinematics: LinkageKinematics, units: Units) -> Check:
     distance = units.length(round(distances[joint], 3))
     limit = Limit.maximum("mm", rule_of_thumb=_MAX_ASSEMBLY_DISTANCE * chain.size)
     if limit.allows(distances[joint]):
-        finding = f"the linkage assembles with every joint within {distance} of its approximate position"
+        finding = f"the linkage assembles at most {distance} from its approximate positions"
     else:
         finding = f"in the nearest assembly, at {where}, {joint} is {distance} from its approximate position"
     place = complex(assembled[joint].value[0]) / units.millimetres

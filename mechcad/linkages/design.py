@@ -11,15 +11,26 @@ from mechcad.model.spec import Length, Point, Positive
 
 
 class Linkage(Design):
-    """Flat links, joined by pins and sliders, with one degree of freedom."""
+    """A planar linkage with one degree of freedom: flat links, joined by pins and sliders.
+
+    Example:
+        >>> design = mechcad.Linkage(
+        ...     ground={"O": (0, 0), "Q": (100, 0)},
+        ...     joints={"A": (40, 0), "B": (135, 70)},
+        ...     links={"crank": {"O-A": 40}, "coupler": {"A-B": 120}, "rocker": {"Q-B": 80}},
+        ...     drive=mechcad.LinkageDrive(link="crank"),
+        ... )
+        >>> round(design.build().figures["stroke_deg"], 1)
+        73.8
+    """
 
     kind: Literal["linkage"] = "linkage"
     ground: Annotated[dict[str, Point], Field(max_length=200)] = Field(default_factory=dict)
-    """The exact place of each fixed joint, by name."""
+    """The exact position of each fixed joint, by name."""
     joints: Annotated[dict[str, Point], Field(max_length=400)]
-    """The rough place of each moving joint and marked point, all in one pose. They choose the assembly."""
+    """The approximate position of each moving joint and marked point, all in one pose. They choose the assembly."""
     links: Annotated[dict[str, dict[str, Length | Point]], Field(min_length=1, max_length=100)]
-    """Each link's exact shape: lengths such as `A-B = 40`, and places in its own frame such as `P = [20, 5]`."""
+    """Each link's exact shape: lengths such as `A-B = 40`, and points in its own frame such as `P = [20, 5]`."""
     sliders: Annotated[tuple[Slider, ...], Field(max_length=100)] = ()
     """The joints that run along guides."""
     drive: LinkageDrive
@@ -39,9 +50,9 @@ class Linkage(Design):
     slits: Annotated[tuple[str, ...], Field(max_length=100)] = ()
     """Narrow slits to cut for ruling lines with a pencil, each between two points of one link, as "A-B"."""
     swept: Annotated[tuple[SweptOutline, ...], Field(max_length=100)] = ()
-    """The swept outlines that are wanted."""
+    """The outlines to draw round the areas that links sweep."""
     limits: LinkageLimits = LinkageLimits()
-    """What the linkage must meet."""
+    """The limits that the linkage must meet."""
     part: KitStock = KitStock()
     """The material and the fits of the kit."""
 

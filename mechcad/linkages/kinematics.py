@@ -60,11 +60,6 @@ class LinkageKinematics:
     def input(self) -> Input:
         return replace(self.stated_input, repeats=self.repeats, breaks=self.breaks, dead_points=self.dead_points)
 
-    @property
-    def unit(self) -> str:
-        """The unit in which the input is reported: "deg" or "mm"."""
-        return self.stated_input.unit
-
     @cached_property
     def sample_inputs(self) -> Array:
         """Equal steps from the lowest input to the highest, from which searches of the whole motion start."""

@@ -6,7 +6,8 @@ import numpy as np
 
 from mechcad.errors import GeometryError
 from mechcad.geometry.contour import xy
-from mechcad.kit.bom import kit_tables
+from mechcad.kit.build import build_kit
+from mechcad.kit.plates import KitPlate
 from mechcad.kit.sizes import KitSizes
 from mechcad.linkages.analysis import LinkageAnalysis
 from mechcad.linkages.bodies import curve_bodies, joint_traces, skeleton_bodies
@@ -14,8 +15,7 @@ from mechcad.linkages.checks import motion_checks
 from mechcad.linkages.curves import curves_drawing, fit_curves
 from mechcad.linkages.design import Linkage
 from mechcad.linkages.kinematics import LinkageKinematics
-from mechcad.linkages.kit.build import CheckedKit, make_kit
-from mechcad.linkages.kit.plates import LinkPlate
+from mechcad.linkages.kit_plan import plan_kit
 from mechcad.linkages.measures import linkage_figures
 from mechcad.linkages.position import OutOfReachError, solve_positions
 from mechcad.linkages.reading import read_chain, require_valid_requests
@@ -46,8 +46,10 @@ def linkage_solution(design: Linkage, kinematics: LinkageKinematics, context: Co
     """The whole solution, for a caller that has the design's motion already, from `position.solve_kinematics`."""
     analysis = LinkageAnalysis(design, kinematics)
     fitted_curves = fit_curves(design, kinematics, analysis.loci)
-    kit = make_kit(design, kinematics, context.units) if context.parts or design.swept else None
-    bodies = kit.kit.stack.bodies() if kit and context.parts else skeleton_bodies(kinematics)
+    kit = None
+    if context.parts or design.swept:
+        kit = build_kit(plan_kit(design, kinematics), design.part, design.limits.wall, design.output, context.units)
+    bodies = kit.assembly.stack.bodies() if kit and context.parts else skeleton_bodies(kinematics)
     mechanism = Mechanism(
         kinematics.input,
         analysis.quantities(),
@@ -65,24 +67,13 @@ def linkage_solution(design: Linkage, kinematics: LinkageKinematics, context: Co
         curves=curves,
     )
     if kit and context.parts:
-        solution = solution.merged(_kit_solution(kit))
+        solution = solution.merged(kit.solution())
     if kit:
-        solution = solution.merged(_swept_solution(design, kinematics, kit.kit.layout.links))
+        solution = solution.merged(_swept_solution(design, kinematics, kit.assembly.layout.moving_plates))
     return solution
 
 
-def _kit_solution(made: CheckedKit) -> Solution:
-    kit = made.kit
-    figures = {
-        "layers": len(kit.layout.stacking.layers),
-        "stack_height_mm": kit.stack.height,
-        "pin_mm": kit.layout.sizes.pin,
-        "link_width_mm": kit.layout.sizes.width,
-    }
-    return Solution(made.checks, figures, parts=kit.stack.parts, tables=kit_tables(kit.stack))
-
-
-def _swept_solution(design: Linkage, kinematics: LinkageKinematics, plates: Mapping[str, LinkPlate]) -> Solution:
+def _swept_solution(design: Linkage, kinematics: LinkageKinematics, plates: Mapping[str, KitPlate]) -> Solution:
     drawings = []
     figures: dict[str, Figure] = {}
     for swept in design.swept:

@@ -16,30 +16,36 @@ if TYPE_CHECKING:
 
 
 def solve_source(source: str | Linkage, context: Context, key: str) -> "LinkageKinematics":
-    """Raises DesignError under `key` for bad input, and GeometryError if the linkage cannot move over its range."""
+    """The motion of the linkage that a key of the type `LinkageSource` holds.
+
+    It raises DesignError under `key` for bad input, and GeometryError if the linkage cannot move over its range.
+    """
     from mechcad.linkages.position import solve_kinematics  # late, since most designs with this key leave it out
 
-    path = _located(source, context, key) if isinstance(source, str) else None
-    try:
-        if isinstance(source, Linkage):
-            if "units" in source.model_fields_set and source._units != context.units:
-                raise DesignError("must be those of the design that holds this table; leave it out", "units")
+    if isinstance(source, Linkage):
+        if "units" in source.model_fields_set and source._units != context.units:
+            raise DesignError("must be those of the design that holds this table; leave it out", f"{key}.units")
+        try:
             return solve_kinematics(source, context)
-        assert path is not None
-        design = _read(path)
+        except DesignError as error:
+            fix = {f"{key}.{name}": value for name, value in error.fix.items()}
+            raise DesignError(error.problem, f"{key}.{error.key}".rstrip("."), fix) from None
+    path = _find_file(source, context, key)
+    try:
+        design = _read_linkage(path)
         return solve_kinematics(design._in_millimetres(), replace(context, units=design._units, folder=path.parent))
     except DesignError as error:
-        if path is not None:
-            raise DesignError(f"in {path.name}, {error}", key) from None
-        raise DesignError(error.problem, f"{key}.{error.key}".rstrip(".")) from None
+        raise DesignError(f"in {path.name}, {error}", key) from None
 
 
-def _located(name: str, context: Context, key: str) -> Path:
+def _find_file(name: str, context: Context, key: str) -> Path:
+    """The design file of this name, or else the template."""
     shipped = templates()
     try:
         return context.file(name, key)
     except DesignError as error:
-        if (template := normalise_choice(name, shipped)) in shipped:
+        template = normalise_choice(name, shipped)
+        if template in shipped:
             return shipped[template]
         if Path(name).suffix:
             raise
@@ -47,8 +53,9 @@ def _located(name: str, context: Context, key: str) -> Path:
         raise DesignError(f"{error.problem}. Among linkage templates, {suggestion(name, linkages)}", key) from None
 
 
-def _read(path: Path) -> Linkage:
+def _read_linkage(path: Path) -> Linkage:
     data = read_design(path)
-    if normalise_choice(kind := data.get("kind", "linkage"), ["linkage"]) != "linkage":
+    kind = data.get("kind", "linkage")
+    if normalise_choice(kind, ["linkage"]) != "linkage":
         raise DesignError(f'must be "linkage", not {kind!r}', "kind")
     return Linkage._from_data(data, path)

@@ -9,10 +9,13 @@ from mechcad.inputs.curves import CurveSpec, Line
 from mechcad.model.spec import Distance, Length, LengthOrZero, Number, Spec
 
 TRANSMISSION_ANGLE = 30.0
+"""The rule of thumb for the minimum transmission angle, in degrees."""
+
+_MIN_RANGE = 1e-3  # in the design's own units; the ends of a shorter range are the same input
 
 
 class Slider(Spec):
-    """A joint that runs along a guide: in the kit, a pin in a slot."""
+    """An entry of a linkage's `sliders`: a joint that runs along a guide. In the kit it is a pin in a slot."""
 
     joint: str
     """A link's joint, a ground joint that a link slides through, or a joint that only two sliders hold."""
@@ -27,7 +30,7 @@ class Slider(Spec):
 
 
 class LinkageDrive(Spec):
-    """The input: the angle of one link, or the travel of one slider."""
+    """A linkage's `[drive]` table. The input is the angle of one link, or the travel of one slider."""
 
     link: str | None = None
     """The link whose angle to the ground is the input. It need not have a pivot on the ground."""
@@ -39,16 +42,16 @@ class LinkageDrive(Spec):
     """The link or sliding joint whose stroke is wanted. The default is the last that the ground holds."""
 
     @model_validator(mode="after")
-    def _one_input(self) -> Self:
+    def _require_one_input(self) -> Self:
         if (self.link is None) == (self.slider is None):
             raise DesignError("give either the link or the slider that drives, and not both", "link")
-        if self.range is not None and abs(self.range[1] - self.range[0]) < 1e-3:
+        if self.range is not None and abs(self.range[1] - self.range[0]) < _MIN_RANGE:
             raise DesignError("must run from one input to another", "range")
         return self
 
 
 class LinkageLoad(Spec):
-    """A steady force on a joint, or a steady torque on a link."""
+    """An entry of a linkage's `loads`: a constant force on a joint, or a constant torque on a link."""
 
     joint: str | None = None
     """The joint or marked point that the force acts on."""
@@ -60,7 +63,7 @@ class LinkageLoad(Spec):
     """The torque in newton metres, anticlockwise."""
 
     @model_validator(mode="after")
-    def _one_load(self) -> Self:
+    def _require_one_load(self) -> Self:
         stated = {name for name in type(self).model_fields if getattr(self, name) is not None}
         if stated not in ({"joint", "force"}, {"link", "torque"}):
             raise DesignError("give a joint with a force, or a link with a torque")
@@ -68,20 +71,20 @@ class LinkageLoad(Spec):
 
 
 class SweptOutline(Spec):
-    """The outline of all that some links pass over: the opening or guard that they need."""
+    """An entry of a linkage's `swept`: the outline of the area that some links sweep, for an opening or a guard."""
 
     name: Annotated[str, Field(min_length=1)] = "swept"
-    """Names its file and its figures."""
+    """The name of its file, and the start of its figures' names."""
     links: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
-    """The links. The default is all that move."""
+    """The links that sweep it. The default is all that move."""
     clearance: LengthOrZero = 2.0
     """How far the outline stands off from them."""
 
 
 class LinkageLimits(Spec):
-    """A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns."""
+    """A linkage's `[limits]` table. A stated limit fails the build, and one left out is a rule of thumb that warns."""
 
     transmission_angle: Annotated[Number, Field(gt=0, le=90)] | None = None
-    """The least transmission angle at any joint. The rule of thumb is 30°."""
+    """The minimum transmission angle at any joint. The rule of thumb is 30°."""
     wall: Length | None = None
-    """The least material between two holes or slots of one part. The rule of thumb is 1.5 mm."""
+    """The minimum material between two holes or slots of one part. The rule of thumb is 1.5 mm."""

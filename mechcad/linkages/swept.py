@@ -1,7 +1,7 @@
-"""The outline of all that some plates pass over, grown by a clearance.
+"""The outline of the area that some plates sweep, grown by a clearance.
 
 A plate is its skeleton grown by a radius, so its sweep is the sweep of that skeleton grown by the same radius.
-Both steps are unions of polygons, finer than the tolerance; lines and arcs are then fitted to the result.
+Both steps are unions of polygons, finer than the tolerance. Lines and arcs are then fitted to the result.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,133 +17,162 @@ from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import SampledPoses
 from mechcad.geometry.search import runs
 from mechcad.geometry.subdivision import Pieces
+from mechcad.kit.plates import KitPlate
 from mechcad.linkages.kinematics import LinkageKinematics
-from mechcad.linkages.kit.plates import LinkPlate
 
-_FINE = 0.1  # the share of the tolerance that each approximation by polygons may use
-_ROUGH = 0.05  # millimetres
-_RUN = 16  # poses that are tested together for lying inside the rough sweep
-_MOST_POSES = 30_000
+_POLYGON_FRACTION = 0.1  # of the tolerance, which each approximation by polygons may use
+_FIT_FRACTION = 0.6  # of the tolerance, which is left for fitting the arcs
+_COARSE_SAGITTA = 0.05  # mm
+_FIRST_STRIDE = 16  # the poses start from every 16th sample of the motion
+_POSES_PER_STRIP = 16
+_MAX_POSES = 30_000
+_MAX_REFINEMENTS = 8
 
 
 def swept_outline(
-    kinematics: LinkageKinematics, plates: Sequence[LinkPlate], clearance: float, tolerance: float
+    kinematics: LinkageKinematics, plates: Sequence[KitPlate], clearance: float, tolerance: float
 ) -> list[Contour]:
     """Closed contours, smallest first, so that a cutter meets any hole before the outline round it."""
-    fine, regions = _FINE * tolerance, []
+    sagitta = _POLYGON_FRACTION * tolerance
+    regions = []
     for plate in plates:
-        # A rough sweep shows which stretches of which sides lie well inside, and so need no fine one.
-        core = _sweep(plate.skeleton, _poses(kinematics, plate, _ROUGH), shapely.Polygon(), fine).buffer(-4 * _ROUGH)
-        sweep = _sweep(plate.skeleton, _poses(kinematics, plate, fine), core, fine)
-        regions.append(_grown(sweep, plate.radius + clearance, fine))
+        # A coarse sweep shows which stretches of which sides lie well inside, and so need no fine one.
+        coarse_poses = _sample_poses(kinematics, plate, _COARSE_SAGITTA)
+        interior = _sweep(plate.skeleton, coarse_poses, shapely.Polygon(), sagitta).buffer(-4 * _COARSE_SAGITTA)
+        swept = _sweep(plate.skeleton, _sample_poses(kinematics, plate, sagitta), interior, sagitta)
+        regions.append(_grow(swept, plate.radius + clearance, sagitta))
     rings = shapely.get_rings(shapely.get_parts(shapely.union_all(regions)))
-    rings = [ring for ring in rings if shapely.Polygon(ring).area > 10 * tolerance * ring.length]
     radius = min(plate.radius for plate in plates) + clearance
-    contours = [_fitted(ring, radius, tolerance) for ring in rings]
+    contours = [_fit_ring(ring, radius, tolerance) for ring in rings if not _is_sliver(ring, tolerance)]
     return sorted((contour.anticlockwise() for contour in contours), key=lambda contour: contour.area)
 
 
-def _poses(kinematics: LinkageKinematics, plate: LinkPlate, sagitta: float) -> SampledPoses:
-    """So many that no corner of the skeleton strays further than `sagitta` from its chord between two."""
-    inputs, corners = kinematics.sample_inputs[::16], points_of(plate.skeleton.convex_hull)
+def _is_sliver(ring: shapely.LinearRing, error: float) -> bool:
+    """Whether a ring is so narrow that it may be only a crack between polygons which each have this error."""
+    return bool(shapely.Polygon(ring).area <= 10 * error * ring.length)
 
-    def at(inputs: Array) -> SampledPoses:
-        return kinematics.sampled_poses(plate.name, inputs)
 
-    for _ in range(8):
-        paths, middles = at(inputs).carry(corners), at((inputs[1:] + inputs[:-1]) / 2).carry(corners)
-        strays = abs(middles - (paths[1:] + paths[:-1]) / 2).max(axis=1)
-        counts = np.ceil(np.sqrt(np.maximum(strays / sagitta, 1))).astype(int)
-        if counts.max() == 1 or counts.sum() > _MOST_POSES:
+def _sample_poses(kinematics: LinkageKinematics, plate: KitPlate, sagitta: float) -> SampledPoses:
+    """Enough poses that no corner of the skeleton strays more than the sagitta from its chord between two."""
+    corners = points_of(plate.skeleton.convex_hull)
+    inputs = kinematics.sample_inputs[::_FIRST_STRIDE]
+    for _ in range(_MAX_REFINEMENTS):
+        ends = kinematics.sampled_poses(plate.name, inputs).carry(corners)
+        middles = kinematics.sampled_poses(plate.name, (inputs[1:] + inputs[:-1]) / 2).carry(corners)
+        sagittas = abs(middles - (ends[1:] + ends[:-1]) / 2).max(axis=1)
+        divisions = np.ceil(np.sqrt(np.maximum(sagittas / sagitta, 1))).astype(int)
+        if divisions.max() == 1 or divisions.sum() > _MAX_POSES:
             break
-        span, step = runs(counts)
-        inputs = np.append(inputs[span] + np.diff(inputs)[span] * step / counts[span], inputs[-1])
-    return at(inputs)
+        span, step = runs(divisions)
+        inputs = np.append(inputs[span] + np.diff(inputs)[span] * step / divisions[span], inputs[-1])
+    return kinematics.sampled_poses(plate.name, inputs)
 
 
-def _sweep(skeleton: shapely.Geometry, poses: SampledPoses, core: shapely.Geometry, fine: float) -> shapely.Geometry:
-    """The skeleton in its first pose, and what each of its sides passes over, outside a `core` that is known."""
-    pieces = [core, poses[np.zeros(1, int)].placed(skeleton)[0].buffer(fine, 1)]
-    last = len(poses.origins) - 1
-    runs_of_poses = np.minimum(np.arange(0, last, _RUN)[:, None] + np.arange(_RUN + 1), last)
-    shapely.prepare(core)
+def _sweep(
+    skeleton: shapely.Geometry, poses: SampledPoses, interior: shapely.Geometry, sagitta: float
+) -> shapely.Geometry:
+    """The union of an `interior` that is known, the skeleton in its first pose, and what each of its sides sweeps."""
+    first_pose = poses[np.zeros(1, int)].placed(skeleton)[0]
+    pieces = [interior, first_pose.buffer(sagitta, 1)]
+    last = len(poses) - 1
+    strips = np.minimum(np.arange(0, last, _POSES_PER_STRIP)[:, None] + np.arange(_POSES_PER_STRIP + 1), last)
+    shapely.prepare(interior)
     for line in shapely.get_parts(skeleton.exterior if isinstance(skeleton, shapely.Polygon) else skeleton):
-        for a, b in pairwise(poses.carry(points_of(line)).T):
-            a, b = a[runs_of_poses], b[runs_of_poses]
-            wanted = ~shapely.contains(core, _hulls(np.hstack([a, b])))
-            pieces += _strips(a[wanted], b[wanted], fine / 4)
+        for start_path, end_path in pairwise(poses.carry(points_of(line)).T):
+            starts, ends = start_path[strips], end_path[strips]
+            outside = ~shapely.contains(interior, _convex_hulls(np.hstack([starts, ends])))
+            pieces += _sweep_side(starts[outside], ends[outside], sagitta / 4)
     return shapely.union_all(pieces)
 
 
-def _strips(a: Array, b: Array, hair: float) -> Iterator[shapely.Geometry]:
-    """What a side from `a` to `b` passes over, in each run of poses. One that only slides leaves a hair's breadth.
+def _sweep_side(starts: Array, ends: Array, min_width: float) -> Iterator[shapely.Geometry]:
+    """What one side sweeps, from a row of the positions of its two ends for each strip of poses.
 
-    Where both ends keep going the same way a run is one strip. Otherwise each step is two wedges that meet at the
-    point of the side that does not move across.
+    Where both ends keep moving across it in the same direction, the strip is one polygon. Otherwise each step is two
+    wedges, which meet at the point of the side that does not move across. A side that only slides along itself
+    sweeps `min_width` each way.
     """
-    way = (b - a)[:, :-1] + (b - a)[:, 1:]
-    way /= abs(way)
-    a_side, b_side = ((np.diff(end) * way.conj()).imag for end in (a, b))
-    strips, sides = shapely.polygons(xy(np.hstack([a, b[:, ::-1]]))), np.hstack([a_side, b_side])
-    plain = ((sides > hair).all(axis=1) | (sides < -hair).all(axis=1)) & shapely.is_valid(strips)
-    yield from strips[plain]
-    a, b, way, a_side, b_side = (each[~plain] for each in (a, b, way, a_side, b_side))
-    pivot = np.where(a_side * b_side < 0, a_side / (a_side - b_side), 0.5)
-    middles = [a[:, k] + (b - a)[:, k] * pivot for k in (slice(-1), slice(1, None))]
-    for end in (a, b):
-        corners = np.stack([end[:, :-1], end[:, 1:], *middles], axis=-1)
-        yield from _hulls((corners[..., None] + hair * way[..., None, None] * np.array([1j, -1j])).reshape(-1, 8))
+    sides = ends - starts
+    directions = sides[:, :-1] + sides[:, 1:]
+    directions /= abs(directions)
+    start_moves, end_moves = ((np.diff(path) * directions.conj()).imag for path in (starts, ends))
+    moves = np.hstack([start_moves, end_moves])
+    polygons = shapely.polygons(xy(np.hstack([starts, ends[:, ::-1]])))
+    is_simple = ((moves > min_width).all(axis=1) | (moves < -min_width).all(axis=1)) & shapely.is_valid(polygons)
+    yield from polygons[is_simple]
+
+    rest = ~is_simple
+    pivot_fractions = np.where(start_moves * end_moves < 0, start_moves / (start_moves - end_moves), 0.5)[rest]
+    pivots_before = starts[rest, :-1] + sides[rest, :-1] * pivot_fractions
+    pivots_after = starts[rest, 1:] + sides[rest, 1:] * pivot_fractions
+    across = min_width * directions[rest][..., None, None] * np.array([1j, -1j])
+    for path in (starts[rest], ends[rest]):
+        wedges = np.stack([path[:, :-1], path[:, 1:], pivots_before, pivots_after], axis=-1)
+        yield from _convex_hulls((wedges[..., None] + across).reshape(-1, 8))
 
 
-def _hulls(rows: Array) -> Array:
+def _convex_hulls(rows: Array) -> Array:
     """The convex hull of each row of points."""
     return np.asarray(shapely.convex_hull(shapely.linestrings(xy(rows))))
 
 
-def _grown(region: shapely.Geometry, radius: float, fine: float) -> shapely.Geometry:
-    """A buffer would first smooth away shallow hollows, so each side and each corner is grown for itself."""
-    pieces, step = [], np.sqrt(8 * fine / radius)
+def _chord_angle(radius: float, sagitta: float) -> float:
+    """The angle of an arc whose chord has this sagitta."""
+    return float(np.sqrt(8 * sagitta / radius))
+
+
+def _sides_and_turns(corners: Array) -> tuple[Array, Array]:
+    """The side of a polygon that leaves each corner, and the angle by which the polygon turns left there."""
+    sides = np.roll(corners, -1) - corners
+    return sides, np.angle(sides / np.roll(sides, 1))
+
+
+def _grow(region: shapely.Geometry, radius: float, sagitta: float) -> shapely.Geometry:
+    """The Minkowski sum with a disc, as a strip along each side and a fan round each corner.
+
+    Shapely's own buffer would first smooth away shallow hollows.
+    """
+    has_area = region.area > 100 * sagitta * region.length  # the sweep of a bar that slides along itself has none
+    pieces = []
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(region))):
-        if shapely.Polygon(ring).area < 10 * fine * ring.length and region.area > 100 * fine * region.length:
+        if has_area and _is_sliver(ring, sagitta):
             pieces.append(shapely.Polygon(ring).buffer(0))
             continue
-        points = points_of(ring.simplify(fine / 2))[:-1]
-        sides = np.roll(points, -1) - points
-        turns = np.angle(sides / np.roll(sides, 1))
-        steps = np.maximum(np.ceil(turns / step), 1).astype(int)
-        corner, k = runs(steps + 1)
-        share = k / steps[corner] - 1
-        inner = points[corner]
-        outer = inner - 1j * radius * np.exp(1j * (np.angle(sides[corner]) + turns[corner] * share))
-        quads = np.column_stack([inner, outer, np.roll(outer, -1), np.roll(inner, -1)])
-        pieces += list(_hulls(quads))
-    return shapely.union_all([region.buffer(2 * fine, 1), *(piece for piece in pieces if piece.area > 0)])
+        corners = points_of(ring.simplify(sagitta / 2))[:-1]
+        sides, turns = _sides_and_turns(corners)
+        divisions = np.maximum(np.ceil(turns / _chord_angle(radius, sagitta)), 1).astype(int)
+        corner, step = runs(divisions + 1)
+        headings = np.angle(sides[corner]) + turns[corner] * (step / divisions[corner] - 1)
+        inner = corners[corner]
+        outer = inner - 1j * radius * np.exp(1j * headings)
+        pieces += list(_convex_hulls(np.column_stack([inner, outer, np.roll(outer, -1), np.roll(inner, -1)])))
+    return shapely.union_all([region.buffer(2 * sagitta, 1), *(piece for piece in pieces if piece.area > 0)])
 
 
-def _fitted(ring: shapely.LinearRing, radius: float, tolerance: float) -> Contour:
-    """The polygon is smooth wherever it turns no more at a vertex than the tightest round corner does."""
-    points = points_of(ring.simplify(_FINE * tolerance / 2))[:-1]
-    sharpest = 3 * np.sqrt(8 * _FINE * tolerance / radius)
-    sides = np.roll(points, -1) - points
-    corners = np.flatnonzero(abs(np.angle(sides / np.roll(sides, 1))) > sharpest)
-    if not len(corners):
-        curves = [_smooth(np.concatenate([points[-1:], points, points[:2]]), 1, tolerance)]
+def _fit_ring(ring: shapely.LinearRing, radius: float, tolerance: float) -> Contour:
+    """The polygon has a true corner only where it turns far more than it does round an arc of the least `radius`."""
+    sagitta = _POLYGON_FRACTION * tolerance
+    points = points_of(ring.simplify(sagitta / 2))[:-1]
+    _, turns = _sides_and_turns(points)
+    corners = np.flatnonzero(abs(turns) > 3 * _chord_angle(radius, sagitta))
+    if len(corners):
+        spans = pairwise([*corners, corners[0] + len(points)])
+        curves = [_smooth_polyline(points[np.arange(a, b + 1) % len(points)], 0, tolerance) for a, b in spans]
     else:
-        ends = pairwise([*corners, corners[0] + len(points)])
-        curves = [_smooth(points[np.arange(first, last + 1) % len(points)], 0, tolerance) for first, last in ends]
-    return fit_arcs(Pieces(curves), 0.6 * tolerance, closed=True)
+        curves = [_smooth_polyline(np.concatenate([points[-1:], points, points[:2]]), 1, tolerance)]
+    return fit_arcs(Pieces(curves), _FIT_FRACTION * tolerance, closed=True)
 
 
-def _smooth(points: Array, trim: int, tolerance: float) -> Curve:
+def _smooth_polyline(points: Array, trim: int, tolerance: float) -> Curve:
     """A polyline without its first and last `trim` points, with a direction that changes smoothly along it."""
     sides = np.diff(points)
     distances = np.append(0, np.cumsum(abs(sides)))
     # The curve keeps close to every side, so beside a long one it must run nearly parallel to it.
-    before, after = np.append(sides[0], sides), np.append(sides, sides[-1])
-    longer = np.where(abs(before) > abs(after), before, after)
-    leeway = 6 * _FINE * tolerance / abs(longer)
-    lean = np.clip(np.angle(np.gradient(points, distances) / longer), -leeway, leeway)
-    directions = np.exp(1j * (np.angle(longer) + lean))
+    arriving, leaving = np.append(sides[0], sides), np.append(sides, sides[-1])
+    longer = np.where(abs(arriving) > abs(leaving), arriving, leaving)
+    max_angle = 6 * _POLYGON_FRACTION * tolerance / abs(longer)
+    angles = np.clip(np.angle(np.gradient(points, distances) / longer), -max_angle, max_angle)
+    directions = np.exp(1j * (np.angle(longer) + angles))
 
     def function(s: Array, order: int) -> Jet:
         return Jet([np.interp(s, distances, values) for values in (points, directions)[: order + 1]])

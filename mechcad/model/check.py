@@ -183,3 +183,9 @@ def worst_first(checks: Iterable[Check]) -> list[Check]:
 
 def failures(checks: Iterable[Check]) -> list[Check]:
     return [check for check in checks if check.status == "fail"]
+
+
+def listed(names: Iterable[str]) -> str:
+    """Names as a message lists them: "A, B and C". Each is given once."""
+    *first, last = list(dict.fromkeys(names)) or ["nothing"]
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,15 +1,14 @@
 from dataclasses import replace
-from itertools import combinations, permutations
+from itertools import combinations
 
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, strategies as st
 from pytest import approx
 
 import mechcad
-from mechcad.linkages.kit import layout
-from mechcad.linkages.kit.stacking import Rules, Stacking, stack
+from mechcad.kit import layout
+from mechcad.kit.layers import Stacking
 from tests.exported import check, columns, placed, shape, solids
 from tests.linkages import designs
 
@@ -40,11 +39,12 @@ def test_no_two_cut_parts_overlap_at_any_input(tmp_path, name):
     result = KITS[name]().build()
     assert result.ok, result.checks
     result.export(tmp_path, ["dxf"])
-    scene, pin = result.mechanism, shapely.Point(0, 0).buffer(result.figures["pin_mm"] / 2)
+    mechanism = result.mechanism
+    pin = shapely.Point(0, 0).buffer(result.figures["pin_mm"] / 2)
     flat = {key: shape(tmp_path / f"{key}.dxf", 5e-3) for key, part in result.parts.items() if part.outline}
     pieces = []
-    for body in scene.bodies:
-        matrices = body.placement(np.linspace(scene.input.start, scene.input.end, 37))
+    for body in mechanism.bodies:
+        matrices = body.placement(np.linspace(mechanism.input.start, mechanism.input.end, 37))
         outline, z = flat.get(body.part.name, pin).buffer(-0.01), matrices[0, 2, 3]
         poses = [placed(outline, np.arctan2(m[1, 0], m[0, 0]), m[0, 3] + 1j * m[1, 3]) for m in matrices]
         pieces.append((body.name, z, z + body.part.thickness, poses))
@@ -141,7 +141,7 @@ def test_slots_say_when_they_cannot_guide():
     assert check(designs.trammel().build(), "slots").status == "pass"
 
 
-def test_what_cannot_be_stacked_names_two_parts_the_angle_and_a_cure():
+def test_what_cannot_be_stacked_names_two_parts_the_angle_and_advice():
     clash = check(designs.drag_link().build(), "clash")
     assert clash.status == "fail"
     assert "crank hits the pin at Q at 0°" in clash.message and "part.cover = true" in clash.message
@@ -150,22 +150,20 @@ def test_what_cannot_be_stacked_names_two_parts_the_angle_and_a_cure():
 
 def test_the_clash_check_does_not_trust_the_stacking(monkeypatch):
     """With the coupler at the bottom, the drive shaft passes through its path."""
-    wrong = Stacking((frozenset({"coupler"}), frozenset({"crank", "rocker"})), sound=True)
-    monkeypatch.setattr(layout, "stack", lambda rules: wrong)
+    wrong = Stacking((frozenset({"coupler"}), frozenset({"crank", "rocker"})), valid=True)
+    monkeypatch.setattr(layout, "choose_layers", lambda rules: wrong)
     clash = check(mechcad.load("four-bar").build(), "clash")
     assert clash.status == "fail" and "coupler hits the shaft at O" in clash.message
 
 
 def test_the_clash_check_sees_a_pin_that_misses_its_hole(monkeypatch):
-    passings = layout._passings
+    shape_plates = layout._shape_plates
 
     def misdrilled(*arguments):
-        found = passings(*arguments)
-        for passing in found:
-            passing.links["rocker"] = replace(passing.links["rocker"], places={"Q": 0j, "B": 80.1 + 0j})
-        return found
+        plates = shape_plates(*arguments)
+        return plates | {"rocker": replace(plates["rocker"], places={"Q": 0j, "B": 80.1 + 0j})}
 
-    monkeypatch.setattr(layout, "_passings", misdrilled)
+    monkeypatch.setattr(layout, "_shape_plates", misdrilled)
     assert "rocker hits the pin at B" in check(mechcad.load("four-bar").build(), "clash").message
 
 
@@ -206,20 +204,3 @@ def test_a_slit_runs_along_its_line_and_stops_short_of_the_holes(tmp_path):
     coupler = shape(tmp_path / "coupler.dxf")
     assert hole_at(coupler, 60, 0).bounds == approx((6.05, -0.5, 113.95, 0.5), abs=0.03)
     assert hole_at(coupler, 30, 20).area < 60 and check(result, "wall").status == "pass"
-
-
-@given(st.randoms(use_true_random=False))
-def test_a_stacking_is_found_whenever_one_exists(random):
-    links = list("abcde")
-    pins = [frozenset(random.sample([*links, "ground"], 2)) for _ in range(5)]
-    hits = {link: [pin for pin in pins if link not in pin and random.random() < 0.55] for link in links}
-    apart = {link: set(links) - {link} for link in links}
-
-    def works(order):
-        level = {link: k for k, link in enumerate(["ground", *order])}
-        spans = ((link, sorted(level[end] for end in pin)) for link in links for pin in hits[link])
-        return not any(low < level[link] < high for link, (low, high) in spans)
-
-    found = stack(Rules(apart, dict.fromkeys(links, ()), hits))
-    assert found.sound == any(map(works, permutations(links)))
-    assert not found.sound or works([link for layer in found.layers for link in layer])

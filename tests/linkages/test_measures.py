@@ -145,3 +145,10 @@ def test_a_swept_outline_stands_its_clearance_from_the_cut_links(tmp_path):
         gaps.append(found.min(axis=1))
     assert len(probes) > 30
     assert np.min(gaps) > 3 - 1e-3 and np.min(gaps, axis=0).max() < 3 + 8e-3
+
+
+def test_the_curves_are_the_traced_paths_centrodes_and_envelopes():
+    curves = designs.trammel().replace({"centrodes": ["bar"], "envelopes": ["N-M"]}).build(parts=False).curves
+    assert list(curves) == ["pen_path", "bar_fixed_centrode", "bar_moving_centrode", "NM_envelope"]
+    assert np.hypot(*(curves["pen_path"] / [60, 35]).T) == approx(1, abs=1e-4)
+    assert abs(curves["bar_moving_centrode"] @ [1, 1j] - 12.5) == approx(12.5, abs=1e-3)

@@ -41,12 +41,12 @@ def test_a_long_table_agrees_with_a_short_one():
         assert long[name][::100] == approx(column, rel=1e-9, abs=1e-8, nan_ok=True), name
 
 
-def test_the_rough_places_choose_the_assembly():
+def test_the_approximate_positions_choose_the_assembly():
     above, below = (solved(mechcad.load("four-bar"), joints__B=[120, side * 50]) for side in (1, -1))
     assert path(below, "B") == approx(path(above, "B")[::-1].conj())
 
 
-def test_the_rough_places_may_be_at_any_input():
+def test_the_approximate_positions_may_be_at_any_input():
     usual = solved(mechcad.load("four-bar"))
     turned = solved(mechcad.load("four-bar"), joints={"A": [-38, -9], "B": [60, 60]})
     assert path(turned, "B") == approx(path(usual, "B"))
@@ -144,8 +144,7 @@ def test_a_six_bar_made_from_a_pose_goes_through_it_rigidly(seed, links):
     )
     result = design.build(parts=False)
     if not result.ok:
-        advised = check(result, "assembly").message.partition("drive.range = [")[2].partition("]")[0]
-        result = solved(design, drive__range=[float(end) for end in advised.split(",")])
+        result = solved(design.replace(check(result, "assembly").fix))
     for pair, length in (entry for link in lengths.values() for entry in link.items()):
         assert abs(path(result, pair[0]) - path(result, pair[2])) == approx(length, abs=1e-7)
     start = result.mechanism.traces[-1].points(np.zeros(1))
@@ -259,3 +258,9 @@ def test_inches_scale_every_length_and_nothing_else():
     assert path(inches, "A", "a") * 25.4 == approx(path(metric, "A", "a"))
     assert inches.motion["crank_velocity_deg_s"] == approx(metric.motion["crank_velocity_deg_s"])
     assert inches.parts["ground"].contours[0].area == approx(metric.parts["ground"].contours[0].area)
+
+
+def test_a_travel_round_a_closed_guide_keeps_counting():
+    result = solved(designs.arm_in({"type": "circle", "radius": 70}))
+    angles = np.array([-400, 30, 765])
+    assert result.at(angles)["B_ground_travel_mm"] == approx(70 * np.radians(angles))

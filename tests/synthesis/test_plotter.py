@@ -139,3 +139,16 @@ def test_each_check_can_fail():
 def test_sizes_that_cannot_work_are_refused(sizes):
     with pytest.raises(DesignError, match=f"plotter.{next(iter(sizes))}: "):
         build(**OVAL, plotter=sizes)
+
+
+@pytest.mark.parametrize("units", ["mm", "inch"])
+def test_a_stated_size_that_fails_is_given_sizes_that_work(units):
+    scale = 25.4 if units == "inch" else 1
+    curve = {"type": "ellipse", "a": 50 / scale, "b": 30 / scale}
+    design = mechcad.CurveTracer(units=units, curve=curve, mechanism="two-cam", plotter={"pivot": 25 / scale})
+    fix = design.build().checks["clash"].fix
+    assert set(fix) == {"plotter.arm", "plotter.pivot"}
+    assert design.replace(fix).build().ok
+    with pytest.raises(DesignError) as raised:
+        design.replace({"plotter.arm": 50 / scale}).build()
+    assert raised.value.fix == fix

@@ -124,7 +124,7 @@ def _linkage_output_speed(linkage: str | Linkage, context: Context, *, is_rack: 
     """The angle of a linkage's output link, or the travel of its slider, per radian of its drive."""
     kinematics = solve_source(linkage, context, "linkage")
     output = kinematics.chain.output
-    if kinematics.unit != "deg" or output is None:
+    if not kinematics.input.is_angle or output is None:
         raise DesignError("needs a link that turns for its drive, and a drive.output", "linkage")
     output_turns = output in kinematics.chain.links
     if output_turns and is_rack:

@@ -1,4 +1,4 @@
-"""The plotter's linkage: an arm on each side of the shaft, and a rod from each arm's elbow to the pen."""
+"""The plotter's five-bar linkage: an arm on each side of the shaft, and a rod from each arm's elbow to the pen."""
 
 from __future__ import annotations
 
@@ -6,32 +6,39 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechcad.errors import DesignError
-from mechcad.geometry.jet import Array
+from mechcad.geometry.intersections import CircleLocus, intersect_loci
+from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN
-from mechcad.model.units import Units
-from mechcad.synthesis.spec import Plotter
 from mechcad.synthesis.window import Window
 
 SIDES = np.array([[1], [-1]])
 """The first arm is on the right. Every array here has a row for each arm."""
 
-_PITCH = 0.6  # a roller's distance from the shaft in the middle of its swing, as a share of the pivot's
-_MOST_SWING = 0.6  # radians
-_MOST_LEVERAGE = 3.2  # of an arm's length over its pivot's distance, since it magnifies any error of the cam
+_MEAN_PITCH_RADIUS = 0.6  # a roller's distance from the shaft in the middle of its swing, as a fraction of the pivot's
+_MAX_SWING = 0.6  # radians
+# An arm's length, as a multiple of its pivot's distance from the shaft:
+_MIN_LEVERAGE = 1.5  # with less, the rods would be far longer than the arms
+_MAX_LEVERAGE = 3.2  # with more, the arms would magnify any error of the cams too much
+_MIN_CURVATURE_RADIUS = 1.5  # of the pitch curve, in roller radii: a margin against undercut
+_PRESSURE_ANGLE_MARGIN = 0.95  # sizing sees only chords of the pitch curve, so it keeps this far within the limit
+_ARM_GROWTH = 1.08  # in each step of sizing
+_MAX_SIZING_STEPS = 80
+_ROLLER_STEP = 1e-6  # mm, for a finite difference
 
 
 @dataclass(frozen=True)
-class Arms:
+class PlotterArms:
     """With the pen at `middle`, the arms point up and out at 45°, square to their rods, and the rods to each other.
 
-    An arm's angle is the direction of its elbow. Its position is that of a swinging follower: the angle, clockwise,
-    from the shaft to its roller.
+    An arm's angle is the direction of its elbow. Its position is that of an oscillating follower: the angle at its
+    pivot, clockwise from the shaft to its roller.
     """
 
     middle: complex
     length: float
+    """From each pivot to its elbow."""
     pivot: float
+    """From the shaft to each pivot."""
 
     @property
     def rod(self) -> float:
@@ -39,8 +46,8 @@ class Arms:
 
     @property
     def roller_arm(self) -> float:
-        """Square to the roller's radius from the shaft in the middle of its swing, so that it is pushed straight."""
-        return round(float(self.pivot * np.sqrt(1 - _PITCH**2)), 6)
+        """From each pivot to its roller. In the middle of the swing, this is square to the radius from the shaft."""
+        return round(float(self.pivot * np.sqrt(1 - _MEAN_PITCH_RADIUS**2)), 6)
 
     @property
     def shaft(self) -> complex:
@@ -50,69 +57,103 @@ class Arms:
     def pivots(self) -> Array:
         return np.asarray(self.shaft + self.pivot * SIDES)
 
-    def angles(self, pens: Array) -> Array:
-        reach = pens - self.pivots
-        cosine = (self.length**2 + abs(reach) ** 2 - self.rod**2) / (2 * self.length * abs(reach))
-        return np.asarray(np.angle(reach) - SIDES * np.arccos(cosine))
+    def angles_for(self, pens: Array) -> Array:
+        """The inverse kinematics: the arms' angles for these positions of the pen, with the elbows outward."""
+        to_pen = pens - self.pivots
+        cosine = (self.length**2 + abs(to_pen) ** 2 - self.rod**2) / (2 * self.length * abs(to_pen))
+        return np.asarray(np.angle(to_pen) - SIDES * np.arccos(cosine))
 
-    def elbows(self, angles: Array) -> Array:
+    def pen_from_elbows(self, right: Jet, left: Jet) -> Jet:
+        return intersect_loci(CircleLocus(left, self.rod), CircleLocus(right, self.rod), side=1).point
+
+    def elbow_points(self, angles: Array) -> Array:
         return np.asarray(self.pivots + self.length * np.exp(1j * angles))
 
-    def pens(self, angles: Array) -> Array:
-        right, left = self.elbows(angles)
-        half = (right - left) / 2
-        return np.asarray(left + half * (1 + 1j * np.sqrt(self.rod**2 / abs(half) ** 2 - 1)))
+    def pen_points(self, angles: Array) -> Array:
+        """The forward kinematics: the pen's positions for these angles of the arms."""
+        right, left = self.elbow_points(angles)
+        return self.pen_from_elbows(Jet([right]), Jet([left])).value
 
-    def positions(self, angles: Array) -> Array:
-        return np.asarray(np.arcsin(_PITCH) + (angles.max(axis=1) + angles.min(axis=1))[:, None] / 2 - angles)
+    def follower_positions(self, angles: Array) -> Array:
+        """Each roller is set on its arm so that the middle of these angles brings it to the mean pitch radius."""
+        middles = (angles.max(axis=1) + angles.min(axis=1))[:, None] / 2
+        return np.asarray(np.arcsin(_MEAN_PITCH_RADIUS) + middles - angles)
 
-    def rollers(self, positions: Array) -> Array:
-        """From the shaft."""
+    def roller_centers(self, positions: Array) -> Array:
+        """They are measured from the shaft."""
         return np.asarray(SIDES * (self.pivot - self.roller_arm * np.exp(-1j * positions)))
 
-    def transmission_angle(self, angles: Array) -> float:
-        """The least, at either elbow or at the pen."""
-        rods = self.pens(angles) - self.elbows(angles)
-        sines = abs(np.sin(np.angle([*(rods * np.exp(-1j * angles)), rods[0] / rods[1]])))
+    def min_transmission_angle(self, angles: Array) -> float:
+        """The least at either elbow or at the pen, in radians."""
+        rods = self.pen_points(angles) - self.elbow_points(angles)
+        at_elbows = rods * np.exp(-1j * angles)
+        sines = abs(np.sin(np.angle([*at_elbows, rods[0] / rods[1]])))
         return float(np.arcsin(sines.min()))
 
-    def gain(self, angles: Array) -> float:
-        """The most that the pen moves for a unit move of both rollers."""
-        nudges = 1e-6 / self.roller_arm * np.array([SIDES, abs(SIDES)])
-        return max(float(abs(self.pens(angles + nudge) - self.pens(angles)).max()) for nudge in nudges) / 1e-6
+    def error_gain(self, angles: Array) -> float:
+        """The most that the pen moves when both rollers move by a unit, in the same sense or in opposite senses."""
+        pens = self.pen_points(angles)
+        steps = _ROLLER_STEP / self.roller_arm * np.array([SIDES, abs(SIDES)])
+        return max(float(abs(self.pen_points(angles + step) - pens).max()) for step in steps) / _ROLLER_STEP
 
 
 @dataclass(frozen=True)
 class ArmLimits:
-    """Angles are in radians. `hub` is the room that a roller's centre must leave round the shaft."""
+    """What the arms are sized to meet. Angles are in radians."""
 
     pressure_angle: float
     transmission_angle: float
-    hub: float
+    roller_radius: float
+    prime_radius: float
+    """The least distance from the shaft to a roller's centre."""
 
 
-def size_arms(pens: Array, stated: Plotter, needs: ArmLimits, units: Units) -> Arms:
-    """Longer arms swing less, which lowers the pressure angle; farther pivots make larger cams, which bend less."""
+def size_arms(pens: Array, limits: ArmLimits, length: float | None = None, pivot: float | None = None) -> PlotterArms:
+    """Each size that is not given is raised in whole millimetres until the limits are met.
+
+    Longer arms swing less, which lowers the pressure angle. Farther pivots make larger cams, which curve less.
+    `pens` are at equal steps of the shaft.
+    """
     box = Window.around(pens)
-    length, pivot = stated.arm or np.ceil(box.size / _MOST_SWING), stated.pivot or 1.0
-    if length < box.size:
-        raise DesignError(f"must be at least {units.at_least(box.size)}, the size of the curve", "plotter.arm")
-    turns = np.exp(-1j * TURN * np.arange(len(pens)) / len(pens))
-    for _ in range(80):
-        arms = Arms(complex(np.round(box.center, 3)), float(length), float(pivot))
-        angles = arms.angles(pens)
-        rollers = arms.rollers(arms.positions(angles))
-        chords = np.roll(rollers * turns, -1, axis=1) - rollers * turns
-        pressure = np.arcsin(abs(np.sin(np.angle(chords / turns / (rollers - arms.pivot * SIDES))))).max()
-        bend = (-np.angle(chords / np.roll(chords, 1, axis=1)) / abs(chords)).max()
-        growth = max(bend * 1.5 * stated.roller, needs.hub / abs(rollers).min(), length / pivot / _MOST_LEVERAGE)
-        strained = pressure > 0.95 * needs.pressure_angle or np.ptp(angles, axis=1).max() > _MOST_SWING
-        if not stated.arm and (
-            strained or length < 1.5 * pivot or arms.transmission_angle(angles) < needs.transmission_angle
-        ):
-            length = np.ceil(max(1.08 * length, 1.5 * pivot))
-        elif not stated.pivot and growth > 1:
-            pivot = np.ceil(pivot * growth)
+    middle = complex(np.round(box.center, 3))
+    next_length = length or np.ceil(box.size / _MAX_SWING)
+    next_pivot = pivot or 1.0
+    for _ in range(_MAX_SIZING_STEPS):
+        arms = PlotterArms(middle, float(next_length), float(next_pivot))
+        angles = arms.angles_for(pens)
+        rollers = arms.roller_centers(arms.follower_positions(angles))
+        pressure_angle, curvature = _measure_pitch_curves(arms, rollers)
+        pivot_growth = max(
+            curvature * _MIN_CURVATURE_RADIUS * limits.roller_radius,
+            limits.prime_radius / abs(rollers).min(),
+            arms.length / arms.pivot / _MAX_LEVERAGE,
+        )
+        if not length and _are_too_short(arms, angles, pressure_angle, limits):
+            next_length = np.ceil(max(_ARM_GROWTH * arms.length, _MIN_LEVERAGE * arms.pivot))
+        elif not pivot and pivot_growth > 1:
+            next_pivot = np.ceil(arms.pivot * pivot_growth)
         else:
             break
     return arms
+
+
+def _measure_pitch_curves(arms: PlotterArms, rollers: Array) -> tuple[float, float]:
+    """The maximum pressure angle and the maximum convex curvature of both pitch curves, from their chords."""
+    steps = rollers.shape[1]
+    into_cam_frame = np.exp(-1j * TURN * np.arange(steps) / steps)
+    pitch_points = rollers * into_cam_frame
+    chords = np.roll(pitch_points, -1, axis=1) - pitch_points
+    # The pressure angle is also the angle between the pitch curve and the roller's arm.
+    roller_arms = rollers - arms.pivot * SIDES
+    pressure_angles = np.arcsin(abs(np.sin(np.angle(chords / into_cam_frame / roller_arms))))
+    curvatures = -np.angle(chords / np.roll(chords, 1, axis=1)) / abs(chords)
+    return pressure_angles.max(), curvatures.max()
+
+
+def _are_too_short(arms: PlotterArms, angles: Array, pressure_angle: float, limits: ArmLimits) -> bool:
+    return bool(
+        pressure_angle > _PRESSURE_ANGLE_MARGIN * limits.pressure_angle
+        or np.ptp(angles, axis=1).max() > _MAX_SWING
+        or arms.length < _MIN_LEVERAGE * arms.pivot
+        or arms.min_transmission_angle(angles) < limits.transmission_angle
+    )

@@ -1,10 +1,9 @@
-"""The plotter's two cams, each an ordinary disc cam design with its lift as a table."""
+"""The plotter's two cams. Each is an ordinary disc cam design, with its lift as a table."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,105 +11,84 @@ from mechcad.cams.design import DiscCam
 from mechcad.cams.kinematics.follower_contact import contact_positions
 from mechcad.cams.kinematics.followers import follower_guide
 from mechcad.errors import DesignError
-from mechcad.geometry.jet import Array, Function
-from mechcad.geometry.periodic import TURN
-from mechcad.geometry.shapes import spline
+from mechcad.geometry.jet import Array
 from mechcad.model.context import Context
 from mechcad.model.mechanism import Mechanism
+from mechcad.model.quantity import Quantity
 from mechcad.model.solution import Solution
-from mechcad.synthesis.plotter.arms import SIDES, Arms
-from mechcad.synthesis.plotter.timing import STEPS
+from mechcad.synthesis.design import CurveTracer
+from mechcad.synthesis.plotter.arms import SIDES
+from mechcad.synthesis.plotter.kinematics import PlotterKinematics
 
-if TYPE_CHECKING:
-    from mechcad.synthesis.design import CurveTracer
-
-_ROWS = (360, 720, 1440, 2880, 5760)
-
-
-@dataclass(frozen=True, eq=False)
-class ArmAngleTable:
-    """The arms' angles at even angles of the shaft, and the smooth motion through them."""
-
-    angles: Array
-
-    @classmethod
-    def shortest(cls, arms: Arms, pens: Array, tolerance: float) -> ArmAngleTable:
-        """With the fewest rows that keep the pen within the tolerance."""
-        angles, turns = arms.angles(pens), TURN * np.arange(STEPS) / STEPS
-        tables = [cls(angles[:, :: STEPS // rows]) for rows in _ROWS]
-        return next((each for each in tables if abs(arms.pens(each(turns)) - pens).max() < tolerance), tables[-1])
-
-    @cached_property
-    def _both(self) -> Function:
-        """The two angles as one complex number."""
-        both = np.append(self.angles, self.angles[:, :1], axis=1).T @ [1, 1j]
-        return spline(np.linspace(0, TURN, len(both)), both, periodic=True)
-
-    def __call__(self, turns: Array) -> Array:
-        found = self._both(turns % TURN, 0).value
-        return np.array([found.real, found.imag])
-
-
-def _mechanism(solution: Solution) -> Mechanism:
-    assert solution.mechanism is not None  # a cam always has one
-    return solution.mechanism
+_MIN_BASE_RADIUS = 0.5  # mm; it keeps the cam's design valid, so that its own solver says whether there is room
 
 
 @dataclass(frozen=True, eq=False)
 class PlotterCam:
-    """`design` is in the user's units. The arm's angle and its position always add up to `offset`."""
-
     name: str
     design: DiscCam
+    """In the user's units."""
     solution: Solution
-    offset: float
+    mechanism: Mechanism
+    roller_angle: float
+    """The arm's angle and its position as a follower always add up to this, which sets the roller on the arm."""
 
-    @classmethod
-    def of(cls, number: int, arms: Arms, table: ArmAngleTable, tracer: CurveTracer, context: Context) -> PlotterCam:
-        name, positions = f"cam{number + 1}", arms.positions(table.angles)
-        lifts = np.degrees(positions[number] - positions[number].min()).round(9)
-        points = np.column_stack([np.arange(len(lifts)) * 360 / len(lifts), lifts])
-        keys: dict[str, Any] = {
-            "name": name,
-            "base_radius": round(max(abs(arms.rollers(positions)[number]).min() - tracer.plotter.roller, 0.5), 6),
-            "follower": {
-                "type": "roller",
-                "radius": tracer.plotter.roller,
-                "pivot": [arms.pivot * SIDES.item(number), 0],
-                "arm": arms.roller_arm,
-            },
-            **tracer._shared_keys("pressure_angle"),
-            "part": {
-                "thickness": tracer.part.thickness,
-                "bore": tracer.plotter.shaft,
-                "bore_shape": "d",
-                "timing_mark": True,
-            },
-            "motion": [{"law": "table", "error": 0, "points": points.tolist()}],
-        }
-        design = DiscCam._from_data(keys, scale=1 / context.units.millimetres)
-        try:
-            # With a context of its own, whose notes on reading the table are nothing to the user.
-            solution = design._solution(Context(context.units))
-        except DesignError:
-            raise DesignError(
-                "leaves no room for a cam between the shaft and the roller; make it larger", "plotter.pivot"
-            ) from None
-        position = np.radians(_mechanism(solution).table(1)["lift_deg"][0] + solution.figures["rest_angle_deg"])
-        return cls(name, design, solution, float(position + table.angles[number, 0]))
+    def quantities(self) -> list[Quantity]:
+        """Those of the cam's own that the plotter reports, under the cam's name."""
+        own = {quantity.name: quantity for quantity in self.mechanism.quantities}
+        return [
+            replace(quantity, name=f"{self.name}_{quantity.name}", label=self.name, axis=None, extremes=())
+            for quantity in (own["lift"], own["acceleration"].without_column(), own["pressure_angle"])
+        ]
 
-    @property
-    def mechanism(self) -> Mechanism:
-        return _mechanism(self.solution)
-
-    def ridden(self, turns: Array) -> Array:
-        """The arm's angles, found by letting its roller down on to the exported outline."""
+    def simulate_arm_angles(self, shaft_angles: Array) -> Array:
+        """The arm's angles with its roller in contact with the exported outline."""
         guide = follower_guide(self.design._in_millimetres().follower)
-        return np.asarray(self.offset - contact_positions(self.solution.parts[0].contours[0], guide, turns))
+        outline = self.solution.parts[0].contours[0]
+        return np.asarray(self.roller_angle - contact_positions(outline, guide, shaft_angles))
 
-    @cached_property
-    def motion(self) -> dict[str, Array]:
-        return self.mechanism.table(self.design.output.samples)
-
-    def text(self) -> str:
+    def to_toml(self) -> str:
         return f"# One of the two cams of a curve tracer\n{self.design.to_toml()}"
+
+
+def solve_cam(number: int, kinematics: PlotterKinematics, tracer: CurveTracer, context: Context) -> PlotterCam:
+    """The cam of the first arm (0) or the second (1)."""
+    name = f"cam{number + 1}"
+    keys = {"name": name, **_cam_keys(number, kinematics, tracer)}
+    design = DiscCam._from_data(keys, scale=1 / context.units.millimetres)
+    try:
+        # With a context of its own, since its notes on reading the table would mean nothing to the user.
+        solution = design._solution(Context(context.units))
+    except DesignError:
+        problem = "leaves no room for a cam between the shaft and the roller; make it larger"
+        raise DesignError(problem, "plotter.pivot") from None
+    assert solution.mechanism is not None  # a cam always has one
+    first_lift = solution.mechanism.columns(np.zeros(1))["lift_deg"][0]
+    first_position = np.radians(first_lift + solution.figures["rest_angle_deg"])
+    return PlotterCam(name, design, solution, solution.mechanism, float(first_position + kinematics.table[number, 0]))
+
+
+def _cam_keys(number: int, kinematics: PlotterKinematics, tracer: CurveTracer) -> dict[str, Any]:
+    """Its lengths are in millimetres."""
+    arms = kinematics.arms
+    positions = arms.follower_positions(kinematics.table)
+    prime_radius = abs(arms.roller_centers(positions)[number]).min()
+    lifts = np.degrees(positions[number] - positions[number].min()).round(9)
+    shaft_angles = np.arange(len(lifts)) * 360 / len(lifts)
+    return {
+        "base_radius": round(max(prime_radius - tracer.plotter.roller, _MIN_BASE_RADIUS), 6),
+        "follower": {
+            "type": "roller",
+            "radius": tracer.plotter.roller,
+            "pivot": [arms.pivot * SIDES.item(number), 0],
+            "arm": arms.roller_arm,
+        },
+        **tracer._shared_keys("pressure_angle"),
+        "part": {
+            "thickness": tracer.part.thickness,
+            "bore": tracer.plotter.shaft,
+            "bore_shape": "d",
+            "timing_mark": True,
+        },
+        "motion": [{"law": "table", "error": 0, "points": np.column_stack([shaft_angles, lifts]).tolist()}],
+    }

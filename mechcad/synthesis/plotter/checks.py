@@ -1,9 +1,7 @@
 """The checks of a two-cam plotter."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,64 +10,69 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.distance import hausdorff_distance
 from mechcad.geometry.periodic import TURN
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
-from mechcad.model.check import Check, advised, at_most, status_of
-from mechcad.model.context import Context
-from mechcad.model.units import Units, degrees
+from mechcad.model.check import Check, Limit, advised, reworded
+from mechcad.model.units import ANGLE, Units, degrees
 from mechcad.synthesis.accuracy import error_check, fit_contour
-from mechcad.synthesis.plotter.arms import Arms
-from mechcad.synthesis.plotter.cams import ArmAngleTable, PlotterCam
-from mechcad.synthesis.plotter.timing import Timing
-from mechcad.synthesis.window import Window
+from mechcad.synthesis.design import CurveTracer
+from mechcad.synthesis.plotter.cams import PlotterCam
+from mechcad.synthesis.plotter.kinematics import PlotterKinematics
 
-if TYPE_CHECKING:
-    from mechcad.synthesis.design import CurveTracer
-
-
-def cam_checks(cams: list[PlotterCam]) -> list[Check]:
-    cures, otherwise = {"pressure_angle": "a longer plotter.arm"}, "a larger plotter.pivot or a smaller plotter.roller"
-    return [
-        advised(
-            replace(check, name=f"{cam.name}_{check.name}", message=f"{cam.name}: {check.message}"),
-            f"use {cures.get(check.name, otherwise)}",
-        )
-        for cam in cams
-        for check in cam.solution.checks
-        if check.status != "pass" or check.name in ("pressure_angle", "undercut")
-    ]
+_ALWAYS_REPORTED = ("pressure_angle", "undercut")  # a cam's other checks are reported only if they do not pass
+_MAX_PIVOT_RATIO = 3  # of a pivot's distance from the shaft, over the curve's size
+_ALWAYS_NEAR = 250.0  # mm; a pivot this near to the shaft is reasonable for a curve of any size
+_SIMULATED_POSITIONS = 5760
+_SAME_POINT = 1e-9  # mm; the pen rests at a corner, and a polyline cannot repeat a point
 
 
-def transmission_check(least: float, stated: float | None) -> Check:
-    value, limit = float(np.degrees(least)), stated or TRANSMISSION_ANGLE
-    message, within = f"the least transmission angle is {degrees(least)}", at_most(limit, value)
-    if not within:
-        message += f", under the {'limit' if stated else 'rule of thumb'} of {limit:g}°; use a longer plotter.arm"
-    return Check("transmission_angle", status_of(within, hard=stated is not None), message, value, limit, "deg")
+def cam_checks(cams: Sequence[PlotterCam]) -> list[Check]:
+    """Each cam's own checks, with advice on the plotter's keys in place of advice on the cam's."""
+    checks = []
+    for cam in cams:
+        for check in cam.solution.checks:
+            if check.status == "pass" and check.name not in _ALWAYS_REPORTED:
+                continue
+            if check.name == "pressure_angle":
+                advice = "use a longer plotter.arm"
+            else:
+                advice = "use a larger plotter.pivot or a smaller plotter.roller"
+            renamed = replace(check, name=f"{cam.name}_{check.name}")
+            checks.append(advised(reworded(renamed, f"{cam.name}: "), advice))
+    return checks
 
 
-def size_checks(arms: Arms, timing: Timing, units: Units) -> list[Check]:
-    limit = max(3 * Window.around(timing.points).size, 250.0)
-    if arms.pivot <= limit:
+def transmission_check(least: float, stated: float | None, units: Units) -> Check:
+    """`least` is in radians, and the stated limit in degrees."""
+    limit = Limit.minimum("deg", stated=stated, rule_of_thumb=TRANSMISSION_ANGLE)
+    finding = f"the minimum transmission angle is {degrees(least)}"
+    return limit.check("transmission_angle", least * ANGLE.factor, finding, units, "use a longer plotter.arm")
+
+
+def size_checks(pivot: float, curve_size: float, units: Units) -> list[Check]:
+    """A warning if the cams are very large for the curve, and otherwise nothing."""
+    limit = Limit.maximum("mm", rule_of_thumb=max(_MAX_PIVOT_RATIO * curve_size, _ALWAYS_NEAR))
+    if limit.allows(pivot):
         return []
-    message = (
-        f"the pivots lie {units.length(arms.pivot)} from the shaft, which is far for so small a curve; "
-        "a smaller plotter.roller, or a curve with fewer corners and tight bends, needs smaller cams"
-    )
-    return [Check("cam_size", "warn", message, arms.pivot, limit, "mm")]
+    finding = f"the cams are large for so small a curve: the pivots lie {units.length(pivot)} from the shaft"
+    advice = "a smaller plotter.roller, or a curve with fewer corners and tight bends, needs smaller cams"
+    return [limit.check("cam_size", pivot, finding, units, advice)]
 
 
-def riding_check(
-    curve: Curve, arms: Arms, table: ArmAngleTable, cams: list[PlotterCam], design: CurveTracer, context: Context
+def accuracy_check(
+    curve: Curve, kinematics: PlotterKinematics, cams: Sequence[PlotterCam], design: CurveTracer, units: Units
 ) -> Check:
-    """The table may use up the tolerance, and so may each outline, whose error the arms magnify."""
-    turns, tolerance = np.linspace(0, TURN, 5760, endpoint=False), design.output.tolerance
-    pens = arms.pens(np.array([cam.ridden(turns) for cam in cams]))
-    drawn = pens[np.isfinite(pens) & (abs(pens - np.roll(pens, 1)) > 1e-9)]
-    gap = hausdorff_distance(fit_contour(curve, tolerance / 4), Contour.polyline(drawn, closed=True))
+    """Runs the rollers on the exported cams, and measures the pen's path against the curve."""
+    tolerance = design.output.tolerance
+    shaft_angles = np.linspace(0, TURN, _SIMULATED_POSITIONS, endpoint=False)
+    pens = kinematics.arms.pen_points(np.array([cam.simulate_arm_angles(shaft_angles) for cam in cams]))
+    drawn = pens[np.isfinite(pens) & (abs(pens - np.roll(pens, 1)) > _SAME_POINT)]
+    error = hausdorff_distance(fit_contour(curve, tolerance / 4), Contour.polyline(drawn, closed=True))
+    # The timing and the table may each use up the tolerance. So may each outline, whose error the arms magnify.
+    expected = tolerance * (2 + 1.25 * kinematics.arms.error_gain(kinematics.table))
     return error_check(
-        "with the rollers riding on the exported cams, the pen",
-        gap,
+        "with the rollers running on the exported cams, the pen",
+        error,
         stated=design.limits.error,
-        rule_of_thumb=tolerance * (2 + 1.25 * arms.gain(table.angles)),
+        rule_of_thumb=expected,
         advice="a smaller output.tolerance or a larger plotter.pivot does better",
-        units=context.units,
+        units=units,
     )

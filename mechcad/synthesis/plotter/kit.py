@@ -1,172 +1,152 @@
-"""The plotter as parts.
-
-From the base up, its layers hold the first arm; that arm's cam, roller and rod; the second's; the second arm; a crank.
-"""
+"""The plotter as parts: a base, two cams with their arms, rollers and rods, a crank, and the pins that join them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.motion import Motion, Pose, SampledPoses
+from mechcad.geometry.contour import points_of
+from mechcad.geometry.jet import Array
+from mechcad.geometry.motion import Motion
 from mechcad.geometry.outline import Outline
-from mechcad.geometry.periodic import TURN
 from mechcad.geometry.sampled_motion import SampledMotion
-from mechcad.kit.hardware import RODS, Hardware, KitPiece, Stack
-from mechcad.kit.interference import clash_check
+from mechcad.kit.columns import PinColumn, seat_plates
+from mechcad.kit.hardware import Hardware, KitPiece, Stack
+from mechcad.kit.interference import clash_check, find_closest_approach
+from mechcad.kit.plates import KitPlate, PlateForm, cut_plate
 from mechcad.kit.sizes import KitSizes
-from mechcad.linkages.kit.plates import Form, LinkPlate
-from mechcad.linkages.kit.plies import cut_plate
 from mechcad.model.body import COLOURS, STEEL
-from mechcad.model.check import Check
+from mechcad.model.check import Check, advised
 from mechcad.model.input import Input
 from mechcad.model.output import Output
 from mechcad.model.part import Part
-from mechcad.model.units import ANGLE, Units
-from mechcad.synthesis.plotter.arms import SIDES, Arms
-from mechcad.synthesis.plotter.cams import ArmAngleTable, PlotterCam
+from mechcad.model.units import Units
+from mechcad.synthesis.plotter.arms import SIDES
+from mechcad.synthesis.plotter.cams import PlotterCam
+from mechcad.synthesis.plotter.kinematics import PlotterKinematics
 from mechcad.synthesis.spec import Plotter
 
-Moves = Callable[[Array], SampledPoses]
-"""Takes the shaft's angles, in radians."""
-
-_TURNS = np.linspace(0, TURN, 1441)
+_LAYERS = (["base"], ["arm1"], ["cam1", "rod1", "roller1"], ["cam2", "rod2", "roller2"], ["arm2"], ["crank"])
+_FRAMES = 1440  # of the interference check, in one turn
+_BOX_SAGITTA = 0.1  # mm; a bounding box only limits the step between frames, so it can be coarse
+# These three are fractions of a pivot's distance from the shaft.
+_SPRING_HOOK = 0.8  # along an arm
+_SPRING_LENGTH = 0.7
+_CRANK_THROW = 0.7
 
 
 class PlotterKit:
+    """`stack` holds every piece in its place."""
+
     def __init__(
         self,
-        arms: Arms,
-        table: ArmAngleTable,
+        kinematics: PlotterKinematics,
         cams: Sequence[PlotterCam],
         stated: Plotter,
         sizes: KitSizes,
         output: Output,
     ) -> None:
-        self._arms, self._table, self._stated, self._sizes, self._output = arms, table, stated, sizes, output
+        self._kinematics = kinematics
+        self._arms = kinematics.arms
+        self._stated = stated
+        self._sizes = sizes
         self._hardware = Hardware(sizes, output)
-        self._joints: dict[str, Moves] = {"shaft": self._turning}
-        self._fixed = {"shaft": 0j}
-        self._threaded: dict[str, list[KitPiece]] = {}
-        flats = [piece for number, cam in enumerate(cams) for piece in self._side(number, cam)]
-        bore = cams[0].solution.parts[0].holes[0]
-        flats += [self._base(), self._crank(bore)]
-        columns = [replace(piece, joint=joint) for joint in self._joints for piece in self._column(joint, bore)]
-        pins = {
-            joint: [str(piece.link) for piece in self._threaded[joint] if piece.role == "plate"]
-            for joint in self._joints
-        }
-        self.stack = Stack.of([*flats, *columns], pins)
+        self._seats = seat_plates(_LAYERS, sizes)
+        self._shaft_motion = Motion.turning(center=self._arms.shaft)
+        self._shaft_section = cams[0].solution.parts[0].holes[0]
+        # These are filled as the pieces are added.
+        self._pieces: list[KitPiece] = []
+        self._pin_motions = {"shaft": self._shaft_motion}
+        self._plates_at: defaultdict[str, list[str]] = defaultdict(list)
+        self._base_holes = {"shaft": 0j}
+        for number, cam in enumerate(cams):
+            self._add_side(number, cam)
+        self._add_base()
+        self._add_crank()
+        for joint in self._pin_motions:
+            self._pieces += self._column(joint).pieces(self._hardware, self._seats.values())
+        self.stack = Stack.of(self._pieces, {joint: self._plates_at[joint] for joint in self._pin_motions})
 
-    def clash_check(self, units: Units) -> Check:
-        """The pins and the shaft are left out, as rings stand round them at every height."""
-        angles = self._table(_TURNS)
-        quickest = abs(np.diff([self._arms.pens(angles), *self._arms.elbows(angles)])).max()
-        film = SampledMotion(_TURNS, max(quickest, 2 * self._arms.pivot * _TURNS[1]))
-        stack = replace(self.stack, pieces=[piece for piece in self.stack.pieces if piece.role not in RODS])
-        return clash_check(
-            stack, film, Input(ANGLE, 0, TURN, "Shaft angle", repeats=True), self._sizes.clearance, units
+    def check_clash(self, input: Input, units: Units) -> Check:
+        """The pins and the shaft are left out, since rings stand round them at every height."""
+        stack = replace(self.stack, pieces=[piece for piece in self.stack.pieces if not piece.is_rod])
+        bodies = [(piece.motion, _bounding_points(piece)) for piece in stack.pieces]
+        sampled = SampledMotion.of(bodies, np.linspace(input.low, input.high, _FRAMES + 1))
+        check = clash_check(find_closest_approach(stack, sampled, input), input, self._sizes.clearance, units)
+        return advised(check, "use a larger plotter.pivot or plotter.arm, or a smaller part.width")
+
+    def _add_side(self, number: int, cam: PlotterCam) -> None:
+        """One cam, with its arm, rod and roller. A spring from the arm to the base pulls the arm anticlockwise."""
+        arms = self._arms
+        side = SIDES.item(number)
+        arm, rod, pivot, elbow, roller, spring, anchor = (
+            f"{name}{number + 1}" for name in ("arm", "rod", "pivot", "elbow", "roller", "spring", "anchor")
         )
+        hook = min(_SPRING_HOOK * arms.pivot, arms.length / 2)
+        roller_place = -side * arms.roller_arm * np.exp(-1j * cam.roller_angle)
+        arm_holes = {pivot: 0j, elbow: complex(arms.length), spring: complex(hook), roller: roller_place}
+        rod_holes = {elbow: 0j, "pen": complex(arms.rod)}
+        # The spring is square to the arm when that is in its middle position, at 45° or 135°.
+        middle_turn = 1j ** (1 - side / 2)
+        self._base_holes[pivot] = complex(side * arms.pivot)
+        self._base_holes[anchor] = np.round(side * arms.pivot + (hook + 1j * _SPRING_LENGTH * arms.pivot) * middle_turn)
 
-    def _height(self, layer: int) -> float:
-        return layer * (self._sizes.thickness + self._sizes.gap)
+        arm_motion = self._kinematics.arm_motion(number)
+        rod_motion = self._kinematics.rod_motion(number)
+        self._pin_motions |= {joint: arm_motion.about(arm_holes[joint]) for joint in (pivot, elbow, roller)}
+        self._pin_motions["pen"] = rod_motion.about(arms.rod)
 
-    def _turning(self, turns: Array) -> SampledPoses:
-        return SampledPoses(np.full(len(turns), self._arms.shaft), np.exp(1j * turns))
+        disc = replace(cam.solution.parts[0], name=cam.name)
+        self._add_plate(cam.name, disc, self._shaft_motion, ["shaft"], COLOURS[number])
+        self._add_plate(rod, self._cut("rod", rod_holes, "arms"), rod_motion, rod_holes, COLOURS[2 + number])
+        self._add_plate(arm, self._cut(arm, arm_holes, "arms"), arm_motion, arm_holes, COLOURS[4 + number])
+        seat = self._seats[roller]
+        ring = self._hardware.ring(
+            "roller", seat.bottom, seat.top, self._pin_motions[roller], self._stated.roller, self._sizes.pin
+        )
+        self._pieces.append(replace(ring, plate=cam.name, joint=roller, colour=COLOURS[number]))
 
-    def _standing(self, turns: Array) -> SampledPoses:
-        return self._turning(0 * turns)
+    def _add_base(self) -> None:
+        """Its origin is on the shaft. A foot carries it far enough below that to surround the shaft's hole."""
+        holes = {**self._base_holes, "foot": -1j * max(self._arms.pivot / 2, 2 * self._stated.shaft)}
+        self._add_plate("base", self._cut("base", holes, "frame"), Motion.fixed(self._arms.shaft), holes, STEEL)
 
-    def _diameter(self, joint: str) -> float:
+    def _add_crank(self) -> None:
+        sizes = self._sizes
+        throw = max(_CRANK_THROW * self._arms.pivot, 2 * self._stated.shaft + sizes.pin)
+        holes = (self._shaft_section, Outline.circle((sizes.pin + sizes.fit) / 2, throw))
+        outline = Outline.slot(0, throw, max(self._stated.shaft, sizes.pin) / 2 + sizes.margin)
+        part = Part("crank", self._hardware.output, outline, holes, sizes.thickness)
+        self._add_plate("crank", part, self._shaft_motion, ["shaft"], COLOURS[6])
+
+    def _add_plate(self, name: str, part: Part, motion: Motion, joints: Iterable[str], colour: str) -> None:
+        seat = self._seats[name]
+        self._pieces.append(KitPiece("plate", part, motion, seat.bottom, seat.top, name, colour=colour))
+        for joint in joints:
+            self._plates_at[joint].append(name)
+
+    def _cut(self, name: str, holes: Mapping[str, complex], form: PlateForm) -> Part:
+        """Plates of one name are alike, and share a part."""
+        bores = {joint: self._pin_diameter(joint) + self._sizes.fit for joint in holes}
+        parts = cut_plate(KitPlate(name, holes, form, self._sizes), bores, self._hardware.output)
+        return self._hardware.share(parts.main)
+
+    def _pin_diameter(self, joint: str) -> float:
         return self._stated.shaft if joint == "shaft" else self._sizes.pin
 
-    def _cut(self, name: str, places: Mapping[str, complex], form: Form) -> Part:
-        bores = {joint: self._diameter(joint) + self._sizes.fit for joint in places}
-        part = cut_plate(LinkPlate(name, places, (), form, self._sizes), bores, self._output).face[0]
-        return self._hardware.shared(part)
-
-    def _plate(self, name: str, part: Part, moves: Moves, layer: int, joints: Sequence[str], colour: str) -> KitPiece:
-        z = self._height(layer)
-        plate = KitPiece("plate", part, _placed(moves), z, z + part.thickness, name, colour=colour)
-        for joint in joints:
-            self._threaded.setdefault(joint, []).append(plate)
-        return plate
-
-    def _side(self, number: int, cam: PlotterCam) -> Iterator[KitPiece]:
-        """An arm's frame is on its pivot, with x toward the elbow. A spring pulls it anticlockwise."""
-        arms, side, n = self._arms, SIDES.item(number), number + 1
-
-        def arm(turns: Array) -> SampledPoses:
-            return SampledPoses(np.full(len(turns), arms.pivots.item(number)), np.exp(1j * self._table(turns)[number]))
-
-        def rod(turns: Array) -> SampledPoses:
-            angles = self._table(turns)
-            elbows = arms.elbows(angles)[number]
-            return SampledPoses(elbows, (arms.pens(angles) - elbows) / arms.rod)
-
-        hook, ends = min(0.8 * arms.pivot, arms.length / 2), {f"elbow{n}": 0j, "pen": arms.rod + 0j}
-        places = {f"pivot{n}": 0j, f"elbow{n}": arms.length + 0j, f"spring{n}": hook + 0j}
-        places[f"roller{n}"] = -side * arms.roller_arm * np.exp(-1j * cam.offset)
-        self._fixed[f"pivot{n}"] = side * arms.pivot + 0j
-        self._fixed[f"anchor{n}"] = np.round(side * arms.pivot + (hook + 0.7j * arms.pivot) * 1j ** (1 - side / 2))
-        self._joints |= {joint: _carried(arm, places[joint]) for joint in (f"pivot{n}", f"elbow{n}", f"roller{n}")}
-        self._joints["pen"] = _carried(rod, arms.rod)
-        disc, lever = replace(cam.solution.parts[0], name=cam.name), self._cut(f"arm{n}", places, "arms")
-        yield self._plate(cam.name, disc, self._turning, 2 + number, ["shaft"], COLOURS[number])
-        yield self._plate(f"rod{n}", self._cut("rod", ends, "arms"), rod, 2 + number, [*ends], COLOURS[2 + number])
-        yield self._plate(lever.name, lever, arm, 1 + 3 * number, [*places], COLOURS[4 + number])
-        yield self._roller(f"roller{n}", cam.name, self._height(2 + number), COLOURS[number])
-
-    def _roller(self, joint: str, cam: str, z: float, colour: str) -> KitPiece:
-        place, sizes = _placed(self._joints[joint]), self._sizes
-        roller = self._hardware.ring("roller", z, z + sizes.thickness, place, self._stated.roller, sizes.pin)
-        self._threaded[joint].append(roller)
-        return replace(roller, link=cam, joint=joint, colour=colour)
-
-    def _base(self) -> KitPiece:
-        """Its origin is on the shaft. It reaches far enough below that for the shaft's hole."""
-        places = {**self._fixed, "foot": -1j * max(self._arms.pivot / 2, 2 * self._stated.shaft)}
-        return self._plate("base", self._cut("base", places, "frame"), self._standing, 0, [*places], STEEL)
-
-    def _crank(self, bore: Outline) -> KitPiece:
-        sizes, throw = self._sizes, max(0.7 * self._arms.pivot, 2 * self._stated.shaft + self._sizes.pin)
-        holes = (bore, Outline.circle((sizes.pin + sizes.fit) / 2, throw))
-        outline = Outline.slot(0, throw, max(self._stated.shaft, sizes.pin) / 2 + sizes.margin)
-        part = Part("crank", self._output, outline, holes, sizes.thickness)
-        return self._plate("crank", part, self._turning, 5, ["shaft"], COLOURS[6])
-
-    def _column(self, joint: str, bore: Outline) -> Iterator[KitPiece]:
-        """A pin, with a spacer for each gap and each sheet between its plates, and a collar outside the outer ones."""
-        sizes, diameter, place = self._sizes, self._diameter(joint), _placed(self._joints[joint])
-        plates = sorted(self._threaded[joint], key=lambda piece: piece.bottom)
-        bottom, top, radius = plates[0].bottom - sizes.collar, plates[-1].top + sizes.collar, diameter / 2 + sizes.lip
-        if joint == "shaft":
-            yield self._hardware.rod("shaft", bottom, top, place, diameter, bore)
-        else:
-            yield self._hardware.rod("pin", bottom, top, place, diameter)
-        levels = [self._height(layer) + rise for layer in range(6) for rise in (0, sizes.thickness)]
-        for low, high in pairwise(z for z in levels if plates[0].top <= z <= plates[-1].bottom):
-            if all(plate.bottom != low for plate in plates):
-                yield self._hardware.ring("spacer", low, high, place, radius, diameter)
-        for low in (bottom, plates[-1].top):
-            yield self._hardware.ring("collar", low, low + sizes.collar, place, radius, diameter)
+    def _column(self, joint: str) -> PinColumn:
+        seats = [self._seats[plate] for plate in self._plates_at[joint]]
+        if joint in self._seats:  # a roller has the name of its joint
+            seats.append(self._seats[joint])
+        seats.sort(key=lambda seat: seat.bottom)
+        diameter = self._pin_diameter(joint)
+        column = PinColumn(joint, self._pin_motions[joint], seats, diameter, self._sizes.ring_radius(diameter))
+        return replace(column, role="shaft", section=self._shaft_section) if joint == "shaft" else column
 
 
-def _carried(body: Moves, place: complex) -> Moves:
-    def moves(turns: Array) -> SampledPoses:
-        poses = body(turns)
-        return SampledPoses(poses.origins + poses.turns * place, poses.turns)
-
-    return moves
-
-
-def _placed(moves: Moves) -> Motion:
-    def pose(inputs: Array, order: int) -> Pose:
-        poses = moves(inputs)
-        return Pose(Jet([poses.origins]), Jet([np.angle(poses.turns)]))
-
-    return Motion(pose, np.array([0, TURN]))
+def _bounding_points(piece: KitPiece) -> Array:
+    """Points that move at least as fast as any of a piece. For a round one, only its centre matters."""
+    return np.zeros(1) if piece.radius else points_of(piece.part.polygon(_BOX_SAGITTA).envelope)

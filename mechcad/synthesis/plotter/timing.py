@@ -1,12 +1,17 @@
-"""When the pen passes each point of the curve.
+"""The timing of the pen: when it passes each point of the curve.
 
 A cam is as smooth as the pen's motion in time, not as the curve. So the pen keeps one speed where it can, slows for a
 tight bend, and comes to rest in a corner, where it can then change direction with no jump in velocity or acceleration.
+
+This is the feed planning of a CNC controller. Each node of the path gets a speed limit; a forward and a backward pass
+limit the acceleration between them; and a moving average then limits the jerk. Time is measured so that full speed
+is 1, and is then scaled to one turn of the shaft.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,58 +20,125 @@ from mechcad.geometry.jet import Array
 from mechcad.geometry.search import merged, runs
 
 STEPS = 11_520
-"""In one turn of the shaft."""
+"""The number of the pen's positions in one turn of the shaft."""
 
 _NODES = 4096
-_BRAKING = 1 / 40  # of the whole path: twice the distance in which the pen stops from full speed
+_BRAKING = 1 / 40  # as a fraction of the path: twice the distance in which the pen stops from full speed
+_MIN_SQUARED_SPEED = 0.04  # where a corner allows less than a fifth of full speed, the pen stops
+_MIN_TURN = 1e-12  # radians; it keeps the speed limit of a straight line finite
+_SMOOTHING = 0.6  # the width of the moving average, as a fraction of the time to reach full speed
+_MAX_WAITING = 0.3  # as a fraction of the time in motion; it narrows the average on a curve with many stops
 
 
 @dataclass(frozen=True, eq=False)
-class Timing:
-    """The pen at `STEPS` even angles of the shaft, and how often it stops. An open curve is drawn out and back."""
-
+class PenTiming:
     points: Array
+    """The pen's positions at `STEPS` equal steps of the shaft."""
     stops: int
-
-    @classmethod
-    def along(cls, curve: Curve, tolerance: float) -> Timing:
-        """A corner so slight that it can be rounded within the tolerance is taken without stopping."""
-        even = curve.with_breaks(curve.cusps()).by_arc_length()
-        breaks = merged(even.breaks, [] if even.closed else 2 * even.end - even.breaks)
-
-        def points(distances: Array) -> Array:
-            return even(even.end - abs(even.end - distances % breaks[-1]))
-
-        # Time is measured so that full speed is 1.
-        counts = np.ceil(_NODES * np.diff(breaks) / breaks[-1]).astype(int) + 1
-        span, step = runs(counts)
-        strides = (np.diff(breaks) / counts)[span]
-        distances, at_break, acceleration = breaks[span] + strides * step, step == 0, 1 / (_BRAKING * breaks[-1])
-        chords = np.roll(points(distances), -1) - points(distances)
-        turns = abs(np.angle(chords * np.roll(chords, 1).conj())) + 1e-12
-        rounding = np.minimum(8 * tolerance / turns, (np.diff(breaks) + np.roll(np.diff(breaks), 1))[span] / 2)
-        squares = np.minimum(acceleration * np.where(at_break, rounding, strides) / turns, 1)
-        stops = at_break & (squares < 0.04)
-        speeds = np.sqrt(_reachable(np.where(stops, 0, squares), distances, breaks[-1], acceleration))
-        durations = 2 * strides / (speeds + np.roll(speeds, -1))
-        ease = min(0.6 / acceleration, 0.3 * durations.sum() / (stops.sum() + 1))
-        return cls(points(_eased(distances, breaks[-1], durations, ease * stops, ease)), int(stops.sum()))
+    """How many times it comes to rest."""
 
 
-def _reachable(squares: Array, distances: Array, length: float, acceleration: float) -> Array:
-    """The greatest squared speeds, round a loop, that keep under these and change by no more than the acceleration."""
-    laps, gained = np.tile(squares, 3), 2 * acceleration * (distances + length * np.arange(3)[:, None]).ravel()
-    speeding = np.minimum.accumulate(laps - gained) + gained
-    slowing = np.minimum.accumulate((laps + gained)[::-1])[::-1] - gained
-    return np.asarray(np.minimum(speeding, slowing).clip(0))[len(squares) : -len(squares)]
+def plan_timing(curve: Curve, tolerance: float) -> PenTiming:
+    """A corner so slight that it can be rounded within the tolerance is taken without stopping."""
+    path = _PenPath(curve.with_breaks(curve.cusps()).by_arc_length())
+    nodes = _place_nodes(path)
+    acceleration = 1 / (_BRAKING * path.length)
+    limits = _limit_squared_speeds(path, nodes, acceleration, tolerance)
+    is_stop = nodes.is_join & (limits < _MIN_SQUARED_SPEED)
+    limits[is_stop] = 0
+    speeds = np.sqrt(_limit_acceleration(limits, nodes.distances, path.length, acceleration))
+    durations = 2 * nodes.steps / (speeds + np.roll(speeds, -1))
+    stops = int(is_stop.sum())
+    window = min(_SMOOTHING / acceleration, _MAX_WAITING * durations.sum() / (stops + 1))
+    # The pen waits at each stop for as long as the average is wide, so that it still reaches the corner.
+    waits = np.where(is_stop, window, 0.0)
+    return PenTiming(path.points(_smooth_distances(nodes.distances, path.length, durations, waits, window)), stops)
 
 
-def _eased(distances: Array, length: float, durations: Array, waits: Array, ease: float) -> Array:
-    """The distance at even times, averaged over the time `ease`. A wait that long keeps a stop in its place."""
+@dataclass(frozen=True, eq=False)
+class _PenPath:
+    """The closed path along a curve whose parameter is its arc length. An open curve is drawn out and back."""
+
+    curve: Curve
+
+    @cached_property
+    def joins(self) -> Array:
+        """The distances between which the path is smooth, with both its ends."""
+        return merged(self.curve.breaks, [] if self.curve.closed else 2 * self.curve.end - self.curve.breaks)
+
+    @property
+    def length(self) -> float:
+        return float(self.joins[-1])
+
+    def points(self, distances: Array) -> Array:
+        end = self.curve.end
+        return self.curve(end - abs(end - distances % self.length))
+
+
+@dataclass(frozen=True, eq=False)
+class _PathNodes:
+    """Points at nearly equal steps round the path, with one on every join."""
+
+    distances: Array
+    steps: Array
+    """The distance from each node to the next."""
+    spans: Array
+    """The number of the smooth span that each node lies on, or begins."""
+    is_join: Array
+
+
+def _place_nodes(path: _PenPath) -> _PathNodes:
+    lengths = np.diff(path.joins)
+    counts = np.ceil(_NODES * lengths / path.length).astype(int) + 1
+    spans, positions = runs(counts)
+    steps = (lengths / counts)[spans]
+    return _PathNodes(path.joins[spans] + steps * positions, steps, spans, positions == 0)
+
+
+def _limit_squared_speeds(path: _PenPath, nodes: _PathNodes, acceleration: float, tolerance: float) -> Array:
+    """At each node, the squared speed at which the centripetal acceleration reaches its limit, or else full speed.
+
+    The radius is the length over which the path turns, divided by the angle. At a join, that length is the longest
+    arc that could round the corner within the tolerance, and within half of each neighbouring span.
+    """
+    points = path.points(nodes.distances)
+    chords = np.roll(points, -1) - points
+    turns = abs(np.angle(chords * np.roll(chords, 1).conj())) + _MIN_TURN
+    span_lengths = np.diff(path.joins)
+    room = (span_lengths + np.roll(span_lengths, 1))[nodes.spans] / 2
+    rounding_arcs = np.minimum(8 * tolerance / turns, room)
+    turning_lengths = np.where(nodes.is_join, rounding_arcs, nodes.steps)
+    return np.asarray(np.minimum(acceleration * turning_lengths / turns, 1))
+
+
+def _limit_acceleration(limits: Array, distances: Array, length: float, acceleration: float) -> Array:
+    """The greatest squared speeds round a closed path that keep under these limits and within the acceleration.
+
+    A squared speed changes by at most twice the acceleration times the distance. Each pass is a running minimum, and
+    covers three circuits so that the middle one is periodic.
+    """
+    count = len(limits)
+    limits = np.tile(limits, 3)
+    gains = 2 * acceleration * (distances + length * np.arange(3)[:, None]).ravel()
+    forward = np.minimum.accumulate(limits - gains) + gains
+    backward = np.minimum.accumulate((limits + gains)[::-1])[::-1] - gains
+    return np.asarray(np.minimum(forward, backward).clip(0))[count:-count]
+
+
+def _smooth_distances(distances: Array, length: float, durations: Array, waits: Array, window: float) -> Array:
+    """The distance along the path at `STEPS` equal times, averaged over a Hann window by a circular convolution.
+
+    The pen waits at each node, and then takes that node's duration to reach the next.
+    """
     arrivals = np.append(0, np.cumsum(durations + waits))
-    times = np.append(np.column_stack([arrivals[:-1], arrivals[:-1] + waits]), arrivals[-1]) - waits[0] / 2
-    period, shares = arrivals[-1], np.arange(STEPS) / STEPS
-    ahead = np.append(np.repeat(distances, 2), length) - length * times / period
-    weights = np.cos(np.pi * np.minimum(np.minimum(shares, 1 - shares) * period / ease, 0.5)) ** 2
-    rough = np.interp(shares * period, times[:-1], ahead[:-1], period=period)
-    return np.asarray(length * shares + np.fft.irfft(np.fft.rfft(rough) * np.fft.rfft(weights / weights.sum())))
+    period = arrivals[-1]
+    departures = arrivals[:-1] + waits
+    times = np.column_stack([arrivals[:-1], departures]).ravel() - waits[0] / 2  # time 0 is halfway through a wait
+    # The distance itself is not periodic, but its lead over a pen at constant speed is.
+    leads = np.repeat(distances, 2) - length * times / period
+    fractions = np.arange(STEPS) / STEPS
+    sampled_leads = np.interp(fractions * period, times, leads, period=period)
+    from_center = np.minimum(fractions, 1 - fractions) * period / window
+    weights = np.cos(np.pi * np.minimum(from_center, 0.5)) ** 2
+    smoothed_leads = np.fft.irfft(np.fft.rfft(sampled_leads) * np.fft.rfft(weights / weights.sum()))
+    return np.asarray(length * fractions + smoothed_leads)

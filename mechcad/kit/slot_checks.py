@@ -1,0 +1,65 @@
+"""The check that every slot guides its pin."""
+
+from collections.abc import Iterator, Sequence
+
+from mechcad.kit.slots import LENGTH_ROUNDING, MIN_CROSSING_ANGLE, Slot, SlotJunction, find_junctions
+from mechcad.model.check import Advice, Check, advised, at_most, worst_first
+from mechcad.model.units import Units, degrees
+
+
+def slot_checks(slots: Sequence[Slot], units: Units) -> list[Check]:
+    """One check, which reports the worst fault. Without slots there is none."""
+    if not slots:
+        return []
+    faults = [fault for slot in slots for fault in _slot_faults(slot, units)]
+    faults += [fault for junction in find_junctions(slots) for fault in _junction_faults(junction, units)]
+    if faults:
+        return worst_first(faults)[:1]
+    message = "every slot guides its pin over the whole travel"
+    if shoes := sum(1 for slot in slots if slot.shoe):
+        message += f", {shoes} of them by a shoe"
+    return [Check("slots", "pass", message)]
+
+
+def _slot_faults(slot: Slot, units: Units) -> Iterator[Check]:
+    plan = slot.plan
+    first, last = plan.travel
+    if plan.stated_range and not (at_most(min(plan.stated_range), first) and at_most(last, max(plan.stated_range))):
+        key = f"{plan.key}.range"
+        start = units.round_down(first)
+        end = units.round_up(last)
+        advice = Advice(f"{key} = [{start:.10g}, {end:.10g}] would pass", {key: [start, end]})
+        yield advised(Check("slots", "fail", f"{plan.joint} runs past the end of its slot"), advice)
+    if not slot.is_smooth:
+        finding = f"the guide of {plan.joint} curves so tightly that its slot has a corner, where the pin is loose"
+        radius = units.length(slot.opening.radius)
+        yield advised(Check("slots", "warn", finding), f"round it to a radius of over {radius}")
+    if slot.shoe > slot.max_shoe:
+        length = units.length(slot.max_shoe)
+        finding = f"the guide of {plan.joint} curves too tightly for its shoe, which is shortened to {length}"
+        yield advised(Check("slots", "warn", finding), "use a smaller part.pin, or a gentler guide")
+
+
+def _junction_faults(junction: SlotJunction, units: Units) -> Iterator[Check]:
+    first, second = junction.first, junction.second
+    subject = f"the slots of {first.plan.joint} and {second.plan.joint} on {first.plan.link}"
+    if junction.angle is None:
+        if first.width != second.width:
+            finding = f"{subject} are one slot, too wide for a bare pin"
+            yield advised(Check("slots", "fail", finding), _matching_shoes(first, second, units))
+    elif junction.angle < MIN_CROSSING_ANGLE:
+        finding = f"{subject} run together at {degrees(junction.angle)}, which leaves no wall to guide either pin"
+        advice = f"move them apart, or make them cross at {degrees(MIN_CROSSING_ANGLE)} or more"
+        yield advised(Check("slots", "fail", finding), advice)
+    else:
+        for slot in dict.fromkeys((first, second)):
+            if slot.shoe < junction.bridging_length - LENGTH_ROUNDING:
+                finding = f"{subject} cross, and {slot.plan.joint} can turn into the wrong one there"
+                advice = f"{slot.plan.key}.shoe ≥ {units.at_least(junction.bridging_length)} would carry it across"
+                yield advised(Check("slots", "warn", finding), advice)
+
+
+def _matching_shoes(first: Slot, second: Slot, units: Units) -> Advice:
+    """The fix gives the bare pin a shoe like the other's."""
+    bare, with_shoe = sorted((first, second), key=lambda slot: slot.shoe)
+    return Advice("give both pins a shoe, or neither", {f"{bare.plan.key}.shoe": units.round_up(with_shoe.shoe)})

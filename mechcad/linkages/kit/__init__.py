@@ -1,1 +1,0 @@
-"""A linkage as parts to cut and assemble: plates on layers, with pins, spacers, collars and shoes."""

@@ -66,7 +66,7 @@ def solve_tracer(design: CurveTracer, context: Context) -> Solution:
     solution = _solve_task(task, design, context)
     if construction is not None:
         solution = _with_construction(solution, construction)
-    return replace(solution, checks=[*solution.checks, *_unused_key_checks(design, task.mechanism)])
+    return solution.merged(Solution(_unused_key_checks(design, task.mechanism)))
 
 
 def _read_equation(design: CurveTracer, unit: float) -> Equation | None:
@@ -132,7 +132,7 @@ def _solve_task(task: _TracingTask, design: CurveTracer, context: Context) -> So
         subject = "the curve that was traced satisfies the equation"
         error = _max_distance(piece, equation)
         checks.append(tracing_check("equation", subject, error, design.output.tolerance, context.units))
-    return replace(solution, checks=[*solution.checks, *checks], curves={**target.curves, **solution.curves})
+    return target.merged(solution).merged(Solution(checks))
 
 
 def _max_distance(piece: CurvePiece, equation: Equation) -> float:

@@ -126,3 +126,11 @@ def test_the_simplest_mechanism_that_fits_is_taken(keys, mechanism):
 
 def test_a_key_of_another_mechanism_is_pointed_out():
     assert "seed" in check(build(equation=HYPERBOLA, seed=3), "unused").message
+
+
+@pytest.mark.parametrize(("units", "keys"), [("mm", {"pin": 6}), ("inch", {"pin": 0.25})])
+def test_a_kit_that_collides_is_fixed_by_thinner_pins(units, keys):
+    design = CurveTracer(equation="y^2 = 20*x" if units == "mm" else "y^2 = 0.8*x", part=keys, units=units)
+    fix = design.build().checks["clash"].fix
+    assert list(fix) == ["part.pin", "part.width"]
+    assert design.replace(fix).build().ok

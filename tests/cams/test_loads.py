@@ -7,6 +7,9 @@ import pytest
 from pytest import approx
 
 from mechcad import BarrelCam, ConjugateCam, DesignError, DiscCam, GrooveCam, LinearCam
+from mechcad.geometry.jet import Jet
+from mechcad.model.input import RPM, Input
+from mechcad.model.units import ANGLE
 from tests.cams.rig import changed, rise_and_fall
 from tests.exported import check
 
@@ -29,6 +32,22 @@ def test_force_torque_and_stress_under_a_roller():
     # At 0° the pitch radius of curvature is 40² / (40 - 10) = 53.33, and the cam's is 43.33. The cam is 6 thick.
     # p = √(138.96 * 115385 * (1/10 + 1/43.33) / (π * 6)) = 323.6 MPa
     assert columns["contact_stress_MPa"][0] == approx(323.6, abs=0.05)
+
+
+def test_loads_follow_the_cam_s_own_motion_behind_a_varying_ratio():
+    """The cam turns by θ = 2φ + 0.4 sin φ, twice for each turn of a shaft at 150 rpm, whatever its own `rpm`."""
+    cam = disc(SPRUNG | {"force": [10, 25]}, {"type": "flat"}).build().mechanism
+    shaft = Input(ANGLE, 0, 2 * np.pi, "Shaft angle", repeats=True, speed=150 * RPM)
+    driven = cam.driven_by(lambda t, order: Jet.variable(t, order) * 2 + Jet.variable(t, order).sin() * 0.4, shaft)
+    columns = driven.columns(np.arange(3.5, 360, 7))
+    phi, speed = np.radians(columns["input_deg"]), 5 * np.pi
+    theta, omega, alpha = 2 * phi + 0.4 * np.sin(phi), speed * (2 + 0.4 * np.cos(phi)), -0.4 * speed**2 * np.sin(phi)
+    acceleration = 10 * (np.cos(theta) * omega**2 + np.sin(theta) * alpha)
+    force = np.where(np.sin(theta) > 0, 10, 25) + 50 + 3 * 10 * (1 - np.cos(theta)) + 2 * acceleration / 1000
+    assert columns["acceleration_mm_s2"] == approx(acceleration)
+    assert columns["contact_force_N"] == approx(force)
+    assert columns["torque_N_m"] == approx(force * 0.010 * np.sin(theta))
+    assert columns["contact_stress_MPa"] == approx(np.sqrt(force * STEEL / (np.pi * 6 * 40)))  # a circle of radius 40
 
 
 def test_a_flat_face_on_other_materials():

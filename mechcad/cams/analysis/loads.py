@@ -121,22 +121,25 @@ class LoadAnalysis:
 
     def solve(self) -> Solution:
         lift = self.forces.lift
-        # Where the velocity of a mass jumps, no load has a bound.
-        has_impact = bool(self.forces.loads.mass and lift.velocity_jumps)
-        peak_stress = maximum(lambda inputs: self._contact_stress(self.input.in_time(inputs)), lift.breaks)
-        quantities = self._quantities(bounded=not has_impact, plot_stress=bool(np.isfinite(peak_stress.value)))
-        if has_impact:
-            peak_stress = replace(peak_stress, value=np.inf)
-        mechanism = Mechanism(self.input, quantities)
-        figures = {**mechanism.figures(), "max_contact_stress_MPa": peak_stress.value}
+        # The stress check needs the place of its peak, and one search finds all three for little more than that.
+        peaks = maxima(self._load_magnitudes, lift.breaks)
+        quantities = self._quantities(plot_stress=bool(np.isfinite(peaks[-1].value)))
+        if self.forces.loads.mass and lift.velocity_jumps:  # an impact, under which no load has a bound
+            peaks = [replace(peak, value=np.inf) for peak in peaks]
+        figures = {f"max_{each.column(self.input)}": peak.value for each, peak in zip(quantities, peaks, strict=True)}
         if len(self.flanks) == 1:
             retention = _JumpAnalysis(self.forces, self.design._stated_speed, self.units).solve()
         else:
             retention = Solution([self._check_crossover()])
-        checks = [*retention.checks, self._check_stress(peak_stress)]
-        return Solution(checks, {**figures, **retention.figures}, mechanism=mechanism)
+        checks = [*retention.checks, self._check_stress(peaks[-1])]
+        return Solution(checks, {**figures, **retention.figures}, mechanism=Mechanism(self.input, quantities))
 
-    def _quantities(self, *, bounded: bool, plot_stress: bool) -> list[Quantity]:
+    def _load_magnitudes(self, inputs: Array) -> list[Array]:
+        """At the stated speed, in the order of the quantities."""
+        motion = self.input.in_time(inputs)
+        return [abs(self._contact_force(motion)), abs(self._driving_effort(motion)), self._contact_stress(motion)]
+
+    def _quantities(self, *, plot_stress: bool) -> list[Quantity]:
         force = Quantity("contact_force", FORCE, Dynamic(self._contact_force))
         force = force.plotted("Contact force", limits=[0.0] if len(self.flanks) == 1 else [])
         if self.input.is_angle:
@@ -147,7 +150,7 @@ class LoadAnalysis:
         if plot_stress:
             limit = self.design.limits.contact_stress
             stress = stress.plotted("Hertz stress", "stress", [limit] if limit else [])
-        return [force.with_extremes("peak", bounded=bounded), effort.with_extremes("peak", bounded=bounded), stress]
+        return [force, effort, stress]
 
     def _contact_force(self, motion: Jet) -> Array:
         """It is negative on a flank that drives the follower back, and where a lone flank would have to pull."""

@@ -48,9 +48,9 @@ class Cam(Design):
         """The width of the working surface, along the line of contact."""
         raise NotImplementedError
 
-    @property
-    def _flank_width_key(self) -> str:
-        return "part.thickness"
+    def _lengths_for_flank_width(self, width: float) -> dict[str, float]:
+        """The keys that would give the working surface this width, with their values in millimetres."""
+        return {"part.thickness": width}
 
     @property
     def _pressure_angle_limit(self) -> Limit:

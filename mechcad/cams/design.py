@@ -75,9 +75,8 @@ class GrooveCam(TurningCam):
     def _flank_width(self) -> float:
         return self.depth or self.part.thickness / 2
 
-    @property
-    def _flank_width_key(self) -> str:
-        return "depth"
+    def _lengths_for_flank_width(self, width: float) -> dict[str, float]:
+        return {"depth": width, "part.thickness": self.part.thickness + width - self._flank_width}
 
 
 class ConjugateCam(TurningCam):
@@ -157,9 +156,8 @@ class BarrelCam(TurningCam):
     def _flank_width(self) -> float:
         return self.depth or self.follower.radius or 0.0
 
-    @property
-    def _flank_width_key(self) -> str:
-        return "depth"
+    def _lengths_for_flank_width(self, width: float) -> dict[str, float]:
+        return {"depth": width}
 
 
 class LinearCam(Cam):

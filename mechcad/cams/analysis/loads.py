@@ -185,9 +185,12 @@ class LoadAnalysis:
 
         def advise() -> Advice:
             # The stress falls as the square root of the width.
-            width = self.units.round_up(self.forces.contact_width * (peak.value / limit.value) ** 2)
-            key = "loads.contact_width" if self.forces.loads.contact_width else self.design._flank_width_key
-            return Advice(f"a contact width ≥ {width:.10g} would pass, or use a larger cam or roller", {key: width})
+            width = self.forces.contact_width * (peak.value / limit.value) ** 2
+            lengths = self.design._lengths_for_flank_width(width)
+            if self.forces.loads.contact_width:
+                lengths = {"loads.contact_width": width}
+            text = f"a contact width ≥ {self.units.at_least(width)} would pass, or use a larger cam or roller"
+            return Advice(text, {key: self.units.round_up(length) for key, length in lengths.items()})
 
         stress = self.units.text(peak.value, "MPa")
         finding = f"maximum Hertz stress {stress} at {self.input.text(peak.at, self.units)}"

@@ -5,7 +5,7 @@ Forces are in newtons. A `motion` is the cam's input as a jet in time, so the ca
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -136,41 +136,45 @@ class LoadAnalysis:
 
     def _load_magnitudes(self, inputs: Array) -> list[Array]:
         """At the stated speed, in the order of the quantities."""
-        motion = self.input.in_time(inputs)
-        return [abs(self._contact_force(motion)), abs(self._driving_effort(motion)), self._contact_stress(motion)]
+        load = self.forces.generalised_force(self.input.in_time(inputs))
+        return [abs(each(inputs, load)) for each in (self._contact_force, self._driving_effort, self._contact_stress)]
+
+    def _dynamic(self, compute: Callable[[Array, Array], Array]) -> Dynamic:
+        """`compute` takes the inputs, and the generalised force at each."""
+        return Dynamic(lambda motion: compute(motion.value, self.forces.generalised_force(motion)))
 
     def _quantities(self, *, plot_stress: bool) -> list[Quantity]:
-        force = Quantity("contact_force", FORCE, Dynamic(self._contact_force))
+        force = Quantity("contact_force", FORCE, self._dynamic(self._contact_force))
         force = force.plotted("Contact force", limits=[0.0] if len(self.flanks) == 1 else [])
         if self.input.is_angle:
-            effort = Quantity("torque", TORQUE, Dynamic(self._driving_effort)).plotted("Shaft torque", "shaft torque")
+            effort = Quantity("torque", TORQUE, self._dynamic(self._driving_effort)).plotted(
+                "Shaft torque", "shaft torque"
+            )
         else:
-            effort = Quantity("drive_force", FORCE, Dynamic(self._driving_effort)).plotted("Drive force")
-        stress = Quantity("contact_stress", STRESS, Dynamic(self._contact_stress))
+            effort = Quantity("drive_force", FORCE, self._dynamic(self._driving_effort)).plotted("Drive force")
+        stress = Quantity("contact_stress", STRESS, self._dynamic(self._contact_stress))
         if plot_stress:
             limit = self.design.limits.contact_stress
             stress = stress.plotted("Hertz stress", "stress", [limit] if limit else [])
         return [force, effort, stress]
 
-    def _contact_force(self, motion: Jet) -> Array:
+    def _contact_force(self, inputs: Array, load: Array) -> Array:
         """It is negative on a flank that drives the follower back, and where a lone flank would have to pull."""
-        load = self.forces.generalised_force(motion)
         if len(self.flanks) == 1:
-            return np.asarray(load / self.flanks[0].contact(motion.value).normal_rate)
+            return np.asarray(load / self.flanks[0].contact(inputs).normal_rate)
         forces = [
-            flank.pair.thrust_sense * self.forces.normal_force(flank.pair, flank.contact(motion.value), load)
+            flank.pair.thrust_sense * self.forces.normal_force(flank.pair, flank.contact(inputs), load)
             for flank in self.flanks
         ]
         return np.asarray(np.sum(forces, axis=0))
 
-    def _driving_effort(self, motion: Jet) -> Array:
+    def _driving_effort(self, inputs: Array, load: Array) -> Array:
         """By virtual work: the torque on the cam's own shaft in N·m, or the force on a linear cam."""
-        effort = self.forces.generalised_force(motion) * self.forces.lift(motion.value, 1).d(1)
+        effort = load * self.forces.lift(inputs, 1).d(1)
         return np.asarray(effort / _MM_PER_METRE if self.input.is_angle else effort)
 
-    def _contact_stress(self, motion: Jet) -> Array:
-        load = self.forces.generalised_force(motion)
-        stresses = [self.forces.hertz_stress(flank.pair, flank.contact(motion.value), load) for flank in self.flanks]
+    def _contact_stress(self, inputs: Array, load: Array) -> Array:
+        stresses = [self.forces.hertz_stress(flank.pair, flank.contact(inputs), load) for flank in self.flanks]
         return np.asarray(np.max(stresses, axis=0))
 
     def _check_stress(self, peak: Extreme) -> Check:

@@ -13,8 +13,9 @@ RELEASED = json.loads((Path(__file__).parent / "released" / "0.1-templates.json"
 
 def assert_as_released(result, released):
     """A later release may add to these. The figures' margin allows for another processor's rounding in a search."""
-    figures = {name: result.figures[name] for name in released["figures"]}
-    assert figures == pytest.approx(released["figures"], rel=1e-3, abs=1e-3)
+    for name, value in released["figures"].items():
+        expected = pytest.approx(value, rel=1e-3, abs=1e-3) if isinstance(value, float) else value
+        assert result.figures[name] == expected, name
     assert all(result.checks[name].status == status for name, status in released["checks"])
     assert list(result.motion)[: len(released["columns"])] == released["columns"]
     assert {name: result.parts[name].quantity for name in released["parts"]} == released["parts"]

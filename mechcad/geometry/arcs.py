@@ -26,7 +26,7 @@ class Arcs:
     length: Array
 
     @classmethod
-    def bulged(cls, start: Array, end: Array, bulge: Array) -> Arcs:
+    def from_bulges(cls, start: Array, end: Array, bulge: Array) -> Arcs:
         """From their ends and DXF bulges: the tangent of a quarter of the anticlockwise sweep."""
         chord = end - start
         half = 2 * np.arctan(bulge)
@@ -36,7 +36,7 @@ class Arcs:
     @classmethod
     def leaving(cls, start: Array, tangent: Array, end: Array) -> Arcs:
         """The arcs that leave `start` along `tangent` and reach `end`."""
-        return cls.bulged(start, end, np.tan(np.angle((end - start) * tangent.conj()) / 2))
+        return cls.from_bulges(start, end, np.tan(np.angle((end - start) * tangent.conj()) / 2))
 
     @classmethod
     def concatenate(cls, *groups: Arcs) -> Arcs:

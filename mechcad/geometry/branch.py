@@ -50,7 +50,7 @@ class Branch:
     def length(self) -> float:
         return float(self.lengths[-1] - self.lengths[0])
 
-    def rough(self, s: Array) -> tuple[Array, Array]:
+    def approximate(self, s: Array) -> tuple[Array, Array]:
         """Points and tangents of shape (..., m), to about five digits, without solving the equations."""
         periods, within = self._cycle.split(s)
         points, tangents = hermite(self.lengths, self.points, self.tangents, within)
@@ -81,7 +81,7 @@ class Branch:
         exact = inverse(lambda s, order: self.jets(s, order)[unknown], [start, end], count)
         low, high = np.sort(self.jets([start, end], 0)[unknown].value)
         table = np.linspace(start, end, 8 * count)
-        values_in_table = self.rough(table)[0][:, unknown]
+        values_in_table = self.approximate(table)[0][:, unknown]
         if values_in_table[-1] < values_in_table[0]:
             table, values_in_table = table[::-1], values_in_table[::-1]
         axis = np.eye(self.points.shape[1])[unknown]
@@ -89,7 +89,7 @@ class Branch:
         def unknowns(values: Array, order: int) -> list[Jet]:
             wanted = np.clip(np.ravel(values), low, high)
             s = np.interp(wanted, values_in_table, table)
-            guess, toward = self.rough(s)
+            guess, toward = self.approximate(s)
             regular = abs(toward[:, unknown]) > _STEEP
             for middle in self.change_points:
                 regular &= abs(self._past(middle, s)) > _BRIDGE
@@ -126,7 +126,7 @@ class Branch:
                     self.points[-1] - self.points[0]
                 )
                 regular &= ~near
-        guess, toward = self.rough(s[regular])
+        guess, toward = self.approximate(s[regular])
         terms[:, regular] = series(self.equations, newton_solve(self.equations, guess, toward), toward, order)
         return terms
 
@@ -136,8 +136,8 @@ class Branch:
         offsets = np.array([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5], float)
         bridges = []
         for middle in self.change_points:
-            center, toward = self.rough(np.array(middle))
-            points = newton_solve(self.equations, self.rough(middle + _BRIDGE * offsets)[0], toward)
+            center, toward = self.approximate(np.array(middle))
+            points = newton_solve(self.equations, self.approximate(middle + _BRIDGE * offsets)[0], toward)
             along = (points - center) @ toward / (toward @ toward)
             bridges.append(np.linalg.solve(np.vander(along / _BRIDGE, increasing=True), points - center))
             bridges[-1][0] += center

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import SURVEY, bracketed_newton, grid
+from mechcad.geometry.search import SAMPLE_COUNT, bracketed_newton, grid
 
 T = TypeVar("T")
 
@@ -96,7 +96,7 @@ def antiderivative(function: Function, breaks: ArrayLike) -> Function:
     return evaluate
 
 
-def inverse(function: Function, breaks: ArrayLike, count: int = SURVEY) -> Function:
+def inverse(function: Function, breaks: ArrayLike, count: int = SAMPLE_COUNT) -> Function:
     """The inverse of a real function that only rises or only falls. Values beyond its range give its ends."""
     edges = np.asarray(breaks, float)
     t = grid(edges, count)

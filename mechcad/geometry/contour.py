@@ -65,7 +65,7 @@ class Contour:
 
     @cached_property
     def arcs(self) -> Arcs:
-        arcs = Arcs.bulged(self.points, np.roll(self.points, -1), self.bulges)
+        arcs = Arcs.from_bulges(self.points, np.roll(self.points, -1), self.bulges)
         return arcs if self.closed else arcs[:-1]
 
     @property

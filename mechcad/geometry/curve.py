@@ -122,7 +122,7 @@ class Curve:
     def cusps(self, speed_fraction: float = 1e-3, count: int = 4096) -> Array:
         """The parameters between the breaks at which the speed falls below a fraction of its mean."""
         mean_speed = abs(self.jet(grid(self.breaks), 1).d(1)).mean()
-        extrema = speed_extrema(self.jet, self.breaks, count)
+        extrema = speed_extrema(self.jet, self.breaks, count, mean_speed)
         return np.asarray(extrema[abs(self.jet(extrema, 1).d(1)) < speed_fraction * mean_speed])
 
     def knots(self, order: int) -> Array:

@@ -33,7 +33,7 @@ class Cubic:
 
 def fit_arcs(pieces: Pieces, tolerance: float, *, closed: bool) -> Contour:
     """Lines and arcs that follow the pieces, tangent to them at every joint. True arcs stay exact."""
-    spans = pieces.followed(_biarc_deviation, 3, _PROBED * tolerance)
+    spans = pieces.subdivide(_biarc_deviation, 3, _PROBED * tolerance)
     exact = np.flatnonzero(np.isfinite(pieces.circles.length))
     counts = np.where(abs(pieces.circles.sweep[exact]) > _HALF_TURN, 2, 1)
     run, step = runs(counts)
@@ -51,7 +51,7 @@ def fit_curve(curve: Curve, tolerance: float) -> Contour:
 
 def fit_cubics(pieces: Pieces, tolerance: float) -> dict[int, Cubic]:
     """A spline for each piece that is not a line or an arc, by the piece's position."""
-    spans = pieces.followed(_cubic_deviation, 4, _PROBED * tolerance)
+    spans = pieces.subdivide(_cubic_deviation, 4, _PROBED * tolerance)
     handles = _handles(spans)
     inner = np.column_stack([spans.start + handles * spans.leaving, spans.end - handles * spans.arriving])
     numbers, first = np.unique(spans.piece, return_index=True)
@@ -71,8 +71,8 @@ def _biarcs(spans: Spans) -> tuple[Arcs, Arcs]:
     lean = (before - after) / 4
     joint = spans.start + chord / 2 * (1 + 1j * np.tan(lean))
     return (
-        Arcs.bulged(spans.start, joint, np.tan((lean - before) / 2)),
-        Arcs.bulged(joint, spans.end, np.tan((after + lean) / 2)),
+        Arcs.from_bulges(spans.start, joint, np.tan((lean - before) / 2)),
+        Arcs.from_bulges(joint, spans.end, np.tan((after + lean) / 2)),
     )
 
 

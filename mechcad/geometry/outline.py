@@ -77,10 +77,10 @@ class Outline:
 
     def without_loops(self) -> Outline:
         """What is left where the outline crosses itself, as an undercut envelope does: each loop is cut off."""
-        survey = self.batch.survey
-        fraction = survey.low[:, None] + (survey.high - survey.low)[:, None] * np.arange(_CHORDS) / _CHORDS
-        points = self.batch.at(survey.piece[:, None], fraction, 0).value.ravel()
-        places = np.append((survey.piece[:, None] + fraction).ravel(), len(self.pieces))
+        samples = self.batch.samples
+        fraction = samples.low[:, None] + (samples.high - samples.low)[:, None] * np.arange(_CHORDS) / _CHORDS
+        points = self.batch.at(samples.piece[:, None], fraction, 0).value.ravel()
+        places = np.append((samples.piece[:, None] + fraction).ravel(), len(self.pieces))
         chords = shapely.linestrings(xy(np.column_stack([points, np.roll(points, -1)])))
         a, b = shapely.STRtree(chords).query(chords, "intersects")
         apart = (b > a + 1) & (b - a < len(points) - 1)

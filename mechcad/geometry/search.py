@@ -11,7 +11,7 @@ from mechcad.geometry.jet import Array, Function
 INSIDE = 1e-10
 """How far inside a span, as a fraction of it, its one-sided limits are taken."""
 
-SURVEY = 1024
+SAMPLE_COUNT = 1024
 """How many samples a search starts from, by default."""
 
 _SAME_BREAK = 1e-9  # as a fraction of the whole range: breaks that are nearer than this differ only by rounding
@@ -30,7 +30,7 @@ class Extreme:
         return Extreme(-self.value, self.at)
 
 
-def grid(breaks: ArrayLike, count: int = SURVEY) -> Array:
+def grid(breaks: ArrayLike, count: int = SAMPLE_COUNT) -> Array:
     """About `count` rising parameters, with several in every span and one just each side of a break."""
     return _samples(np.asarray(breaks, float), count)[0]
 
@@ -59,7 +59,7 @@ def merged(*breaks: ArrayLike) -> Array:
     return np.asarray(kept)
 
 
-def maxima(quantities: Callable[[Array], ArrayLike], breaks: ArrayLike, count: int = SURVEY) -> list[Extreme]:
+def maxima(quantities: Callable[[Array], ArrayLike], breaks: ArrayLike, count: int = SAMPLE_COUNT) -> list[Extreme]:
     """The greatest value of each of several quantities, given as rows. NaN counts as no value."""
 
     def measure(parameters: Array) -> Array:
@@ -121,11 +121,11 @@ def refine_boundaries(
     return inside, outside
 
 
-def maximum(quantity: Callable[[Array], Array], breaks: ArrayLike, count: int = SURVEY) -> Extreme:
+def maximum(quantity: Callable[[Array], Array], breaks: ArrayLike, count: int = SAMPLE_COUNT) -> Extreme:
     return maxima(lambda t: [quantity(t)], breaks, count)[0]
 
 
-def minimum(quantity: Callable[[Array], Array], breaks: ArrayLike, count: int = SURVEY) -> Extreme:
+def minimum(quantity: Callable[[Array], Array], breaks: ArrayLike, count: int = SAMPLE_COUNT) -> Extreme:
     return -maximum(lambda t: -quantity(t), breaks, count)
 
 
@@ -153,7 +153,7 @@ def bracketed_newton(function: Function, below: Array, above: Array, guess: Arra
     return t
 
 
-def roots(function: Function, breaks: ArrayLike, count: int = SURVEY) -> Array:
+def roots(function: Function, breaks: ArrayLike, count: int = SAMPLE_COUNT) -> Array:
     """Every parameter at which a real function changes sign inside a span."""
     t, span = _samples(np.asarray(breaks, float), count)
     values = function(t, 0).value

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import SURVEY, grid, roots
+from mechcad.geometry.search import SAMPLE_COUNT, grid, roots
 
 SMOOTH_TURN = 1e-6
 """Computed geometry that turns by less than this many radians at a join is smooth there: the rest is rounding."""
@@ -87,11 +87,12 @@ def turn_between(arriving: Array, leaving: Array) -> Array:
     return np.asarray(np.angle(leaving * arriving.conj()))
 
 
-def speed_extrema(path: Function, breaks: Array, count: int = SURVEY) -> Array:
-    """The parameters at which a plane path is slowest or fastest: the roots of velocity dot acceleration."""
-    # Without a bias, rounding would give a root at every sample of a path whose speed is constant.
-    speeds = abs(path(grid(breaks), 1).d(1))
-    bias = float(_STEADY_BIAS * np.median(np.nan_to_num(speeds)) ** 2 / (breaks[-1] - breaks[0]))
+def speed_extrema(path: Function, breaks: Array, count: int = SAMPLE_COUNT, usual_speed: float = 0.0) -> Array:
+    """The parameters at which a plane path is slowest or fastest: the roots of velocity dot acceleration.
+
+    Where the speed is constant, rounding gives a root at every sample. Stating the `usual_speed` leaves those out.
+    """
+    bias = float(_STEADY_BIAS * usual_speed**2 / (breaks[-1] - breaks[0]))
 
     def velocity_dot_acceleration(t: Array, order: int) -> Jet:
         velocity = path(t, order + 2).derivative()

@@ -103,7 +103,7 @@ class Pieces:
         return self.spans(np.arange(len(self)), np.zeros(len(self)), np.ones(len(self)))
 
     @cached_property
-    def survey(self) -> Spans:
+    def samples(self) -> Spans:
         """Short spans, close enough to notice any detail that can be cut."""
         lengths = abs(np.diff(self.whole.points)).sum(axis=1)
         spacing = max(_SAMPLE_LENGTH, lengths.sum() / 2000)
@@ -112,36 +112,36 @@ class Pieces:
     @cached_property
     def circles(self) -> Arcs:
         """For each piece, the arc that it is. The length is NaN for a piece that is no arc or line."""
-        whole, survey = self.whole, self.survey
+        whole, samples = self.whole, self.samples
         first = Arcs.leaving(whole.start, whole.leaving, whole.points[:, len(_PROBES) // 2])
         second = Arcs.leaving(first.end, first.heading(first.length), whole.end)
         length = first.length + second.length
         straight = abs(first.curvature) * length**2 < _STRAIGHT
         arcs = Arcs(first.start, first.tangent, np.where(straight, 0, first.curvature), length)
         error = abs(arcs.end - whole.end)
-        np.maximum.at(error, survey.piece, abs(arcs[survey.piece, None].side(survey.points)).max(axis=1))
+        np.maximum.at(error, samples.piece, abs(arcs[samples.piece, None].side(samples.points)).max(axis=1))
         return Arcs(arcs.start, arcs.tangent, arcs.curvature, np.where(error < _ON_CIRCLE, length, np.nan))
 
-    def followed(self, deviation: Deviation, power: int, tolerance: float) -> Spans:
+    def subdivide(self, deviation: Deviation, power: int, tolerance: float) -> Spans:
         """Spans of the pieces that are not arcs, each with its deviation within the tolerance.
 
         The deviation grows as the `power` of a span's length, which says how to spread it evenly. The spans are
         placed by equidistribution of the error, twice, and any that still miss are then split.
         """
-        survey = self.survey[np.isnan(self.circles.length)[self.survey.piece]]
-        if not len(survey):
-            return survey
-        survey = self._subdivided(survey, deviation, tolerance, power)
-        spans = survey
-        errors = _errors(survey, deviation)
+        samples = self.samples[np.isnan(self.circles.length)[self.samples.piece]]
+        if not len(samples):
+            return samples
+        samples = self._subdivided(samples, deviation, tolerance, power)
+        spans = samples
+        errors = _errors(samples, deviation)
         done = []
         for allowance in (1.04, 1.1):
             spans = self._equidistributed(spans, allowance * np.minimum(errors / tolerance, 1e3) ** (1 / power))
-            errors = _errors(spans, deviation, survey)
+            errors = _errors(spans, deviation, samples)
             redo = np.isin(spans.piece, spans.piece[errors > tolerance])
             done.append(spans[~redo])
             spans, errors = spans[redo], errors[redo]
-            survey = survey[np.isin(survey.piece, spans.piece)]
+            samples = samples[np.isin(samples.piece, spans.piece)]
             if not len(spans):
                 return Spans.in_order(done)
         good = errors <= tolerance
@@ -178,14 +178,14 @@ class Pieces:
         return self.spans(pieces[run], np.where(step == 0, 0, low), np.where(step + 1 == counts[run], 1, high))
 
 
-def _errors(spans: Spans, deviation: Deviation, survey: Spans | None = None) -> Array:
+def _errors(spans: Spans, deviation: Deviation, samples: Spans | None = None) -> Array:
     """The worst deviation of each span, at its own points and at the middles of the first samples."""
     with np.errstate(all="ignore"):
         errors = deviation(spans, spans.points[:, 1:-1]).max(axis=1)
-        if survey is not None:
-            middles = survey.piece + (survey.low + survey.high) / 2
+        if samples is not None:
+            middles = samples.piece + (samples.low + samples.high) / 2
             owner = np.searchsorted(spans.piece + spans.low, middles, "right") - 1
-            np.maximum.at(errors, owner, deviation(spans[owner], survey.points[:, [len(_PROBES) // 2]])[:, 0])
+            np.maximum.at(errors, owner, deviation(spans[owner], samples.points[:, [len(_PROBES) // 2]])[:, 0])
     chord = (spans.end - spans.start).conj()
     too_curved = np.maximum(abs(np.angle(spans.leaving * chord)), abs(np.angle(spans.arriving * chord))) > 1
     return np.where(too_curved | np.isnan(errors), np.inf, errors)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN, Cycle
-from mechcad.geometry.search import SURVEY, merged
+from mechcad.geometry.search import SAMPLE_COUNT, merged
 from mechcad.model.units import ANGLE, Dimension, Units, degrees, with_unit
 
 RPM = TURN / 60
@@ -112,7 +112,7 @@ class Input:
     @property
     def sample_count(self) -> int:
         """How many samples a search of the whole motion starts from."""
-        return SURVEY * self.turns
+        return SAMPLE_COUNT * self.turns
 
     @property
     def rate(self) -> float:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field
 
 from mechcad.geometry.jet import Array
 from mechcad.model.check import Check, failures
@@ -23,9 +22,10 @@ class Solution:
     checks: Sequence[Check] = ()
     figures: Mapping[str, Figure] = field(default_factory=dict)
     """Single values, each with its unit at the end of its name."""
-    motion: Mapping[str, Array] = field(default_factory=dict)
+    _: KW_ONLY
+    mechanism: Mechanism | None = None
+    """None if the design could not be made to move at all."""
     parts: Sequence[Part] = ()
-    scene: Any = None
     plots: Sequence[Plot] = ()
     """Of values that were measured at separate poses, and so are not quantities of the mechanism."""
     drawings: Sequence[Drawing] = ()
@@ -37,7 +37,6 @@ class Solution:
     """They become paths.dxf and paths.step."""
     curves: Mapping[str, ReportedCurve] = field(default_factory=dict)
     """Pitch curves, centrodes, envelopes and paths, each in the coordinates of the body that carries it."""
-    mechanism: Mechanism | None = None
 
     @property
     def failed(self) -> bool:

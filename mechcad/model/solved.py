@@ -21,7 +21,6 @@ from mechcad.model.input import Input
 from mechcad.model.output import Output
 from mechcad.model.part import Part
 from mechcad.model.pickling import PickledByValue
-from mechcad.model.scene import as_mechanism
 from mechcad.model.solution import Figure, Solution
 from mechcad.model.spec import without_arrays
 from mechcad.model.units import Units
@@ -60,11 +59,11 @@ class SolvedDesign(PickledByValue):
         self.solution = solution
         self.context = context
         self.units = context.units
-        self.mechanism = solution.mechanism or as_mechanism(solution.scene)
+        self.mechanism = solution.mechanism
         self.parts = {part.name: part for part in solution.parts}
         checks = [*dict.fromkeys(context.notes), *solution.checks, *cutting_checks(solution.parts, self.units)]
         self.checks = Checks(_converted(check, self.units) for check in checks)
-        table = solution.mechanism.table(design.output.samples) if solution.mechanism else solution.motion
+        table = self.mechanism.table(design.output.samples) if self.mechanism else {}
         self.motion = in_units(table, self.units)
 
     @property

@@ -47,7 +47,7 @@ def wire(outline: Outline, tolerance: float, z: float = 0.0) -> cq.Wire:
         curve, last = _spline(cubics[k], z) if k in cubics else _arc(circles[k], z)
         builder.Add(chain, BRepBuilderAPI_MakeEdge(curve, start, end, 0.0, last).Edge())
     chain.Closed(True)
-    points = outline.batch.survey.points.ravel()
+    points = outline.batch.samples.points.ravel()
     anticlockwise = (points.conj() * np.roll(points, -1)).imag.sum() > 0
     return cast("cq.Wire", kernel.Wire(chain if anticlockwise else chain.Reversed()))
 

@@ -54,7 +54,9 @@ class SpatialCircuit:
         if branch.closed:
             stops = np.append(dead_points - branch.length, dead_points)
         else:
-            stops = np.append(dead_points, intervals_where(lambda s: chain.is_valid_pose(branch.rough(s)[0]), whole))
+            stops = np.append(
+                dead_points, intervals_where(lambda s: chain.is_valid_pose(branch.approximate(s)[0]), whole)
+            )
         # The starting pose is at arc length 0.
         return cls(chain, branch, np.array([stops[stops < 0].max(), stops[stops > 0].min()]), 0)
 
@@ -112,7 +114,7 @@ class SpatialCircuit:
             return self.branch.driven_by(0, *self.ends)
         # An RSSR has a closed form. The traced curve only says which of its two solutions is this assembly's.
         arc_lengths = np.linspace(self.ends[0], self.ends[1], _ESTIMATES_PER_NODE * len(self.branch.lengths))
-        crank_table, rocker_table = self.branch.rough(arc_lengths)[0].T
+        crank_table, rocker_table = self.branch.approximate(arc_lengths)[0].T
 
         def closed_form(inputs: Array, order: int) -> list[Jet]:
             crank = Jet.variable(inputs, order)
@@ -126,7 +128,7 @@ class SpatialCircuit:
         if self.turns:
             # The table covers the cycle that holds `low`, and the next.
             arc_lengths = 2 * arc_lengths + self.cycle.split(low)[0] * self.branch.length
-        inputs = self.branch.rough(arc_lengths)[0][:, 0]
+        inputs = self.branch.approximate(arc_lengths)[0][:, 0]
         first, last = np.interp([low, high], inputs, arc_lengths)
         inner = np.interp(np.linspace(first, last, count)[1:-1], arc_lengths, inputs)
         return np.concatenate([[low], inner, [high]])

@@ -12,6 +12,7 @@ from mechcad.export.report.page import report_html
 from mechcad.export.report.pictures import part_html
 from mechcad.geometry.outline import Outline
 from mechcad.model.check import Check
+from mechcad.model.mechanism import Mechanism
 from mechcad.model.quantity import Plot
 from mechcad.model.result import Result
 from mechcad.model.solution import Solution
@@ -126,14 +127,15 @@ def test_the_scale_bar_is_true_when_zoomed_and_in_inches(page):
 
 
 def test_the_users_text_stays_text(page, cam):
-    scene, plot = cam.solution.scene, cam.solution.plots[0]
+    mechanism = cam.mechanism
+    plot = mechanism.plots()[0]
     solution = replace(
         cam.solution,
         checks=[Check(MARKUP, "fail", MARKUP)],
         figures={MARKUP: MARKUP},
         tables={MARKUP: {MARKUP: np.array([MARKUP])}},
         parts=[replace(cam.parts["cam"], name=MARKUP)],
-        scene=replace(scene, label=MARKUP, bodies=(replace(scene.bodies[0], name=MARKUP),)),
+        mechanism=Mechanism(replace(mechanism.input, label=MARKUP), (), [replace(mechanism.bodies[0], name=MARKUP)]),
         plots=[replace(plot, title=MARKUP, series={MARKUP: plot.inputs})],
     )
     page.set_content(report_html(Result(cam.design.replace({"name": MARKUP}), solution, cam.context)))

@@ -143,7 +143,7 @@ def _range_on_guides(branch: Branch, guides: Sequence[ScaledGuide]) -> tuple[flo
 
 def _choose_input(branch: Branch, start: float, end: float) -> _Parametrisation:
     """The input is the rod's angle if that only rises. Otherwise it is the arc length, scaled to one turn."""
-    points, tangents = branch.rough(np.linspace(start, end, 8 * len(branch.lengths)))
+    points, tangents = branch.approximate(np.linspace(start, end, 8 * len(branch.lengths)))
     if not (tangents[:, _ANGLE] > _MIN_ANGLE_RATE).all():
         return _by_arc_length(branch, start, end)
     first_angle, last_angle = branch.jets([start, end], 0)[_ANGLE].value

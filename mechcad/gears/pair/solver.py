@@ -26,7 +26,7 @@ from mechcad.gears.spec import MAX_TEETH
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.motion import Motion
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import SURVEY
+from mechcad.geometry.search import SAMPLE_COUNT
 from mechcad.kit.mounting import ShaftMount
 from mechcad.model.check import Check
 from mechcad.model.context import Context
@@ -85,7 +85,7 @@ def _motion_figures(pair: SizedPair, mechanism: Mechanism) -> dict[str, Figure]:
     dimension = mechanism.outputs[0].dimension
     stroke = np.ptp(kinematics.output(np.array([kinematics.start, kinematics.end])).value) * dimension.factor
     # The turns of a long range are all alike, so they share the samples of one.
-    min_ratio, max_ratio, *peak_rates = mechanism.figures(SURVEY).items()
+    min_ratio, max_ratio, *peak_rates = mechanism.figures(SAMPLE_COUNT).items()
     return {
         "center_distance_mm": kinematics.center_distance,
         "module_mm": pair.module,

@@ -74,7 +74,7 @@ class Edges:
             terms[:, 0] = vertices[:-1]
             terms[:, 1] = np.diff(vertices)
             return cls(terms, abs(terms[:, 1]))
-        whole = Arcs.bulged(vertices[:-1], vertices[1:], segment_bulges)
+        whole = Arcs.from_bulges(vertices[:-1], vertices[1:], segment_bulges)
         counts = _count_edges(whole.sweep)
         arc, step = runs(counts)
         widths = (whole.length / counts)[arc]

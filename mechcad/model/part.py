@@ -54,6 +54,10 @@ class Part(PickledByValue):
     def __repr__(self) -> str:
         return f"<Part {self.name!r}, {self.quantity} off>"
 
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle leaves out the solid, so that loading it does not wait for the CAD kernel."""
+        return {name: value for name, value in vars(self).items() if name != "_solid"}
+
     def _repr_html_(self) -> str:
         """How Jupyter shows a part: its outline and its size."""
         from mechcad.export.report.pictures import part_html

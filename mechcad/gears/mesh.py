@@ -14,7 +14,7 @@ from mechcad.gears.teeth.relief import relieve_tips
 from mechcad.gears.teeth.teeth import GearTeeth
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import Extreme, grid
+from mechcad.geometry.search import Extreme, sample_parameters
 
 OVERRUN = 7
 """The number of pitches beyond the ends of the motion over which a pitch curve shapes the end teeth."""
@@ -86,7 +86,7 @@ def _require_room(rolling: RollingPair, middles: tuple[Array, Array], form: Toot
 
 def _max_depth_ratio(curve: PitchCurve, middles: Array, wheel: ToothProportions, pitch: float) -> Extreme:
     """The greatest ratio of the dedendum to a convex radius of curvature, or of the addendum to a concave one."""
-    s = grid([middles[0] - pitch / 2, middles[-1] + pitch / 2], _SAMPLES_PER_TOOTH * len(middles))
+    s = sample_parameters([middles[0] - pitch / 2, middles[-1] + pitch / 2], _SAMPLES_PER_TOOTH * len(middles))
     curvature = curve.curvature(s)
     ratios = np.maximum(curvature * wheel.dedendum, -curvature * wheel.addendum)
     return Extreme(ratios.max(), s[ratios.argmax()])

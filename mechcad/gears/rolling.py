@@ -14,7 +14,7 @@ from mechcad.geometry.calculus import piecewise
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.curve import Curve, curvature
 from mechcad.geometry.jet import Array, Function, Jet, Operand
-from mechcad.geometry.search import grid, merged
+from mechcad.geometry.search import merge_breaks, sample_parameters
 from mechcad.model.check import Check, advised
 
 _PROJECTION_STEPS = 12  # at most; convergence is quadratic or better
@@ -115,7 +115,9 @@ class RollingPair:
             ends = max(curve.start for curve in open_curves), min(curve.end for curve in open_curves)
         first = _tabulate(first, overrun)
         second = _tabulate(second, overrun)
-        s = grid(ends or (0, max(curve.end - curve.start for curve in (first, second))), _CURVATURE_SAMPLES)
+        s = sample_parameters(
+            ends or (0, max(curve.end - curve.start for curve in (first, second))), _CURVATURE_SAMPLES
+        )
         relative_curvature = first.curvature(s) - second.curvature(s)
         side = 1 if np.median(relative_curvature) > 0 else -1
         if not (side * relative_curvature > 0).all():
@@ -142,8 +144,10 @@ def _tabulate(curve: Curve, overrun: float) -> Curve:
     The tangents of `Curve.extended_at` would not do: two wheels roll on each other only if their curvatures differ.
     """
     if curve.closed:
-        return Curve(chebyshev_approximation(curve.function, merged(curve.breaks)), curve.breaks[[0, -1]], closed=True)
-    breaks = merged([curve.start - overrun], curve.breaks, [curve.end + overrun])
+        return Curve(
+            chebyshev_approximation(curve.function, merge_breaks(curve.breaks)), curve.breaks[[0, -1]], closed=True
+        )
+    breaks = merge_breaks([curve.start - overrun], curve.breaks, [curve.end + overrun])
     inset = _END_INSET * (curve.end - curve.start)
     before = _osculating_circle(curve, curve.start + inset)
     after = _osculating_circle(curve, curve.end - inset)

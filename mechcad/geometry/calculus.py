@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import SAMPLE_COUNT, bracketed_newton, grid
+from mechcad.geometry.search import SAMPLE_COUNT, bracketed_newton, sample_parameters
 
 T = TypeVar("T")
 
@@ -99,7 +99,7 @@ def antiderivative(function: Function, breaks: ArrayLike) -> Function:
 def inverse(function: Function, breaks: ArrayLike, count: int = SAMPLE_COUNT) -> Function:
     """The inverse of a real function that only rises or only falls. Values beyond its range give its ends."""
     edges = np.asarray(breaks, float)
-    t = grid(edges, count)
+    t = sample_parameters(edges, count)
     t[[0, -1]] = edges[[0, -1]]
     values = function(t, 0).value
     if values[-1] < values[0]:

@@ -17,7 +17,7 @@ from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import SampledPoses
-from mechcad.geometry.search import runs
+from mechcad.geometry.search import expand_counts
 from mechcad.geometry.singularities import SMOOTH_TURN
 
 _MIN_CURVATURE = 1e-8  # per mm; a straight line is treated as an arc of this curvature, so that it has a centre
@@ -89,7 +89,7 @@ def _arcs_with_corners(contour: Contour) -> Arcs:
 
 def _subdivide(arcs: Arcs, max_length: float) -> Arcs:
     counts = np.ceil(np.maximum(arcs.length / max_length, abs(arcs.sweep) / _MAX_SWEEP)).astype(int)
-    arc, step = runs(counts)
+    arc, step = expand_counts(counts)
     length = (arcs.length / counts)[arc]
     return arcs[arc].between(length * step, length * (step + 1))
 

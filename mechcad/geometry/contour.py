@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import runs
+from mechcad.geometry.search import expand_counts
 from mechcad.geometry.singularities import turn_between
 
 SHORTEST = 3e-5
@@ -113,7 +113,7 @@ class Contour:
         arcs = self.arcs
         counts = np.maximum(np.ceil(arcs.length * np.sqrt(abs(arcs.curvature) / (8 * sagitta))), 1)
         counts = np.maximum(counts, np.ceil(abs(arcs.sweep))).astype(int)
-        arc, step = runs(counts)
+        arc, step = expand_counts(counts)
         points = arcs[arc].point(arcs.length[arc] * step / counts[arc])
         return points if self.closed else np.append(points, self.points[-1])
 

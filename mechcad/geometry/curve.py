@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.calculus import antiderivative, composed, inverse
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.periodic import Cycle
-from mechcad.geometry.search import bracketed_newton, grid, maxima, merged, minimum
+from mechcad.geometry.search import bracketed_newton, maxima, merge_breaks, minimum, sample_parameters
 from mechcad.geometry.singularities import CORNER_TURN, knots, limit_step, one_sided_limits, speed_extrema, turn_between
 
 _CLOSING_GAP = 1e-7  # ends that are nearer than this fraction of a curve's size meet; the rest is rounding
@@ -121,7 +121,7 @@ class Curve:
 
     def cusps(self, speed_fraction: float = 1e-3, count: int = 4096) -> Array:
         """The parameters between the breaks at which the speed falls below a fraction of its mean."""
-        mean_speed = abs(self.jet(grid(self.breaks), 1).d(1)).mean()
+        mean_speed = abs(self.jet(sample_parameters(self.breaks), 1).d(1)).mean()
         extrema = speed_extrema(self.jet, self.breaks, count, mean_speed)
         return np.asarray(extrema[abs(self.jet(extrema, 1).d(1)) < speed_fraction * mean_speed])
 
@@ -131,7 +131,7 @@ class Curve:
 
     def with_breaks(self, *parameters: ArrayLike) -> Curve:
         """The same curve with more breaks, such as its cusps."""
-        return replace(self, breaks=merged(self.breaks, *parameters))
+        return replace(self, breaks=merge_breaks(self.breaks, *parameters))
 
     def bounds(self, count: int = 1024) -> tuple[complex, complex]:
         """The lower left and upper right corners of the bounding box, exact to rounding."""
@@ -187,7 +187,7 @@ class Curve:
     @property
     def area(self) -> float:
         """The area that a closed curve surrounds, from samples: positive if it runs anticlockwise."""
-        points = self(grid(self.breaks))
+        points = self(sample_parameters(self.breaks))
         return float((points.conj() * np.roll(points, -1)).imag.sum() / 2)
 
     def anticlockwise(self) -> Curve:

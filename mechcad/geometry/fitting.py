@@ -8,7 +8,7 @@ from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import runs
+from mechcad.geometry.search import expand_counts
 from mechcad.geometry.subdivision import Pieces, Spans
 
 _PROBED = 0.85
@@ -36,7 +36,7 @@ def fit_arcs(pieces: Pieces, tolerance: float, *, closed: bool) -> Contour:
     spans = pieces.subdivide(_biarc_deviation, 3, _PROBED * tolerance)
     exact = np.flatnonzero(np.isfinite(pieces.circles.length))
     counts = np.where(abs(pieces.circles.sweep[exact]) > _HALF_TURN, 2, 1)
-    run, step = runs(counts)
+    run, step = expand_counts(counts)
     whole = pieces.circles[exact[run]]
     length = whole.length / counts[run]
     arcs = Arcs.concatenate(whole.between(length * step, length * (step + 1)), *_biarcs(spans))

@@ -10,7 +10,7 @@ from mechcad.geometry.contour import Contour
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_arcs
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import grid, refine_boundaries
+from mechcad.geometry.search import refine_boundaries, sample_parameters
 from mechcad.geometry.subdivision import Pieces
 
 _MIN_INTERVAL = 1e-8  # as a fraction of the range: the ends of a shorter one cannot be told apart
@@ -19,7 +19,7 @@ _MIN_INTERVAL = 1e-8  # as a fraction of the range: the ends of a shorter one ca
 def intervals_where(holds: Callable[[Array], Array], breaks: ArrayLike, count: int = 2048) -> Array:
     """Rows of the first and last parameter of each interval over which a condition holds."""
     edges = np.asarray(breaks, float)
-    t = grid(edges, count)
+    t = sample_parameters(edges, count)
     good = holds(t)
     change = np.flatnonzero(good[1:] != good[:-1])
     inside, _ = refine_boundaries(

@@ -14,7 +14,7 @@ from mechcad.geometry.contour import points_of, xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet, Operand
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import merged
+from mechcad.geometry.search import merge_breaks
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ class Motion:
 
     def relative_to(self, observer: Motion) -> Motion:
         """This motion as seen from another body that moves with the same parameter."""
-        breaks = merged(self.breaks, np.clip(observer.breaks, self.breaks[0], self.breaks[-1]))
+        breaks = merge_breaks(self.breaks, np.clip(observer.breaks, self.breaks[0], self.breaks[-1]))
         return Motion(lambda t, order: self.pose(t, order).relative_to(observer.pose(t, order)), breaks)
 
     def path(self, point: complex = 0) -> Curve:

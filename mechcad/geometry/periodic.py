@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.calculus import antiderivative, constant, inverse
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import Extreme, maxima, merged
+from mechcad.geometry.search import Extreme, maxima, merge_breaks
 
 TURN = 2 * np.pi
 
@@ -103,7 +103,7 @@ class PeriodicFunction:
         return PeriodicFunction(lambda t, order: self.function(t - delay, order), self.breaks + delay, self.repeats)
 
     def breaks_between(self, start: float, end: float) -> Array:
-        return merged([start, end], self.cycle.recurrences(self.breaks, start, end))
+        return merge_breaks([start, end], self.cycle.recurrences(self.breaks, start, end))
 
     @cached_property
     def extremes(self) -> tuple[Extreme, Extreme]:

@@ -30,28 +30,28 @@ class Extreme:
         return Extreme(-self.value, self.at)
 
 
-def grid(breaks: ArrayLike, count: int = SAMPLE_COUNT) -> Array:
+def sample_parameters(breaks: ArrayLike, count: int = SAMPLE_COUNT) -> Array:
     """About `count` rising parameters, with several in every span and one just each side of a break."""
     return _samples(np.asarray(breaks, float), count)[0]
 
 
 def _samples(breaks: Array, count: int) -> tuple[Array, Array]:
-    """The parameters of `grid`, and the span that each is in."""
+    """The parameters of `sample_parameters`, and the span that each is in."""
     widths = np.diff(breaks)
     min_steps = int(np.clip(count // (2 * len(widths)), 4, 64))
     steps = np.maximum(np.ceil(count * widths / widths.sum()).astype(int), min_steps)
-    span, step = runs(steps + 1)
+    span, step = expand_counts(steps + 1)
     margin = np.minimum(np.maximum(INSIDE, 16 * np.spacing(abs(breaks).max()) / widths), 0.25)[span]
     return breaks[span] + widths[span] * np.clip(step / steps[span], margin, 1 - margin), span
 
 
-def runs(counts: Array) -> tuple[Array, Array]:
+def expand_counts(counts: Array) -> tuple[Array, Array]:
     """For runs of these lengths laid end to end: each item's run, and its place within that run."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
 
 
-def merged(*breaks: ArrayLike) -> Array:
+def merge_breaks(*breaks: ArrayLike) -> Array:
     """Several lists of breaks as one, without those that differ only by rounding."""
     every = np.sort(np.concatenate([np.ravel(each) for each in breaks]).astype(float))
     kept = every[np.append(True, np.diff(every) > _SAME_BREAK * (every[-1] - every[0]))]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import SAMPLE_COUNT, grid, roots
+from mechcad.geometry.search import SAMPLE_COUNT, roots, sample_parameters
 
 SMOOTH_TURN = 1e-6
 """Computed geometry that turns by less than this many radians at a join is smooth there: the rest is rounding."""
@@ -107,7 +107,7 @@ def knots(function: Function, breaks: Array, order: int, size: float) -> Array:
     The trapezium rule misses a jump by as much however short the step, so each step is halved toward its worse
     half. `size` is the scale of the function's values.
     """
-    t = grid(breaks, _KNOT_SAMPLES)
+    t = sample_parameters(breaks, _KNOT_SAMPLES)
     low, high = t[:-1], t[1:]
     threshold = _MIN_KNOT_JUMP * abs(function(t, order).d(order)).max() + _ROUNDING * size / (t[-1] - t[0]) ** order
     for _ in range(40):

@@ -14,7 +14,7 @@ from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.calculus import dispatch
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import INSIDE, runs
+from mechcad.geometry.search import INSIDE, expand_counts
 
 _PROBES = np.linspace(0, 1, 13)
 _SAMPLE_LENGTH = 2.0  # mm of curve in a span of the first sampling
@@ -92,7 +92,7 @@ class Pieces:
         return Spans(piece, low, high, points, tangent[:, 0], tangent[:, 1])
 
     def divided(self, spans: Spans, counts: Array) -> Spans:
-        span, step = runs(counts)
+        span, step = expand_counts(counts)
         low = spans.low[span]
         width = ((spans.high - spans.low) / counts)[span]
         return self.spans(spans.piece[span], low + width * step, low + width * (step + 1))
@@ -170,7 +170,7 @@ class Pieces:
         before = total[first]
         held = np.diff(total[np.append(first, len(spans))])
         counts = np.ceil(held).astype(int)
-        run, step = runs(counts)
+        run, step = expand_counts(counts)
         places = np.append(np.searchsorted(pieces, spans.piece) + spans.low, len(pieces))
         low, high = (
             np.interp(before[run] + held[run] * k / counts[run], total, places) - run for k in (step, step + 1)

@@ -12,7 +12,7 @@ from mechcad.geometry import shapes
 from mechcad.geometry.calculus import rescaled
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import grid, merged
+from mechcad.geometry.search import merge_breaks, sample_parameters
 from mechcad.inputs.file_curve import FileCurve
 from mechcad.inputs.formula import Constant, compile_formula, formula_in
 from mechcad.model.context import Context
@@ -133,7 +133,7 @@ class Parametric(Spec):
         start, end = _validate_range(self.range, key)
         x, x_breaks = compile_formula(self.x, "t", start, end, f"{key}.x")
         y, y_breaks = compile_formula(self.y, "t", start, end, f"{key}.y")
-        curve = Curve.over(lambda t, order: x(t, order) + y(t, order) * 1j, merged(x_breaks, y_breaks))
+        curve = Curve.over(lambda t, order: x(t, order) + y(t, order) * 1j, merge_breaks(x_breaks, y_breaks))
         return _validate_curve(curve.placed(context.units.millimetres), key)
 
 
@@ -162,7 +162,7 @@ class Natural(Spec):
         unit = context.units.millimetres
         curvature_key = f"{key}.curvature"
         curvature, breaks = compile_formula(self.curvature, "s", 0, self.length / unit, curvature_key)
-        total_turn = abs(curvature(grid(breaks), 0).value).mean() * breaks[-1]
+        total_turn = abs(curvature(sample_parameters(breaks), 0).value).mean() * breaks[-1]
         if total_turn > _MAX_TURNS * TURN:
             problem = f"turns the curve more than {_MAX_TURNS} times; a curvature is 1 over a radius"
             raise DesignError(problem, curvature_key)
@@ -187,7 +187,7 @@ def _validate_range(ends: tuple[float, float], key: str) -> tuple[float, float]:
 
 
 def _validate_curve(curve: Curve, key: str) -> Curve:
-    points = curve(grid(curve.breaks))
+    points = curve(sample_parameters(curve.breaks))
     if abs(points - points[0]).max() < _MIN_EXTENT:
         raise DesignError("is a single point, not a curve", key)
     if abs(points).max() > LARGEST:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import sample_parameters
 from mechcad.inputs import limits
 from mechcad.inputs.smoothing.function import Boundary, FittedFunction, fit_function, tile_periods
 from mechcad.inputs.smoothing.noise import NoiseModel, find_outliers, find_rounding_step
@@ -157,7 +157,7 @@ def _report_fit(
     noun = "dwell" if fit.dwell_count == 1 else "dwells"
     features = f", with {fit.dwell_count} {noun}" if fit.dwell_count else ""
     data.report_fit(abs(fit.function(t, 0).value - values), noise, value_type, features)
-    samples = fit.function(grid(fit.breaks), 0).value
+    samples = fit.function(sample_parameters(fit.breaks), 0).value
     overshoot = max(samples.max() - values.max(), values.min() - samples.min())
     if overshoot > _MAX_OVERSHOOT * np.ptp(values) + noise.max_error + _FLOAT_ERROR:
         amount = format_error(overshoot, value_type, data.context)

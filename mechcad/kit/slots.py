@@ -19,7 +19,7 @@ from mechcad.geometry.fitting import fit_curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.outline import Outline
 from mechcad.geometry.periodic import Cycle
-from mechcad.geometry.search import maximum, merged
+from mechcad.geometry.search import maximum, merge_breaks
 from mechcad.kit.plan import PlannedSlot
 from mechcad.kit.sizes import KitSizes
 
@@ -71,7 +71,7 @@ class Slot:
         start, end = _parameters_at(guide, np.array([first, last]))
         if guide.closed:
             return guide.between(start, end)
-        breaks = merged([start, end], np.clip(guide.breaks, start, end))
+        breaks = merge_breaks([start, end], np.clip(guide.breaks, start, end))
         return Curve(lambda t, order: guide.extended_at(Jet.variable(t, order)), breaks)
 
     @cached_property

@@ -14,7 +14,7 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Motion, Pose, SampledPoses
 from mechcad.geometry.periodic import TURN, Cycle, unwrap_near
-from mechcad.geometry.search import level_crossings, merged
+from mechcad.geometry.search import level_crossings, merge_breaks
 from mechcad.linkages.chain import GROUND, PlanarChain, SliderJoint
 from mechcad.model.input import Input
 
@@ -85,7 +85,7 @@ class LinkageKinematics:
     @cached_property
     def breaks(self) -> Array:
         """The ends of the motion, and each input at which a joint passes a break in its guide."""
-        return merged(self.sample_inputs[[0, -1]], *map(self._guide_breaks, self.chain.sliders))
+        return merge_breaks(self.sample_inputs[[0, -1]], *map(self._guide_breaks, self.chain.sliders))
 
     def configuration(self, inputs: ArrayLike, order: int) -> Configuration:
         """Successive calls at the same inputs share one solution, which may have more derivatives than `order`."""

@@ -15,7 +15,7 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.fitting import fit_arcs
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import SampledPoses
-from mechcad.geometry.search import runs
+from mechcad.geometry.search import expand_counts
 from mechcad.geometry.subdivision import Pieces
 from mechcad.kit.plates import KitPlate
 from mechcad.linkages.kinematics import LinkageKinematics
@@ -63,7 +63,7 @@ def _sample_poses(kinematics: LinkageKinematics, plate: KitPlate, sagitta: float
         divisions = np.ceil(np.sqrt(np.maximum(sagittas / sagitta, 1))).astype(int)
         if divisions.max() == 1 or divisions.sum() > _MAX_POSES:
             break
-        span, step = runs(divisions)
+        span, step = expand_counts(divisions)
         inputs = np.append(inputs[span] + np.diff(inputs)[span] * step / divisions[span], inputs[-1])
     return kinematics.sampled_poses(plate.name, inputs)
 
@@ -141,7 +141,7 @@ def _grow(region: shapely.Geometry, radius: float, sagitta: float) -> shapely.Ge
         corners = points_of(ring.simplify(sagitta / 2))[:-1]
         sides, turns = _sides_and_turns(corners)
         divisions = np.maximum(np.ceil(turns / _chord_angle(radius, sagitta)), 1).astype(int)
-        corner, step = runs(divisions + 1)
+        corner, step = expand_counts(divisions + 1)
         headings = np.angle(sides[corner]) + turns[corner] * (step / divisions[corner] - 1)
         inner = corners[corner]
         outer = inner - 1j * radius * np.exp(1j * headings)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN, Cycle
-from mechcad.geometry.search import SAMPLE_COUNT, merged
+from mechcad.geometry.search import SAMPLE_COUNT, merge_breaks
 from mechcad.model.units import ANGLE, Dimension, Units, degrees, with_unit
 
 RPM = TURN / 60
@@ -72,7 +72,7 @@ class Input:
 
     def __post_init__(self) -> None:
         inner = self.breaks[(self.breaks > self.low) & (self.breaks < self.high)]
-        object.__setattr__(self, "breaks", merged([self.low, self.high], inner))
+        object.__setattr__(self, "breaks", merge_breaks([self.low, self.high], inner))
 
     @property
     def low(self) -> float:

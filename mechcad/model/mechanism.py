@@ -10,7 +10,7 @@ import numpy as np
 
 from mechcad.errors import GeometryError
 from mechcad.geometry.jet import Array, Function
-from mechcad.geometry.search import grid, level_crossings, maxima
+from mechcad.geometry.search import level_crossings, maxima, sample_parameters
 from mechcad.model.body import Body, Overlay, Trace
 from mechcad.model.input import Input
 from mechcad.model.quantity import Plot, Quantity, evaluate
@@ -74,7 +74,7 @@ class Mechanism:
         Its rates are then against the shaft, at the shaft's speed. The shaft's breaks must include the law's.
         """
         own = self.animated_input
-        samples = grid(shaft.breaks, shaft.sample_count)
+        samples = sample_parameters(shaft.breaks, shaft.sample_count)
         driven = law(samples, 0).value
         if not own.holds(driven).all():
             raise GeometryError(f"the drive takes the {own.label.lower()} outside its range")
@@ -133,7 +133,7 @@ class Mechanism:
             if quantity.plot and len(groups.setdefault(quantity.plot, [])) < _MAX_SERIES:
                 groups[quantity.plot].append(quantity)
         plotted = [quantity for group in groups.values() for quantity in group]
-        inputs = grid(self.input.breaks, _PLOT_SAMPLES * min(self.input.turns, _MAX_PLOT_TURNS))
+        inputs = sample_parameters(self.input.breaks, _PLOT_SAMPLES * min(self.input.turns, _MAX_PLOT_TURNS))
         if self.input.reaches:
             inputs = inputs[self.input.reaches(inputs)]
         values = dict(zip(plotted, evaluate(plotted, self.input, inputs), strict=True))

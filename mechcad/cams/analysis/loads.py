@@ -20,7 +20,7 @@ from mechcad.cams.spec import CamLoads
 from mechcad.errors import DesignError
 from mechcad.geometry.calculus import evaluate_at
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import Extreme, grid, maxima, maximum
+from mechcad.geometry.search import Extreme, maxima, maximum, sample_parameters
 from mechcad.model.check import Advice, Check, Limit, advised, at_most, status_of
 from mechcad.model.input import Input
 from mechcad.model.mechanism import Mechanism
@@ -202,7 +202,7 @@ class LoadAnalysis:
 
     def _check_crossover(self) -> Check:
         """Where the load changes sign, and so passes from one flank to the other."""
-        samples = grid(self.forces.lift.breaks, _CROSSOVER_SAMPLES)
+        samples = sample_parameters(self.forces.lift.breaks, _CROSSOVER_SAMPLES)
         loads = self.forces.generalised_force(self.input.in_time(samples))
         loaded = abs(loads) > _ZERO_LOAD
         signs = np.sign(loads[loaded])

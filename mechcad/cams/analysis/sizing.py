@@ -24,7 +24,7 @@ from mechcad.cams.spec import JAMMING_PRESSURE_ANGLE
 from mechcad.geometry.contour import Contour, xy
 from mechcad.geometry.distance import distance_to
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import grid, minimum
+from mechcad.geometry.search import minimum, sample_parameters
 from mechcad.model.check import Advice
 
 NECKING_PRESSURE_ANGLE = 0.8
@@ -166,7 +166,9 @@ class CamSizing:
         if preferred.feasible:
             return preferred.value
         required = self._constraints()
-        inputs = np.union1d(grid(self.lift.breaks, _SAMPLE_COUNT), self._tightest_inputs(required, preferred.value))
+        inputs = np.union1d(
+            sample_parameters(self.lift.breaks, _SAMPLE_COUNT), self._tightest_inputs(required, preferred.value)
+        )
         smallest = self._smallest(required)
         if smallest.feasible and self._least_margin(required, inputs)(preferred.value) < 0:
             return smallest.value
@@ -229,7 +231,7 @@ class CamSizing:
             trials = np.linspace(low, self.high, _BOUNDED_TRIALS + 1)[:-1]
         else:
             trials = low * _GROWTH ** np.arange(np.log(max(_MAX_SIZE / low, _GROWTH)) / np.log(_GROWTH) + 1)
-        inputs = grid(self.lift.breaks, _SAMPLE_COUNT)
+        inputs = sample_parameters(self.lift.breaks, _SAMPLE_COUNT)
         size = _first_root(self._least_margin(constraints, inputs), trials, rtol=1e-6)
         for _ in range(_MAX_EXCHANGES):
             if not size.feasible:

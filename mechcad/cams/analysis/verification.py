@@ -11,7 +11,7 @@ import numpy as np
 from mechcad.cams.analysis.flank import CamFlank
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import Extreme, grid
+from mechcad.geometry.search import Extreme, sample_parameters
 from mechcad.model.check import Check, Limit, advised, at_most
 from mechcad.model.input import Input
 from mechcad.model.part import Part
@@ -60,7 +60,9 @@ def simulate_follower(exported: ExportedFlanks, tolerance: float, input: Input, 
     dimension = pair.guide.dimension
     arc_count = max(len(edge.contour) for edge in exported.values())
     pose_count = int(np.clip(_POSES_PER_ARC * arc_count, _MIN_POSES, _MAX_POSES))
-    inputs = np.append(np.linspace(0, pair.lift.span, pose_count), grid(pair.lift.breaks, 1)[:_MAX_BREAK_POSES])
+    inputs = np.append(
+        np.linspace(0, pair.lift.span, pose_count), sample_parameters(pair.lift.breaks, 1)[:_MAX_BREAK_POSES]
+    )
 
     simulated = [flank.simulate_lift(edge.contour, inputs) for flank, edge in exported.items()]
     errors = abs(np.array(simulated) - pair.lift(inputs).value).max(axis=0)

@@ -17,7 +17,7 @@ from mechcad.cams.motion.lift import MotionLaw
 from mechcad.errors import GeometryError
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN, Cycle
-from mechcad.geometry.search import bracketed_newton, merged, refine_boundaries, runs
+from mechcad.geometry.search import bracketed_newton, expand_counts, merge_breaks, refine_boundaries
 from mechcad.model.units import degrees
 
 _STEP_COUNT = 4096  # round the profile, beside a few more in each span
@@ -52,7 +52,7 @@ def solve_profile_motion(profile: GivenProfile, guide: Guide, sense: int) -> Pro
 
 def _find_breaks(steps: _ContactSteps) -> Array:
     """The cam angles at which the contact passes from one smooth run to another, with both ends of the turn."""
-    samples = merged([0, TURN], (steps.sense * (steps.start_angle + steps.sweep / 2)) % TURN)
+    samples = merge_breaks([0, TURN], (steps.sense * (steps.start_angle + steps.sweep / 2)) % TURN)
     sample_runs = steps.run[steps.step_at(samples)]
     changes = np.flatnonzero(np.diff(sample_runs))
 
@@ -61,7 +61,7 @@ def _find_breaks(steps: _ContactSteps) -> Array:
         return np.asarray(found == sample_runs[changes, None])
 
     _, breaks = refine_boundaries(is_same_run, samples[changes], samples[changes + 1], rounds=12, steps=8)
-    return merged([0, TURN], breaks[(breaks > _BESIDE_BREAK) & (breaks < TURN - _BESIDE_BREAK)])
+    return merge_breaks([0, TURN], breaks[(breaks > _BESIDE_BREAK) & (breaks < TURN - _BESIDE_BREAK)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,7 @@ class _ContactSteps:
         span_counts = np.ceil(_STEP_COUNT * widths / widths.sum()) + 3
         corner_counts = np.where(turns > _OVERLAP / 2, np.ceil(turns * _STEPS_PER_RADIAN), 0)
         counts = np.column_stack([span_counts, corner_counts]).ravel().astype(int)
-        piece, step = runs(counts)
+        piece, step = expand_counts(counts)
         low = step / counts[piece]
         high = (step + 1) / counts[piece]
 
@@ -175,7 +175,7 @@ class _ContactSteps:
         repeated = np.concatenate([anticlockwise[rank] + period * TURN for period in (-1, 0, 1)])
         first = np.searchsorted(repeated, self.start_angle - _OVERLAP)
         beyond = np.searchsorted(repeated, self.start_angle + self.sweep + _OVERLAP)
-        step, offset = runs(beyond - first)
+        step, offset = expand_counts(beyond - first)
         index = first[step] + offset
         return rank[index % len(rank)], step, repeated[index] - self.start_angle[step]
 

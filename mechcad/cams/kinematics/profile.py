@@ -12,7 +12,7 @@ from mechcad.geometry.contour import xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import INSIDE, Extreme, grid, maxima, runs
+from mechcad.geometry.search import INSIDE, Extreme, expand_counts, maxima, sample_parameters
 from mechcad.geometry.singularities import CORNER_TURN, turn_between
 
 _CUSP_SPEED = 1e-6  # as a fraction of the usual speed along the curve; where it is slower, it has a cusp
@@ -36,7 +36,7 @@ class GivenProfile:
     @classmethod
     def of(cls, closed_curve: Curve) -> GivenProfile:
         curve = closed_curve.anticlockwise()
-        samples = curve.jet(grid(curve.breaks), 1)
+        samples = curve.jet(sample_parameters(curve.breaks), 1)
         cusps = curve.cusps(_CUSP_SPEED, count=1024)
         break_distances = abs(cusps[:, None] - curve.breaks).min(axis=1)
         curve = curve.with_breaks(cusps[break_distances > _SAME_BREAK * (curve.end - curve.start)])
@@ -47,7 +47,7 @@ class GivenProfile:
         """Its vertices miss the very tips of cusps, where the two sides are too close to tell apart."""
         widths = self.ends - self.starts
         counts = np.ceil(_POLYGON_POINTS * widths / (self.curve.end - self.curve.start)).astype(int) + 1
-        span, step = runs(counts)
+        span, step = expand_counts(counts)
         return shapely.Polygon(xy(self.curve(self.starts[span] + widths[span] * step / counts[span])))
 
     def complete_measures(self, measures: FlankMeasures) -> FlankMeasures:

@@ -12,7 +12,7 @@ import numpy as np
 from mechcad.geometry.calculus import piecewise, share_last_result
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.periodic import TURN, Cycle
-from mechcad.geometry.search import maxima, merged
+from mechcad.geometry.search import maxima, merge_breaks
 from mechcad.geometry.singularities import Discontinuities, discontinuities
 
 _ZERO_LIFT = 1e-12  # millimetres or radians; a lowest position this near to zero is only rounding error
@@ -79,7 +79,7 @@ class MotionLaw:
     @staticmethod
     def joined(laws: Sequence[MotionLaw]) -> MotionLaw:
         """Laws that follow one another, as one."""
-        breaks = merged(*(law.breaks for law in laws))
+        breaks = merge_breaks(*(law.breaks for law in laws))
         functions = [law.function for law in laws]
         closed_forms = [function for function in functions if isinstance(function, PolySine)]
         if len(closed_forms) == len(laws):
@@ -157,7 +157,7 @@ class Lift(MotionLaw):
         def lift(t: Array, order: int) -> Jet:
             return evaluate(t, order).truncated(order)
 
-        breaks = merged([0, TURN], law.breaks % TURN) if repeats else law.breaks
+        breaks = merge_breaks([0, TURN], law.breaks % TURN) if repeats else law.breaks
         return cls(lift, breaks, lowest, float(levels.max() - lowest), repeats, np.asarray(segment_starts))
 
     @cached_property

@@ -18,7 +18,7 @@ from mechcad.geometry.curve import Curve, curvature
 from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array
 from mechcad.geometry.periodic import Cycle
-from mechcad.geometry.search import grid, merged
+from mechcad.geometry.search import merge_breaks, sample_parameters
 from mechcad.geometry.singularities import speed_extrema
 
 MAX_POLE_DISTANCE = 100.0
@@ -61,12 +61,12 @@ class CentrodePair:
 
     @cached_property
     def is_translation(self) -> bool:
-        return not self.pole_within(grid(self.fixed.breaks, 256), _TRANSLATION_DISTANCE).any()
+        return not self.pole_within(sample_parameters(self.fixed.breaks, 256), _TRANSLATION_DISTANCE).any()
 
     @cached_property
     def is_rotation(self) -> bool:
         """Whether the rod turns about one fixed point."""
-        poles = self.fixed(grid(self.fixed.breaks, 256))
+        poles = self.fixed(sample_parameters(self.fixed.breaks, 256))
         pivot = complex(np.nanmedian(poles.real), np.nanmedian(poles.imag))
         return bool(np.nanmax(abs(poles - pivot)) < _PIVOT_TRAVEL)
 
@@ -141,4 +141,4 @@ class CentrodePair:
         pole_speeds = abs(self.fixed.jet(extrema, 1).d(1)) * self.cycle.length / self.rod.size
         angular_speeds = abs(motion.pose(extrema, 1).angle.d(1)) * self.cycle.length
         slow = np.isnan(pole_speeds) | (pole_speeds <= _SLOW_SPEED) | (angular_speeds < _SLOW_SPEED)
-        return merged(motion.breaks, extrema[slow])
+        return merge_breaks(motion.breaks, extrema[slow])

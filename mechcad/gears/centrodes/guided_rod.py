@@ -20,7 +20,7 @@ from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.motion import Motion, Pose
 from mechcad.geometry.newton import Equations, newton_solve
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import level_crossings, merged
+from mechcad.geometry.search import level_crossings, merge_breaks
 from mechcad.model.check import Check, advised
 from mechcad.model.context import Context
 
@@ -67,7 +67,9 @@ def trace_rod(
         m, _, rod_angle = solved.unknowns(t, order)
         return Pose(guides[0].at(m), rod_angle)
 
-    breaks = merged([solved.start, solved.end], *(_guide_breaks(solved, k, guide) for k, guide in enumerate(guides)))
+    breaks = merge_breaks(
+        [solved.start, solved.end], *(_guide_breaks(solved, k, guide) for k, guide in enumerate(guides))
+    )
     return RodMotion(Motion(pose, breaks), rod_length, whole_guides, label=solved.label)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import sample_parameters
 from mechcad.model.units import Units
 
 _END_INSET = 1e-9  # as a fraction of a guide: its end tangents are taken this far inside, clear of a corner there
@@ -57,7 +57,7 @@ def trim_line(guide: Curve, other: Curve, rod_length: float) -> Curve:
     direction = complex(guide.tangent(0.0).value)
     reach = _LINE_REACH * rod_length
     if other.bounded:
-        along = ((other(grid(other.breaks)) - origin) / direction).real
+        along = ((other(sample_parameters(other.breaks)) - origin) / direction).real
         return guide.between(along.min() - reach, along.max() + reach)
     # The other line is taken into coordinates in which this one is the real axis.
     other_origin = (complex(other(0.0)) - origin) / direction
@@ -91,7 +91,7 @@ def initial_parameters(
 
     `start` holds approximate positions of M and N. The nearest such pair to them is taken.
     """
-    m_parameters, n_parameters = (grid(guide.breaks, _ASSEMBLY_SAMPLES) for guide in guides)
+    m_parameters, n_parameters = (sample_parameters(guide.breaks, _ASSEMBLY_SAMPLES) for guide in guides)
     m_points = guides[0](m_parameters)
     n_points = guides[1](n_parameters)
     distances = abs(n_points - m_points[:, None])

@@ -10,7 +10,7 @@ import numpy as np
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.motion import Motion, Pose
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import sample_parameters
 from mechcad.model.input import Input
 from mechcad.model.units import ANGLE, Dimension
 
@@ -56,7 +56,7 @@ class RodMotion:
     @cached_property
     def size(self) -> float:
         """The size of the mechanism: the radius of all that the rod reaches, or the rod's length if that is more."""
-        points = self._end_points(grid(self.motion.breaks, 256))
+        points = self._end_points(sample_parameters(self.motion.breaks, 256))
         return max(self.length, float(abs(points - points.mean()).max()))
 
     def pose(self, t: Array, order: int) -> Pose:

@@ -5,7 +5,7 @@ from mechcad.gears.centrodes.design import Centrodes, PoseFormulas
 from mechcad.gears.centrodes.guided_rod import trace_rod
 from mechcad.gears.centrodes.rod_motion import RodMotion
 from mechcad.geometry.motion import Motion
-from mechcad.geometry.search import merged
+from mechcad.geometry.search import merge_breaks
 from mechcad.inputs.formula import compile_formula
 from mechcad.linkages.chain import GROUND
 from mechcad.linkages.source import solve_source
@@ -46,5 +46,5 @@ def _formula_motion(pose: PoseFormulas, units: Units) -> Motion:
     x, x_breaks = compile_formula(pose.x, "t", start, end, "pose.x")
     y, y_breaks = compile_formula(pose.y, "t", start, end, "pose.y")
     angle, angle_breaks = compile_formula(pose.angle, "t", start, end, "pose.angle")
-    breaks = merged(x_breaks, y_breaks, angle_breaks)
+    breaks = merge_breaks(x_breaks, y_breaks, angle_breaks)
     return Motion.of(lambda t, order: (x(t, order) + y(t, order) * 1j) * units.millimetres, angle, breaks)

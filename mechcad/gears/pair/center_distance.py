@@ -9,7 +9,7 @@ from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN, PeriodicFunction
-from mechcad.geometry.search import bracketed_newton, grid, merged, minimum
+from mechcad.geometry.search import bracketed_newton, merge_breaks, minimum, sample_parameters
 from mechcad.model.units import degrees
 
 _MAX_OBLIQUITY = np.radians(88)  # at 90° the curve runs along the radius, which then has no slope
@@ -38,7 +38,7 @@ def pitch_radius(curve: Curve, axis_hint: str) -> PeriodicFunction:
         return abs(clockwise.jet(t, order))
 
     angle = antiderivative(turning_rate, clockwise.breaks)
-    breaks = merged(angle(clockwise.breaks, 0).value)
+    breaks = merge_breaks(angle(clockwise.breaks, 0).value)
     radius_by_angle = chebyshev_approximation(composed(radius, inverse(angle, clockwise.breaks)), breaks)
     start = -float(np.angle(clockwise(clockwise.start)))
     if curve.closed:
@@ -52,7 +52,7 @@ def _swept_angle(curve: Curve, axis_hint: str) -> float:
     """The angle that a curve sweeps about the axis. It is refused unless that is a closed turn, or less than a turn."""
     if not curve.bounded:
         raise DesignError('a line has no ends; use type = "parametric" for a segment of one', "pitch")
-    points = curve(grid(curve.breaks))
+    points = curve(sample_parameters(curve.breaks))
     if abs(points).min() < _MIN_RADIUS * abs(points).max():
         raise DesignError(f"passes through the gear's axis, which is at the origin{axis_hint}", "pitch")
     swept = float(np.angle(points[1:] / points[:-1]).sum())

@@ -9,7 +9,7 @@ from mechcad.errors import DesignError
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN, PeriodicFunction
-from mechcad.geometry.search import grid, merged
+from mechcad.geometry.search import merge_breaks, sample_parameters
 from mechcad.model.check import Check, status_of
 from mechcad.model.context import Context
 from mechcad.model.units import degrees
@@ -153,13 +153,13 @@ def _average_lobes(function: PeriodicFunction, lobes: int) -> PeriodicFunction:
         each_lobe = function(angles[..., None] + shifts, order)
         return Jet.from_derivatives([each_lobe.d(k).mean(axis=-1) for k in range(order + 1)])
 
-    breaks = merged([0, TURN], (function.breaks[:, None] + shifts) % TURN)
+    breaks = merge_breaks([0, TURN], (function.breaks[:, None] + shifts) % TURN)
     return PeriodicFunction(chebyshev_approximation(mean, breaks), breaks, repeats=True)
 
 
 def _periodicity_error(function: PeriodicFunction, lobes: int) -> float:
     """The most that a lobe differs from the next, or from the opposite one, as a fraction of the mean."""
-    angles = grid(function.breaks[[0, -1]], _PERIODICITY_SAMPLES)
+    angles = sample_parameters(function.breaks[[0, -1]], _PERIODICITY_SAMPLES)
     values = function(angles).value
     shifts = TURN * np.array([[1], [lobes // 2]]) / lobes
     return float(abs(function(angles + shifts).value - values).max() / values.mean())

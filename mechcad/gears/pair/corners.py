@@ -8,7 +8,7 @@ from mechcad.geometry.calculus import polynomial
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import PeriodicFunction
-from mechcad.geometry.search import maximum, merged, runs
+from mechcad.geometry.search import expand_counts, maximum, merge_breaks
 from mechcad.geometry.singularities import SMOOTH_TURN, one_sided_limits
 from mechcad.model.check import Check, advised, status_of
 from mechcad.model.context import Context
@@ -88,12 +88,12 @@ def _add_blends(ratio: PeriodicFunction, at: Array, slope_jumps: Array, half_wid
         flat = angles.ravel()
         rising = np.argsort(flat)
         first, last = np.searchsorted(flat[rising], blend_ends)
-        corner, step = runs(last - first)
+        corner, step = expand_counts(last - first)
         covered = rising[first[corner] + step]
         x = abs(Jet.variable(flat[covered], order) - at[corner]) / half_widths[corner]
         blends = _BLEND(x.value, order).compose(x) * (slope_jumps * half_widths)[corner]
         sums = [np.bincount(covered, blends.d(k), len(flat)).reshape(angles.shape) for k in range(order + 1)]
         return ratio.function(angles, order) + Jet.from_derivatives(sums)
 
-    breaks = merged(ratio.breaks, np.clip(blend_ends, ratio.breaks[0], ratio.breaks[-1]))
+    breaks = merge_breaks(ratio.breaks, np.clip(blend_ends, ratio.breaks[0], ratio.breaks[-1]))
     return PeriodicFunction(chebyshev_approximation(blended, breaks), breaks, ratio.repeats)

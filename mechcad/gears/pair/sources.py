@@ -13,7 +13,7 @@ from mechcad.gears.pair.closure import close_ratio, equalise_lobes, require_forw
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN, PeriodicFunction
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import sample_parameters
 from mechcad.inputs.curves import CurveSpec
 from mechcad.inputs.formula import PoleError, compile_formula
 from mechcad.inputs.tabulated import Tabulated
@@ -141,7 +141,7 @@ def _linkage_output_speed(linkage: str | Linkage, context: Context, *, is_rack: 
             lambda t, order: motion.pose(t, order + 1).angle.derivative(), kinematics.breaks, repeats
         )
     path = kinematics.path(output)
-    direction = _slide_direction(path(grid(kinematics.breaks, _SLIDER_SAMPLES)))
+    direction = _slide_direction(path(sample_parameters(kinematics.breaks, _SLIDER_SAMPLES)))
 
     def slider_speed(angles: Array, order: int) -> Jet:
         return (path.jet(angles, order + 1).derivative() * direction.conjugate()).real

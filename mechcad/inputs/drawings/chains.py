@@ -12,7 +12,7 @@ import shapely
 
 from mechcad.geometry.contour import xy
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import runs
+from mechcad.geometry.search import expand_counts
 from mechcad.geometry.singularities import turn_between
 from mechcad.inputs.drawings.edges import Edges
 from mechcad.inputs.drawings.sketch import DrawingEntity
@@ -230,7 +230,7 @@ class _EntityGraph:
     def _build_chain(self, walk: _Walk, *, closed: bool) -> EntityChain:
         members, entered_at = np.divmod(walk, 2)
         counts = self.edge_counts[members]
-        member, step = runs(counts)
+        member, step = expand_counts(counts)
         is_backward = entered_at[member] == 1
         step = np.where(is_backward, counts[member] - 1 - step, step)
         edges = self.edges[self.first_edges[members][member] + step].flip(is_backward)

@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function
-from mechcad.geometry.search import runs
+from mechcad.geometry.search import expand_counts
 from mechcad.geometry.singularities import turn_between
 from mechcad.inputs.smoothing.spline import wrap_spline
 
@@ -76,7 +76,7 @@ class Edges:
             return cls(terms, abs(terms[:, 1]))
         whole = Arcs.from_bulges(vertices[:-1], vertices[1:], segment_bulges)
         counts = _count_edges(whole.sweep)
-        arc, step = runs(counts)
+        arc, step = expand_counts(counts)
         widths = (whole.length / counts)[arc]
         arcs = whole[arc].between(widths * step, widths * (step + 1))
         higher_terms = (arcs.tangent * widths)[:, None] * (1j * arcs.sweep[:, None]) ** _POWERS[:-1] / _FACTORIALS[1:]

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import grid, maxima, merged, roots
+from mechcad.geometry.search import maxima, merge_breaks, roots, sample_parameters
 from mechcad.inputs.formula.parser import parse_tree, shorten_text
 from mechcad.inputs.formula.tree import Node, find_divisors, find_switches
 from mechcad.model.spec import Number
@@ -62,12 +62,12 @@ class Formula:
             if pole is not None:
                 raise PoleError(describe("divides by zero", pole), key)
         function = compile_node(self.tree)
-        samples = grid(ends, _SAMPLES)
+        samples = sample_parameters(ends, _SAMPLES)
         finite = abs(function(samples, 0).value) < _MAX_VALUE
         if not finite.all():
             raise DesignError(describe("has no finite real value", samples[finite.argmin()]), key)
         kinks = [roots(compile_node(switch), ends, _SAMPLES) for switch in dict.fromkeys(find_switches(self.tree))]
-        return function, merged(ends, *kinks)
+        return function, merge_breaks(ends, *kinks)
 
 
 def compile_formula(text: str, variable: str, start: float, end: float, key: str) -> tuple[Function, Array]:

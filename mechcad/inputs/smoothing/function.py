@@ -11,7 +11,7 @@ import numpy as np
 from mechcad.geometry.calculus import piecewise, polynomial
 from mechcad.geometry.jet import Array, Function
 from mechcad.geometry.periodic import Cycle
-from mechcad.geometry.search import merged
+from mechcad.geometry.search import merge_breaks
 from mechcad.inputs.smoothing.dwells import Dwell, Onset, find_dwells, find_onset
 from mechcad.inputs.smoothing.noise import NoiseModel
 from mechcad.inputs.smoothing.spline import EndConditions, fit_spline, wrap_spline
@@ -66,7 +66,7 @@ def _fit_periodic(t: Array, values: Array, noise: NoiseModel) -> FittedFunction:
     else:
         fit = FittedFunction(wrap_spline(fit_spline(t, values, noise, EndConditions(periodic=True))), t[[0, -1]])
     function = Cycle(fit.breaks[0], fit.breaks[-1]).extend(fit.function)
-    return FittedFunction(function, merged(t[[0, -1]], table.wrap(fit.breaks)), fit.dwell_count)
+    return FittedFunction(function, merge_breaks(t[[0, -1]], table.wrap(fit.breaks)), fit.dwell_count)
 
 
 def _fit_open(t: Array, values: Array, noise: NoiseModel, *, at_rest: bool) -> FittedFunction:

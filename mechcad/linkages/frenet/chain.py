@@ -15,7 +15,7 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.motion import Motion, Pose
 from mechcad.geometry.periodic import TURN, unwrap_near
-from mechcad.geometry.search import grid, merged, minimum
+from mechcad.geometry.search import merge_breaks, minimum, sample_parameters
 from mechcad.inputs.formula import compile_formula
 from mechcad.linkages.frenet.design import ChainLink
 from mechcad.linkages.frenet.guide import REST_SPEED, ChainGuide, dwell_spans
@@ -114,7 +114,7 @@ class FrenetLink:
     @cached_property
     def has_envelope(self) -> bool:
         """A link that only translates has none."""
-        return not np.isnan(self.contact_distance(grid(self.breaks))).all()
+        return not np.isnan(self.contact_distance(sample_parameters(self.breaks))).all()
 
     @cached_property
     def _tangent(self) -> PathTangent:
@@ -123,7 +123,7 @@ class FrenetLink:
     @cached_property
     def _unwrapped_angles(self) -> tuple[Array, Array]:
         """Samples of the parameter, and the link's angle at each without jumps of a whole turn."""
-        samples = grid(self.breaks, _ANGLE_SAMPLES)
+        samples = sample_parameters(self.breaks, _ANGLE_SAMPLES)
         angles = np.unwrap(self.motion.pose(samples, 0).angle.value)
         return samples, angles - TURN * np.round(angles[0] / TURN)
 
@@ -141,7 +141,7 @@ def solve_links(specs: Sequence[ChainLink], guide: ChainGuide, units: Units) -> 
         length, length_breaks = _length_function(spec.length, s_range, f"{key}.length", units)
         angle, angle_breaks = _angle_function(spec.angle, s_range, f"{key}.angle", units)
         formula_breaks = np.concatenate([length_breaks[1:-1], angle_breaks[1:-1]]) - start
-        breaks = merged(path.breaks, inverse(path.arc_length, path.breaks)(formula_breaks, 0).value)
+        breaks = merge_breaks(path.breaks, inverse(path.arc_length, path.breaks)(formula_breaks, 0).value)
         links.append(FrenetLink(first_joint, second_joint, spec, path, start, length, angle, breaks))
     return links
 
@@ -184,7 +184,7 @@ def _angle_function(
     if not isinstance(stated, str):
         return polynomial([np.radians(stated)]), np.array(s_range)
     angle, breaks = _compile_in_distance(stated, s_range, 1.0, key, units)
-    turns = abs(np.diff(angle(grid(breaks), 0).value)).sum() / TURN
+    turns = abs(np.diff(angle(sample_parameters(breaks), 0).value)).sum() / TURN
     if turns > _MAX_TURNS:
         problem = f"turns the link {turns:.0f} times, and the maximum is {_MAX_TURNS}"
         raise DesignError(f"{problem}; a formula gives radians, so write degrees as radians(...)", key)

@@ -8,7 +8,7 @@ import numpy as np
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.intervals import fit_intervals, intervals_where
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import grid, merged, roots
+from mechcad.geometry.search import merge_breaks, roots, sample_parameters
 from mechcad.linkages.frenet.chain import FrenetLink, point_paths
 from mechcad.model.drawing import Drawing
 
@@ -25,7 +25,7 @@ def chain_curves(links: Sequence[FrenetLink]) -> dict[str, CurveFit]:
     for name, path in paths.items():
         layer = "guide" if name == links[0].first_joint else f"{name}_path"
         curves[layer] = partial(fit_intervals, path, [(path.start, path.end)])
-    reached = np.concatenate([path(grid(path.breaks)) for path in paths.values()])
+    reached = np.concatenate([path(sample_parameters(path.breaks)) for path in paths.values()])
     center = reached.mean()
     radius = abs(reached - center).max() + max(max(link.spec.extend) for link in links)
     for link in links:
@@ -64,7 +64,7 @@ def _envelope_curves(link: FrenetLink, center: complex, cutoff: float) -> dict[s
         exists = np.isfinite(link.contact_distance(t))
         return np.asarray(exists & ~link.touches_envelope(t) & (abs(envelope(t) - center) < cutoff))
 
-    breaks = merged(link.breaks, roots(angular_velocity, link.breaks))  # where the envelope runs to infinity
+    breaks = merge_breaks(link.breaks, roots(angular_velocity, link.breaks))  # where the envelope runs to infinity
     return {
         f"{link.name}_envelope": partial(fit_intervals, envelope, intervals_where(link.touches_envelope, breaks)),
         f"{link.name}_line_envelope": partial(fit_intervals, envelope, intervals_where(off_link, breaks)),

@@ -13,7 +13,7 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.motion import Motion
 from mechcad.geometry.periodic import TURN, Cycle
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import sample_parameters
 from mechcad.linkages.frenet.chain import FrenetLink, point_paths
 from mechcad.linkages.frenet.guide import ChainGuide
 from mechcad.model.body import COLOURS, Body, Trace
@@ -79,7 +79,7 @@ def chain_mechanism(links: Sequence[FrenetLink], guide: ChainGuide, speed: float
 
 
 def _is_closed(path: Curve) -> bool:
-    first, last = path(grid(path.breaks)[[0, -1]])
+    first, last = path(sample_parameters(path.breaks)[[0, -1]])
     return bool(abs(last - first) < _CLOSING_GAP)
 
 
@@ -115,6 +115,6 @@ def _trace(name: str, position: Function, colour: str) -> Trace:
 def _link_lines(link: FrenetLink) -> tuple[Contour, ...]:
     """The link, with a branch to each tracing point. One whose length varies is shown at its longest."""
     behind, beyond = link.spec.extend
-    tip = link.pose_and_length(grid(link.breaks), 0)[1].value.max() + beyond
+    tip = link.pose_and_length(sample_parameters(link.breaks), 0)[1].value.max() + beyond
     branches = [Contour.polyline([np.clip(x, -behind, tip), complex(x, y)]) for x, y in link.spec.points.values()]
     return Contour.polyline([-behind, tip]), *branches

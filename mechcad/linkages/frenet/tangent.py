@@ -4,7 +4,7 @@ import numpy as np
 
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Jet
-from mechcad.geometry.search import INSIDE, grid
+from mechcad.geometry.search import INSIDE, sample_parameters
 
 _CUSP_SPEED = 1e-5  # as a fraction of the mean speed: a span that ends slower than this ends at a cusp
 _ANCHOR_OFFSETS = 0.5 ** np.arange(3, 16, 0.5)  # the distances from a cusp that are tried, as fractions of its span
@@ -25,7 +25,7 @@ class PathTangent:
         # These arrays have a row for the start of each span, and a row for its end.
         ends = np.array([path.breaks[:-1], path.breaks[1:]])
         inward_widths = np.diff(path.breaks) * [[1], [-1]]
-        mean_speed = abs(path.jet(grid(path.breaks), 1).d(1)).mean()
+        mean_speed = abs(path.jet(sample_parameters(path.breaks), 1).d(1)).mean()
         is_cusp = abs(path.jet(ends + INSIDE * inward_widths, 1).d(1)) < _CUSP_SPEED * mean_speed
         # The velocity can be trusted between these parameters. Only a cusp sets a limit.
         self._trusted = np.copysign(np.inf, -inward_widths)

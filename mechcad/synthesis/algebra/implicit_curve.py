@@ -18,7 +18,7 @@ from numpy.polynomial.polynomial import polyder, polyval, polyval2d
 from mechcad.errors import DesignError
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import sample_parameters
 from mechcad.model.spec import LARGEST
 from mechcad.model.units import Units
 from mechcad.synthesis.algebra.elimination import real_roots, resultant
@@ -101,7 +101,9 @@ def _trace_best(sweeps: Sequence[_SweepLine], window: Window) -> list[Curve]:
     for sweep in sweeps:
         strands = sweep.strands(window)
         curves = join_strands(strands) if strands else []
-        error = max((sweep.equation.distance(curve(grid(curve.breaks))).max() for curve in curves), default=0.0)
+        error = max(
+            (sweep.equation.distance(curve(sample_parameters(curve.breaks))).max() for curve in curves), default=0.0
+        )
         if error < min_error:
             best = curves
             min_error = error

@@ -22,7 +22,7 @@ from mechcad.geometry.contour import xy
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import sample_parameters
 from mechcad.synthesis.coupler.four_bars import COLUMN_COUNT, START, SWEEP, FourBars
 from mechcad.synthesis.coupler.levenberg_marquardt import minimise_squares
 from mechcad.synthesis.window import Window
@@ -104,7 +104,7 @@ class TargetCurve:
     """The curve to fit, by the fraction of its length. It is centred on the origin and scaled to a size of 1."""
 
     def __init__(self, curve: Curve) -> None:
-        points = curve(grid(curve.breaks, _TARGET_SAMPLES))
+        points = curve(sample_parameters(curve.breaks, _TARGET_SAMPLES))
         lengths = np.append(0, np.cumsum(abs(np.diff(points))))
         self.closed = curve.closed
         self.box = Window.around(points)

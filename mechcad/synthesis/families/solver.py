@@ -14,7 +14,7 @@ from mechcad.geometry.distance import deviation
 from mechcad.geometry.intervals import intervals_where
 from mechcad.geometry.jet import Array, Function
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import grid
+from mechcad.geometry.search import sample_parameters
 from mechcad.model.context import Context
 from mechcad.model.drawing import Drawing
 from mechcad.model.input import Input
@@ -213,7 +213,7 @@ def _members_meeting(family: Family, points: Array, count: int) -> Array:
 
 def _members_by_arc_length(arcs: Sequence[Curve], count: int) -> Array:
     """The values of t whose points of contact are spread evenly along these arcs of the envelope."""
-    samples = [grid(arc.breaks) for arc in arcs]
+    samples = [sample_parameters(arc.breaks) for arc in arcs]
     chords = np.concatenate([abs(np.diff(arc(t))) for arc, t in zip(arcs, samples, strict=True)])
     chord_ends = np.concatenate([t[1:] for t in samples])
     lengths = np.cumsum(chords)
@@ -222,7 +222,7 @@ def _members_by_arc_length(arcs: Sequence[Curve], count: int) -> Array:
 
 def _sample_envelope(envelope: Curve) -> Array:
     """Finite points along an envelope. Raises DesignError if it is not a curve."""
-    points = envelope(grid(envelope.breaks))
+    points = envelope(sample_parameters(envelope.breaks))
     points = points[abs(points) < _INFINITE]
     if len(points) < _MIN_FINITE_SAMPLES:
         raise DesignError("has no envelope: its lines are parallel, or have no real value over the range", "family")

@@ -17,7 +17,7 @@ import numpy as np
 
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
-from mechcad.geometry.search import merged, runs
+from mechcad.geometry.search import expand_counts, merge_breaks
 
 STEPS = 11_520
 """The number of the pen's positions in one turn of the shaft."""
@@ -64,7 +64,7 @@ class _PenPath:
     @cached_property
     def joins(self) -> Array:
         """The distances between which the path is smooth, with both its ends."""
-        return merged(self.curve.breaks, [] if self.curve.closed else 2 * self.curve.end - self.curve.breaks)
+        return merge_breaks(self.curve.breaks, [] if self.curve.closed else 2 * self.curve.end - self.curve.breaks)
 
     @property
     def length(self) -> float:
@@ -90,7 +90,7 @@ class _PathNodes:
 def _place_nodes(path: _PenPath) -> _PathNodes:
     lengths = np.diff(path.joins)
     counts = np.ceil(_NODES * lengths / path.length).astype(int) + 1
-    spans, positions = runs(counts)
+    spans, positions = expand_counts(counts)
     steps = (lengths / counts)[spans]
     return _PathNodes(path.joins[spans] + steps * positions, steps, spans, positions == 0)
 

@@ -12,7 +12,7 @@ from mechcad.cams.kinds.barrel.envelope import BarrelPair, wrap_on_cylinder
 from mechcad.errors import GeometryError
 from mechcad.geometry.jet import Array
 from mechcad.geometry.periodic import TURN
-from mechcad.geometry.search import INSIDE, merged, roots
+from mechcad.geometry.search import INSIDE, merge_breaks, roots
 from mechcad.solids.splines import spline_curve_2d, spline_surface
 
 PATCH_TOLERANCE = 0.05
@@ -65,7 +65,7 @@ def fit_patches(pair: BarrelPair, tolerance: float) -> list[FlankPatch]:
     at_rest = lift.breaks[abs(lift(lift.breaks, 1).d(1)) < _ROUNDING]
     if not len(at_rest):
         at_rest = roots(lambda t, order: lift(t, order + 1).derivative(), lift.breaks)
-    angles = merged([0, TURN], (-sense * (lift.breaks[:-1] - at_rest[0])) % TURN)
+    angles = merge_breaks([0, TURN], (-sense * (lift.breaks[:-1] - at_rest[0])) % TURN)
     if len(angles) == 2:  # a face may not close on itself
         angles = np.linspace(0, TURN, 3)
     meridian = -sense * at_rest[0]

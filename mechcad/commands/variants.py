@@ -181,12 +181,12 @@ def _show_optimum(best: Optimum) -> None:
 
 
 def _show_sweep(done: Sweep) -> None:
-    from mechcad.variants.outcome import count_variants
+    from mechcad.model.check import counted
 
     count = len(done.variants)
     failed = [variant for variant in done.variants if not variant.ok]
     skipped = f"; {done.skipped} unchanged, and not built again" if done.skipped else ""
-    print(f"{count_variants(count)}: {count - len(failed)} passed, {len(failed)} failed{skipped}")
+    print(f"{counted(count, 'variant')}: {count - len(failed)} passed, {len(failed)} failed{skipped}")
     for variant in failed[:_MAX_PROBLEMS_SHOWN]:
         print(f"  fail  {variant.name}: {variant.problem}")
     if len(failed) > _MAX_PROBLEMS_SHOWN:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mechcad.model.check import Status
+from mechcad.model.check import Status, counted
 from mechcad.model.solution import Figure
 from mechcad.model.solved import SolvedDesign
 from mechcad.model.units import MILLIMETRES, Units, unit_sign
@@ -43,11 +43,7 @@ def figure_rows(result: SolvedDesign) -> list[FigureRow]:
 def verdict(result: SolvedDesign) -> Verdict:
     statuses = [check.status for check in result.checks]
     if "fail" in statuses:
-        return Verdict("fail", f"{_counted(statuses.count('fail'), 'check')} failed")
+        return Verdict("fail", f"{counted(statuses.count('fail'), 'check')} failed")
     if "warn" in statuses:
-        return Verdict("warn", f"passed, with {_counted(statuses.count('warn'), 'warning')}")
+        return Verdict("warn", f"passed, with {counted(statuses.count('warn'), 'warning')}")
     return Verdict("pass", "all checks passed")
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

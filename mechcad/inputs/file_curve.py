@@ -19,7 +19,7 @@ from mechcad.inputs.tables.choice import choose_point_columns
 from mechcad.inputs.tables.data import format_error
 from mechcad.inputs.tables.points import close_loop, read_points, seems_closed
 from mechcad.inputs.tables.source import TableSource
-from mechcad.model.check import Check
+from mechcad.model.check import Check, counted
 from mechcad.model.context import Context
 from mechcad.model.spec import LARGEST, Length, Point
 
@@ -130,4 +130,4 @@ def _normalise_loop(edges: Edges) -> Edges:
 def _describe_corners(edges: Edges, closed: bool) -> str:
     turns = edges.turns if closed else edges.turns[1:]
     count = int((abs(turns) > CORNER_TURN).sum())
-    return "1 corner" if count == 1 else f"{count or 'no'} corners"
+    return counted(count, "corner") if count else "no corners"

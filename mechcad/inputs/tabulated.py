@@ -18,7 +18,7 @@ from mechcad.inputs.tables.data import TableData, ValueType, format_error
 from mechcad.inputs.tables.headings import Heading
 from mechcad.inputs.tables.order import complete_turn, sort_rows
 from mechcad.inputs.tables.source import TableSource
-from mechcad.model.check import Advice
+from mechcad.model.check import Advice, counted
 from mechcad.model.context import Context
 from mechcad.model.spec import LARGEST, Number
 
@@ -154,8 +154,7 @@ def _report_fit(
     data: TableData, fit: FittedFunction, t: Array, values: Array, noise: NoiseModel, value_type: ValueType
 ) -> None:
     """Reports how near the function passes to the rows, and warns if it overshoots between them."""
-    noun = "dwell" if fit.dwell_count == 1 else "dwells"
-    features = f", with {fit.dwell_count} {noun}" if fit.dwell_count else ""
+    features = f", with {counted(fit.dwell_count, 'dwell')}" if fit.dwell_count else ""
     data.report_fit(abs(fit.function(t, 0).value - values), noise, value_type, features)
     samples = fit.function(sample_parameters(fit.breaks), 0).value
     overshoot = max(samples.max() - values.max(), values.min() - samples.min())

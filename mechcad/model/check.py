@@ -185,7 +185,12 @@ def failures(checks: Iterable[Check]) -> list[Check]:
     return [check for check in checks if check.status == "fail"]
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], conjunction: str = "and") -> str:
     """Names as a message lists them: "A, B and C". Each is given once."""
     *first, last = list(dict.fromkeys(names)) or ["nothing"]
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, which must have a regular plural: "1 dwell" or "2 dwells"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

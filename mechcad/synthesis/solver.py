@@ -1,6 +1,5 @@
 """Decides what a curve tracer's design asks for, and which mechanism does it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +8,7 @@ from mechcad.errors import DesignError
 from mechcad.geometry.search import maximum
 from mechcad.inputs.curves import Circle, Ellipse
 from mechcad.kit.sizes import KitSizes
-from mechcad.model.check import Check
+from mechcad.model.check import Check, listed
 from mechcad.model.context import Context
 from mechcad.model.solution import Solution
 from mechcad.synthesis.accuracy import fit_contour, tracing_check
@@ -154,8 +153,9 @@ def _choose_mechanism(design: CurveTracer, shape: RecognisedCurve | None) -> str
     else:
         reason = "the curve is not one"
     drawn = _with_article(EXACT_MECHANISMS[design.mechanism].curve_type.name)
+    alternatives = listed((f'"{name}"' for name in suitable), "or")
     raise DesignError(
-        f'"{design.mechanism}" draws {drawn}, and {reason}; {_list_alternatives(suitable)} would fit',
+        f'"{design.mechanism}" draws {drawn}, and {reason}; {alternatives} would fit',
         "mechanism",
         {"mechanism": suitable[0]},
     )
@@ -163,11 +163,6 @@ def _choose_mechanism(design: CurveTracer, shape: RecognisedCurve | None) -> str
 
 def _with_article(noun: str) -> str:
     return f"an {noun}" if noun[0] in "aeiou" else f"a {noun}"
-
-
-def _list_alternatives(names: Sequence[str]) -> str:
-    *others, last = (f'"{name}"' for name in names)
-    return f"{', '.join(others)} or {last}"
 
 
 def _require_usable_size(piece: CurvePiece, design: CurveTracer, context: Context) -> None:

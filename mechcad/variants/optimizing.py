@@ -12,6 +12,7 @@ import numpy as np
 from mechcad.errors import DesignError, ExportError, MechcadError
 from mechcad.export.files import replace_file
 from mechcad.inputs.design_edit import rewrite_design
+from mechcad.model.check import counted
 from mechcad.model.design import Design
 from mechcad.model.design_data import toml_text
 from mechcad.model.result import Result
@@ -80,7 +81,7 @@ class Optimum:
 
     def __repr__(self) -> str:
         outcome = f"{self.figure} = {self.value:.6g}" if self.ok else "none passed"
-        return f"<Optimum of {self.builds} {'design' if self.builds == 1 else 'designs'}: {outcome}>"
+        return f"<Optimum of {counted(self.builds, 'design')}: {outcome}>"
 
 
 def optimize(

@@ -49,11 +49,6 @@ class Variant:
         return f"<Variant {self.name!r}: {'ok' if self.ok else 'failed'}>"
 
 
-def count_variants(count: int) -> str:
-    """Such as "1 variant" or "6 variants"."""
-    return "1 variant" if count == 1 else f"{count} variants"
-
-
 class _StoredContour(BaseModel):
     """A contour as rows of x, y and bulge."""
 

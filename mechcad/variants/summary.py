@@ -14,9 +14,10 @@ from mechcad.export import report
 from mechcad.export.formatting import figure_row, number_text
 from mechcad.export.table import rows_csv
 from mechcad.model.body import COLOURS
+from mechcad.model.check import counted
 from mechcad.variants.base_design import BaseDesign
 from mechcad.variants.folder import SweepFolder
-from mechcad.variants.outcome import Variant, count_variants
+from mechcad.variants.outcome import Variant
 from mechcad.variants.thumbnail import THUMBNAIL_SIDE, Thumbnail
 from mechcad.variants.values import format_value
 from mechcad.version import __version__
@@ -74,7 +75,7 @@ def summary_html(base: BaseDesign, keys: Sequence[str], variants: Sequence[Varia
         colours=_SERIES_COLOURS,
         plots=plots,
         length=base.units.length,
-        count_variants=count_variants,
+        counted=counted,
         format_value=format_value,
         number_text=number_text,
     )

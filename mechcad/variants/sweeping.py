@@ -12,6 +12,7 @@ from typing import Any
 from mechcad.errors import DesignError
 from mechcad.export.build import chosen_formats, wants_parts
 from mechcad.export.files import file_name
+from mechcad.model.check import counted
 from mechcad.model.design import Design
 from mechcad.model.spec import normalise_choice
 from mechcad.sheets.footprint import find_footprint
@@ -22,7 +23,7 @@ from mechcad.variants.cluster import connect, run_on_cluster
 from mechcad.variants.folder import SweepFolder
 from mechcad.variants.job import BuildOptions, VariantJob
 from mechcad.variants.local import WORKER_DIED, run_in_processes, worker_count
-from mechcad.variants.outcome import PROBLEM_SEPARATOR, Stamp, Variant, VariantOutcome, count_variants
+from mechcad.variants.outcome import PROBLEM_SEPARATOR, Stamp, Variant, VariantOutcome
 from mechcad.variants.plan import plan_sweep
 from mechcad.variants.progress import progress_bar
 from mechcad.variants.sources import FileBundle, SourceFiles
@@ -65,7 +66,8 @@ class Sweep:
     def __repr__(self) -> str:
         count = len(self.variants)
         passed = sum(variant.ok for variant in self.variants)
-        return f"<Sweep of {count_variants(count)} in {str(self.folder)!r}: {passed} passed, {count - passed} failed>"
+        outcome = f"{passed} passed, {count - passed} failed"
+        return f"<Sweep of {counted(count, 'variant')} in {str(self.folder)!r}: {outcome}>"
 
 
 def sweep(
@@ -120,7 +122,7 @@ def sweep(
         output.remove_summary_and_sheets()
         removed = output.remove_variants_except({row.name for row in plan.rows})
         if removed:
-            notes.append(f"removed {count_variants(removed)} of the last sweep that this one lacks")
+            notes.append(f"removed {counted(removed, 'variant')} of the last sweep that this one lacks")
         variants, skipped = _build_variants(job_list.jobs, output, run_jobs, progress=progress)
 
     sheet_files: tuple[Path, ...] = ()

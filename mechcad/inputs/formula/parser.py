@@ -12,6 +12,7 @@ import numpy as np
 
 from mechcad.errors import DesignError
 from mechcad.inputs.formula.tree import FUNCTIONS, OPERATORS, Node
+from mechcad.model.check import counted
 from mechcad.model.spec import suggestion
 
 MAX_LENGTH = 10_000
@@ -123,8 +124,7 @@ def _resolve_function(written: str, argument_count: int, variables: Sequence[str
     if name not in FUNCTIONS:
         hint = "write * for a product" if name in (*variables, *_CONSTANTS) else suggestion(name, FUNCTIONS)
         raise DesignError(f"{shorten_text(written)!r} is not a function; {hint}")
-    is_binary = name in _BINARY_FUNCTIONS
-    if argument_count != (2 if is_binary else 1):
-        wanted = "2 arguments" if is_binary else "1 argument"
-        raise DesignError(f"{name} takes {wanted}; a decimal is written with a point")
+    wanted = 2 if name in _BINARY_FUNCTIONS else 1
+    if argument_count != wanted:
+        raise DesignError(f"{name} takes {counted(wanted, 'argument')}; a decimal is written with a point")
     return name

@@ -73,9 +73,14 @@ def spline(
     return lambda t, order: Jet.from_derivatives([fitted(t, k) @ weights for k in range(order + 1)])
 
 
+def chord_lengths(points: Array) -> Array:
+    """The distance of each point from the first, along the chords between them."""
+    return np.append(0, np.cumsum(abs(np.diff(points))))
+
+
 def through(points: Array, *, closed: bool = False, degree: int = 5) -> Curve:
     """The smooth curve through distinct points, with the length of their chords as its parameter."""
     if closed:
         points = np.append(points, points[0])
-    distances = np.append(0, np.cumsum(abs(np.diff(points))))
+    distances = chord_lengths(points)
     return Curve(spline(distances, points.astype(complex), periodic=closed, degree=degree), distances[[0, -1]], closed)

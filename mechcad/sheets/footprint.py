@@ -8,6 +8,7 @@ import shapely
 from mechcad.errors import DesignError
 from mechcad.geometry.contour import Contour, points_of, xy
 from mechcad.geometry.jet import Array
+from mechcad.geometry.periodic import TURN
 from mechcad.sheets.piece import SheetPiece
 from mechcad.sheets.stock import SheetStock
 
@@ -71,7 +72,7 @@ def _bounding_box(contour: Contour) -> tuple[Array, Array]:
     """The least x and y, and the greatest, exactly. Each is at a vertex, or where an arc is parallel to an axis."""
     arcs = contour.arcs
     axis_directions = np.arange(4)[:, None] * np.pi / 2
-    angles_to_axes = (axis_directions - np.angle(arcs.tangent)) * np.sign(arcs.curvature) % (2 * np.pi)
+    angles_to_axes = (axis_directions - np.angle(arcs.tangent)) * np.sign(arcs.curvature) % TURN
     lengths_to_axes = angles_to_axes / np.maximum(abs(arcs.curvature), _MIN_CURVATURE)
     points = xy(np.append(arcs.start, arcs.point(np.minimum(lengths_to_axes, arcs.length))))
     return points.min(axis=0), points.max(axis=0)

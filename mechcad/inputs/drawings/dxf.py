@@ -20,6 +20,7 @@ from ezdxf.math import Matrix44, Vec3
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Jet
 from mechcad.geometry.periodic import TURN
+from mechcad.geometry.shapes import chord_lengths
 from mechcad.inputs.drawings.edges import Affine, Edges, extend_retracted_handles
 from mechcad.inputs.drawings.sketch import DrawingEntity, Sketch
 from mechcad.inputs.smoothing.spline import wrap_spline
@@ -218,7 +219,7 @@ def _interpolate_closed_spline(fit_points: Array) -> Edges:
 
     distinct = fit_points[abs(fit_points - np.roll(fit_points, -1)) > 0]
     loop = np.append(distinct, fit_points[0])
-    knots = np.append(0, np.cumsum(abs(np.diff(loop))))
+    knots = chord_lengths(loop)
     return Edges.from_function(wrap_spline(CubicSpline(knots, loop, bc_type="periodic")), knots)
 
 

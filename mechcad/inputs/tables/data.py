@@ -27,9 +27,7 @@ _BOUND_ROUNDING = 1e-6  # of the bound: a fit that was made to meet it may pass 
 
 def format_error(value: float, value_type: ValueType, context: Context) -> str:
     """A small length in millimetres, angle in degrees or ratio, to two digits for a message."""
-    if value_type == "length":
-        return f"{value / context.units.millimetres:.2g} {context.units.symbol}"
-    return f"{value:.2g}°" if value_type == "angle" else f"{value:.2g}"
+    return context.units.text(value, _SOLVER_UNITS[value_type], digits=2)
 
 
 @dataclass(frozen=True, eq=False)

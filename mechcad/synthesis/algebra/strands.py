@@ -12,7 +12,7 @@ import numpy as np
 from mechcad.geometry.calculus import piecewise
 from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array, Function
-from mechcad.geometry.shapes import through
+from mechcad.geometry.shapes import chord_lengths, through
 from mechcad.geometry.singularities import turn_between
 from mechcad.synthesis.window import Window
 
@@ -31,7 +31,7 @@ _POINTS_PER_RADIAN = 40
 def join_strands(strands: Sequence[Array]) -> list[Curve]:
     """As few curves as the strands make, the longest first."""
     size = Window.around(np.concatenate(strands)).size
-    ends = _StrandEnds([strand for strand in strands if _chord_lengths(strand)[-1] > 2 * _MIN_SPACING * size], size)
+    ends = _StrandEnds([strand for strand in strands if chord_lengths(strand)[-1] > 2 * _MIN_SPACING * size], size)
     curves = [_interpolate_chain(chain, ends, size) for chain in ends.chains()]
     return sorted(curves, key=lambda curve: -curve.cycle.length)
 
@@ -48,7 +48,7 @@ class _StrandEnds:
         self.inward = [points for strand in strands for points in (strand, strand[::-1])]
         """For each end, the points of its strand from that end."""
         self.tips = np.array([points[0] for points in self.inward])
-        next_points = [points[np.searchsorted(_chord_lengths(points), _MIN_SPACING * size)] for points in self.inward]
+        next_points = [points[np.searchsorted(chord_lengths(points), _MIN_SPACING * size)] for points in self.inward]
         directions = np.array(next_points) - self.tips
         gaps = abs(self.tips[:, None] - self.tips) / size
         turns = abs(turn_between(directions, -directions[:, None]))
@@ -126,18 +126,13 @@ def _interpolate_chain(chain: list[int], ends: _StrandEnds, size: float) -> Curv
     return _concatenate_splines([through(arc) for arc in arcs], closed=closed)
 
 
-def _chord_lengths(points: Array) -> Array:
-    """The distance of each point from the first, along the chords."""
-    return np.append(0, np.cumsum(abs(np.diff(points))))
-
-
 def _thin_points(points: Array, size: float) -> Array:
     """Some of the points, with both ends: evenly spaced, and closer together where the curvature is high."""
-    distinct = _select_evenly(points, _chord_lengths(points) / (_MIN_SPACING * size))
+    distinct = _select_evenly(points, chord_lengths(points) / (_MIN_SPACING * size))
     chords = np.diff(distinct)
     turned = np.cumsum(abs(turn_between(chords[:-1], chords[1:])))
     turned = np.concatenate([[0], turned, turned[-1:]])
-    return _select_evenly(distinct, _POINTS_PER_SIZE * _chord_lengths(distinct) / size + _POINTS_PER_RADIAN * turned)
+    return _select_evenly(distinct, _POINTS_PER_SIZE * chord_lengths(distinct) / size + _POINTS_PER_RADIAN * turned)
 
 
 def _select_evenly(points: Array, measure: Array) -> Array:

@@ -23,6 +23,7 @@ from mechcad.geometry.curve import Curve
 from mechcad.geometry.jet import Array
 from mechcad.geometry.periodic import TURN
 from mechcad.geometry.search import sample_parameters
+from mechcad.geometry.shapes import chord_lengths
 from mechcad.synthesis.coupler.four_bars import COLUMN_COUNT, START, SWEEP, FourBars
 from mechcad.synthesis.coupler.levenberg_marquardt import minimise_squares
 from mechcad.synthesis.window import Window
@@ -105,7 +106,7 @@ class TargetCurve:
 
     def __init__(self, curve: Curve) -> None:
         points = curve(sample_parameters(curve.breaks, _TARGET_SAMPLES))
-        lengths = np.append(0, np.cumsum(abs(np.diff(points))))
+        lengths = chord_lengths(points)
         self.closed = curve.closed
         self.box = Window.around(points)
         self._points = (points - self.box.center) / self.box.size

@@ -26,7 +26,7 @@ _DEGREE = np.pi / 180
 _ERROR_MARGIN = 1.5  # times the greatest error of a row: two readings of one place seldom differ by more
 _MIN_OUTLIER = 1e-4  # of the range of the values: in an exact table, a smaller bump is taken as meant
 _MAX_OVERSHOOT = 0.01  # of that range: a smooth peak between two rows is higher than both by about this much at most
-_FLOAT_ERROR = 1e-9
+_FLOAT_ERROR = 1e-9  # exact rows, which have no other error, may differ by this much through floating-point arithmetic
 
 
 class Tabulated(TableSource):

@@ -33,7 +33,7 @@ class CurveTracer(Design):
     curve: CurveSpec | None = None
     """Any other curve, instead of an equation."""
     window: tuple[Distance, Distance, Distance, Distance] | None = None
-    """The rectangle to draw in: minimum x and y, then maximum x and y. The default holds all of a bounded curve."""
+    """The rectangle to draw in: min x, min y, max x, max y. By default, the whole curve, or part if it is unbounded."""
     mechanism: TracerMechanism = "auto"
     """The mechanism that draws the curve. "auto" is the simplest that draws it exactly."""
     family: FamilySpec | None = None

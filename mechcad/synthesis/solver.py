@@ -31,6 +31,7 @@ _MECHANISM_KEYS = {"work": "ellipse-chuck", "plotter": "two-cam", "seed": "four-
 _FAMILY_KEYS = ("range", "members")
 
 _MAX_MISMATCH = 0.02  # of the piece's size: a recognised curve that is farther from the equation is another curve
+_MAX_SUBSTITUTION_ERROR = 0.1  # of the tolerance: cams or a four-bar may draw a recognised curve that is this close
 _ERROR_SAMPLES = 4096
 _MIN_SIZE = 0.1  # mm; a smaller piece comes from a mistake in the units
 _MAX_REACH = 50_000.0  # mm; this leaves room for the mechanism round it, within the lengths that a design may state
@@ -112,7 +113,7 @@ def _plan_for_equation(equation: Equation, design: CurveTracer, context: Context
             if error <= _MAX_MISMATCH * Window.around_curve(piece.curve).size:
                 return _TracingTask(mechanism, piece, equation, shape)
             mechanism = _choose_mechanism(design, None)
-        if error > design.output.tolerance / 10:
+        if error > _MAX_SUBSTITUTION_ERROR * design.output.tolerance:
             piece = None
     piece = piece or trace_single_branch(equation, design._window, context.units)
     _require_usable_size(piece, design, context)

@@ -48,7 +48,7 @@ def test_set_reads_any_json_value(value):
         ("x^2 + y^2 = 9", "x^2 + y^2 = 9"),
     ],
 )
-def test_set_still_reads_toml_and_text(text, value):
+def test_set_also_reads_toml_and_text(text, value):
     assert same(read_settings([f"key={text}"]), {"key": value})
 
 

@@ -20,6 +20,7 @@ _MIN_STEP = 1e-9  # the same, for a step of rounding
 _ROUNDING_SIGMA = 12**-0.5  # the standard deviation of rounding, in steps
 _NOISE_OVER_ROUNDING = 1.4  # a scatter this many times that of rounding has some other cause
 
+_TIGHT_BOUND = 0.3  # of the bound: with a larger standard deviation, noise passes it in about one row of 1,000 or more
 _NEGLIGIBLE = 1e-12  # a column with no larger value is all zeros
 _MAX_DECIMALS = 10
 _WHOLE_TOLERANCE = 1e-4  # allows for floating-point error in a number that has been multiplied by 10**_MAX_DECIMALS
@@ -90,7 +91,7 @@ class NoiseModel:
     @property
     def has_tight_bound(self) -> bool:
         """Whether noise alone can put a row outside the bound, so that a fit within it would follow the noise."""
-        return self.sigma > 0.3 * self.bound
+        return self.sigma > _TIGHT_BOUND * self.bound
 
     @property
     def max_error(self) -> float:

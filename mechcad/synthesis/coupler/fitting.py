@@ -31,6 +31,7 @@ from mechcad.synthesis.window import Window
 _TARGET_SAMPLES = 8192
 _POLYLINE_TOLERANCE = 2e-5  # of the curve's size, for the polylines between which a fit's error is measured
 _ANGLE_MARGIN = 0.003  # radians; a penalty lets its limit be passed a little, so it starts this much sooner
+_ANGLE_WEIGHT = 3  # of the penalty on the transmission angle, against those on the lengths and the sweep
 
 # Stage 1. Each stage compares so many points, and measures a coupler curve's length along so many chords.
 _RANDOM_COUNT = 60_000
@@ -80,7 +81,7 @@ class FourBarLimits:
         """How far each limit is passed, along the last axis. `scale` is the length of the frame."""
         distances = four_bars.joint_distances * scale
         excesses = [
-            3 * (four_bars.max_cos_transmission - np.cos(self.transmission_angle + _ANGLE_MARGIN)),
+            _ANGLE_WEIGHT * (four_bars.max_cos_transmission - np.cos(self.transmission_angle + _ANGLE_MARGIN)),
             self.min_distance - distances.min(axis=0),
             np.log(distances.max(axis=0) / self.max_distance),
             abs(four_bars.sweep) - TURN,

@@ -25,6 +25,7 @@ from mechcad.synthesis.to_linkage import USE_TWO_CAMS, solve_layout
 _ERROR_RULE_OF_THUMB = 0.02
 _RECOVERED_ERROR = 8e-4  # a fit this close has found the four-bar that drew the curve
 _MAX_LINK_LENGTH = 16.0
+_NEARLY_MAX_LENGTH = 0.95 * _MAX_LINK_LENGTH  # a longer link has been held back by the penalty on length
 
 _MIN_TRANSMISSION_ANGLE = 3.0  # degrees; a four-bar that is recovered may have as little, unless a limit is stated
 _TARGET_COLOUR = "#2e8b57"
@@ -92,7 +93,7 @@ def _choose_fit(target: TargetCurve, stated_angle: float | None, seed: int) -> F
 
 def _is_recovered(fit: FourBarFit) -> bool:
     """Whether this is the four-bar that drew the curve. One at the limit on length stands for a still longer one."""
-    return fit.error < _RECOVERED_ERROR and fit.max_distance < 0.95 * _MAX_LINK_LENGTH
+    return fit.error < _RECOVERED_ERROR and fit.max_distance < _NEARLY_MAX_LENGTH
 
 
 def _lay_out_four_bar(fit: FourBarFit, closed: bool, stated: KitStock) -> TracerLayout:

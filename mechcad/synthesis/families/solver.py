@@ -40,6 +40,7 @@ _MIN_FINITE_SAMPLES = 20  # an envelope with fewer is not a curve
 _INFINITE = 1e9  # mm; parallel lines meet this far away through rounding alone
 _POINT_SIZE = 1e-7  # mm; an envelope that is smaller is one point
 _BASE_POINT_RADIUS = 1e-3  # of the window's size: a crossing this near the line of a base point may be that point
+_OUTLIER_RATIO = 3  # t runs off to infinity if its whole range is this many times its interdecile range
 _LINE_DECIMALS = 6  # lines of the second family whose coordinates agree to this many are drawn once
 _DOTS_PER_WINDOW = 250  # the window's size over the radius of a dot
 
@@ -204,7 +205,8 @@ def _members_meeting(family: Family, points: Array, count: int) -> Array:
     if not len(parameters):
         raise DesignError("has no real member that meets the curve; choose a family that cuts across it", "family")
     fractions = _middle_fractions(count)
-    has_outliers = np.ptp(parameters) > 3 * np.ptp(np.quantile(parameters, [0.1, 0.9]))
+    interdecile_range = np.ptp(np.quantile(parameters, [0.1, 0.9]))
+    has_outliers = np.ptp(parameters) > _OUTLIER_RATIO * interdecile_range
     members = np.quantile(parameters, fractions) if has_outliers else parameters.min() + np.ptp(parameters) * fractions
     # They are rounded to the third significant digit of a typical step, which must not be zero for the logarithm.
     step = np.median(np.diff(members)) + 1e-12

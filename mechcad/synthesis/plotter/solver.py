@@ -30,6 +30,7 @@ from mechcad.synthesis.plotter.timing import PenTiming, plan_timing
 from mechcad.synthesis.window import Window
 
 _PRESSURE_ANGLE = 35.0  # degrees: the rule of thumb for an oscillating follower
+_PRIME_RADIUS_MARGIN = 1.1  # times the prime radius at which a roller or its arm would just clear the hub
 _CAM_FIGURES = ("base_radius_mm", "outer_radius_mm", "stroke_deg", "max_pressure_angle_deg")
 
 
@@ -110,7 +111,7 @@ def _arm_limits(design: CurveTracer, sizes: KitSizes) -> ArmLimits:
         pressure_angle=np.radians(design.limits.pressure_angle or _PRESSURE_ANGLE),
         transmission_angle=np.radians(design.limits.transmission_angle or TRANSMISSION_ANGLE),
         roller_radius=stated.roller,
-        prime_radius=1.1 * (hub_radius + max(stated.roller, sizes.width / 2)),
+        prime_radius=_PRIME_RADIUS_MARGIN * (hub_radius + max(stated.roller, sizes.width / 2)),
     )
 
 

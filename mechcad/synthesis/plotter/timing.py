@@ -106,7 +106,7 @@ def _limit_squared_speeds(path: _PenPath, nodes: _PathNodes, acceleration: float
     turns = abs(np.angle(chords * np.roll(chords, 1).conj())) + _MIN_TURN
     span_lengths = np.diff(path.joins)
     room = (span_lengths + np.roll(span_lengths, 1))[nodes.spans] / 2
-    rounding_arcs = np.minimum(8 * tolerance / turns, room)
+    rounding_arcs = np.minimum(8 * tolerance / turns, room)  # an arc's sagitta is its length times its angle, over 8
     turning_lengths = np.where(nodes.is_join, rounding_arcs, nodes.steps)
     return np.asarray(np.minimum(acceleration * turning_lengths / turns, 1))
 

@@ -74,7 +74,10 @@ def _show_all(drawing: Drawing, points: Array) -> None:
         return [round(value, 6) + 0 for value in values.tolist()]
 
     low, high = points.min(axis=0), points.max(axis=0)
-    drawing.modelspace().reset_extents((*rounded(low), 0), (*rounded(high), 0))
+    extents = (*rounded(low), 0), (*rounded(high), 0)
+    drawing.modelspace().reset_extents(*extents)
+    # ezdxf copies them to the header itself, but not if a corner is at the origin.
+    drawing.header["$EXTMIN"], drawing.header["$EXTMAX"] = extents
     drawing.set_modelspace_vport(max(rounded(1.1 * (high - low))), rounded((low + high) / 2))
 
 

@@ -6,6 +6,9 @@ import svgelements
 from pytest import approx
 
 import mechcad
+from mechcad.export.dxf import dxf
+from mechcad.geometry.contour import Contour
+from mechcad.model.units import MILLIMETRES
 from tests.exported import check, shape
 
 ELLIPSE = {"type": "ellipse", "a": 40, "b": 25}
@@ -72,3 +75,12 @@ def test_dxf_and_svg_are_at_full_size_and_not_mirrored(tmp_path, units, code, mi
     bore, outline = (np.array(each.bbox()) for each in picture.elements() if isinstance(each, svgelements.Path))
     # The y axis of an SVG points down.
     assert (outline - bore) / millimetres == approx([-2.5, -3.5, 2.5, 1.5], abs=1e-3)
+
+
+@pytest.mark.parametrize("version", ["R2000", "R12"])
+@pytest.mark.parametrize("corner", [0, -3 + 4j])
+def test_a_dxf_records_its_extents(tmp_path, corner, version):
+    triangle = Contour.polyline(corner + np.array([0, 20, 10j]), closed=True)
+    (tmp_path / "triangle.dxf").write_bytes(dxf({"CUT": [triangle]}, MILLIMETRES, version))
+    header = ezdxf.readfile(tmp_path / "triangle.dxf").header
+    assert [complex(*header[name][:2]) for name in ("$EXTMIN", "$EXTMAX")] == [corner, corner + 20 + 10j]

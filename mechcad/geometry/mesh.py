@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from mechcad.geometry.jet import Array
+from mechcad.geometry.singularities import turn_between
 
 _CREASE_ANGLE = 0.5  # radians: a polygon that turns more at a point has a corner there, and not a flattened arc
 
@@ -73,5 +74,5 @@ def _at_height(points: Array, z: float) -> Array:
 def _double_corners(ring: Array) -> Array:
     """A ring's points with each corner given twice, so that its two sides are shaded apart."""
     chords = np.diff(ring @ [1, 1j])
-    is_corner = abs(np.angle(chords[1:] * chords[:-1].conj())) > _CREASE_ANGLE
+    is_corner = abs(turn_between(chords[:-1], chords[1:])) > _CREASE_ANGLE
     return np.repeat(ring, np.concatenate([[1], np.where(is_corner, 2, 1), [1]]), axis=0)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from mechcad.model.check import Advice, Check, Limit, advised
+from mechcad.model.check import Advice, Check, Limit, advised, listed
 from mechcad.model.units import Units, degrees
 from mechcad.spatial.chain import SpatialChain
 from mechcad.spatial.circuit import SpatialCircuit
@@ -89,8 +89,8 @@ def check_change_points(kinematics: SpatialKinematics) -> list[Check]:
     inputs = kinematics.change_points
     if not len(inputs):
         return []
-    listed = ", ".join(degrees(each) for each in inputs[:_MAX_LISTED_INPUTS])
-    finding = f"at {listed} the chain is at or near a change point, where it can switch to another branch"
+    where = listed(degrees(each) for each in inputs[:_MAX_LISTED_INPUTS])
+    finding = f"at {where} the chain is at or near a change point, where it can switch to another branch"
     advice = "the branch of the exact lengths is followed, but a real linkage needs a guide there, or other lengths"
     return [advised(Check("change_points", "warn", finding), advice)]
 
@@ -153,5 +153,5 @@ def check_idle_spin(design: SpatialLinkage, chain: SpatialChain) -> list[Check]:
     ]
     if not names:
         return []
-    finding = f"the rod between the balls is free to spin, so the path of {' and '.join(names)} is only one of many"
+    finding = f"the rod between the balls is free to spin, so the path of {listed(names)} is only one of many"
     return [advised(Check("idle_spin", "warn", finding), "a point on the line through the balls has just one path")]

@@ -9,6 +9,7 @@ import numpy as np
 from mechcad.errors import DesignError
 from mechcad.geometry.continuation import linearised, newton_solve, nullity
 from mechcad.geometry.jet import Array
+from mechcad.model.check import listed
 from mechcad.spatial.chain import SpatialChain
 
 _MOBILE_CHAINS = (
@@ -99,7 +100,7 @@ def _idle_joints(chain: SpatialChain, pose: Array) -> DesignError:
     rates = _null_direction(np.vstack([jacobian, input_held]))
     names = [chain.joints[k].name for k, rate in zip(chain.revolutes, rates, strict=True) if abs(rate) > _MOVING_JOINT]
     return DesignError(
-        f"the chain has an idle degree of freedom: {' and '.join(names)} can turn while {chain.joints[0].name} is "
+        f"the chain has an idle degree of freedom: {listed(names)} can turn while {chain.joints[0].name} is "
         "held; keep each ball off the axes beside it, and do not give two joints one axis",
         "joints",
     )

@@ -255,13 +255,13 @@ def test_no_direction_of_the_stud_needs_less_tilt_than_is_reported():
 def test_a_parallelogram_is_followed_through_its_change_points_with_a_warning():
     result = solved(joints((ORIGIN, Z), [0, 20, 0], [80, 20, 0], ([80, 0, 0], Z)))
     assert result.motion["d_deg"] == approx(result.motion["input_deg"], abs=1e-8)
-    assert "90°, 270°" in check(result, "change_points").message
+    assert "90° and 270°" in check(result, "change_points").message
 
 
 def test_lengths_that_miss_a_parallelogram_by_rounding_are_followed_exactly_with_the_same_warning():
     result = solved(joints((ORIGIN, Z), [0, 20, 0], [80, 20.0001, 0], ([80, 0, 0], Z)))
     assert result.motion["d_deg"][-1] == approx(0, abs=1e-8)
-    places = re.match(r"at (.*)°, (.*)° the chain", check(result, "change_points").message).groups()
+    places = re.match(r"at (.*)° and (.*)° the chain", check(result, "change_points").message).groups()
     assert list(map(float, places)) == approx([90, 270], abs=0.5)
 
 

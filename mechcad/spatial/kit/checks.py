@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mechcad.model.check import Advice, Check, advised
+from mechcad.model.check import Advice, Check, advised, listed
 from mechcad.model.units import Units, degrees
 from mechcad.spatial.kit.capsule_model import CapsuleModel
 from mechcad.spatial.kit.layout import SpatialLayout
@@ -36,7 +36,7 @@ def check_pin_access(layout: SpatialLayout) -> Check:
     names = [layout.model.chain.joints[joint].name for joint in layout.blocked_joints]
     if not names:
         return Check("pin_access", "pass", "every pin can be pushed straight into its two hubs")
-    finding = f"a link may be in the way of inserting the pin of {' and '.join(names)}"
+    finding = f"a link may be in the way of inserting the pin of {listed(names)}"
     return advised(Check("pin_access", "warn", finding), "try a thinner part.pin")
 
 

@@ -25,6 +25,9 @@ AUTO_BORES = (8.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0)
 """The diameters that are tried in turn when no bore is stated, in millimetres."""
 
 _EXACT = 1e-4  # mm; holes are lines and arcs already, so fitting them to any tolerance changes nothing
+_WALL_PER_BORE = 1 / 4  # the rule of thumb for the wall round a large bore
+_ACROSS_FLAT = 0.9  # of the bore, by default
+_MARK_ENDS = np.array([0.55, 0.9])  # of a timing mark, as fractions of the way from the bore or the hub to the rim
 
 
 class Bolts(Spec):
@@ -92,7 +95,7 @@ class Mounting:
         """`wall` is the design's limit, if any. `room` is the outline's least radius, for an automatic bore."""
 
         def least_wall(bore: float) -> float:
-            return max(MIN_WALL, bore / 4) if wall is None else wall
+            return max(MIN_WALL, _WALL_PER_BORE * bore) if wall is None else wall
 
         if wheel.bore == "auto":
             if wheel.bore_shape != "round":
@@ -103,10 +106,10 @@ class Mounting:
         else:
             bore = wheel.bore
         holes = [_bore_outline(wheel, bore, units, key)] if bore else []
-        reach = _outer_radius(holes[0]) if holes else 0.0
-        if wheel.hub and wheel.hub.diameter / 2 <= reach:
+        bore_radius = _outer_radius(holes[0]) if holes else 0.0
+        if wheel.hub and wheel.hub.diameter / 2 <= bore_radius:
             raise DesignError(
-                f"must be more than {units.length(2 * reach)}, to stand round the bore", f"{key}.hub.diameter"
+                f"must be more than {units.length(2 * bore_radius)}, to stand round the bore", f"{key}.hub.diameter"
             )
         if wheel.bolts:
             holes += _bolt_holes(wheel.bolts, holes, units, f"{key}.bolts")
@@ -125,11 +128,11 @@ class Mounting:
             rim = Outline.circle(wheel.hub.diameter / 2)
             bosses.append(Prism(rim, wheel.thickness, wheel.thickness + wheel.hub.height))
         if wheel.timing_mark:
-            inner = max(
-                _outer_radius(self.holes[0]) if self.bore else 0.0, wheel.hub.diameter / 2 if wheel.hub else 0.0
-            )
+            bore_radius = _outer_radius(self.holes[0]) if self.bore else 0.0
+            hub_radius = wheel.hub.diameter / 2 if wheel.hub else 0.0
+            inner = max(bore_radius, hub_radius)
             outer = float(outline.contour(output.tolerance).distance(0))
-            marks.append(Contour.polyline(1j * (inner + (outer - inner) * np.array([0.55, 0.9]))))
+            marks.append(Contour.polyline(1j * (inner + (outer - inner) * _MARK_ENDS)))
         drilled = [Prism(hole, wheel.thickness, boss.top) for boss in bosses for hole in self.holes]
         return Part(name, output, outline, self.holes, wheel.thickness, 1, tuple(marks), tuple(bosses), tuple(drilled))
 
@@ -164,7 +167,7 @@ def _bore_outline(wheel: ShaftMount, bore: float, units: Units, key: str) -> Out
     if wheel.bore_shape == "round":
         return Outline.circle(radius)
     if wheel.bore_shape == "d":
-        across = wheel.across_flat or 0.9 * bore
+        across = wheel.across_flat or _ACROSS_FLAT * bore
         if not radius < across < bore:
             raise DesignError(
                 f"must lie between {units.length(radius)} and the bore, {units.length(bore)}", f"{key}.across_flat"

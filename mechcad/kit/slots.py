@@ -31,7 +31,7 @@ LENGTH_ROUNDING = 1e-6
 
 _MIN_SHOE = 1.01  # times its width; a shoe must be longer than it is wide to have sides at all
 _SHARED_SHOE = 1.5  # times its width: the length for a pin that needs a shoe only to fill a slot that it shares
-_SMOOTH_TURN = 1e-5  # radians; the arcs that are fitted to a smooth guide meet at less than this
+_MAX_JOIN_TURN = 1e-5  # radians; the arcs that are fitted to a smooth guide meet at less than this
 _STRAIGHT = 1e-9  # per mm; a smaller curvature is rounding
 _SAME_LINE = 1e-7  # the sine of the angle between two guides, and the millimetres between them
 _SAME_POINT = 1e-9  # mm
@@ -96,7 +96,7 @@ class Slot:
         """Whether both walls follow the centre line, with no corner in either."""
         path = self.opening.path
         turns = path.turns if path.closed else path.turns[:-1]
-        return bool(self.max_curvature * self.opening.radius < 1 and abs(turns).max(initial=0) < _SMOOTH_TURN)
+        return bool(self.max_curvature * self.opening.radius < 1 and abs(turns).max(initial=0) < _MAX_JOIN_TURN)
 
     def exact_edges(self) -> list[Outline]:
         """The slot's outline as offsets of the guide, and its island's if it is a loop. Nothing is trimmed."""

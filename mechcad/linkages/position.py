@@ -27,6 +27,7 @@ from mechcad.model.units import ANGLE, LENGTH, Units
 _MAX_PERIODS = 20  # turns of a driving link, or circuits of a closed guide
 _MIN_MARGIN = 1e-9  # nearer than this to a dead point or a change point, a closed form could change its branch
 _ROUNDING = 1e-9  # of a turn
+_NEAR_RANGE = 1 / 16  # of a period: an approximate pose this far outside the range may be meant for its end
 _GUIDE_SLACK = 1e-6  # mm by which a range may pass the end of a guide, since a guide's length is typed in rounded
 # These three are in radians, or in sizes of the linkage for a driving slider.
 _REACH_SLACK = 1e-8  # by which a range may pass the input's reach, so that it can end at a dead point
@@ -107,7 +108,7 @@ def _input_of_approximate_pose(loops: LoopEquations, input: Input) -> float:
         return approximate
     periods = np.arange((input.low - approximate) // period, (input.high - approximate) // period + 2)
     candidates = approximate + period * periods
-    near_range = candidates[_distance_outside(input, candidates) < period / 16]
+    near_range = candidates[_distance_outside(input, candidates) < _NEAR_RANGE * period]
     if len(near_range):
         return float(min(near_range, key=abs))
     middle = (input.low + input.high) / 2

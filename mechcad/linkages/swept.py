@@ -27,6 +27,11 @@ _FIRST_STRIDE = 16  # the poses start from every 16th sample of the motion
 _POSES_PER_STRIP = 16
 _MAX_POSES = 30_000
 _MAX_REFINEMENTS = 8
+_INTERIOR_MARGIN = 4 * _COARSE_SAGITTA  # what lies this far inside a coarse sweep is surely inside the true one
+_SLIVER_WIDTH = 10  # in errors of a polygon, as area over perimeter: a narrower ring may be only a crack
+_MIN_REGION_WIDTH = 100  # in sagittas, as area over perimeter: the sweep of a bar that slides along itself is narrower
+_CORNER_CHORDS = 3  # a polygon has a true corner where it turns by more than this many chords of an arc do
+_MAX_TANGENT_OFFSET = 6  # in sagittas: how far a tangent may stray from a polygon's side, over that side's length
 
 
 def swept_outline(
@@ -38,7 +43,7 @@ def swept_outline(
     for plate in plates:
         # A coarse sweep shows which stretches of which sides lie well inside, and so need no fine one.
         coarse_poses = _sample_poses(kinematics, plate, _COARSE_SAGITTA)
-        interior = _sweep(plate.skeleton, coarse_poses, shapely.Polygon(), sagitta).buffer(-4 * _COARSE_SAGITTA)
+        interior = _sweep(plate.skeleton, coarse_poses, shapely.Polygon(), sagitta).buffer(-_INTERIOR_MARGIN)
         swept = _sweep(plate.skeleton, _sample_poses(kinematics, plate, sagitta), interior, sagitta)
         regions.append(_grow(swept, plate.radius + clearance, sagitta))
     rings = shapely.get_rings(shapely.get_parts(shapely.union_all(regions)))
@@ -49,7 +54,7 @@ def swept_outline(
 
 def _is_sliver(ring: shapely.LinearRing, error: float) -> bool:
     """Whether a ring is so narrow that it may be only a crack between polygons which each have this error."""
-    return bool(shapely.Polygon(ring).area <= 10 * error * ring.length)
+    return bool(shapely.Polygon(ring).area <= _SLIVER_WIDTH * error * ring.length)
 
 
 def _sample_poses(kinematics: LinkageKinematics, plate: KitPlate, sagitta: float) -> SampledPoses:
@@ -132,7 +137,7 @@ def _grow(region: shapely.Geometry, radius: float, sagitta: float) -> shapely.Ge
 
     Shapely's own buffer would first smooth away shallow hollows.
     """
-    has_area = region.area > 100 * sagitta * region.length  # the sweep of a bar that slides along itself has none
+    has_area = region.area > _MIN_REGION_WIDTH * sagitta * region.length
     pieces = []
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(region))):
         if has_area and _is_sliver(ring, sagitta):
@@ -154,7 +159,7 @@ def _fit_ring(ring: shapely.LinearRing, radius: float, tolerance: float) -> Cont
     sagitta = _POLYGON_FRACTION * tolerance
     points = points_of(ring.simplify(sagitta / 2))[:-1]
     _, turns = _sides_and_turns(points)
-    corners = np.flatnonzero(abs(turns) > 3 * _chord_angle(radius, sagitta))
+    corners = np.flatnonzero(abs(turns) > _CORNER_CHORDS * _chord_angle(radius, sagitta))
     if len(corners):
         spans = pairwise([*corners, corners[0] + len(points)])
         curves = [_smooth_polyline(points[np.arange(a, b + 1) % len(points)], 0, tolerance) for a, b in spans]
@@ -170,7 +175,7 @@ def _smooth_polyline(points: Array, trim: int, tolerance: float) -> Curve:
     # The curve keeps close to every side, so beside a long one it must run nearly parallel to it.
     arriving, leaving = np.append(sides[0], sides), np.append(sides, sides[-1])
     longer = np.where(abs(arriving) > abs(leaving), arriving, leaving)
-    max_angle = 6 * _POLYGON_FRACTION * tolerance / abs(longer)
+    max_angle = _MAX_TANGENT_OFFSET * _POLYGON_FRACTION * tolerance / abs(longer)
     angles = np.clip(np.angle(np.gradient(points, distances) / longer), -max_angle, max_angle)
     directions = np.exp(1j * (np.angle(longer) + angles))
 

@@ -23,6 +23,8 @@ _SMALLER_SCALES = (0.75, 0.5, 0.25)  # of the pin and the link's width, which ar
 
 @dataclass(frozen=True, eq=False)
 class CheckedKit:
+    """An assembled kit, with the checks of its slots, its walls and its interference."""
+
     assembly: KitAssembly
     checks: list[Check]
     jams: frozenset[str]

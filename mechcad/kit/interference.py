@@ -73,7 +73,7 @@ def _severity(approach: ClosestApproach) -> tuple[int, float]:
 
 
 def _find_approaches(stack: Stack, sampled: SampledMotion, input: Input) -> Iterator[ClosestApproach]:
-    """Each collision, and each pass that is closer than any before. Pieces that mate count only if they bind."""
+    """Each collision, and each pass that is closer than any before. Mating pieces count only if they interfere."""
     polygon_of = cache(_shrunk_polygon)
     narrowest = np.inf
     for one, other in combinations(stack.pieces, 2):
@@ -121,7 +121,7 @@ class _PiecePair:
         return max(_ACCURACY / 4, 2 * self.first.part.output.tolerance)
 
     def least_gap(self, sampled: SampledMotion, within: float) -> LeastGap:
-        """It is exact if it is under `within`, or if the pieces mate."""
+        """The least gap in the whole motion. It is exact if it is under `within`, or if the pieces mate."""
         if self._moves() and not self.mating:
             return sampled.least_gap(self._gaps, within)
         gaps = self._gaps(np.arange(len(self.poses) if self._moves() else 1))

@@ -17,6 +17,8 @@ from mechcad.kit.plates import KitPlate
 
 @dataclass(frozen=True, eq=False)
 class LayerConflicts:
+    """The collisions that the order of the layers must prevent."""
+
     plan: KitPlan
     plates: Mapping[str, KitPlate]
     """Those of the moving links."""

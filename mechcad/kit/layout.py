@@ -27,6 +27,8 @@ _MAX_STEP = 1 / 8  # of a pin's diameter: how far anything may move from one fra
 
 @dataclass(frozen=True, eq=False)
 class KitLayout:
+    """The shape and the layer of every plate of a plan, at one size of hardware."""
+
     plan: KitPlan
     sizes: KitSizes
     slots: Sequence[Slot]

@@ -26,7 +26,7 @@ class PlannedLink:
 
 @dataclass(frozen=True, eq=False)
 class PlannedJoint:
-    """It gets a pin if it joins two or more links. On just one link it is a marked point."""
+    """A joint, which gets a pin if it joins two or more links. On just one link it is a marked point."""
 
     links: Sequence[str]
     """Those that it passes through, by a hole or by a slot."""
@@ -48,7 +48,7 @@ class PlannedSlot:
     travel: tuple[float, float]
     """The least and the greatest distance along the guide that the joint reaches."""
     shoe_motion: Motion
-    """With its origin on the joint, and its x axis along the guide."""
+    """The motion of a shoe, with its origin on the joint and its x axis along the guide."""
     stated_range: tuple[float, float] | None = None
     stated_shoe: float | Literal["auto"] = "auto"
 

@@ -65,7 +65,7 @@ def assemble(loops: LoopEquations, posed_at: float, sense: float, units: Units) 
 
 
 def overconstraint_error(loops: LoopEquations) -> MechcadError:
-    """It names the links that could carry forces with no load on them: the left null space of the Jacobian."""
+    """Names the links that could be stressed with no load on them, from the left null space of the Jacobian."""
     forces, singular_values, _ = np.linalg.svd(np.delete(_generic_jacobian(loops), loops.input, axis=1))
     self_stresses = forces.T[(singular_values > _RANK_TOLERANCE).sum() :]
     return DesignError(
@@ -98,7 +98,11 @@ def _generic_jacobian(loops: LoopEquations) -> Array:
 
 
 def _closure_error(loops: LoopEquations, approximate: Array, units: Units) -> MechcadError:
-    """Where the loops come nearest to closing, what is left of their gaps loads just the links at fault."""
+    """The error for loops that cannot close, or that close only in a locked position.
+
+    The loops are closed as nearly as they can be, by least squares. Taken as forces, the gaps that remain load only
+    the links at fault.
+    """
     from scipy.optimize import least_squares
 
     best = least_squares(

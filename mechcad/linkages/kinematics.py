@@ -88,7 +88,7 @@ class LinkageKinematics:
         return merge_breaks(self.sample_inputs[[0, -1]], *map(self._guide_breaks, self.chain.sliders))
 
     def configuration(self, inputs: ArrayLike, order: int) -> Configuration:
-        """Successive calls at the same inputs share one solution, which may have more derivatives than `order`."""
+        """Every position, with at least `order` derivatives. Successive calls at the same inputs share one solution."""
         return self._shared_solver(np.asarray(inputs, float), order)
 
     def point(self, joint: str, inputs: Array, order: int) -> Jet:

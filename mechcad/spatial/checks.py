@@ -70,7 +70,7 @@ def check_center(given: SpatialChain, solved: SpatialChain, units: Units) -> lis
 
 
 def check_closure(measures: SpatialMeasures, units: Units) -> Check:
-    """Whether the solved poses close the loop. A `Limit` cannot judge this: it forgives as much as is allowed here."""
+    """Whether the solved poses close the loop. A `Limit` is no use here: its allowance for rounding is as large."""
     error = measures.max_closure_error
     size = _small_length(error.value, units)
     if error.value <= MAX_CLOSURE_ERROR:

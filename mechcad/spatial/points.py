@@ -70,7 +70,7 @@ def _output_link(chain: SpatialChain) -> int:
 
 
 def _carrying_link(chain: SpatialChain, joint: int) -> int | None:
-    """A joint's point is on two links. One that turns on the ground is chosen, since it tells most of the path."""
+    """One of the two links at a joint. A link that turns on the ground is preferred, since the path is then an arc."""
     if joint in chain.contacts:
         return None
     if joint >= _output_link(chain):

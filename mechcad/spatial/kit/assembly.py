@@ -87,7 +87,7 @@ class SpatialKit:
         return {name: piece.part(name, self.output, quantities[name]) for name, piece in pieces.items()}
 
     def bodies(self, *, with_parts: bool) -> list[Body]:
-        """Without their parts, the bodies cost nothing until they are drawn."""
+        """A body for each component. Without their parts, the layout is not searched for until they are drawn."""
         return [self._body(each, self.parts[each.part_name] if with_parts else None) for each in self._components]
 
     def _body(self, component: _SpatialComponent, part: Part | None) -> Body:

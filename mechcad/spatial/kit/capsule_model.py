@@ -115,7 +115,7 @@ class _FittingArrays:
 
     @classmethod
     def of(cls, fittings: Sequence[Sequence[JointFitting]]) -> _FittingArrays:
-        """By joint, and by arrangement."""
+        """The arrays of every fitting, indexed by joint and then by arrangement."""
 
         def tabulate(read: Callable[[JointFitting], Any]) -> Array:
             return np.array([[read(fitting) for fitting in choices] for choices in fittings], float)
@@ -136,7 +136,7 @@ class _FittingArrays:
         )
 
     def select(self, arrangements: Array) -> _FittingArrays:
-        """By trial, and by joint."""
+        """The arrays of the chosen fittings, indexed by trial and then by joint."""
         joints = np.arange(arrangements.shape[1])
         return _FittingArrays(**{name: values[joints, arrangements] for name, values in vars(self).items()})
 
@@ -215,7 +215,7 @@ class CapsuleModel:
 
     @cached_property
     def _not_in_one_fitting(self) -> Array:
-        """For each two capsules. Those of one fitting are never tested, since its shapes are made to clear."""
+        """Whether each two capsules need testing. Those of one fitting do not, since its shapes are made to clear."""
         opposite = [is_opposite(self.chain, label.joint, label.image) for label in self._labels]
         fitting_numbers = 2 * self.joints + opposite
         return np.asarray((fitting_numbers[:, None] != fitting_numbers) | (self.joints == _NO_JOINT))

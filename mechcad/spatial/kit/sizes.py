@@ -67,12 +67,12 @@ class JointSizes:
 
     @property
     def head_radius(self) -> float:
-        """Of a pin."""
+        """The radius of a pin's head."""
         return 0.85 * self.pin
 
     @property
     def neck_radius(self) -> float:
-        """Of the stud under a ball."""
+        """The radius of the stud under a ball."""
         return 0.45 * self.pin
 
     @property
@@ -89,7 +89,7 @@ class JointSizes:
         return float(self._mouth_angle_of(_MAX_RETAINING_MOUTH) - self._neck_angle)
 
     def with_ball_retained_at(self, tilt: float) -> JointSizes | None:
-        """These sizes with the next larger ball, in steps of 5%, whose seat holds it at this tilt. None may do."""
+        """These sizes with the first larger ball, in steps of 5%, that its seat holds at this tilt, if there is one."""
         larger = (replace(self, ball=self.ball * factor) for factor in np.arange(1.05, 3, 0.05).tolist())
         return next((sizes for sizes in larger if tilt <= sizes.max_retained_tilt), None)
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mechcad.geometry.calculus import antiderivative, constant, inverse
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import Extreme, maxima, merge_breaks
+from mechcad.geometry.search import Extreme, merge_breaks, minimum_and_maximum
 
 TURN = 2 * np.pi
 
@@ -108,8 +108,7 @@ class PeriodicFunction:
     @cached_property
     def extremes(self) -> tuple[Extreme, Extreme]:
         """The minimum and the maximum."""
-        negated_minimum, maximum = maxima(lambda t: self(t).value * [[-1], [1]], self.breaks)
-        return -negated_minimum, maximum
+        return minimum_and_maximum(lambda t: self(t).value, self.breaks)
 
     @cached_property
     def total(self) -> float:

@@ -129,6 +129,14 @@ def minimum(quantity: Callable[[Array], Array], breaks: ArrayLike, count: int = 
     return -maximum(lambda t: -quantity(t), breaks, count)
 
 
+def minimum_and_maximum(
+    quantity: Callable[[Array], Array], breaks: ArrayLike, count: int = SAMPLE_COUNT
+) -> tuple[Extreme, Extreme]:
+    """Both extremes, from one search."""
+    negated_minimum, greatest = maxima(lambda t: quantity(t) * [[-1], [1]], breaks, count)
+    return -negated_minimum, greatest
+
+
 def bracketed_newton(function: Function, below: Array, above: Array, guess: Array | None = None) -> Array:
     """Many roots at once, by Newton's method, safeguarded by bisection inside brackets.
 

@@ -16,7 +16,7 @@ from mechcad.cams.kinematics.pair import CamFollowerPair, CamMotion
 from mechcad.cams.motion.lift import Lift
 from mechcad.cams.motion.programme import linear_lift, uses_variable
 from mechcad.errors import DesignError
-from mechcad.geometry.search import maxima
+from mechcad.geometry.search import minimum_and_maximum
 from mechcad.inputs.formula import Formula
 from mechcad.model.check import Advice
 from mechcad.model.context import Context
@@ -71,8 +71,7 @@ def _linear_guide(design: LinearCam, lift: Lift) -> Guide:
     guide = follower_guide(design.follower, datum=1j)
     if not guide.flat:
         return guide
-    negated_min, max_slope = maxima(lambda x: design._sense * lift(x, 1).d(1) * [[-1], [1]], lift.breaks)
-    min_slope = -negated_min
+    min_slope, max_slope = minimum_and_maximum(lambda x: design._sense * lift(x, 1).d(1), lift.breaks)
     if isinstance(guide, Oscillating):
         if min_slope.value >= _ZERO_SLOPE:
             return guide

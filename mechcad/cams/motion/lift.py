@@ -12,7 +12,7 @@ import numpy as np
 from mechcad.geometry.calculus import piecewise, share_last_result
 from mechcad.geometry.jet import Array, Function, Jet
 from mechcad.geometry.periodic import TURN, Cycle
-from mechcad.geometry.search import maxima, merge_breaks
+from mechcad.geometry.search import merge_breaks, minimum_and_maximum
 from mechcad.geometry.singularities import Discontinuities, discontinuities
 
 _ZERO_LIFT = 1e-12  # millimetres or radians; a lowest position this near to zero is only rounding error
@@ -148,8 +148,7 @@ class Lift(MotionLaw):
     ) -> Lift:
         """A law that repeats may cover any one turn. `levels` that include its lowest and highest save a search."""
         if levels is None:
-            depth, height = maxima(lambda t: law(t).value * [[-1], [1]], law.breaks)
-            levels = np.array([-depth.value, height.value])
+            levels = np.array([each.value for each in minimum_and_maximum(lambda t: law(t).value, law.breaks)])
         lowest = float(levels.min()) if abs(levels.min()) > _ZERO_LIFT else 0.0
         cycle = Cycle(law.breaks[0], law.breaks[0] + TURN, repeats)
         evaluate = share_last_result(lambda t, order: law.function(cycle.wrap(t), order) - lowest)

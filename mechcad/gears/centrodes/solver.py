@@ -23,7 +23,7 @@ from mechcad.gears.centrodes.segments import (
 )
 from mechcad.gears.centrodes.sources import solve_rod_motion
 from mechcad.gears.centrodes.wheels import WheelBuilder, Wheels, rolls_freely
-from mechcad.geometry.search import maxima
+from mechcad.geometry.search import minimum_and_maximum
 from mechcad.model.context import Context
 from mechcad.model.solution import Figure, Solution
 from mechcad.model.units import with_unit
@@ -54,8 +54,8 @@ def solve_centrodes(design: Centrodes, context: Context) -> Solution:
 
 
 def _rod_figures(rod: RodMotion) -> dict[str, Figure]:
-    maximum, negated_minimum = maxima(lambda t: rod.motion.pose(t, 0).angle.value * [[1], [-1]], rod.motion.breaks)
-    swing = maximum.value + negated_minimum.value
+    least, greatest = minimum_and_maximum(lambda t: rod.motion.pose(t, 0).angle.value, rod.motion.breaks)
+    swing = greatest.value - least.value
     return {"rod_mm": rod.length, "rod_swing_deg": np.degrees(swing).round(6), "repeats": rod.input.repeats}
 
 

@@ -14,6 +14,7 @@ from mechcad.geometry.calculus import piecewise
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.curve import Curve, curvature
 from mechcad.geometry.jet import Array, Function, Jet, Operand
+from mechcad.geometry.motion import SampledPoses
 from mechcad.geometry.search import merge_breaks, sample_parameters
 from mechcad.model.check import Check, advised
 
@@ -136,6 +137,12 @@ class RollingPair:
     def relative_curvature(self, s: Array) -> Array:
         """The angle through which one wheel turns against the other, per unit rolled. It is positive."""
         return np.asarray(self.first.curvature(s) + self.second.curvature(s))
+
+
+def contact_poses(fixed: Jet, moving: Jet) -> SampledPoses:
+    """The poses in which these points of a moving curve touch these of a fixed one, with their tangents in line."""
+    turns = np.exp(1j * np.angle(fixed.d(1) / moving.d(1)))
+    return SampledPoses(fixed.value - turns * moving.value, turns)
 
 
 def _tabulate(curve: Curve, overrun: float) -> Curve:

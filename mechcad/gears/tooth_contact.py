@@ -9,12 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from mechcad.gears.mesh import GearMesh
-from mechcad.gears.rolling import RollingPair
+from mechcad.gears.rolling import RollingPair, contact_poses
 from mechcad.gears.teeth.batch import linspace_rows
 from mechcad.gears.teeth.tips import MIN_TOP_LAND
 from mechcad.geometry.clearance import ArcTree, ClearanceQuery, Contacts
 from mechcad.geometry.jet import Array
-from mechcad.geometry.motion import SampledPoses
 from mechcad.geometry.search import Extreme
 from mechcad.model.part import Part
 
@@ -168,8 +167,7 @@ class _RollingOutlines:
     def contacts(self, s: Array, max_gap: float) -> Contacts:
         """The contacts at these poses, measured from the pitch point, with the common tangent as the x axis."""
         first, second = self.rolling.first.curve.jet(s, 1), self.rolling.second.curve.jet(s, 1)
-        turns = np.exp(1j * np.angle(first.d(1) / second.d(1)))
-        found = self.query.contacts(np.arange(len(s)), SampledPoses(first.value - turns * second.value, turns), max_gap)
+        found = self.query.contacts(np.arange(len(s)), contact_poses(first, second), max_gap)
         pose = found.parameter
         to_tangent = first.d(1).conj()[pose]
         return Contacts(s[pose], found.gap, (found.point - first.value[pose]) * to_tangent, found.normal * to_tangent)

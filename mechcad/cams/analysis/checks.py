@@ -11,7 +11,7 @@ from mechcad.cams.analysis.flank import CamFlank, Requirement
 from mechcad.cams.common import Cam
 from mechcad.cams.spec import JAMMING_PRESSURE_ANGLE, Follower
 from mechcad.geometry.singularities import Discontinuities
-from mechcad.model.check import Advice, Check, Limit, advised, at_most
+from mechcad.model.check import Advice, Check, Limit, advised, at_most, listed
 from mechcad.model.input import Input
 from mechcad.model.units import Units, degrees
 
@@ -23,8 +23,8 @@ _UNUSED_KEYS = {"knife": ("radius", "width", "face_offset"), "roller": ("width",
 
 def list_inputs(inputs: Sequence[float], input: Input, units: Units, max_count: int) -> str:
     """The first few of these inputs, for a message."""
-    listed = ", ".join(input.text(at, units) for at in inputs[:max_count])
-    return f"{listed} and more" if len(inputs) > max_count else listed
+    texts = [input.text(at, units) for at in inputs[:max_count]]
+    return listed([*texts, "more"] if len(inputs) > max_count else texts)
 
 
 def check_motion(flank: CamFlank, input: Input, units: Units) -> list[Check]:

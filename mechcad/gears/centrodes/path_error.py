@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mechcad.gears.centrodes.design import Centrodes
-from mechcad.gears.centrodes.segments import RollingSegment, contact_poses
-from mechcad.gears.rolling import PitchCurve
+from mechcad.gears.centrodes.segments import RollingSegment
+from mechcad.gears.rolling import PitchCurve, contact_poses
 from mechcad.geometry.contour import Contour
 from mechcad.geometry.distance import deviation
 from mechcad.geometry.jet import Jet

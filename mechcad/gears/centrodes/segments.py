@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.gears.centrodes.centrodes import MAX_POLE_DISTANCE, CentrodePair
-from mechcad.gears.rolling import PitchCurve
+from mechcad.gears.rolling import PitchCurve, contact_poses
 from mechcad.geometry.calculus import inverse
 from mechcad.geometry.chebyshev import chebyshev_approximation
 from mechcad.geometry.curve import Curve
@@ -79,13 +79,6 @@ class RollingSegment:
 
     def input_at(self, rolled: float) -> float:
         return float(inverse(self.distance_rolled, [self.start, self.end])(np.array(rolled), 0).value)
-
-
-def contact_poses(fixed: Jet, moving: Jet) -> SampledPoses:
-    """The poses in which these points of a moving curve touch these of a fixed one, with their tangents in line."""
-    turns = fixed.d(1) / moving.d(1)
-    turns = turns / abs(turns)
-    return SampledPoses(fixed.value - turns * moving.value, turns)
 
 
 def rolling_ranges(centrodes: CentrodePair, limits: SegmentLimits, sizes: float = MAX_POLE_DISTANCE) -> Array:

@@ -64,6 +64,18 @@ def test_a_drawn_outline_of_lines_and_arcs_keeps_its_size(tmp_path):
     assert result.figures["module_mm"] == approx((96 + 36 * np.pi) / (36 * np.pi))
 
 
+def test_a_drawn_pitch_curve_beside_its_axis_is_offered_its_hole(tmp_path):
+    drawing = ezdxf.new(units=4)
+    drawing.modelspace().add_circle((100, 0), 30)
+    drawing.modelspace().add_circle((105, 0), 4)
+    drawing.saveas(tmp_path / "pitch.dxf")
+    design = mechcad.GearPair(teeth=30, pitch={"type": "file", "file": str(tmp_path / "pitch.dxf")})
+    with pytest.raises(DesignError, match="must surround the gear's axis") as refusal:
+        design.build()
+    assert refusal.value.fix == {"pitch.origin": "hole"}
+    assert design.replace(refusal.value.fix).build().ok
+
+
 def test_a_jump_in_acceleration_is_blended_and_the_change_is_reported():
     result = pair(ratio="1 + 0.3*(abs(sin(phi)) - 2/pi)").build()
     angles = np.radians(result.motion["input_deg"][:181])

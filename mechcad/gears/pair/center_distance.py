@@ -21,12 +21,12 @@ _MIN_MATE_RADIUS = 1e-4  # as a fraction of the driver's radius; at 0 the ratio 
 _MEAN_TOLERANCE = 1e-7  # a mean ratio that is further out, as a fraction, shows that the bracket held no root
 
 
-def pitch_radius(curve: Curve, axis_hint: str) -> PeriodicFunction:
+def pitch_radius(curve: Curve, *, is_drawing: bool) -> PeriodicFunction:
     """The radius that lies along +x, as a function of the angle through which the curve has turned anticlockwise.
 
-    `axis_hint` ends the message for a curve that does not lie round its axis.
+    A curve that `is_drawing` can be moved by `pitch.origin`, if it does not lie round its axis.
     """
-    swept = _swept_angle(curve, axis_hint)
+    swept = _swept_angle(curve, is_drawing=is_drawing)
     clockwise = curve.reversed() if swept > 0 else curve
     _require_single_valued(clockwise)
 
@@ -48,16 +48,16 @@ def pitch_radius(curve: Curve, axis_hint: str) -> PeriodicFunction:
     return PeriodicFunction(radius_by_angle, breaks, curve.closed).delayed(round(start, _ANGLE_DECIMALS))
 
 
-def _swept_angle(curve: Curve, axis_hint: str) -> float:
+def _swept_angle(curve: Curve, *, is_drawing: bool) -> float:
     """The angle that a curve sweeps about the axis. It is refused unless that is a closed turn, or less than a turn."""
     if not curve.bounded:
         raise DesignError('a line has no ends; use type = "parametric" for a segment of one', "pitch")
     points = curve(sample_parameters(curve.breaks))
     if abs(points).min() < _MIN_RADIUS * abs(points).max():
-        raise DesignError(f"passes through the gear's axis, which is at the origin{axis_hint}", "pitch")
+        raise _misplaced_axis_error("passes through", is_drawing=is_drawing)
     swept = float(np.angle(points[1:] / points[:-1]).sum())
     if curve.closed and abs(swept) < np.pi:
-        raise DesignError(f"must surround the gear's axis, which is at the origin{axis_hint}", "pitch")
+        raise _misplaced_axis_error("must surround", is_drawing=is_drawing)
     if abs(swept) > TURN + _TURN_TOLERANCE:
         raise DesignError(f"winds {degrees(abs(swept))} round its axis, and a gear has room for one turn", "pitch")
     if abs(swept) > TURN - _TURN_TOLERANCE and not curve.closed:
@@ -67,6 +67,14 @@ def _swept_angle(curve: Curve, axis_hint: str) -> float:
             "pitch",
         )
     return swept
+
+
+def _misplaced_axis_error(fault: str, *, is_drawing: bool) -> DesignError:
+    problem = f"{fault} the gear's axis, which is at the origin"
+    if not is_drawing:
+        return DesignError(problem, "pitch")
+    advice = 'pitch.origin = "hole" or "middle" moves it there'
+    return DesignError(f"{problem}; {advice}", "pitch", {"pitch.origin": "hole"})
 
 
 def _require_single_valued(clockwise: Curve) -> None:

@@ -166,7 +166,7 @@ def _from_pitch_curve(pitch: CurveSpec, design: GearPair, context: Context) -> S
     if design.range and not curve.closed:
         raise DesignError("comes from the ends of an open pitch curve; leave it out", "range")
     is_drawing = pitch.type == "file"
-    radius = pitch_radius(curve, '; pitch.origin = "hole" or "middle" moves it there' if is_drawing else "")
+    radius = pitch_radius(curve, is_drawing=is_drawing)
     if design.arrangement == "rack":
         return _for_rack("pitch", radius)
 

@@ -28,9 +28,7 @@ _MIN_TIP_THICKNESS = 0.2
 _MIN_ROOT_THICKNESS = 0.8
 
 _ROOT_SAMPLES = 25  # along the upper half of a root profile, where a tooth is narrowest
-_THICKNESS_DECIMALS = (
-    3  # thicknesses that agree to these are equal, so the first of several identical teeth is reported
-)
+_THICKNESS_DECIMALS = 3  # thicknesses that agree to these are equal, so the first of identical teeth is reported
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +115,8 @@ class MeshChecks:
         return "a larger addendum or less profile_shift would lengthen the contact"
 
     def _check_interference(self) -> Check:
-        gap, length = self.simulation.min_gap, self.units.length
+        length = self.units.length
+        gap = self.simulation.min_gap
         tolerance = self._gap_tolerance
         if gap.value < -tolerance:
             finding = f"the wheels overlap by {length(-gap.value)} or more at {self.where(gap.at)}"
@@ -130,7 +129,8 @@ class MeshChecks:
         return Check("interference", "pass", finding, gap.value, -tolerance, "mm")
 
     def _check_backlash(self) -> Check:
-        measured, designed = self.simulation.backlash, self.mesh.form.backlash
+        measured = self.simulation.backlash
+        designed = self.mesh.form.backlash
         if not np.isfinite(measured).all():
             finding = f"the teeth come out of mesh at {self.where(self.simulation.s[measured.argmax()])}"
             return advised(Check("play", "fail", finding, None, designed, "mm"), self._contact_advice)
@@ -149,7 +149,8 @@ class MeshChecks:
 
     def _check_transmission_error(self) -> Check:
         name = "transmission_error"
-        stated, unit = self.error_measure.limit, self.error_measure.unit
+        stated = self.error_measure.limit
+        unit = self.error_measure.unit
         errors = abs(self.transmission_errors).max(axis=0)
         error = float(errors.max())
         place = self.where(self.simulation.s[errors.argmax()])
@@ -209,7 +210,8 @@ class MeshChecks:
     def _check_thickness(self, place: str, thicknesses: list[Extreme], limit: Limit, advice: str) -> Check:
         """Judges the thinner of the two wheels' thinnest teeth."""
         thinner = np.argmin([round(each.value, _THICKNESS_DECIMALS) for each in thicknesses])
-        least, part = thicknesses[thinner], self.parts[thinner]
+        least = thicknesses[thinner]
+        part = self.parts[thinner]
         length = self.units.length(least.value)
         finding = f"the minimum {place} thickness, on {part.name} at {self.where(least.at)}, is {length}"
         failure = "the tooth is cut through" if least.value <= 0 else ""

@@ -28,12 +28,8 @@ _MAX_FULL_TURNS = 4  # of the larger wheel; so is a period up to this long
 _RATIO_DECIMALS = 7  # contact ratios that agree to these are equal, so the first of several identical teeth is reported
 
 # These lengths are in modules.
-_SEARCH_WINDOWS = (
-    0.01,
-    0.1,
-    0.8,
-)  # beyond the backlash; each is searched only at the poses where the last held nothing
-_FIRST_WINDOW_MARGIN = 0.02
+_SEARCH_WINDOWS = (0.01, 0.1, 0.8)  # beyond the backlash; each is searched only where the one before held no contact
+_FIRST_WINDOW_MARGIN = 0.02  # by which the first search reaches past its window
 _MAX_ARC_LENGTH = 0.5  # in the trees of arcs
 _MIN_THICKNESS = 0.8 * MIN_TOP_LAND  # a little less than that of any tooth
 

@@ -68,7 +68,7 @@ def test_a_slot_that_crosses_itself_is_refused_with_the_length_that_works():
     assert design.replace({"motion.0.length": 12 * float(re.search(r"([\d.]+) times", undercut.message)[1])}).build().ok
 
 
-def test_a_sliding_flat_face_rides_a_wedge(tmp_path):
+def test_a_translating_flat_face_follows_a_wedge(tmp_path):
     built(LinearCam(motion=WEDGE, follower={"type": "flat"}, overrun=0), tmp_path, "dxf,step")
     assert set(contours(tmp_path / "cam.dxf")[0].round(6)) == {0, 60, 20j, 60 + 35j}
     cam, face, _ = bodies = solids(tmp_path / "assembly.step")
@@ -76,7 +76,7 @@ def test_a_sliding_flat_face_rides_a_wedge(tmp_path):
     assert cam.distance(face) < 0.002
 
 
-def test_a_swinging_flat_face_rides_a_nose(tmp_path):
+def test_an_oscillating_flat_face_follows_a_nose(tmp_path):
     follower = {"type": "flat", "pivot": [60, 80], "arm": 80}
     result = built(LinearCam(motion=[{**WEDGE[0], "length": 30, "lift": 14}], follower=follower), tmp_path)
     travel = result.motion["input_mm"]

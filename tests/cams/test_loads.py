@@ -91,7 +91,7 @@ def test_a_working_stroke_takes_its_work_from_the_shaft():
     assert torque[:-1].mean() * 2 * np.pi == approx((100 - 20) * 0.070 * np.radians(15))
 
 
-def test_a_swinging_follower_balances_its_moments():
+def test_an_oscillating_follower_balances_its_moments():
     result = changed("rocker-cam", rpm=300, loads=SPRUNG).build()
     row = {name: column[40] for name, column in result.motion.items()}
     swing, rate = np.radians([row["lift_deg"], row["acceleration_deg_s2"]])

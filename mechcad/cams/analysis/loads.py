@@ -31,6 +31,7 @@ from mechcad.model.units import FORCE, STRESS, TORQUE, Units
 _MM_PER_METRE = 1000
 _SPEED_MARGIN = 1.2  # the rule of thumb for the speed at which the follower jumps, over the speed at which it runs
 _ZERO_LOAD = 1e-9  # a smaller force or moment is rounding error, and has no sign
+_ROUNDING = 1e-9  # of the last digit of an advised spring
 _SHARP_RADIUS = 1e-5  # mm; a flank with a smaller convex radius is a corner, under which the stress has no bound
 _CROSSOVER_SAMPLES = 7200
 _MAX_LISTED_CROSSOVERS = 8
@@ -146,12 +147,11 @@ class LoadAnalysis:
     def _quantities(self, *, plot_stress: bool) -> list[Quantity]:
         force = Quantity("contact_force", FORCE, self._dynamic(self._contact_force))
         force = force.plotted("Contact force", limits=[0.0] if len(self.flanks) == 1 else [])
+        driving_effort = self._dynamic(self._driving_effort)
         if self.input.is_angle:
-            effort = Quantity("torque", TORQUE, self._dynamic(self._driving_effort)).plotted(
-                "Shaft torque", "shaft torque"
-            )
+            effort = Quantity("torque", TORQUE, driving_effort).plotted("Shaft torque", "shaft torque")
         else:
-            effort = Quantity("drive_force", FORCE, self._dynamic(self._driving_effort)).plotted("Drive force")
+            effort = Quantity("drive_force", FORCE, driving_effort).plotted("Drive force")
         stress = Quantity("contact_stress", STRESS, self._dynamic(self._contact_stress))
         if plot_stress:
             limit = self.design.limits.contact_stress
@@ -306,4 +306,4 @@ class _JumpAnalysis:
 def _round_up(value: float) -> float:
     """To three significant digits. A value that is round but for rounding error stays as it is."""
     step = 10.0 ** (np.floor(np.log10(value)) - 2) if value else 1.0
-    return float(f"{np.ceil(value / step - 1e-9) * step:.3g}") + 0
+    return float(f"{np.ceil(value / step - _ROUNDING) * step:.3g}") + 0

@@ -30,10 +30,11 @@ from mechcad.model.check import Advice
 NECKING_PRESSURE_ANGLE = 0.8
 """In radians. Below this pressure angle the two flanks of a lobe cannot meet."""
 
-_MAX_SIZE = 1e5
+_MAX_SIZE = 1e5  # the search ends at the first trial size past this
 _SAMPLE_COUNT = 512
 _MIN_NECK = 0.5  # mm; the narrowest that a lobe may be at its foot
 _MIN_WALL = 0.01  # mm; any cam needs some material round its holes, even where the rule of thumb is not applied
+_RIM_SAGITTA = 0.01  # mm; only the approximate extent of the holes is needed
 _MARGIN_LENGTH = 50  # mm; a margin of this length counts as much as one radian of pressure angle
 _VIOLATED = -1.0  # the margin of a constraint that is simply met or not
 _UNREACHABLE = -np.pi  # the margin where the follower cannot reach the cam; it is below any other
@@ -44,6 +45,8 @@ _BOUNDED_TRIALS = 48
 _NEARBY_FACTORS = np.array([0.99999, 1.001, 1.01, 1.1, 2])  # more inputs can only make the size grow
 _MAX_EXCHANGES = 8
 _CONVERGED_GROWTH = 1.0001  # a size that grows by less has not moved its tightest inputs
+_INITIAL_TOLERANCE = 1e-6  # as a fraction of the first size, which only chooses the inputs to add
+_SIZE_TOLERANCE = 1e-9  # of each later size; it is a hundredth of the last decimal
 _SIZE_DECIMALS = 7
 _ZOOM_ROUNDS = 4
 _ZOOM_TRIALS = 17
@@ -58,7 +61,7 @@ class CamHoles:
 
     def clear_radius(self) -> float:
         """A radius beyond which a flank surely leaves the wall round every hole."""
-        return max((abs(rim.flattened(0.01)).max() + self.wall + 1 for rim in self.rims), default=0.0)
+        return max((abs(rim.flattened(_RIM_SAGITTA)).max() + self.wall + 1 for rim in self.rims), default=0.0)
 
     def lie_inside(self, profile: Array) -> bool:
         """Whether they all lie inside a closed chain of points that crosses none of them."""
@@ -232,14 +235,14 @@ class CamSizing:
         else:
             trials = low * _GROWTH ** np.arange(np.log(max(_MAX_SIZE / low, _GROWTH)) / np.log(_GROWTH) + 1)
         inputs = sample_parameters(self.lift.breaks, _SAMPLE_COUNT)
-        size = _first_root(self._least_margin(constraints, inputs), trials, rtol=1e-6)
+        size = _first_root(self._least_margin(constraints, inputs), trials, rtol=_INITIAL_TOLERANCE)
         for _ in range(_MAX_EXCHANGES):
             if not size.feasible:
                 return size
             previous = size.value
             inputs = np.union1d(inputs, self._tightest_inputs(constraints, previous))
             trials = np.maximum(previous * _NEARBY_FACTORS, low)
-            size = _first_root(self._least_margin(constraints, inputs), trials, xtol=1e-9)
+            size = _first_root(self._least_margin(constraints, inputs), trials, xtol=_SIZE_TOLERANCE)
             if size.value < previous * _CONVERGED_GROWTH:
                 break
         return replace(size, value=_round_up(size.value)) if size.feasible else size
@@ -248,7 +251,7 @@ class CamSizing:
 def _round_up(size: float) -> float:
     """Up to the last decimal, unless it is past a round number by no more than the root's own error."""
     scale = 10.0**_SIZE_DECIMALS
-    return float(np.ceil(size * scale - 0.01) / scale)
+    return float(np.ceil((size - _SIZE_TOLERANCE) * scale) / scale)
 
 
 def _first_root(margin: Callable[[float], float], trials: Array, **tolerances: float) -> _SizeCandidate:

@@ -32,7 +32,7 @@ class PoseFormulas(Spec):
 class CentrodeLimits(ToothLimits):
     """The `limits` table of a centrodes design.
 
-    A limit stated here fails the build when it is passed. One left out is a rule of thumb, and only warns.
+    A stated limit fails the build when it is not met. One that is left out is a rule of thumb, and only warns.
     """
 
     redraw_error: Length | None = None

@@ -40,9 +40,8 @@ def centrode_mechanism(centrodes: CentrodePair, curves: CentrodeCurves, wheels: 
             pole = moving_pole(t, 0).value
             return np.where(abs(pole) < _PLOTTED_DISTANCE * rod.size, abs(pole - place), np.nan)
 
-        return (
-            Quantity(name, LENGTH, values_only(distances)).plotted("Distance from the instant centre").without_column()
-        )
+        distance = Quantity(name, LENGTH, values_only(distances))
+        return distance.plotted("Distance from the instant centre").without_column()
 
     angle = Quantity("rod", ANGLE, lambda t, order: pose(t, order).angle.truncated(order))
     quantities = [

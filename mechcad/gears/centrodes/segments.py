@@ -21,6 +21,7 @@ _SECTOR_REACH = 2.5  # sizes of the mechanism: a centrode that runs to infinity 
 _WINDOW_FRACTIONS = 0.85 ** np.arange(1, 20)  # of a range: the shorter parts of it that are tried
 _WINDOWS_PER_PERIOD = 12
 _MAX_CANDIDATES = 240  # bounds the time that a search takes if no segment will do
+_SMOOTH_JOIN = 1e-4  # radians; a centrode that turns by less at a break has no corner that would spoil a tooth
 _RANGE_ROUNDING = 1e-7  # as a fraction of the motion, by which a stated range may pass one that can roll
 
 # A centrode retraces itself if its points and unit tangents repeat to within these, which allow for the error of its
@@ -43,7 +44,7 @@ class SegmentLimits:
         """Teeth need the radius of a six-tooth wheel, a length of two pitches, and no corner at all."""
         if module is None:
             return cls(min_radius=1.0, min_length=5.0, max_turn=np.pi / 2)
-        return cls(min_radius=3 * module, min_length=2 * np.pi * module, max_turn=1e-4)
+        return cls(min_radius=3 * module, min_length=2 * np.pi * module, max_turn=_SMOOTH_JOIN)
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,6 +46,7 @@ _JAMMING_CHECKS = {"teeth", "interference", "play", "clash"}
 _MAX_RATIO_DENOMINATOR = 200  # of two closed wheels' numbers of teeth, in lowest terms
 _PERIMETER_ERROR = 1e-4  # mm by which their perimeters may miss that ratio
 
+_ROOM_SAGITTA = 0.01  # mm; for a polygon that only tells where a hole may lie
 _HOLE_GRID = 0.5  # mm; fixing holes lie on a grid, so that they can be marked out
 # These are in diameters of the pin, from the centre of a hole.
 _MIN_EDGE_DISTANCE = 0.75
@@ -232,9 +233,8 @@ def _sector_back(edge: Sequence[Curve], root_points: Array, side: int, width: fl
         return [shapes.segment(last, complex(back(back.start))), back, shapes.segment(complex(back(back.end)), first)]
     if not bulges_outward:
         raise MeshError("a sector would overlap itself", advice=_SHORTEN)
-    return straight_back(
-        width * np.cos(slopes[[-1, 0]])
-    )  # an end that meets the chord at a slant would be a thin wedge
+    # An end that met the chord at a slant would be a thin wedge.
+    return straight_back(width * np.cos(slopes[[-1, 0]]))
 
 
 def _is_nearly_convex(points: Array) -> bool:
@@ -261,7 +261,9 @@ def drill_wheels(
     wheel if they fit, and are otherwise in a rod plate that is dowelled to it.
     """
     pin = design.part.pin
-    fixed_room, moving_room = (shape.polygon(0.01).buffer(-_MIN_EDGE_DISTANCE * pin) for shape in (fixed, moving))
+    fixed_room, moving_room = (
+        shape.polygon(_ROOM_SAGITTA).buffer(-_MIN_EDGE_DISTANCE * pin) for shape in (fixed, moving)
+    )
 
     def drill(name: str, shape: WheelShape, centers: Array) -> Part:
         holes = [Outline.circle(pin / 2, center) for center in centers]

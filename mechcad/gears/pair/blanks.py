@@ -25,7 +25,7 @@ _SECTOR_WALLS = 1.5  # the material round a sector's holes, in minimum walls
 _HUB_SHOULDER = 0.5  # mm of plate that is left round a hub
 _MIN_BACK_RADIUS = 0.25  # of a sector, as a fraction of its least root radius
 _MAX_BACK_RADIUS = 0.98
-_HOLE_SAGITTA = 0.01  # mm; only the rough extent of the holes is needed
+_HOLE_SAGITTA = 0.01  # mm; only the approximate extent of the holes is needed
 _MARK_DEPTHS = np.array([0.8, 0.2])  # the ends of a timing mark, as fractions of the rim, from the back
 
 

@@ -62,7 +62,8 @@ def solve_pair(design: GearPair, context: Context) -> Solution:
 
 def _pitch_curves(pair: SizedPair, teeth: tuple[int, int]) -> tuple[Curve, Curve]:
     """The pitch curves of the driver and the driven gear. One that closes is whole, unless much of it is unused."""
-    kinematics, pitch = pair.kinematics, pair.form.pitch
+    kinematics = pair.kinematics
+    pitch = pair.form.pitch
     first, last = kinematics.rolled_range
     if last - first > (MAX_TEETH + _PITCH_ROUNDING) * pitch:
         raise DesignError(f"spans {(last - first) / pitch:.0f} teeth, and the limit is {MAX_TEETH}", "range")

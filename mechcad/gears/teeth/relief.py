@@ -134,7 +134,8 @@ class _MatingFlanks:
         return TipInterference.concatenate(found)
 
     def _relieve(self, interference: TipInterference) -> GearTeeth:
-        own, module = self.own, self.form.module
+        own = self.own
+        module = self.form.module
         if not interference.occurs.any():
             return own
         rows = self.rows[interference.occurs]

@@ -202,7 +202,8 @@ def _trim_undercut(profiles: RootProfiles, search_height: float) -> ToothRoots:
 
 def _find_crossings(profiles: RootProfiles, cusp: Array, search_height: float) -> tuple[Array, Array]:
     """Where each profile crosses its flank above the action `cusp`: the profile's parameter, and the action."""
-    flanks, junction = profiles.flanks, profiles.junction
+    flanks = profiles.flanks
+    junction = profiles.junction
     # Where the curvature varies, a profile may go on along a stub of flank, which ends in a lower cusp.
     stub_length = flanks.regular_limit(junction, cusp) - junction
     last_parameter = profiles.fillets.end_slope + _STUB_CUSP_MARGIN * stub_length

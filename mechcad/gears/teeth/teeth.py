@@ -89,7 +89,9 @@ class GearTeeth:
 
     def _land_pieces(self) -> tuple[list[Curve], list[list[Curve]]]:
         """Each tooth's top land, and the bottom land after it. There is none of that where two fillets meet."""
-        fillets, tips, curve = self.roots.profiles.fillets, self.tips, self.pitch.curve
+        fillets = self.roots.profiles.fillets
+        tips = self.tips
+        curve = self.pitch.curve
         bottom_starts = fillets.s[1::2]
         last_end = fillets.s[0] + curve.end - curve.start if curve.closed else fillets.s[-1]
         bottom_ends = np.append(fillets.s[2::2], last_end)
@@ -100,7 +102,9 @@ class GearTeeth:
 
     def _side_pieces(self) -> list[list[Curve]]:
         """The pieces of each side of a tooth, listed from root to tip. Each one runs the way that the edge does."""
-        roots, tips, profiles = self.roots, self.tips, self.roots.profiles
+        roots = self.roots
+        profiles = roots.profiles
+        tips = self.tips
         is_back = self.flanks.hand < 0
 
         def along_edge(lower: Array, upper: Array) -> tuple[Array, Array]:

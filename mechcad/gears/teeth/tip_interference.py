@@ -96,7 +96,8 @@ class TipInterference(RowBatch):
 
     def fit_relief(self, tips: ToothTips, flank_start: Array, module: float) -> TipRelief:
         """The least relief that clears it. It must occur on every flank, and those begin at `flank_start`."""
-        flanks, involutes = tips.flanks, tips.flanks.involutes
+        flanks = tips.flanks
+        involutes = flanks.involutes
         relief_start = np.minimum(self.lowest_action - _RELIEF_LEAD * module, flanks.relief_start)
         relief_start = np.maximum(relief_start, flank_start + _RELIEF_LEAD * module)
         # Relief may only remove material, so the flank that it replaces is an obstacle too.

@@ -53,12 +53,12 @@ def assemble_barrel(analysis: CamAnalysis, pairs: Sequence[BarrelPair], cam: Par
 
 def _follower_motion(pair: BarrelPair, x: float) -> SpatialMotion:
     """The motion of a part that rises with the roller, with its own z axis along +x and its base at this x."""
-    at_no_height = np.array([[0, 0, 1, x], [1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, 1.0]])
+    at_zero_height = np.array([[0, 0, 1, x], [1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, 1.0]])
     per_height = np.zeros((4, 4))
     per_height[2, 3] = 1
 
     def matrices(inputs: Array, order: int) -> Jet:
-        return pair.roller_height(inputs, order)[..., None, None] * per_height + at_no_height
+        return pair.roller_height(inputs, order)[..., None, None] * per_height + at_zero_height
 
     return matrices
 

@@ -108,7 +108,6 @@ def _check_gouge(stock: Array, half_width: float, allowed: float, units: Units) 
         check = Check(
             "gouge", "pass", "the cutter reaches every wall, and gouges none", max(gouge, left), allowed, "mm"
         )
-    exact = f"{half_width / units.millimetres:.7g}"
-    return advised(
-        check, Advice(f"mill.cutter_radius = {exact} cuts the true wall", {"mill.cutter_radius": float(exact)})
-    )
+    radius = float(f"{half_width / units.millimetres:.7g}")
+    advice = Advice(f"mill.cutter_radius = {radius:.7g} cuts the true wall", {"mill.cutter_radius": radius})
+    return advised(check, advice)

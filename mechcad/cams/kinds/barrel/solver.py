@@ -171,11 +171,8 @@ class _BarrelParts:
         if not jumps or self.is_undercut:
             return []
         place = self.analysis.input.text(jumps.largest_at, self.analysis.units)
-        return [
-            advised(
-                Check("corner", "fail", f"a barrel's wall cannot follow the jump in velocity at {place}"), "blend it"
-            )
-        ]
+        check = Check("corner", "fail", f"a barrel's wall cannot follow the jump in velocity at {place}")
+        return [advised(check, "blend it")]
 
     def _check_hub(self) -> list[Check]:
         hub = self.design.part.hub

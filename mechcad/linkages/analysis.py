@@ -14,11 +14,13 @@ from mechcad.linkages.design import Linkage
 from mechcad.linkages.kinematics import LinkageKinematics
 from mechcad.linkages.spec import TRANSMISSION_ANGLE
 from mechcad.linkages.transmission import TransmissionAngles
+from mechcad.model.body import COLOURS
 from mechcad.model.check import Limit
 from mechcad.model.quantity import Quantity, values_only
 from mechcad.model.units import ANGLE, FORCE, LENGTH, TORQUE
 
 _MM_PER_METRE = 1000
+_MAX_PLOTTED_JOINTS = len(COLOURS)  # a linkage may have hundreds, and their lines could not be told apart
 _OUTPUT_PLOTS = ("Output position", "Output velocity", "Output acceleration")
 
 
@@ -120,7 +122,7 @@ class LinkageAnalysis:
         if not transmission.joints:
             return []
         quantities = [Quantity("transmission_angle", ANGLE, values_only(transmission.least))]
-        for joint in transmission.joints:
+        for joint in transmission.joints[:_MAX_PLOTTED_JOINTS]:
             angle = Quantity(f"{joint}_transmission_angle", ANGLE, values_only(partial(transmission.at_joint, joint)))
             angle = angle.plotted("Transmission angle", joint, [self.transmission_limit.value])
             quantities.append(angle.without_column())
@@ -148,5 +150,7 @@ class LinkageAnalysis:
 
     def _size_and_speed(self, joint: str) -> list[Quantity]:
         point = self._points[joint].without_column()
-        speed = point.rate(1).magnitude(f"{joint}_speed").without_column().plotted("Speed", joint)
+        speed = point.rate(1).magnitude(f"{joint}_speed").without_column()
+        if joint in self.traced_joints[:_MAX_PLOTTED_JOINTS]:
+            speed = speed.plotted("Speed", joint)
         return [point.with_extremes("size"), speed.with_extremes("max", bounded=not self.kinematics.dead_points)]

@@ -20,7 +20,6 @@ _ROWS_AT_ONCE = 5000  # bounds the memory that a long table's derivatives take
 _WHOLE_RANGE = 1e-9  # a range that falls short of the whole by this fraction was only found by a search
 _PLOT_SAMPLES = 720  # for each turn, up to `_MAX_PLOT_TURNS`
 _MAX_PLOT_TURNS = 4
-_MAX_SERIES = 8  # in one plot, which is as many as there are colours
 _PLOT_DECIMALS = 8  # the rest is rounding error, which a plot of a constant would magnify
 
 
@@ -130,8 +129,8 @@ class Mechanism:
         """One for each title, in the order in which the quantities first name them."""
         groups: dict[str, list[Quantity]] = {}
         for quantity in self.quantities:
-            if quantity.plot and len(groups.setdefault(quantity.plot, [])) < _MAX_SERIES:
-                groups[quantity.plot].append(quantity)
+            if quantity.plot:
+                groups.setdefault(quantity.plot, []).append(quantity)
         plotted = [quantity for group in groups.values() for quantity in group]
         inputs = sample_parameters(self.input.breaks, _PLOT_SAMPLES * min(self.input.turns, _MAX_PLOT_TURNS))
         if self.input.reaches:

@@ -84,6 +84,12 @@ def test_quantities_with_one_title_share_a_plot():
     assert position.series["slide"] == approx(CRANK * np.cos(np.radians(position.inputs)), abs=1e-6)
 
 
+def test_a_plot_keeps_every_series():
+    quantities = [Quantity(f"slide{k}", LENGTH, travel).plotted("Travel") for k in range(12)]
+    (plot,) = Mechanism(Input(ANGLE, 0, TURN, "Angle"), quantities).plots()
+    assert len(plot.series) == 12
+
+
 def test_rates_follow_the_chain_rule_behind_a_varying_ratio():
     def law(t, order):
         angle = Jet.variable(t, order)

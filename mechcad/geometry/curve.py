@@ -47,6 +47,11 @@ def curvature(points: Jet) -> Array:
     return np.asarray((points.d(2) * velocity.conj()).imag / abs(velocity) ** 3)
 
 
+def polygon_area(points: Array) -> float:
+    """The area inside a loop of points, by the shoelace formula. It is positive if they run anticlockwise."""
+    return float((points.conj() * np.roll(points, -1)).imag.sum() / 2)
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
     """`breaks` rise, and hold both ends and every parameter at which a derivative may jump.
@@ -187,8 +192,7 @@ class Curve:
     @property
     def area(self) -> float:
         """The area that a closed curve surrounds, from samples: positive if it runs anticlockwise."""
-        points = self(sample_parameters(self.breaks))
-        return float((points.conj() * np.roll(points, -1)).imag.sum() / 2)
+        return polygon_area(self(sample_parameters(self.breaks)))
 
     def anticlockwise(self) -> Curve:
         return self if self.area >= 0 else self.reversed()

@@ -89,7 +89,7 @@ class Outline:
             return self
         enter, leave = self._crossings(places[[a, a + 1]], places[[b, b + 1]])
         # The outline proper is the longer way round from any crossing.
-        travelled = np.append(0, np.cumsum(abs(np.diff(points))))
+        travelled = shapes.chord_lengths(points)
         wraps = travelled[b] - travelled[a] > travelled[-1] / 2
         at = enter[wraps].max(initial=0)
         stop = leave[wraps].min(initial=len(self.pieces))

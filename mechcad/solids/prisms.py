@@ -10,6 +10,7 @@ import numpy as np
 from mechcad.errors import GeometryError
 from mechcad.geometry.arcs import Arcs
 from mechcad.geometry.contour import SHORTEST, xy
+from mechcad.geometry.curve import polygon_area
 from mechcad.geometry.fitting import Cubic, fit_cubics
 from mechcad.geometry.outline import GAP, Outline
 from mechcad.solids.kernel import cadquery
@@ -47,8 +48,7 @@ def wire(outline: Outline, tolerance: float, z: float = 0.0) -> cq.Wire:
         curve, last = _spline(cubics[k], z) if k in cubics else _arc(circles[k], z)
         builder.Add(chain, BRepBuilderAPI_MakeEdge(curve, start, end, 0.0, last).Edge())
     chain.Closed(True)
-    points = outline.batch.samples.points.ravel()
-    anticlockwise = (points.conj() * np.roll(points, -1)).imag.sum() > 0
+    anticlockwise = polygon_area(outline.batch.samples.points.ravel()) > 0
     return cast("cq.Wire", kernel.Wire(chain if anticlockwise else chain.Reversed()))
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.geometry.arcs import Arcs
-from mechcad.geometry.curve import Curve
+from mechcad.geometry.curve import Curve, polygon_area
 from mechcad.geometry.jet import Array, Function
 from mechcad.geometry.search import expand_counts
 from mechcad.geometry.singularities import turn_between
@@ -180,9 +180,8 @@ class Edges:
 
     @property
     def area(self) -> float:
-        """The approximate area inside the edges, by the shoelace formula. It is positive if they run anticlockwise."""
-        points = self.samples.ravel() - self.start[0]
-        return float((points.conj() * np.roll(points, -1)).imag.sum() / 2)
+        """The approximate area inside the edges. It is positive if they run anticlockwise."""
+        return polygon_area(self.samples.ravel() - self.start[0])
 
     def flip(self, which: Array) -> Edges:
         """A copy with some edges turned end for end, each in its own place."""

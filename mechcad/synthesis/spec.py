@@ -13,7 +13,7 @@ TracerMechanism = Literal[
 
 
 class TracerLimits(Spec):
-    """The `limits` of a curve tracer. A stated limit fails the build when it is passed. A rule of thumb only warns."""
+    """The `limits` of a curve tracer. A stated limit that is not met fails the build. A rule of thumb only warns."""
 
     error: Length | None = None
     """The maximum path error. The rule of thumb is `output.tolerance`, or for a four-bar 2% of the curve's size."""

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 
 from mechcad.errors import DesignError
 from mechcad.geometry.jet import Array, Function, Jet
-from mechcad.geometry.search import maxima, merge_breaks, roots, sample_parameters
+from mechcad.geometry.search import merge_breaks, minimum_and_maximum, roots, sample_parameters
 from mechcad.inputs.formula.parser import parse_tree, shorten_text
 from mechcad.inputs.formula.tree import Node, find_divisors, find_switches
 from mechcad.model.spec import Number
@@ -97,6 +97,5 @@ Constant = Annotated[Number, BeforeValidator(_evaluate_constant, json_schema_inp
 
 def _find_zero(function: Function, ends: Array) -> float | None:
     """A parameter at which a function reaches zero, if there is one. It need not change sign there."""
-    negated_minimum, maximum = maxima(lambda t: abs(function(t, 0).value) * [[-1], [1]], ends, _SAMPLES)
-    minimum = -negated_minimum
+    minimum, maximum = minimum_and_maximum(lambda t: abs(function(t, 0).value), ends, _SAMPLES)
     return minimum.at if minimum.value <= _ZERO_DIVISOR * min(maximum.value, 1.0) else None

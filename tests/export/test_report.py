@@ -168,7 +168,7 @@ def test_plots_take_gaps_constants_and_falling_inputs(page, cam):
         Plot("Gap", "mm", inputs, {"a": np.where(inputs < 100, np.inf, inputs)}),
         Plot("Constant", "", inputs + 1e-7, {"a": 2 + 1e-12 * np.sin(inputs)}),
     ]
-    page.set_content(report_html(with_solution(cam, plots=plots)))
+    page.set_content(report_html(with_solution(cam, plots=plots, mechanism=replace(cam.mechanism, quantities=()))))
     assert page.locator(".chart output").all_text_contents() == ["none", "2.0000"]
     slide(page, 0.75)
     assert readings(page) == [270, 2]

@@ -87,7 +87,9 @@ class Design(Spec):
         """The result, with each fix that the solver proposed either tried or dropped."""
 
         def checks_with(changes: Fix) -> Checks:
-            return self.replace(changes)._result(replace(context, notes=[], sources=[])).checks
+            # No check depends on the motion table, which may be very long, so a trial makes the shortest one.
+            trial = self.replace({**changes, "output.samples": 1})
+            return trial._result(replace(context, notes=[], sources=[])).checks
 
         trials = FixTrials(checks_with, enabled=context.try_fixes)
         try:
@@ -99,8 +101,6 @@ class Design(Spec):
         return result
 
     def _result(self, context: Context) -> Result:
-        if self._in_millimetres().output.tolerance < FINEST * (1 - _ROUNDING):
-            raise DesignError(f"must be at least {context.units.length(FINEST)}", "output.tolerance")
         with np.errstate(all="ignore"):
             try:
                 return Result(self, self._solution(context), context)
@@ -111,7 +111,10 @@ class Design(Spec):
         """From the solver that the registry pairs with this kind."""
         if self.kind not in KINDS:
             raise DesignError(f"{self.kind!r} is not known; {suggestion(self.kind, KINDS)}", "kind")
-        solution: Solution = resolve_name(KINDS[self.kind].solver)(self._in_millimetres(), context)
+        design = self._in_millimetres()
+        if design.output.tolerance < FINEST * (1 - _ROUNDING):
+            raise DesignError(f"must be at least {context.units.length(FINEST)}", "output.tolerance")
+        solution: Solution = resolve_name(KINDS[self.kind].solver)(design, context)
         return solution
 
     @property

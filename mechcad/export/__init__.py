@@ -1,1 +1,1 @@
-"""Writers of files. They know a SolvedDesign, and no mechanism."""
+"""Writers of files. They read a `SolvedDesign`, and know no kind."""

@@ -146,7 +146,7 @@ class Limit:
     ) -> Check:
         """Judges a value, and words the verdict after the `finding`.
 
-        `advice` may be a function, which is called only if the limit is passed. A `failure`, such as "the follower
+        `advice` may be a function, which is called only if the limit is not met. A `failure`, such as "the follower
         jams", says that the value is so far past the limit that nothing works, so that a rule of thumb fails too.
         """
         within = self.allows(value, slack)

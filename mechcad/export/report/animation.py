@@ -35,7 +35,7 @@ def frames(input: Input) -> Array:
     return np.linspace(input.start, input.end, _FRAMES * min(input.turns, _MAX_TURNS) + 1)
 
 
-def listed(values: Array, digits: int) -> list[Any]:
+def json_list(values: Array, digits: int) -> list[Any]:
     """For JSON: rounded, with None where there is no value."""
     rows: list[Any] = np.where(np.isfinite(values), values.round(digits) + 0, None).tolist()  # type: ignore[call-overload]
     return rows
@@ -45,7 +45,7 @@ def animation(mechanism: Mechanism, units: Units) -> Animation:
     own = mechanism.animated_input
     inputs = frames(own)
     unit, factor = units.named(own.unit)
-    timing = {"inputs": listed(inputs * own.dimension.factor * factor, 6), "repeats": bool(own.repeats)}
+    timing = {"inputs": json_list(inputs * own.dimension.factor * factor, 6), "repeats": bool(own.repeats)}
     with np.errstate(all="ignore"):
         if mechanism.in_space:
             legend = {"traces": mechanism.traces, "overlays": mechanism.overlays}
@@ -68,12 +68,12 @@ def _plane_picture(mechanism: Mechanism, inputs: Array) -> tuple[dict[str, Any],
         for contour in solid[:1] or lines:
             reached.append((origins[::8, None] + turns[::8, None] * contour.flattened(0.2)).ravel())
         rows = np.column_stack([origins.real, -origins.imag, -np.degrees(np.angle(turns))])
-        poses.append(listed(rows[:1] if (rows == rows[0]).all() else rows, 4))
+        poses.append(json_list(rows[:1] if (rows == rows[0]).all() else rows, 4))
         bodies.append(
             {"name": body.name, "colour": body.colour, "solid": path_data(solid, 4), "lines": path_data(lines, 4)}
         )
     shapes = {"view": _view(reached), "bodies": bodies, "traces": [_trace_shape(trace, path) for trace, path in traced]}
-    return shapes, {"poses": poses, "traces": [listed(xy(path.conj()), 3) for _, path in traced]}
+    return shapes, {"poses": poses, "traces": [json_list(xy(path.conj()), 3) for _, path in traced]}
 
 
 def _view(reached: list[Array]) -> str:
